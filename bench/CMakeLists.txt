@@ -1,0 +1,10 @@
+find_package(benchmark REQUIRED)
+
+add_executable(restock_bench
+  harness.cpp
+  solve_bench.cpp)
+target_compile_definitions(restock_bench PRIVATE
+  RESTOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")
+target_link_libraries(restock_bench PRIVATE restock_commands benchmark::benchmark)
+add_dependencies(restock_bench restock_cli)

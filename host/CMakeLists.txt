@@ -1,0 +1,57 @@
+# The public library: models, and no input or output.
+add_library(restock STATIC
+  demand/batch_sizes.cpp
+  demand/demand_law.cpp
+  numerics/quadrature.cpp
+  numerics/special.cpp
+  runtime/checks.cpp
+  runtime/placement.cpp
+  runtime/resources.cpp
+  vending/approximations.cpp
+  vending/fixed_cycle.cpp
+  vending/lattice_curve.cpp
+  vending/method_choice.cpp
+  vending/model.cpp
+  vending/occupation.cpp
+  vending/optimum.cpp
+  vending/policy.cpp
+  vending/ranked_states.cpp
+  vending/simple_rules.cpp
+  vending/solve.cpp
+  vending/state_curve.cpp
+  vending/state_space.cpp
+  vending/survival.cpp)
+add_library(restock::restock ALIAS restock)
+target_compile_features(restock PUBLIC cxx_std_20)
+target_include_directories(restock PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_link_libraries(restock PRIVATE restock_kernels Boost::headers fmt::fmt)
+
+# Files, plots and the commands' definitions.
+add_library(restock_commands STATIC
+  commands/arguments.cpp
+  commands/catalogue.cpp
+  commands/command.cpp
+  commands/layout.cpp
+  commands/site_arguments.cpp
+  commands/site_charts.cpp
+  commands/solution_text.cpp
+  commands/solve_command.cpp
+  io/file.cpp
+  io/item_table.cpp
+  io/number_text.cpp
+  io/output_file.cpp
+  io/record_reader.cpp
+  io/table.cpp
+  io/text.cpp
+  io/text_source.cpp
+  plot/bar_chart.cpp
+  plot/canvas.cpp
+  plot/heatmap.cpp
+  plot/line_chart.cpp)
+target_include_directories(restock_commands PUBLIC .)
+target_compile_definitions(restock_commands PUBLIC RESTOCK_VERSION="${PROJECT_VERSION}")
+target_link_libraries(restock_commands PUBLIC restock restock_kernels fmt::fmt nlohmann_json::nlohmann_json)
+
+add_executable(restock_cli cli/command_line.cpp cli/main.cpp cli/terminal.cpp)
+target_link_libraries(restock_cli PRIVATE restock_commands CLI11::CLI11)
+set_target_properties(restock_cli PROPERTIES OUTPUT_NAME restock RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

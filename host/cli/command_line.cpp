@@ -1,0 +1,101 @@
+#include "cli/command_line.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "commands/catalogue.hpp"
+#include "io/text.hpp"
+#include "restock/error.hpp"
+
+namespace restock::cli {
+namespace {
+
+using commands::Command;
+using commands::Parameter;
+
+void add_option(CLI::App& app, const Parameter& parameter, bool is_common) {
+  std::string help = parameter.help;
+  if (!parameter.choices.empty()) help += fmt::format(" [{}]", fmt::join(parameter.choices, ", "));
+  if (parameter.fallback) help += " (default: " + commands::to_text(*parameter.fallback) + ")";
+  if (parameter.need == Parameter::Need::kRequired) help += " (required)";
+  const std::string name = (parameter.need == Parameter::Need::kPositional ? "" : "--") + parameter.name;
+  CLI::Option* option = parameter.type == Parameter::Type::kFlag
+                            ? app.add_flag(name, std::as_const(help))
+                            : app.add_option(name, CLI::callback_t(), help)->type_name(parameter.placeholder);
+  if (parameter.type == Parameter::Type::kTexts) option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  if (is_common) option->group("Output and resources");
+}
+
+void refuse_leftovers(const CLI::App& app, const Command& command) {
+  const std::vector<std::string> leftovers = app.remaining();
+  if (leftovers.empty()) return;
+  const std::string& word = leftovers.front();
+  if (!word.starts_with("--")) {
+    throw InputError(
+        fmt::format("{} was not expected; see restock {} --help", io::excerpt(word), command.name));
+  }
+  commands::Texts flags;
+  for (const Parameter& parameter : command.parameters) {
+    if (parameter.need != Parameter::Need::kPositional) flags.push_back("--" + parameter.name);
+  }
+  throw InputError(fmt::format("{} has no flag {}; the nearest is {}", command.name, io::excerpt(word),
+                               io::nearest(word, flags)));
+}
+
+commands::Arguments collect(const CLI::App& app, const Command& command) {
+  commands::Arguments arguments(command.parameters);
+  for (const Parameter& parameter : command.parameters) {
+    const bool positional = parameter.need == Parameter::Need::kPositional;
+    const commands::Texts& words = app.get_option((positional ? "" : "--") + parameter.name)->results();
+    if (words.empty()) continue;
+    if (parameter.type == Parameter::Type::kTexts) {
+      arguments.set(parameter.name, words);
+    } else if (parameter.type == Parameter::Type::kFlag) {
+      arguments.set(parameter.name, words.back() != "false" && words.back() != "0");
+    } else {
+      arguments.set(parameter.name, words.back());
+    }
+  }
+  return arguments;
+}
+
+}  // namespace
+
+std::optional<Invocation> parse_command_line(const std::vector<Command>& commands, int argc,
+                                             const char* const* argv) {
+  CLI::App app("restock: when to send the van to a site of vending machines, and what that will cost.",
+               "restock");
+  app.set_version_flag("--version", "restock " RESTOCK_VERSION);
+  app.footer("restock COMMAND --help lists a command's flags.");
+  app.get_formatter()->column_width(28);
+  app.require_subcommand(0, 1);
+  for (const Command& command : commands) {
+    CLI::App& sub = *app.add_subcommand(command.name, command.summary)->allow_extras()->group("Commands");
+    sub.footer("Example: restock " + command.example);
+    bool is_common = false;
+    for (const Parameter& parameter : command.parameters) {
+      is_common = is_common || parameter.name == "json";
+      add_option(sub, parameter, is_common);
+    }
+  }
+  if (argc < 2) throw InputError("give a command\n\n" + app.help());
+  const Command* command = argv[1][0] == '-' ? nullptr : &commands::find_command(commands, argv[1]);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw InputError(
+        fmt::format("{}; see restock {}--help", error.what(), command != nullptr ? command->name + " " : ""));
+  }
+  if (command == nullptr) throw InputError("the command must come first; see restock --help");
+  const CLI::App& sub = *app.get_subcommand(command->name);
+  refuse_leftovers(sub, *command);
+  return Invocation{command, collect(sub, *command)};
+}
+
+}  // namespace restock::cli

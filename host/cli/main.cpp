@@ -1,0 +1,62 @@
+#include <oneapi/tbb/global_control.h>
+
+#include <cstdio>
+#include <new>
+
+#include "cli/command_line.hpp"
+#include "cli/terminal.hpp"
+#include "commands/catalogue.hpp"
+#include "restock/error.hpp"
+#include "runtime/placement.hpp"
+
+namespace restock::cli {
+namespace {
+
+constexpr int kFailure = 1;
+constexpr int kBadInput = 2;
+
+int run(int argc, const char* const* argv) {
+  const std::optional<Invocation> call = parse_command_line(commands::computing_commands(), argc, argv);
+  if (!call) return 0;
+  ProgressLine progress;
+  Context context = commands::context_from(call->arguments);
+  context.progress = [&](std::optional<double> share) { return progress.update(share); };
+  runtime::check_context(context);
+  const tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
+                                    runtime::thread_count(context));
+  catch_stop_signals();
+
+  const commands::Report report = commands::run(*call->command, call->arguments, context);
+  const std::string output =
+      call->arguments.flag("json")
+          ? commands::dump(commands::document(*call->command, call->arguments, report)) + '\n'
+          : report.text();
+  progress.clear();
+  for (const std::string& warning : report.warnings)
+    std::fprintf(stderr, "restock: warning: %s\n", warning.c_str());
+  if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() || std::fflush(stdout) != 0) {
+    throw std::runtime_error("cannot write to standard output");
+  }
+  return report.exit_status;
+}
+
+int fail(const char* message, int status) {
+  std::fprintf(stderr, "restock: %s\n", message);
+  return status;
+}
+
+}  // namespace
+}  // namespace restock::cli
+
+int main(int argc, char** argv) {
+  using namespace restock::cli;
+  try {
+    return run(argc, argv);
+  } catch (const restock::InputError& error) {
+    return fail(error.what(), kBadInput);
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory; a smaller --memory makes restock choose a leaner method", kFailure);
+  } catch (const std::exception& error) {
+    return fail(error.what(), kFailure);
+  }
+}

@@ -1,0 +1,167 @@
+#include "commands/arguments.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include "io/text.hpp"
+#include "restock/error.hpp"
+
+namespace restock::commands {
+namespace {
+
+using Type = Parameter::Type;
+
+std::string label(const Parameter& parameter) {
+  return parameter.need == Parameter::Need::kPositional ? parameter.placeholder : "--" + parameter.name;
+}
+
+bool same_name(std::string_view known, std::string_view given) {
+  return std::equal(known.begin(), known.end(), given.begin(), given.end(),
+                    [](char a, char b) { return a == (b == '_' ? '-' : b); });
+}
+
+double as_number(const Value& value, const Parameter& parameter) {
+  if (const auto* number = std::get_if<double>(&value); number != nullptr && std::isfinite(*number))
+    return *number;
+  if (const auto* whole = std::get_if<std::int64_t>(&value)) return static_cast<double>(*whole);
+  return parse_number(to_text(value), label(parameter));
+}
+
+std::int64_t as_integer(const Value& value, const Parameter& parameter) {
+  if (const auto* whole = std::get_if<std::int64_t>(&value)) return *whole;
+  const std::string text = to_text(value);
+  std::int64_t whole = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), whole);
+  if (error == std::errc() && end == text.data() + text.size()) return whole;
+  const double number = as_number(value, parameter);  // Such as 1e6.
+  if (number != std::floor(number) || std::abs(number) > 0x1p53) {
+    throw InputError(
+        fmt::format("{} must be a whole number below 2^63, not {}", label(parameter), io::excerpt(text)));
+  }
+  return static_cast<std::int64_t>(number);
+}
+
+Value converted(Value value, const Parameter& parameter) {
+  if (parameter.type == Type::kTexts)
+    return std::holds_alternative<Texts>(value) ? value : Texts{to_text(value)};
+  if (parameter.type == Type::kNumber) return as_number(value, parameter);
+  if (parameter.type == Type::kInteger) return as_integer(value, parameter);
+  std::string text = to_text(value);
+  const Texts& choices = parameter.type == Type::kFlag ? Texts{"true", "false"} : parameter.choices;
+  if (!choices.empty() && std::find(choices.begin(), choices.end(), text) == choices.end()) {
+    throw InputError(fmt::format("{} must be one of {}, not {}", label(parameter), fmt::join(choices, ", "),
+                                 io::excerpt(text)));
+  }
+  if (parameter.type == Type::kFlag) return text == "true";
+  return text;
+}
+
+}  // namespace
+
+double parse_number(std::string_view text, std::string_view what) {
+  std::string_view digits = io::trim(text);
+  if (digits.starts_with('+')) digits.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  if (error != std::errc() || end != digits.data() + digits.size() || !std::isfinite(value)) {
+    throw InputError(fmt::format("{} must be a finite number such as 1.5, not {}", what, io::excerpt(text)));
+  }
+  return value;
+}
+
+std::string to_text(const Value& value) {
+  return std::visit(
+      [](const auto& held) {
+        if constexpr (std::is_same_v<decltype(held), const Texts&>) {
+          return fmt::format("{}", fmt::join(held, ","));
+        } else {
+          return fmt::format("{}", held);
+        }
+      },
+      value);
+}
+
+std::string with_underscores(std::string name) {
+  std::replace(name.begin(), name.end(), '-', '_');
+  return name;
+}
+
+bool Arguments::accepts(std::string_view name) const {
+  return std::any_of(parameters_->begin(), parameters_->end(),
+                     [&](const Parameter& p) { return same_name(p.name, name); });
+}
+
+std::size_t Arguments::index_of(std::string_view name) const {
+  for (std::size_t i = 0; i < parameters_->size(); ++i) {
+    if (same_name((*parameters_)[i].name, name)) return i;
+  }
+  Texts names;
+  for (const Parameter& parameter : *parameters_) names.push_back(parameter.name);
+  throw InputError(fmt::format("unknown key {}; the nearest known one is '{}'", io::excerpt(name),
+                               io::nearest(name, names)));
+}
+
+void Arguments::set(std::string_view name, Value value) {
+  const std::size_t index = index_of(name);
+  values_[index] = converted(std::move(value), (*parameters_)[index]);
+  tables_.erase((*parameters_)[index].name);
+}
+
+void Arguments::set_table(std::string_view name, std::string csv) {
+  const std::string& known = (*parameters_)[index_of(name)].name;
+  set(name, "<" + known + ">");
+  tables_[known] = std::move(csv);
+}
+
+void Arguments::require_complete() const {
+  for (std::size_t i = 0; i < values_.size(); ++i) {
+    if ((*parameters_)[i].need != Parameter::Need::kOptional && !values_[i]) missing((*parameters_)[i]);
+  }
+}
+
+void Arguments::missing(const Parameter& parameter) {
+  throw InputError(fmt::format("{} is required ({})", label(parameter), parameter.help));
+}
+
+const std::optional<Value>& Arguments::value(std::string_view name) const {
+  const std::size_t index = index_of(name);
+  return values_[index] ? values_[index] : (*parameters_)[index].fallback;
+}
+
+std::int64_t Arguments::count(std::string_view name) const {
+  const std::int64_t whole = get<std::int64_t>(name);
+  if (whole < 0) throw InputError(fmt::format("--{} must not be negative, but is {}", name, whole));
+  return whole;
+}
+
+int Arguments::integer(std::string_view name) const {
+  const std::int64_t whole = get<std::int64_t>(name);
+  constexpr int kMost = std::numeric_limits<int>::max();
+  if (whole < -kMost || whole > kMost)
+    throw LimitError(fmt::format("--{} is {}, beyond the limit of {}", name, whole, kMost));
+  return static_cast<int>(whole);
+}
+
+std::optional<double> Arguments::optional_number(std::string_view name) const {
+  return has(name) ? std::optional(number(name)) : std::nullopt;
+}
+
+std::optional<int> Arguments::optional_integer(std::string_view name) const {
+  return has(name) ? std::optional(integer(name)) : std::nullopt;
+}
+
+std::size_t Arguments::choice(std::string_view name) const {
+  const Texts& choices = (*parameters_)[index_of(name)].choices;
+  return std::find(choices.begin(), choices.end(), text(name)) - choices.begin();
+}
+
+io::Source Arguments::source(std::string_view name) const {
+  const auto table = tables_.find(name);
+  return {text(name), table == tables_.end() ? std::nullopt : std::optional(table->second)};
+}
+
+}  // namespace restock::commands

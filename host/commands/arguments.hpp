@@ -1,0 +1,103 @@
+// A command's parameters and their values, the same from the command line, a study and Python.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "io/table.hpp"
+#include "restock/context.hpp"
+
+namespace restock::commands {
+
+using Texts = std::vector<std::string>;
+using Value = std::variant<bool, std::int64_t, double, std::string, Texts>;
+
+struct Parameter {
+  enum class Type { kFlag, kInteger, kNumber, kText, kTexts, kInput, kOutput };
+  enum class Need { kOptional, kRequired, kPositional };
+
+  std::string name;  ///< As a flag, without its dashes.
+  Type type;
+  std::string placeholder;
+  std::string help;
+  std::optional<Value> fallback;
+  Need need = Need::kOptional;
+  Texts choices;
+};
+
+using Parameters = std::vector<Parameter>;
+
+inline Parameters operator+(Parameters first, const Parameters& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+class InputCache;
+
+class Arguments {
+ public:
+  /// The parameters must outlive the arguments.
+  explicit Arguments(const Parameters& parameters) : parameters_(&parameters), values_(parameters.size()) {}
+
+  const Parameters& parameters() const { return *parameters_; }
+
+  /// Throws, naming the nearest parameter, if there is none of this name. Underscores count as dashes.
+  std::size_t index_of(std::string_view name) const;
+  bool accepts(std::string_view name) const;
+
+  /// Converts the value to the parameter's type, reading it if it is text. Throws if it does not fit.
+  void set(std::string_view name, Value value);
+
+  /// Gives a table as text in place of a file.
+  void set_table(std::string_view name, std::string csv);
+
+  /// Throws if a required parameter has no value.
+  void require_complete() const;
+
+  bool given(std::string_view name) const { return values_[index_of(name)].has_value(); }
+  /// The given value, or else the parameter's fallback.
+  const std::optional<Value>& value(std::string_view name) const;
+  bool has(std::string_view name) const { return value(name).has_value(); }
+
+  bool flag(std::string_view name) const { return has(name) && get<bool>(name); }
+  double number(std::string_view name) const { return get<double>(name); }
+  std::int64_t count(std::string_view name) const;  ///< Not negative.
+  int integer(std::string_view name) const;
+  const std::string& text(std::string_view name) const { return get<std::string>(name); }
+  Texts texts(std::string_view name) const { return has(name) ? get<Texts>(name) : Texts(); }
+  std::optional<double> optional_number(std::string_view name) const;
+  std::optional<int> optional_integer(std::string_view name) const;
+  /// The position of the value among the parameter's choices.
+  std::size_t choice(std::string_view name) const;
+  io::Source source(std::string_view name) const;
+
+  /// Where parsed tables are kept between calls, if anywhere.
+  std::shared_ptr<InputCache> cache;
+
+ private:
+  template <class T>
+  const T& get(std::string_view name) const {
+    if (!has(name)) missing((*parameters_)[index_of(name)]);
+    return std::get<T>(*value(name));
+  }
+  [[noreturn]] static void missing(const Parameter& parameter);
+
+  const Parameters* parameters_;
+  std::vector<std::optional<Value>> values_;
+  std::map<std::string, std::string, std::less<>> tables_;
+};
+
+/// A number as it is typed on a command line. `what` names it in the error.
+double parse_number(std::string_view text, std::string_view what);
+
+std::string to_text(const Value& value);
+
+/// "fixed-cost" as a JSON field or a Python keyword.
+std::string with_underscores(std::string name);
+
+}  // namespace restock::commands

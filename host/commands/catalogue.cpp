@@ -1,0 +1,25 @@
+#include "commands/catalogue.hpp"
+
+#include <fmt/core.h>
+
+#include "io/text.hpp"
+#include "restock/error.hpp"
+
+namespace restock::commands {
+
+const std::vector<Command>& computing_commands() {
+  static const std::vector<Command> commands{solve_command(), evaluate_command()};
+  return commands;
+}
+
+const Command& find_command(const std::vector<Command>& commands, std::string_view name) {
+  Texts names;
+  for (const Command& command : commands) {
+    if (command.name == name) return command;
+    names.push_back(command.name);
+  }
+  throw InputError(
+      fmt::format("unknown command {}; the nearest is '{}'", io::excerpt(name), io::nearest(name, names)));
+}
+
+}  // namespace restock::commands

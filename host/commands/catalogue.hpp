@@ -1,0 +1,16 @@
+#pragma once
+
+#include "commands/command.hpp"
+
+namespace restock::commands {
+
+/// Every command that computes one scenario.
+const std::vector<Command>& computing_commands();
+
+/// Throws, naming the nearest, if there is no such command.
+const Command& find_command(const std::vector<Command>& commands, std::string_view name);
+
+Command solve_command();
+Command evaluate_command();
+
+}  // namespace restock::commands

@@ -1,0 +1,173 @@
+#include "commands/command.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <filesystem>
+
+#include "io/output_file.hpp"
+#include "io/text.hpp"
+#include "restock/error.hpp"
+
+namespace restock::commands {
+namespace {
+
+using Type = Parameter::Type;
+
+constexpr int kSchema = 1;
+
+std::size_t parse_bytes(std::string_view text) {
+  std::string digits = io::lower(io::trim(text));
+  double base = 1000;
+  if (digits.ends_with('b')) digits.pop_back();
+  if (digits.ends_with('i')) digits.pop_back(), base = 1024;
+  const std::size_t power = digits.empty() ? 0 : std::string_view("kmgt").find(digits.back()) + 1;
+  if (power > 0) digits.pop_back();
+  const double bytes = parse_number(digits, "--memory, before its unit,") * std::pow(base, power);
+  if (bytes < 1 || bytes > 1e18)
+    throw InputError("--memory must be a size such as 500M or 8G, not " + io::excerpt(text));
+  return static_cast<std::size_t>(bytes);
+}
+
+void refuse_overwriting(const Arguments& arguments) {
+  namespace fs = std::filesystem;
+  for (const Parameter& output : arguments.parameters()) {
+    if (output.type != Type::kOutput || !arguments.has(output.name)) continue;
+    const std::string& path = arguments.text(output.name);
+    for (const Parameter& other : arguments.parameters()) {
+      const bool is_file = other.type == Type::kInput || other.type == Type::kOutput;
+      if (&other == &output || !is_file || !arguments.has(other.name)) continue;
+      std::error_code ignored;
+      if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) continue;
+      if (path == arguments.text(other.name) || fs::equivalent(path, arguments.text(other.name), ignored)) {
+        throw InputError(
+            fmt::format("--{} would overwrite {}, which is also the {} file; choose another name",
+                        output.name, path, other.name));
+      }
+    }
+  }
+}
+
+void flatten(const Json& json, const std::string& name,
+             std::vector<std::pair<std::string, std::string>>& cells) {
+  if (json.is_structured()) {
+    for (const auto& entry : json.items())
+      flatten(entry.value(), name.empty() ? entry.key() : name + '.' + entry.key(), cells);
+  } else if (json.is_number_float()) {
+    cells.emplace_back(name, std::isfinite(json.get<double>()) ? fmt::format("{}", json.get<double>()) : "");
+  } else if (json.is_string()) {
+    cells.emplace_back(name, io::csv_text(json.get_ref<const std::string&>()));
+  } else {
+    cells.emplace_back(name, json.is_null() ? "" : json.dump());
+  }
+}
+
+std::string result_file(const Command& command, const Arguments& arguments, const Report& report) {
+  const std::string path = io::lower(arguments.text("out"));
+  if (report.table && !path.ends_with(".json")) return report.table();
+  if (!path.ends_with(".csv")) {
+    return arguments.flag("json") || path.ends_with(".json")
+               ? dump(document(command, arguments, report)) + '\n'
+               : report.text();
+  }
+  Texts names;
+  Texts values;
+  for (auto& [name, value] : flatten_as_csv(report.result)) {
+    names.push_back(io::csv_text(name));
+    values.push_back(std::move(value));
+  }
+  return fmt::format("{}\n{}\n", fmt::join(names, ","), fmt::join(values, ","));
+}
+
+}  // namespace
+
+Parameters common_parameters() {
+  return {
+      {"json", Type::kFlag, "", "print one JSON object instead of text"},
+      {"out", Type::kOutput, "FILE",
+       "write the command's table as CSV; if it has none, or FILE is .json, the result"},
+      {"plot", Type::kOutput, "FILE.svg", "draw the result"},
+      {"backend",
+       Type::kText,
+       "NAME",
+       "where to compute; auto takes a GPU for large jobs",
+       "auto",
+       {},
+       {"auto", "cpu", "cuda"}},
+      {"device", Type::kInteger, "N", "the GPU to use, from 0 (default: 0)"},
+      {"threads", Type::kInteger, "N", "CPU threads (default: all that this process may use)"},
+      {"memory", Type::kText, "SIZE",
+       "memory budget, such as 2G (default: 80% of what this process may use)"},
+      {"seed", Type::kInteger, "S", "seed of the random numbers", std::int64_t{1}},
+  };
+}
+
+Context context_from(const Arguments& arguments) {
+  return {.backend = static_cast<Backend>(arguments.choice("backend")),
+          .device = arguments.optional_integer("device").value_or(0),
+          .threads = arguments.optional_integer("threads").value_or(0),
+          .seed = static_cast<std::uint64_t>(arguments.count("seed")),
+          .memory_budget = arguments.has("memory") ? parse_bytes(arguments.text("memory")) : 0};
+}
+
+Report run(const Command& command, const Arguments& arguments, const Context& context) {
+  arguments.require_complete();
+  refuse_overwriting(arguments);
+  // Opened first, so that a wrong path is reported before the work and not after it.
+  std::map<std::string, io::OutputFile> files;
+  for (const char* name : {"out", "plot", "report"}) {
+    if (!arguments.accepts(name) || !arguments.has(name)) continue;
+    if (arguments.parameters()[arguments.index_of(name)].type == Type::kOutput)
+      files.try_emplace(name, arguments.text(name));
+  }
+  if (files.contains("plot")) {
+    const std::string kind = io::lower(std::filesystem::path(arguments.text("plot")).extension().string());
+    if (!kind.empty() && kind != ".svg")
+      throw InputError("--plot writes SVG, so the file's name must end in .svg");
+  }
+  Report report = command.compute(arguments, context);
+  for (auto& [name, file] : files) {
+    if (name == "plot" && !report.plot)
+      throw InputError(fmt::format("{} has nothing to plot here; leave out --plot", command.name));
+    file.write(name == "out"    ? result_file(command, arguments, report)
+               : name == "plot" ? report.plot()
+                                : report.page());
+  }
+  for (auto& [name, file] : files) file.commit();
+  return report;
+}
+
+Json to_json(const Value& value) {
+  return std::visit([](const auto& held) { return Json(held); }, value);
+}
+
+Json document(const Command& command, const Arguments& arguments, const Report& report) {
+  Json inputs = Json::object();
+  for (const Parameter& parameter : command.parameters) {
+    // These have no bearing on the result, whose bytes must not depend on them.
+    if (parameter.type == Type::kOutput || parameter.name == "json" || parameter.name == "threads") continue;
+    const std::optional<Value>& value = arguments.value(parameter.name);
+    inputs[with_underscores(parameter.name)] = value                           ? to_json(*value)
+                                               : parameter.type == Type::kFlag ? Json(false)
+                                                                               : Json();
+  }
+  Json json{{"schema", kSchema},
+            {"command", command.name},
+            {"backend", report.backend == Backend::kCuda ? "cuda" : "cpu"},
+            {"inputs", std::move(inputs)}};
+  json.update(report.result);
+  json["warnings"] = report.warnings;
+  return json;
+}
+
+std::string dump(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result) {
+  std::vector<std::pair<std::string, std::string>> cells;
+  flatten(result, "", cells);
+  return cells;
+}
+
+}  // namespace restock::commands

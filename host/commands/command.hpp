@@ -1,0 +1,58 @@
+// One definition of each command: its parameters, and what it gives back.
+#pragma once
+
+#include <functional>
+#include <nlohmann/json.hpp>
+
+#include "commands/arguments.hpp"
+
+namespace restock::commands {
+
+using Json = nlohmann::ordered_json;
+
+/// The forms other than JSON are made only if they are asked for, while the call's context still lives.
+struct Report {
+  Json result;
+  Backend backend = Backend::kCpu;
+  Texts warnings;
+  std::function<std::string()> text;
+  std::function<std::string()> table;  ///< CSV for --out. Without it, --out gets the result itself.
+  std::function<std::string()> plot;   ///< SVG for --plot.
+  std::function<std::string()> page;   ///< HTML for --report.
+  int exit_status = 0;
+
+  void warn(const Texts& more) { warnings.insert(warnings.end(), more.begin(), more.end()); }
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  Parameters parameters;
+  Report (*compute)(const Arguments&, const Context&);
+  std::string example;
+};
+
+/// Back end, threads, seed, memory, --json, --out and --plot.
+Parameters common_parameters();
+
+/// The context that the common parameters describe.
+Context context_from(const Arguments& arguments);
+
+/// Runs the command, and writes the files that the arguments name.
+Report run(const Command& command, const Arguments& arguments, const Context& context);
+
+/// The JSON that --json prints: schema, back end, inputs, the result and its warnings.
+Json document(const Command& command, const Arguments& arguments, const Report& report);
+std::string dump(const Json& json, int indent = 2);
+
+/// The result's numbers and texts under dotted names, such as "optimal.cost_rate" and "items.0.slots".
+std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result);
+
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json to_json(const Value& value);
+
+}  // namespace restock::commands

@@ -1,0 +1,44 @@
+// The parameters that the vending commands share, and the library's structs that they describe.
+#pragma once
+
+#include <future>
+#include <mutex>
+
+#include "commands/arguments.hpp"
+#include "io/item_table.hpp"
+#include "restock/solve.hpp"
+
+namespace restock::commands {
+
+/// --encoding and --decimal.
+Parameters format_parameters();
+io::TableFormat format_from(const Arguments& arguments);
+
+/// --fixed-cost, --lead-time and --floor.
+Parameters visit_parameters();
+
+/// The item table, the visit parameters, --site, the two scales, and the format parameters.
+Parameters site_parameters();
+/// Adds what the reader has to say to `warnings`.
+Site site_from(const Arguments& arguments, Texts& warnings);
+
+/// --method and --tolerance.
+Parameters exact_parameters(const Texts& more_methods = {});
+SolveOptions options_from(const Arguments& arguments);
+std::string method_text(Method method);
+
+inline constexpr const char* kPolicyHelp =
+    "optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, reorder:S1,S2,... or "
+    "reorder:optimal";
+
+/// The last few item tables that were read, for a sweep's scenarios to share.
+class InputCache {
+ public:
+  std::shared_ptr<const io::ItemTable> items(const io::Source& source, const io::TableFormat& format);
+
+ private:
+  std::mutex mutex_;
+  std::vector<std::pair<std::string, std::shared_future<std::shared_ptr<const io::ItemTable>>>> tables_;
+};
+
+}  // namespace restock::commands

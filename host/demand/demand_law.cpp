@@ -1,0 +1,159 @@
+#include "demand/demand_law.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "numerics/special.hpp"
+
+namespace restock::demand {
+namespace {
+
+constexpr double kUnderflow = 1e-290;
+
+double total(const std::vector<double>& mass) { return std::accumulate(mass.begin(), mass.end(), 0.0); }
+
+void trim(Window& law, double negligible) {
+  while (!law.mass.empty() && law.mass.back() < negligible) law.mass.pop_back();
+  const auto kept =
+      std::find_if(law.mass.begin(), law.mass.end(), [&](double mass) { return mass >= negligible; });
+  law.first += static_cast<int>(kept - law.mass.begin());
+  law.mass.erase(law.mass.begin(), kept);
+}
+
+}  // namespace
+
+void capped_poisson(double mean, int top, double negligible, Window& law) {
+  law.mass.clear();
+  law.first = 0;
+  if (top == 0) return law.mass.push_back(1);
+  // The recursion p(k+1) = p(k)·mean/(k+1) starts from the mode when p(0) would be tiny.
+  const int anchor = mean < 25 ? 0 : static_cast<int>(std::min<double>(mean, top - 1));
+  double mass = numerics::poisson_mass(anchor, mean);
+  law.first = anchor;
+  for (double below = mass * anchor / mean; law.first > 0 && below >= negligible; below *= law.first / mean) {
+    law.mass.push_back(below);
+    --law.first;
+  }
+  std::reverse(law.mass.begin(), law.mass.end());
+  int count = anchor;
+  for (; count < top && (mass >= negligible || count < mean); ++count) {
+    law.mass.push_back(mass);
+    mass *= mean / (count + 1);
+  }
+  if (count == top) {
+    double tail = mean >= top ? 1 - total(law.mass) : 0;
+    for (; mean < top && mass > 1e-17 * tail && mass > kUnderflow; mass *= mean / ++count) tail += mass;
+    law.mass.push_back(tail);
+  }
+  trim(law, negligible);
+}
+
+DemandLaw::DemandLaw(double rate, const Batches& batches) : rate_(rate), customer_rate_(rate) {
+  if (batches.sizes.empty() && batches.mean == 1 && batches.cv2 == 0) return;
+  std::vector<double> sizes = batch_probabilities(batches);
+  if (sizes.size() == 2) return;
+  sizes[0] = 0;
+  const double buying = total(sizes);
+  double mean = 0;
+  for (std::size_t k = 1; k < sizes.size(); ++k) mean += static_cast<double>(k) * (sizes[k] /= buying);
+  customer_rate_ = rate / mean;
+  sizes_ = std::make_shared<const std::vector<double>>(std::move(sizes));
+}
+
+const std::vector<double>& DemandLaw::sizes() const {
+  static const std::vector<double> single_units{0.0, 1.0};
+  return sizes_ ? *sizes_ : single_units;
+}
+
+void DemandLaw::capped(double time, int top, double negligible, Window& law) const {
+  if (has_batches()) return capped_compound(time, top, negligible, law);
+  capped_poisson(rate_ * time, top, negligible, law);
+}
+
+// Panjer's recursion. It runs on scaled values, because exp(−νt) underflows for νt above 700.
+void DemandLaw::capped_compound(double time, int top, double negligible, Window& law) const {
+  const std::vector<double>& size = *sizes_;
+  const int largest = static_cast<int>(size.size()) - 1;
+  const double customers = customer_rate_ * time;
+  law.first = 0;
+  law.mass.clear();
+  if (top == 0 || customers > 2.0 * top + 2000) {
+    law.first = top;
+    return law.mass.push_back(1);
+  }
+  constexpr double kRescale = 0x1p+500;
+  std::vector<double>& mass = law.mass;
+  mass.push_back(1);
+  double log_scale = -customers;
+  double scale = std::exp(log_scale);
+  int unscaled_from = 0;
+  int last_notable = 0;
+  int count = 1;
+  for (; count < top && (count <= rate_ * time || count - last_notable <= largest); ++count) {
+    double sum = 0;
+    for (int k = 1; k <= std::min(count, largest); ++k) sum += k * size[k] * mass[count - k];
+    mass.push_back(sum * customers / count);
+    if (mass.back() > kRescale) {
+      while (mass[unscaled_from] == 0) ++unscaled_from;
+      for (int k = unscaled_from; k <= count; ++k) mass[k] = mass[k] < 1e-130 ? 0 : mass[k] / kRescale;
+      log_scale += std::log(kRescale);
+      scale = std::exp(log_scale);
+    }
+    if (mass.back() * scale >= negligible || count <= rate_ * time) last_notable = count;
+  }
+  for (double& value : mass) value *= scale;
+  if (count == top) mass.push_back(std::max(0.0, 1 - total(mass)));
+  trim(law, negligible);
+}
+
+double DemandLaw::shortage(double time, int level) const {
+  if (!has_batches() || level <= 0) return numerics::poisson_shortage(level, rate_ * time);
+  Window law;
+  capped(time, level, 1e-30, law);
+  double sold = 0;
+  for (int k = law.first; k < law.end(); ++k) sold += k * law.mass[k - law.first];
+  return std::max(0.0, rate_ * time - sold);
+}
+
+// ν·(E L(i − Y) − L(i)) = ν·Σ_m P(Y > m)·P(D ≥ i − m), which for single units is λ·P(D ≥ i).
+std::vector<double> DemandLaw::loss_rates(double time, int top) const {
+  Window law;
+  capped(time, top, kUnderflow, law);
+  std::vector<double> at_least(top + 1, 0.0);
+  double tail = 0;
+  for (int k = law.end() - 1; k >= 0; --k) {
+    tail += k >= law.first ? law.mass[k - law.first] : 0.0;
+    at_least[k] = k <= law.first ? 1.0 : std::min(tail, 1.0);
+  }
+  const std::vector<double>& size = sizes();
+  std::vector<double> rates(top + 1, 0.0);
+  double larger = 0;
+  for (int m = static_cast<int>(size.size()) - 2; m >= 0; --m) {
+    larger += size[m + 1];
+    for (int i = 1; i <= top; ++i) rates[i] += customer_rate_ * larger * at_least[std::max(0, i - m)];
+  }
+  rates[0] = rate_;
+  for (int i = 1; i <= top; ++i) rates[i] = std::min(rates[i], rates[i - 1]);
+  return rates;
+}
+
+double DemandLaw::shortage_convexity(double time, int level) const {
+  if (!has_batches()) return level * numerics::poisson_at_least(level + 1.0, rate_ * time);
+  // Written as sales − time·(rate of sales), which does not cancel when the time is long.
+  Window law;
+  capped(time, level, 1e-30, law);
+  const std::vector<double>& size = *sizes_;
+  double result = 0;
+  double at_least = 1;
+  double taken = 0;  // E min(Y, stock)
+  for (int stock = 0; stock <= level - law.first; ++stock) {
+    const int sold = level - stock;
+    if (sold < law.end()) result += law.mass[sold - law.first] * (sold - customer_rate_ * time * taken);
+    at_least = stock + 1 < static_cast<int>(size.size()) ? at_least - size[stock] : 0.0;
+    taken += at_least;
+  }
+  return std::max(0.0, result);
+}
+
+}  // namespace restock::demand

@@ -1,0 +1,59 @@
+// Poisson and compound Poisson demand, which every model shares.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "restock/batches.hpp"
+
+namespace restock::demand {
+
+inline constexpr int kLargestBatch = 100'000;
+
+/// The probabilities of the consecutive whole numbers from `first`.
+struct Window {
+  int first = 0;
+  std::vector<double> mass;
+
+  int end() const { return first + static_cast<int>(mass.size()); }
+};
+
+/// The probabilities of sizes 0, 1, 2, ...; throws `InputError` if `batches` describes no law.
+std::vector<double> batch_probabilities(const Batches& batches);
+
+/// The law of min(D, top) for Poisson D. Values at either end with less than `negligible` are left out.
+void capped_poisson(double mean, int top, double negligible, Window& law);
+
+class DemandLaw {
+ public:
+  /// `rate` is in units, not customers. Customers who take nothing are thinned out.
+  explicit DemandLaw(double rate, const Batches& batches = {});
+
+  double rate() const { return rate_; }
+  double customer_rate() const { return customer_rate_; }
+  bool has_batches() const { return sizes_ != nullptr; }
+
+  /// P(a customer takes k units), from k = 0, where it is 0.
+  const std::vector<double>& sizes() const;
+
+  /// The law of min(D(time), top). Values at either end with less than `negligible` are left out.
+  void capped(double time, int top, double negligible, Window& law) const;
+
+  /// E(D(time) − level)⁺.
+  double shortage(double time, int level) const;
+
+  /// The rate at which units are being lost after `time`, for each starting level from 0 to `top`.
+  std::vector<double> loss_rates(double time, int top) const;
+
+  /// time · d/dt shortage − shortage: the units of eqs. 20 and 21. It rises with time, from 0 to `level`.
+  double shortage_convexity(double time, int level) const;
+
+ private:
+  void capped_compound(double time, int top, double negligible, Window& law) const;
+
+  double rate_;
+  double customer_rate_;
+  std::shared_ptr<const std::vector<double>> sizes_;
+};
+
+}  // namespace restock::demand

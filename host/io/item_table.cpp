@@ -1,0 +1,137 @@
+#include "io/item_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "demand/demand_law.hpp"
+#include "io/number_text.hpp"
+#include "io/text.hpp"
+#include "restock/error.hpp"
+
+namespace restock::io {
+namespace {
+
+/// Pairs such as "1:0.5 2:0.5". A probability has no thousands, so either decimal mark will do.
+std::vector<BatchSize> parse_batch_sizes(std::string_view text) {
+  std::string spaced(text);
+  std::replace(spaced.begin(), spaced.end(), ';', ' ');
+  std::vector<BatchSize> sizes;
+  for (std::string_view pair : split(spaced, ' ')) {
+    if (pair.ends_with(',')) pair.remove_suffix(1);
+    if (pair.empty()) continue;
+    const auto parts = split(pair, ':');
+    const std::optional<double> units = read_number(parts.front()).with_point;
+    const NumberReadings chance = read_number(parts.back());
+    if (parts.size() != 2 || !units || *units != std::floor(*units) || std::abs(*units) > 1e9 ||
+        !(chance.with_point || chance.with_comma)) {
+      throw InputError(excerpt(pair) + " is not SIZE:PROBABILITY; write pairs such as 1:0.5 2:0.5");
+    }
+    sizes.push_back({static_cast<int>(*units),
+                     std::min(chance.with_point.value_or(HUGE_VAL), chance.with_comma.value_or(HUGE_VAL))});
+  }
+  if (sizes.empty()) throw InputError("there are no sizes; write pairs such as 1:0.5 2:0.5");
+  return sizes;
+}
+
+}  // namespace
+
+std::string ItemNames::read(const Table& table, std::string_view group) {
+  std::string name(table.text(column_));
+  if (name.empty()) table.fail(column_, "the item's name is missing; fill it in, or delete the row");
+  const auto [known, is_new] = lines_.try_emplace(std::string(group) + '\0' + name, table.line());
+  if (!is_new) {
+    table.fail(column_,
+               fmt::format("duplicate item {}, which is also on line {}; merge the rows or rename one",
+                           excerpt(name), known->second));
+  }
+  if (const std::string key = name_key(name);
+      key == "total" || key == "totals" || key == "sum" || key == "grandtotal") {
+    notes_.push_back(fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum",
+                                 table.name(), table.line(), excerpt(name)));
+  }
+  return name;
+}
+
+void ItemNames::require_some(const Table& table) const {
+  if (lines_.empty()) {
+    throw InputError(fmt::format("{}, line {}: the table is empty; it has a header but no items",
+                                 table.name(), table.line()));
+  }
+}
+
+BatchColumns::BatchColumns(Table& table)
+    : sizes_(table.find("batch_sizes")), mean_(table.find("batch_mean")), cv2_(table.find("batch_cv2")) {
+  if (mean_ || cv2_) table.declare_numbers({table.require("batch_mean"), table.require("batch_cv2")});
+}
+
+Batches BatchColumns::read(Table& table) const {
+  const auto filled = [&](const std::optional<std::size_t>& column) {
+    return column && !table.cell(*column).empty();
+  };
+  const bool has_moments = filled(mean_) || filled(cv2_);
+  Batches batches;
+  if (filled(sizes_)) {
+    if (has_moments) table.fail(*sizes_, "give batch_sizes, or batch_mean with batch_cv2, but not both");
+    table.at_column(*sizes_, [&] {
+      batches.sizes = parse_batch_sizes(table.cell(*sizes_));
+      demand::batch_probabilities(batches);
+    });
+  } else if (has_moments) {
+    batches.mean = table.amount(*mean_);
+    batches.cv2 = table.amount(*cv2_);
+    table.at_column(batches.mean < 1 ? *mean_ : *cv2_, [&] { demand::batch_probabilities(batches); });
+  }
+  return batches;
+}
+
+ItemTable read_item_table(const Source& source, const TableFormat& format) {
+  Table table(source, format, {"item", "slots", "rate", "stockout_cost"});
+  ItemNames names(table);
+  const std::size_t slots = table.require("slots");
+  const std::size_t rate = table.require("rate");
+  const std::size_t cost = table.require("stockout_cost");
+  const std::optional<std::size_t> site = table.find("site");
+  table.declare_numbers({slots, rate, cost});
+  const BatchColumns batches(table);
+
+  ItemTable result{.notes = table.notes()};
+  while (table.next()) {
+    const std::string site_name(site ? table.text(*site) : "");
+    const auto [index, is_new] = result.site_index.try_emplace(site_name, result.sites.size());
+    if (is_new) result.sites.push_back({site_name});
+    std::vector<Item>& items = result.sites[index->second].items;
+    if (items.size() == kMostItems)
+      table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
+    items.push_back({names.read(table, site_name), table.whole(slots, 0, kMostSlotsPerItem),
+                     table.amount(rate), table.amount(cost), batches.read(table)});
+  }
+  names.require_some(table);
+  result.notes.insert(result.notes.end(), names.notes().begin(), names.notes().end());
+  return result;
+}
+
+std::string format_item_table(const std::vector<Item>& items) {
+  const auto lists_sizes = [](const Item& item) { return !item.batches.sizes.empty(); };
+  const auto has_moments = [](const Item& item) {
+    return item.batches.sizes.empty() && item.batches.mean != 1;
+  };
+  const bool any_sizes = std::any_of(items.begin(), items.end(), lists_sizes);
+  const bool any_moments = std::any_of(items.begin(), items.end(), has_moments);
+  std::string csv = fmt::format("item,slots,rate,stockout_cost{}{}\n", any_sizes ? ",batch_sizes" : "",
+                                any_moments ? ",batch_mean,batch_cv2" : "");
+  for (const Item& item : items) {
+    csv += fmt::format("{},{},{},{}", csv_text(item.name), item.slots, item.rate, item.stockout_cost);
+    if (any_sizes) csv += ',';
+    for (const BatchSize& size : item.batches.sizes) {
+      csv += fmt::format("{}{}:{}", csv.back() == ',' ? "" : " ", size.units, size.probability);
+    }
+    if (any_moments)
+      csv += lists_sizes(item) ? ",," : fmt::format(",{},{}", item.batches.mean, item.batches.cv2);
+    csv += '\n';
+  }
+  return csv;
+}
+
+}  // namespace restock::io

@@ -1,0 +1,240 @@
+#include "io/table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "io/number_text.hpp"
+#include "io/text.hpp"
+#include "restock/error.hpp"
+#include "runtime/checks.hpp"
+
+namespace restock::io {
+namespace {
+
+constexpr int kRowsSearchedForHeader = 100;
+
+/// The delimiter that a first line such as "sep=;" declares.
+std::optional<char> declared_delimiter(const TextSource& source) {
+  std::string head(16, '\0');
+  head.resize(source.bytes().read_at(0, head.data(), head.size()));
+  const std::size_t at = lower(head).find("sep=");
+  if (at == std::string::npos || !name_key(head.substr(0, at)).empty() || at + 5 > head.size())
+    return std::nullopt;
+  const char delimiter = head[at + 4];
+  return std::string_view(",;\t|:").find(delimiter) == std::string_view::npos ? std::nullopt
+                                                                              : std::optional(delimiter);
+}
+
+/// A header may add a unit in brackets: "Rate (per day)".
+std::string key_without_unit(std::string_view name) {
+  return name_key(name.substr(0, name.find_first_of("([")));
+}
+
+/// Which decimal marks a column's unambiguous cells use.
+struct MarksSeen {
+  bool point = false;
+  bool comma = false;
+
+  void add(const NumberReadings& readings) {
+    point = point || (readings.with_point && !readings.with_comma);
+    comma = comma || (readings.with_comma && !readings.with_point);
+  }
+};
+
+}  // namespace
+
+Table::Table(const Source& source, const TableFormat& format, const std::vector<std::string>& expected)
+    : source_(std::make_shared<TextSource>(source, format.encoding)),
+      format_(format),
+      records_(*source_, ',') {
+  find_header(expected);
+  records_ = RecordReader(*source_, delimiter_);
+  while (records_.line() < header_line_) records_.next();
+  decimal_marks_.assign(header_.size(), DecimalMark::kAuto);
+}
+
+void Table::find_header(const std::vector<std::string>& expected) {
+  std::set<std::string> keys;
+  for (const std::string& column : expected) keys.insert(name_key(column));
+  const std::optional<char> declared = declared_delimiter(*source_);
+  std::pair<std::size_t, std::size_t> best{0, 0};  // Expected names; with none of those, filled cells.
+  std::string first_fault;
+  for (const char delimiter : declared ? std::string(1, *declared) : std::string(",;\t|")) {
+    RecordReader records(*source_, delimiter);
+    try {
+      for (int row = 0; row < kRowsSearchedForHeader && records.next(); ++row) {
+        if (row == 0 && declared) continue;
+        std::set<std::string> found;
+        std::size_t filled = 0;
+        for (const std::string_view field : records.fields()) {
+          filled += trim(field).empty() ? 0 : 1;
+          for (const std::string& key : {name_key(field), key_without_unit(field)}) {
+            if (keys.contains(key)) found.insert(key);
+          }
+        }
+        const std::pair score{found.size(), found.empty() ? filled : 0};
+        if (score <= best) continue;
+        best = score;
+        delimiter_ = delimiter;
+        header_line_ = records.line();
+        header_.clear();
+        for (const std::string_view field : records.fields()) header_.emplace_back(trim(field));
+      }
+    } catch (const InputError&
+                 error) {  // Usually the wrong delimiter; a real fault comes again when rows are read.
+      if (first_fault.empty()) first_fault = error.what();
+    }
+  }
+  if (best.first == 0 && !first_fault.empty()) throw InputError(first_fault);
+  if (header_.empty())
+    throw InputError(name() + ", line 1: the file is empty; it needs a header row and data rows");
+}
+
+std::optional<std::size_t> Table::find(std::string_view column) const {
+  const std::string key = name_key(column);
+  for (const auto key_of : {name_key, key_without_unit}) {
+    std::optional<std::size_t> found;
+    for (std::size_t i = 0; i < header_.size(); ++i) {
+      if (key.empty() || key_of(header_[i]) != key) continue;
+      if (found) {
+        throw InputError(
+            fmt::format("{}, line {}: columns {} and {} are both named '{}'; remove or rename one", name(),
+                        header_line_, *found + 1, i + 1, column));
+      }
+      found = i;
+    }
+    if (found) return found;
+  }
+  return std::nullopt;
+}
+
+std::size_t Table::require(std::string_view column) const {
+  if (const auto found = find(column)) return *found;
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < std::min<std::size_t>(header_.size(), 30); ++i)
+    names.push_back(excerpt(header_[i]));
+  throw InputError(fmt::format("{}, line {}: there is no column named '{}'; the header has {}", name(),
+                               header_line_, column, fmt::join(names, ", ")));
+}
+
+void Table::declare_numbers(const std::vector<std::optional<std::size_t>>& columns) {
+  for (const auto& column : columns) {
+    if (column) number_columns_.push_back(*column);
+  }
+}
+
+bool Table::next() {
+  while (records_.next()) {
+    const auto& fields = records_.fields();
+    if (std::all_of(fields.begin(), fields.end(), [](std::string_view field) { return trim(field).empty(); }))
+      continue;
+    // Exports that were joined end to end repeat their header.
+    if (std::equal(fields.begin(), fields.end(), header_.begin(), header_.end(),
+                   [](std::string_view field, const std::string& column) { return trim(field) == column; })) {
+      continue;
+    }
+    for (std::size_t column = header_.size(); column < fields.size(); ++column) {
+      if (!cell(column).empty()) {
+        fail(column,
+             fmt::format("the row has more cells than the header's {}; put quotes around cells that hold {}",
+                         header_.size(), excerpt(std::string(1, delimiter_))));
+      }
+    }
+    return true;
+  }
+  return false;
+}
+
+double Table::share_read() const {
+  return static_cast<double>(records_.offset()) / static_cast<double>(source_->bytes().size());
+}
+
+Table Table::restarted() const {
+  Table copy = *this;
+  copy.records_ = RecordReader(*source_, delimiter_);
+  while (copy.records_.line() < header_line_) copy.records_.next();
+  return copy;
+}
+
+std::string_view Table::cell(std::size_t column) const {
+  return column < records_.fields().size() ? trim(records_.fields()[column]) : std::string_view();
+}
+
+std::string_view Table::text(std::size_t column) const { return unguard(cell(column)); }
+
+double Table::number(std::size_t column) {
+  const std::string_view content = cell(column);
+  if (content.empty()) fail(column, "the number is missing; fill it in");
+  const NumberReadings readings = read_number(content);
+  DecimalMark mark = format_.decimal;
+  if (mark == DecimalMark::kAuto) {
+    mark = readings.ambiguous()  ? settle_decimal_mark(column)
+           : readings.with_point ? DecimalMark::kPoint
+                                 : DecimalMark::kComma;
+  }
+  const std::optional<double> value = mark == DecimalMark::kPoint ? readings.with_point : readings.with_comma;
+  if (value) return *value;
+  const bool other_mark = readings.with_point || readings.with_comma;
+  fail(column, excerpt(content) +
+                   (other_mark ? " does not fit the --decimal that was given" : " is not a finite number"));
+}
+
+DecimalMark Table::settle_decimal_mark(std::size_t column) {
+  DecimalMark& mark = decimal_marks_[column];
+  if (mark != DecimalMark::kAuto) return mark;
+  MarksSeen own;
+  MarksSeen others;
+  bool has_comma = false;
+  for (Table scan = restarted(); scan.next();) {
+    own.add(read_number(scan.cell(column)));
+    has_comma = has_comma || scan.cell(column).find(',') != std::string_view::npos;
+    for (const std::size_t other : number_columns_) others.add(read_number(scan.cell(other)));
+  }
+  const MarksSeen seen = own.point || own.comma ? own : others;
+  if (seen.point != seen.comma) return mark = seen.point ? DecimalMark::kPoint : DecimalMark::kComma;
+  // Programs that separate cells with commas write decimal points.
+  if (!seen.comma && !has_comma && delimiter_ == ',') return mark = DecimalMark::kPoint;
+  const NumberReadings readings = read_number(cell(column));
+  fail(column, fmt::format("{} may be {} or {}; give --decimal point or --decimal comma",
+                           excerpt(cell(column)), *readings.with_point, *readings.with_comma));
+}
+
+double Table::amount(std::size_t column) {
+  const double value = number(column);
+  if (value != 0 && !(value > 1e-9 && value < 1e9))
+    at_column(column, [&] { runtime::require_amount("it", value); });
+  return value;
+}
+
+int Table::whole(std::size_t column, int least, int most) {
+  const double value = number(column);
+  if (value != std::floor(value)) fail(column, excerpt(cell(column)) + " is not a whole number");
+  if (value < 0 && least >= 0) fail(column, fmt::format("it must not be negative, but is {}", value));
+  if (value < least || value > most) {
+    fail(column, fmt::format("{} is outside the limits, {} to {}", excerpt(cell(column)), least, most));
+  }
+  return static_cast<int>(value);
+}
+
+void Table::fail(std::size_t column, std::string_view problem) const {
+  const std::string label = column < header_.size() ? fmt::format(" ({})", header_[column]) : "";
+  throw InputError(fmt::format("{}, line {}, column {}{}: {}", name(), line(), column + 1, label, problem));
+}
+
+void Table::at_column(std::size_t column, const std::function<void()>& step) const {
+  try {
+    step();
+  } catch (const InputError& error) {
+    fail(column, error.what());
+  }
+}
+
+std::vector<std::string> Table::notes() const {
+  if (source_->note()) return {*source_->note()};
+  return {};
+}
+
+}  // namespace restock::io

@@ -1,0 +1,77 @@
+// The one reader of tables: it finds the delimiter and the header, and reads cells with errors that locate
+// them.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/record_reader.hpp"
+
+namespace restock::io {
+
+enum class DecimalMark { kAuto, kPoint, kComma };
+enum class DateOrder { kAuto, kDayFirst, kMonthFirst, kYearFirst };
+
+/// What a file cannot always say about itself.
+struct TableFormat {
+  std::string encoding;
+  DecimalMark decimal = DecimalMark::kAuto;
+  DateOrder date_order = DateOrder::kAuto;
+};
+
+class Table {
+ public:
+  /// The header is the early row that holds most of `expected`; rows above it are titles.
+  Table(const Source& source, const TableFormat& format, const std::vector<std::string>& expected);
+
+  const std::string& name() const { return source_->name(); }
+  const TableFormat& format() const { return format_; }
+  const std::vector<std::string>& header() const { return header_; }
+
+  /// Columns are found whatever their letter case, spaces and punctuation.
+  std::optional<std::size_t> find(std::string_view column) const;
+  std::size_t require(std::string_view column) const;
+
+  /// Says that these columns hold numbers, so that one's decimal mark can settle another's.
+  void declare_numbers(const std::vector<std::optional<std::size_t>>& columns);
+
+  /// Moves to the next row that holds anything. False at the end.
+  bool next();
+  std::uint64_t line() const { return records_.line(); }
+  double share_read() const;
+
+  /// The same table from its first row, with its own position.
+  Table restarted() const;
+
+  std::string_view cell(std::size_t column) const;
+  std::string_view text(std::size_t column) const;  ///< As `cell`, less the guard against formulas.
+  double number(std::size_t column);
+  double amount(std::size_t column);  ///< Not negative.
+  int whole(std::size_t column, int least, int most);
+
+  [[noreturn]] void fail(std::size_t column, std::string_view problem) const;
+
+  /// Runs `step`, and gives any `InputError` from it this row and column.
+  void at_column(std::size_t column, const std::function<void()>& step) const;
+
+  /// What the user should know about how the file was read.
+  std::vector<std::string> notes() const;
+
+ private:
+  void find_header(const std::vector<std::string>& expected);
+  DecimalMark settle_decimal_mark(std::size_t column);
+
+  std::shared_ptr<const TextSource> source_;
+  TableFormat format_;
+  char delimiter_ = ',';
+  std::uint64_t header_line_ = 0;
+  std::vector<std::string> header_;
+  RecordReader records_;
+  std::vector<std::size_t> number_columns_;
+  std::vector<DecimalMark> decimal_marks_;
+};
+
+}  // namespace restock::io

@@ -1,0 +1,118 @@
+#include "io/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+namespace restock::io {
+namespace {
+
+constexpr std::array<std::string_view, 9> kSpaces{" ",      "\t",     "\r",     "\n",    "\u00A0",
+                                                  "\u202F", "\u2009", "\u200B", "\uFEFF"};
+
+bool is_plain(char c) { return c > ' ' && c < 0x7F; }
+
+bool starts_formula(std::string_view text) {
+  const std::size_t first = text.find_first_not_of('\'');
+  return first != text.npos && std::string_view("=+-@\t\r").find(text[first]) != text.npos;
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char c : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (c == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  for (std::size_t before = 0; !text.empty() && before != text.size();) {
+    if (is_plain(text.front()) && is_plain(text.back())) break;
+    before = text.size();
+    for (const std::string_view space : kSpaces) {
+      if (text.starts_with(space)) text.remove_prefix(space.size());
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+  }
+  return text;
+}
+
+std::string lower(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = lower(c);
+  return result;
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  for (std::size_t end = 0; end != text.npos; text.remove_prefix(end + 1)) {
+    end = text.find(separator);
+    parts.push_back(trim(text.substr(0, end)));
+  }
+  return parts;
+}
+
+std::string name_key(std::string_view name) {
+  std::string key;
+  for (name = trim(name); !name.empty(); name = trim(name.substr(1))) {
+    const char c = name.front();
+    if (is_digit(c) || is_letter(c) || static_cast<unsigned char>(c) >= 0x80) key += lower(c);
+  }
+  return key;
+}
+
+std::string excerpt(std::string_view text) {
+  std::string result = "'";
+  for (const char c : text) {
+    if (result.size() > 60 && (c & 0xC0) != 0x80) return result + "...'";
+    result += static_cast<unsigned char>(c) < ' ' ? fmt::format("\\x{:02x}", static_cast<int>(c))
+                                                  : std::string(1, c);
+  }
+  return result + "'";
+}
+
+std::string nearest(std::string_view word, const std::vector<std::string>& known) {
+  const std::string key = name_key(word.substr(0, 200));
+  const auto best =
+      std::min_element(known.begin(), known.end(), [&](const std::string& a, const std::string& b) {
+        return edit_distance(key, name_key(a)) < edit_distance(key, name_key(b));
+      });
+  return best == known.end() ? "" : *best;
+}
+
+std::string escape_markup(std::string_view text) {
+  std::string result;
+  for (const char c : text) {
+    if (std::string_view("&<>\"'").find(c) != std::string_view::npos) {
+      result += fmt::format("&#{};", static_cast<int>(c));
+    } else {
+      result +=
+          static_cast<unsigned char>(c) < ' ' ? ' ' : c;  // XML has no way to hold most control characters.
+    }
+  }
+  return result;
+}
+
+std::string csv_text(std::string_view text) {
+  std::string field = (starts_formula(text) ? "'" : "") + std::string(text);
+  if (field.find_first_of(",;\t|\"\r\n") == std::string::npos) return field;
+  std::string quoted = "\"";
+  for (const char c : field) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
+std::string_view unguard(std::string_view text) {
+  return text.starts_with('\'') && starts_formula(text) ? text.substr(1) : text;
+}
+
+}  // namespace restock::io

@@ -1,0 +1,183 @@
+#include "io/text_source.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <memory>
+
+#include "restock/error.hpp"
+
+namespace restock::io {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t kMostBytesInMemory = 8 << 20;
+constexpr std::size_t kBlock = 1 << 16;
+
+void refuse_other_formats(std::string_view head, const std::string& name) {
+  if (head.starts_with("PK\x03\x04"sv) || head.starts_with("\xD0\xCF\x11\xE0"sv)) {
+    throw InputError(name + " is a workbook or an archive, not text; open it and save the sheet as CSV");
+  }
+  if (head.starts_with("\x1F\x8B"sv)) {
+    throw InputError(name + " is compressed; unpack it, or pipe it in with zcat and give - as the file");
+  }
+  if (head.starts_with("%PDF") || head.starts_with("PAR1") || head.starts_with("<?xml") ||
+      head.starts_with("{\\rtf")) {
+    throw InputError(name + " is not a CSV table; export or save it as CSV");
+  }
+}
+
+Bytes open_bytes(const Source& source) {
+  if (source.content) return Bytes(*source.content);
+  File file = source.name == "-" ? File::standard_input() : File(source.name, O_RDONLY);
+  if (source.name != "-" && file.is_regular()) return Bytes(std::move(file));
+  Bytes bytes;
+  std::string block(kBlock, '\0');
+  while (const std::size_t got = file.read(block.data(), block.size())) {
+    const std::string_view part(block.data(), got);
+    // An endless device such as /dev/zero would fill the disk.
+    if (got == kBlock && part.find_first_not_of('\0') == part.npos)
+      throw InputError(source.name + " is not text");
+    bytes.append(part);
+  }
+  return bytes;
+}
+
+/// The length of the well-formed UTF-8 sequence of two or more bytes at the start of `text`, or 0.
+std::size_t sequence_length(std::string_view text) {
+  const auto byte = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0; };
+  const int lead = byte(0);
+  if (lead < 0xC2 || lead > 0xF4) return 0;
+  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  const int least = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
+  const int most = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
+  if (byte(1) < least || byte(1) > most) return 0;
+  for (std::size_t i = 2; i < length; ++i) {
+    if ((byte(i) & 0xC0) != 0x80) return 0;
+  }
+  return length;
+}
+
+struct Utf8Census {
+  std::uint64_t sequences = 0;
+  std::uint64_t faults = 0;
+  std::uint64_t first_fault = 0;
+};
+
+Utf8Census count_utf8(const Bytes& bytes) {
+  Utf8Census census;
+  std::string block(std::min<std::uint64_t>(kBlock, bytes.size()) + 8, '\0');
+  for (std::uint64_t offset = 0;;) {
+    const std::string_view text(block.data(), bytes.read_at(offset, block.data(), block.size()));
+    if (text.empty()) return census;
+    const std::size_t end = text.size() == block.size() ? text.size() - 4 : text.size();
+    unsigned char bits = 0;
+    for (const char c : text) bits |= static_cast<unsigned char>(c);
+    std::size_t i = bits < 0x80 ? end : 0;
+    while (i < end) {
+      const bool ascii = static_cast<unsigned char>(text[i]) < 0x80;
+      const std::size_t length = ascii ? 1 : sequence_length(text.substr(i));
+      if (length == 0 && census.faults++ == 0) census.first_fault = offset + i;
+      if (length > 1) ++census.sequences;
+      i += std::max<std::size_t>(length, 1);
+    }
+    offset += i;
+  }
+}
+
+std::uint64_t line_at(const Bytes& bytes, std::uint64_t position) {
+  std::uint64_t line = 1;
+  std::string block(kBlock, '\0');
+  for (std::uint64_t offset = 0; offset < position; offset += kBlock) {
+    const std::size_t got =
+        bytes.read_at(offset, block.data(), std::min<std::uint64_t>(kBlock, position - offset));
+    line += std::count(block.data(), block.data() + got, '\n');
+  }
+  return line;
+}
+
+/// Text that is mostly ASCII has a zero in every other byte.
+std::string unmarked_utf16(std::string_view head) {
+  std::size_t zeros[2] = {0, 0};
+  for (std::size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == 0 ? 1 : 0;
+  if (zeros[1] > head.size() / 8 && zeros[0] <= zeros[1] / 4) return "UTF-16LE";
+  if (zeros[0] > head.size() / 8 && zeros[1] <= zeros[0] / 4) return "UTF-16BE";
+  return "";
+}
+
+}  // namespace
+
+void Bytes::append(std::string_view bytes) {
+  if (!file_.is_open() && memory_.size() + bytes.size() > kMostBytesInMemory) {
+    file_ = File::scratch();
+    file_.write(memory_);
+    std::string().swap(memory_);
+  }
+  if (file_.is_open()) return file_.write(bytes);
+  memory_ += bytes;
+}
+
+std::size_t Bytes::read_at(std::uint64_t offset, char* target, std::size_t count) const {
+  if (file_.is_open()) return file_.read_at(offset, target, count);
+  return offset < memory_.size() ? memory_.copy(target, count, offset) : 0;
+}
+
+TextSource::TextSource(const Source& source, const std::string& encoding)
+    : name_(source.name == "-" ? "standard input" : source.name), bytes_(open_bytes(source)) {
+  const std::string from = encoding.empty() ? detect_encoding() : encoding;
+  if (!from.empty()) transcode(from);
+}
+
+std::string TextSource::detect_encoding() {
+  std::string head(1024, '\0');
+  head.resize(bytes_.read_at(0, head.data(), head.size()));
+  refuse_other_formats(head, name_);
+  if (head.starts_with("\xFF\xFE\0\0"sv) || head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
+  if (head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF")) return "UTF-16";
+  if (std::string wide = unmarked_utf16(head); !wide.empty()) return wide;
+  const Utf8Census census = count_utf8(bytes_);
+  if (census.faults == 0) return "";
+  if (census.sequences >= census.faults || head.starts_with("\xEF\xBB\xBF")) {
+    throw InputError(fmt::format(
+        "{}, line {}: the file mixes UTF-8 with another encoding; save it again, or give --encoding", name_,
+        line_at(bytes_, census.first_fault)));
+  }
+  note_ = name_ + " is not UTF-8, so it was read as Windows-1252; if names look wrong, give --encoding";
+  return "WINDOWS-1252";
+}
+
+void TextSource::transcode(const std::string& encoding) {
+  iconv_t handle = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(handle) == -1) {
+    throw InputError(fmt::format("unknown --encoding '{}'; iconv -l lists the names", encoding));
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
+  Bytes converted;
+  std::string input(kBlock, '\0');
+  std::string output(4 * kBlock, '\0');
+  for (std::uint64_t offset = 0;;) {
+    const std::size_t got = bytes_.read_at(offset, input.data(), input.size());
+    if (got == 0) break;
+    char* from = input.data();
+    char* to = output.data();
+    std::size_t unread = got;
+    std::size_t room = output.size();
+    const bool stopped = iconv(handle, &from, &unread, &to, &room) == static_cast<std::size_t>(-1);
+    const bool broken = stopped && (errno == EILSEQ || unread == got);
+    converted.append({output.data(), output.size() - room});
+    if (broken) {
+      throw InputError(
+          fmt::format("{}, line {}: the text is not valid {}; save it as UTF-8, or give --encoding", name_,
+                      line_at(converted, converted.size()), encoding));
+    }
+    offset += got - unread;
+  }
+  bytes_ = std::move(converted);
+}
+
+}  // namespace restock::io

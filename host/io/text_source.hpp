@@ -1,0 +1,53 @@
+// A file, a pipe or a string, as UTF-8 that can be read more than once.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/file.hpp"
+
+namespace restock::io {
+
+struct Source {
+  std::string name;  ///< A path, or "-" for standard input; with `content`, only a label.
+  std::optional<std::string> content;
+};
+
+/// Bytes in memory, or in a file once they are many.
+class Bytes {
+ public:
+  Bytes() = default;
+  explicit Bytes(File file) : file_(std::move(file)) {}
+  explicit Bytes(std::string memory) : memory_(std::move(memory)) {}
+
+  void append(std::string_view bytes);
+  std::uint64_t size() const { return file_.is_open() ? file_.size() : memory_.size(); }
+  std::size_t read_at(std::uint64_t offset, char* target, std::size_t count) const;
+
+ private:
+  std::string memory_;
+  File file_;
+};
+
+class TextSource {
+ public:
+  /// With no `encoding`: UTF-8, UTF-16 or UTF-32 by their marks or look, and otherwise Windows-1252.
+  TextSource(const Source& source, const std::string& encoding);
+
+  const std::string& name() const { return name_; }
+  const Bytes& bytes() const { return bytes_; }
+
+  /// Set if the encoding had to be guessed.
+  const std::optional<std::string>& note() const { return note_; }
+
+ private:
+  std::string detect_encoding();
+  void transcode(const std::string& encoding);
+
+  std::string name_;
+  Bytes bytes_;
+  std::optional<std::string> note_;
+};
+
+}  // namespace restock::io

@@ -1,0 +1,31 @@
+#include "runtime/checks.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "restock/error.hpp"
+
+namespace restock::runtime {
+
+void require_amount(std::string_view name, double value) {
+  if (!std::isfinite(value)) throw InputError(fmt::format("{} must be a finite number", name));
+  if (value < 0) throw InputError(fmt::format("{} must not be negative, but is {}", name, value));
+  if (value > kLargestAmount || (value > 0 && value < 1 / kLargestAmount)) {
+    throw LimitError(fmt::format("{} is {}, outside the range from {} to {}; change its unit", name, value,
+                                 1 / kLargestAmount, kLargestAmount));
+  }
+}
+
+void require_positive(std::string_view name, double value) {
+  if (value <= 0) throw InputError(fmt::format("{} must be above 0, but is {}", name, value));
+  require_amount(name, value);
+}
+
+void require_between(std::string_view name, double value, double least, double most) {
+  if (!(value >= least && value <= most)) {
+    throw InputError(fmt::format("{} must be from {} to {}, but is {}", name, least, most, value));
+  }
+}
+
+}  // namespace restock::runtime

@@ -1,0 +1,15 @@
+// Checks of a caller's numbers, with messages that name them.
+#pragma once
+
+#include <string_view>
+
+namespace restock::runtime {
+
+/// Amounts other than zero lie within this factor of one, so that no product of a few of them overflows.
+inline constexpr double kLargestAmount = 1e30;
+
+void require_amount(std::string_view name, double value);    ///< Zero or positive.
+void require_positive(std::string_view name, double value);  ///< Positive.
+void require_between(std::string_view name, double value, double least, double most);
+
+}  // namespace restock::runtime

@@ -1,0 +1,105 @@
+#include "runtime/placement.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/device.hpp"
+#include "core/host_device.hpp"
+#include "restock/error.hpp"
+#include "runtime/resources.hpp"
+
+namespace restock::runtime {
+namespace {
+
+// Starting the CUDA runtime takes a good part of this. The rule leaves the thread count out, so that the
+// choice, and with it the result's last bits, does not depend on it.
+constexpr double kLeastSecondsForGpu = 1.0;
+constexpr double kShareOfMemory = 0.8;
+constexpr int kMostThreads = 4096;
+
+double device_budget(const Context& context) {
+  double budget = 0;
+  if constexpr (kernels::kWithCuda)
+    budget = 0.95 * static_cast<double>(kernels::cuda_free_bytes(context.device));
+  return context.memory_budget > 0 ? std::min(budget, static_cast<double>(context.memory_budget)) : budget;
+}
+
+bool takes_gpu(const Context& context, const Demands& demands) {
+  if (context.backend != Backend::kAuto) return context.backend == Backend::kCuda;
+  std::string reason;
+  return demands.cpu_seconds >= kLeastSecondsForGpu && context.device < gpu_count(reason) &&
+         demands.device_bytes <= device_budget(context);
+}
+
+}  // namespace
+
+int thread_count(const Context& context) {
+  return context.threads > 0 ? context.threads : process_resources().threads;
+}
+
+double memory_budget(const Context& context) {
+  return context.memory_budget > 0 ? static_cast<double>(context.memory_budget)
+                                   : kShareOfMemory * static_cast<double>(process_resources().memory_bytes);
+}
+
+int gpu_count(std::string& reason) {
+  if constexpr (kernels::kWithCuda) return kernels::cuda_device_count(reason);
+  reason = "this build has no CUDA back end";
+  return 0;
+}
+
+void check_context(const Context& context) {
+  if (context.threads < 0 || context.threads > kMostThreads) {
+    throw InputError(
+        fmt::format("threads must be from 0 (all) to {}, not {}", kMostThreads, context.threads));
+  }
+  if (context.device < 0)
+    throw InputError(fmt::format("device must not be negative, but is {}", context.device));
+  if (context.backend != Backend::kCuda) return;
+  std::string reason;
+  const int count = gpu_count(reason);
+  if (count == 0)
+    throw InputError(fmt::format("no GPU for the cuda back end ({}); use --backend cpu", reason));
+  if (context.device >= count) {
+    throw InputError(
+        fmt::format("there is no device {}: the GPUs are numbered 0 to {}", context.device, count - 1));
+  }
+}
+
+std::optional<std::string> shortfall(const Context& context, const Demands& demands) {
+  const bool on_gpu = takes_gpu(context, demands);
+  const double needed = on_gpu ? demands.device_bytes : demands.host_bytes;
+  const double budget = on_gpu ? device_budget(context) : memory_budget(context);
+  if (needed <= budget) return std::nullopt;
+  return fmt::format("needs about {} of {} memory, and the budget is {}", format_bytes(needed),
+                     on_gpu ? "device" : "host", format_bytes(budget));
+}
+
+kernels::Executor place_on_cpu(const Context& context) {
+  kernels::Executor executor{.threads = thread_count(context)};
+  if (context.progress) executor.poll = [&context] { report_progress(context, std::nullopt); };
+  return executor;
+}
+
+kernels::Executor place(const Context& context, const Demands& demands) {
+  kernels::Executor executor = place_on_cpu(context);
+  if (takes_gpu(context, demands)) executor.device = context.device;
+  return executor;
+}
+
+void report_progress(const Context& context, std::optional<double> share) {
+  if (context.progress && !context.progress(share)) throw Cancelled();
+}
+
+std::string format_bytes(double bytes) {
+  const char* unit = "bytes";
+  for (const char* larger : {"kB", "MB", "GB", "TB"}) {
+    if (bytes < 999.5) break;
+    bytes /= 1000;
+    unit = larger;
+  }
+  return fmt::format("{:.3g} {}", bytes, unit);
+}
+
+}  // namespace restock::runtime

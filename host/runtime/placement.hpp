@@ -1,0 +1,42 @@
+// Turns a Context into the place where a kernel runs.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/executor.hpp"
+#include "restock/context.hpp"
+
+namespace restock::runtime {
+
+struct Demands {
+  double cpu_seconds = 0;  ///< A rough estimate for one thread.
+  double host_bytes = 0;
+  double device_bytes = 0;
+};
+
+int thread_count(const Context& context);
+double memory_budget(const Context& context);
+
+/// The number of usable GPUs. With none, `reason` says why.
+int gpu_count(std::string& reason);
+
+/// Throws if the context is out of range, or asks for a GPU that is not there.
+void check_context(const Context& context);
+
+/// Why the job fits nowhere that the context allows; nothing if it fits.
+std::optional<std::string> shortfall(const Context& context, const Demands& demands);
+
+kernels::Executor place(const Context& context, const Demands& demands);
+kernels::Executor place_on_cpu(const Context& context);
+
+inline Backend backend_of(const kernels::Executor& executor) {
+  return executor.device ? Backend::kCuda : Backend::kCpu;
+}
+
+/// Throws `Cancelled` if the caller wants to stop.
+void report_progress(const Context& context, std::optional<double> share);
+
+std::string format_bytes(double bytes);
+
+}  // namespace restock::runtime

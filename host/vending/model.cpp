@@ -1,0 +1,146 @@
+#include "vending/model.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "core/host_device.hpp"
+#include "numerics/special.hpp"
+#include "restock/error.hpp"
+#include "runtime/checks.hpp"
+
+namespace restock {
+namespace vending {
+namespace {
+
+std::string label(const Site& site, std::size_t index) {
+  const std::string& name = site.items[index].name;
+  return name.empty() ? fmt::format("item {}", index + 1) : fmt::format("item '{}'", name);
+}
+
+void check_item(const Item& item) {
+  runtime::require_between("slots", item.slots, 0, kMostSlotsPerItem);
+  runtime::require_amount("rate", item.rate);
+  runtime::require_amount("stockout_cost", item.stockout_cost);
+  static_cast<void>(demand::DemandLaw(item.rate, item.batches));
+}
+
+}  // namespace
+
+void check_site(const Site& site) {
+  if (site.items.empty()) throw InputError("the site has no items");
+  if (site.items.size() > kMostItems) {
+    throw LimitError(fmt::format("the site has {} items; the limit is {}", site.items.size(), kMostItems));
+  }
+  runtime::require_amount("the fixed cost", site.fixed_cost);
+  runtime::require_amount("the lead time", site.lead_time);
+  if (site.floor) runtime::require_between("the floor", *site.floor, -kMostSlotsPerItem, kMostSlotsPerItem);
+  double slots = 0;
+  for (std::size_t i = 0; i < site.items.size(); ++i) {
+    try {
+      check_item(site.items[i]);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", label(site, i), error.what()));
+    }
+    slots += site.items[i].slots;
+  }
+  if (slots > kMostSlotsPerSite) {
+    throw LimitError(fmt::format("the site has {} slots; the limit is {}", slots, kMostSlotsPerSite));
+  }
+}
+
+void check_levels(const Site& site, const std::vector<int>& levels) {
+  check_site(site);
+  if (levels.size() != site.items.size()) {
+    throw InputError(fmt::format("there are {} levels for {} items", levels.size(), site.items.size()));
+  }
+  for (std::size_t i = 0; i < levels.size(); ++i) {
+    runtime::require_between("the level of " + label(site, i), levels[i], -1e9, site.items[i].slots);
+  }
+}
+
+int ModelItem::limit_within(double span) const {
+  const int within = kernels::count_leading(slots + 1, [&](int demanded) { return rise(demanded) <= span; });
+  return within > slots ? limit : std::min(within, limit);
+}
+
+Model::Model(const Site& site) : fixed_cost(site.fixed_cost), lead_time(site.lead_time) {
+  check_site(site);
+  items.reserve(site.items.size());
+  for (std::size_t index = 0; index < site.items.size(); ++index) {
+    const Item& item = site.items[index];
+    if (item.rate == 0) continue;
+    demand::DemandLaw demand(item.rate, item.batches);
+    std::vector<double> fees = demand.loss_rates(lead_time, item.slots);
+    std::reverse(fees.begin(), fees.end());
+    for (double& fee : fees) fee *= item.stockout_cost;
+    customer_rate += demand.customer_rate();
+    full_shortage += item.stockout_cost * demand.shortage(lead_time, item.slots);
+    full_fee += fees.front();
+    empty_fee += fees.back();
+    stock_value += item.stockout_cost * item.slots;
+    has_batches = has_batches || demand.has_batches();
+    items.push_back({index, item.slots, item.stockout_cost, std::move(demand), std::move(fees), kNoLimit});
+  }
+  if (site.floor) add_reorder_points(site, std::vector<int>(site.items.size(), *site.floor));
+}
+
+void Model::add_reorder_points(const Site& site, const std::vector<int>& points) {
+  if (points.size() != site.items.size()) {
+    throw InputError(
+        fmt::format("the policy has {} reorder points for {} items; give one for each, in the table's order",
+                    points.size(), site.items.size()));
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    runtime::require_between("a reorder point", points[i], -kMostSlotsPerItem, kMostSlotsPerItem);
+    limit_at_full = limit_at_full || points[i] >= site.items[i].slots;
+  }
+  for (ModelItem& item : items) item.limit = std::clamp(item.slots - points[item.index], 1, item.limit);
+  has_limit = !items.empty();
+}
+
+std::vector<double> item_fees(const Site& site, const std::vector<int>& levels) {
+  check_levels(site, levels);
+  std::vector<double> fees(levels.size(), 0.0);
+  for (const ModelItem& item : Model(site).items)
+    fees[item.index] = item.fee(item.slots - levels[item.index]);
+  return fees;
+}
+
+}  // namespace vending
+
+double stopping_cost(const Site& site, const std::vector<int>& levels) {
+  vending::check_levels(site, levels);
+  double cost = site.fixed_cost;
+  for (std::size_t i = 0; i < levels.size(); ++i) {
+    const Item& item = site.items[i];
+    cost +=
+        item.stockout_cost * demand::DemandLaw(item.rate, item.batches).shortage(site.lead_time, levels[i]);
+  }
+  return cost;
+}
+
+double ghat(const Site& site, const std::vector<int>& levels) {
+  const std::vector<double> fees = vending::item_fees(site, levels);
+  return std::accumulate(fees.begin(), fees.end(), 0.0);
+}
+
+double visit_probability(const Site& site, const std::vector<int>& levels) {
+  vending::check_levels(site, levels);
+  const vending::Model model(site);
+  if (model.has_batches) throw InputError("visit probabilities do not cover batch demand");
+  double demands = 0;
+  double logarithm = 0;
+  for (std::size_t i = 0; i < levels.size(); ++i) {
+    const double demanded = site.items[i].slots - levels[i];
+    if (demanded == 0) continue;
+    if (site.items[i].rate == 0) return 0;
+    demands += demanded;
+    logarithm +=
+        demanded * std::log(site.items[i].rate / model.customer_rate) - numerics::log_factorial(demanded);
+  }
+  return std::exp(logarithm + numerics::log_factorial(demands));
+}
+
+}  // namespace restock

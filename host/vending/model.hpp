@@ -1,0 +1,73 @@
+// A checked site, as the tables that every method starts from.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+#include "demand/demand_law.hpp"
+#include "restock/site.hpp"
+
+namespace restock::vending {
+
+inline constexpr int kNoLimit = std::numeric_limits<int>::max();
+
+/// ĝ within this share of a threshold counts as equal to it, and so continues, whatever the order of the sum.
+inline constexpr double kTie = 1e-12;
+
+inline double with_ties(double threshold) { return threshold * (1 + kTie); }
+
+struct ModelItem {
+  std::size_t index;  ///< In the site.
+  int slots;
+  double stockout_cost;
+  demand::DemandLaw demand;
+  std::vector<double> fees;  ///< The item's term in ĝ after 0 to `slots` units of demand.
+  int limit;                 ///< This much demand calls a visit whatever ĝ is.
+
+  double fee(int demanded) const { return fees[std::min(demanded, slots)]; }
+  double rise(int demanded) const { return fee(demanded) - fees[0]; }
+  double largest_rise() const { return rise(limit - 1); }
+
+  /// The least demand that calls a visit by itself when ĝ may rise by `span`; `kNoLimit` if there is none.
+  int limit_within(double span) const;
+
+  /// Whether its level can have any bearing on when to call.
+  bool matters() const { return limit != kNoLimit || fees.back() > fees.front(); }
+};
+
+struct Model {
+  explicit Model(const Site& site);
+
+  /// Also calls when a level is at or below its point. There is one point for each of the site's items.
+  void add_reorder_points(const Site& site, const std::vector<int>& points);
+
+  /// How far ĝ may rise from the full site before it exceeds the threshold.
+  double span(double threshold) const { return with_ties(threshold) - full_fee; }
+
+  /// Whether the rule with this threshold calls as soon as the site is full, or never.
+  bool always_calls(double threshold) const { return limit_at_full || span(threshold) < 0; }
+  bool never_calls(double threshold) const { return !has_limit && with_ties(threshold) >= empty_fee; }
+
+  std::vector<ModelItem> items;  ///< Those with demand.
+  double fixed_cost;
+  double lead_time;
+  double customer_rate = 0;  ///< Λ
+  double full_shortage = 0;  ///< G(Q) − A
+  double full_fee = 0;       ///< ĝ(Q)
+  double empty_fee = 0;      ///< Σ λb
+  double stock_value = 0;    ///< Σ bQ
+  bool has_batches = false;
+  bool has_limit = false;
+  bool limit_at_full = false;
+
+  double full_cost() const { return fixed_cost + full_shortage; }  ///< G(Q)
+};
+
+void check_site(const Site& site);
+void check_levels(const Site& site, const std::vector<int>& levels);
+
+/// Each of the site's items' terms in ĝ.
+std::vector<double> item_fees(const Site& site, const std::vector<int>& levels);
+
+}  // namespace restock::vending

@@ -1,0 +1,109 @@
+// The optimal rule of a vending site, and the exact cost of any other.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "restock/context.hpp"
+#include "restock/site.hpp"
+
+namespace restock {
+
+enum class Method {
+  kAuto,        ///< The cheapest exact method that meets the tolerance.
+  kEnumerate,   ///< Algorithm 1.
+  kSplit,       ///< Two halves, joined: about the square root of enumeration's work.
+  kLattice,     ///< Convolution at quadrature nodes: any number of items, and batches.
+  kClosedForm,  ///< Only in results: no states had to be summed.
+};
+
+enum class Regime {
+  kTrigger,  ///< Wait, then call.
+  kAlways,   ///< Call again as soon as the van has left.
+  kNever,    ///< No visit pays.
+};
+
+struct SolveOptions {
+  Method method = Method::kAuto;
+  double tolerance = 1e-6;  ///< The largest (upper − lower) / upper that is wanted.
+};
+
+/// A policy's long-run cost per unit of time. The true cost lies between `lower` and `upper`.
+struct Cost {
+  double cost_rate = 0;
+  double lower = 0;
+  double upper = 0;
+  std::optional<double> cycle_length;  ///< Mean time between visits; none if there are no visits.
+  std::optional<std::uint64_t>
+      continue_states;  ///< None if they are endless, or the method does not count them.
+};
+
+struct TriggerRule {
+  double threshold = 0;  ///< Call once ĝ exceeds it.
+  Cost cost;
+};
+
+struct FixedCycle {
+  std::optional<double> cycle_length;  ///< None if no visit pays.
+  double cost_rate = 0;                ///< Eq. 19.
+  bool feasible = true;                ///< False if the cycle is shorter than the lead time.
+};
+
+/// How a result was reached.
+struct Provenance {
+  Method method = Method::kClosedForm;
+  Backend backend = Backend::kCpu;
+  bool tolerance_met = true;
+  std::vector<std::string> warnings;
+};
+
+struct Solution {
+  Regime regime = Regime::kTrigger;
+  TriggerRule optimal;
+  TriggerRule alpha_g;     ///< The threshold of eq. 14, and the true cost of its rule.
+  TriggerRule alpha_ghat;  ///< The same for eq. 15.
+  FixedCycle fixed_cycle;
+  FixedCycle integer_cycle;
+  double a_min = 0;             ///< Eq. 21: up to this visit cost, the regime is `kAlways`.
+  std::optional<double> a_max;  ///< Eq. 23; it exists only with a floor.
+  Provenance provenance;
+};
+
+/// The tolerance governs the optimum. The other rules' costs come from the same pass, with their own bounds.
+Solution solve(const Site& site, const SolveOptions& options = {}, const Context& context = {});
+
+struct Evaluation {
+  Policy policy;  ///< With its numbers worked out: a `kTrigger`, `kCycle` or `kReorder`. Endless cycles are
+                  ///< infinite.
+  Cost cost;
+  bool feasible = true;  ///< False for a cycle that is shorter than the lead time.
+  Provenance provenance;
+};
+
+Evaluation evaluate(const Site& site, const Policy& policy, const SolveOptions& options = {},
+                    const Context& context = {});
+
+/// The costs of many thresholds from one pass, to about four digits: enough to draw them.
+/// A threshold with an infinite cost is left out.
+std::vector<TriggerRule> threshold_costs(const Site& site, const std::vector<double>& thresholds,
+                                         const Context& context = {});
+
+/// One row of the paper's Table 1. The last three fields describe the rule that continues up to this state.
+struct RankedState {
+  std::vector<int> levels;
+  double ghat = 0;
+  double visit_probability = 0;
+  double cycle_cost = 0;
+  double cycle_length = 0;
+  double cost_rate = 0;
+  bool continues = false;  ///< Under the optimal rule.
+};
+
+/// Gives `row` the optimal rule's continue states in order of ĝ, then the first state that calls a visit.
+/// Endless rows are cut where less than 1e-13 of the cycle is left; the result is then true.
+bool rank_states(const Site& site, const std::function<void(const RankedState&)>& row,
+                 const Context& context = {});
+
+}  // namespace restock

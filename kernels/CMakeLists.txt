@@ -1,0 +1,17 @@
+add_library(restock_kernels STATIC
+  core/executor.cpp
+  enumerate/enumerate_cpu.cpp
+  enumerate/ranking_cpu.cpp
+  lattice/lattice_cpu.cpp
+  split/split_cpu.cpp)
+if(RESTOCK_WITH_CUDA)
+  target_sources(restock_kernels PRIVATE
+    core/device_cuda.cu
+    enumerate/enumerate_cuda.cu
+    enumerate/ranking_cuda.cu
+    lattice/lattice_cuda.cu
+    split/split_cuda.cu)
+endif()
+target_include_directories(restock_kernels PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(restock_kernels PUBLIC RESTOCK_WITH_CUDA=${RESTOCK_WITH_CUDA})
+target_link_libraries(restock_kernels PUBLIC TBB::tbb hwy::hwy hwy::hwy_contrib)

@@ -1,0 +1,48 @@
+#include "core/executor.hpp"
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "core/host_device.hpp"
+
+namespace restock::kernels {
+
+void Executor::for_each(std::size_t count, const std::function<void(std::size_t)>& task) const {
+  if (threads <= 1 || count <= 1) {
+    for (std::size_t i = 0; i < count; ++i) {
+      check_cancelled();
+      task(i);
+    }
+    return;
+  }
+  const auto caller = std::this_thread::get_id();
+  const auto run = [&] {
+    // Isolation keeps a waiting thread from starting an unrelated outer task, with all its memory.
+    tbb::this_task_arena::isolate([&] {
+      tbb::parallel_for(std::size_t{0}, count, [&](std::size_t i) {
+        if (std::this_thread::get_id() == caller) check_cancelled();
+        task(i);
+      });
+    });
+  };
+  const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  const int width = std::min(threads, static_cast<int>(allowed));
+  if (tbb::this_task_arena::max_concurrency() == width) {
+    run();
+  } else {
+    tbb::task_arena(width).execute(run);
+  }
+}
+
+void Executor::for_chunks(std::size_t count, std::size_t chunk_size,
+                          const std::function<void(std::size_t, std::size_t, std::size_t)>& task) const {
+  for_each(divide_up(count, chunk_size), [&](std::size_t chunk) {
+    task(chunk, chunk * chunk_size, std::min(count, (chunk + 1) * chunk_size));
+  });
+}
+
+}  // namespace restock::kernels

@@ -1,0 +1,34 @@
+#include "runtime/resources.hpp"
+
+#include <cstdlib>
+
+#include "support/catch.hpp"
+#include "support/fixtures.hpp"
+
+using namespace restock::runtime;
+using namespace restock::test;
+
+TEST_CASE("Default threads and memory keep within cgroups and Slurm", "[runtime]") {
+  const TempFolder root;
+  SECTION("version 2, limited by an ancestor") {
+    root.write("proc/self/cgroup", "0::/job/step\n");
+    root.write("sys/fs/cgroup/job/cpu.max", "50000 100000\n");
+    root.write("sys/fs/cgroup/job/memory.max", "104857600\n");
+    root.write("sys/fs/cgroup/job/step/memory.max", "max\n");
+  }
+  SECTION("version 1") {
+    root.write("proc/self/cgroup", "4:memory:/job\n3:cpu,cpuacct:/job\n");
+    root.write("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "100000\n");
+    root.write("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "100000\n");
+    root.write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "104857600\n");
+  }
+  SECTION("Slurm") {
+    setenv("SLURM_CPUS_PER_TASK", "1", 1);
+    setenv("SLURM_MEM_PER_CPU", "100", 1);
+  }
+  const Resources resources = detect_resources(root.path());
+  unsetenv("SLURM_CPUS_PER_TASK");
+  unsetenv("SLURM_MEM_PER_CPU");
+  CHECK(resources.threads == 1);
+  CHECK(resources.memory_bytes == 104857600);
+}
