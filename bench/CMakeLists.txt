@@ -2,6 +2,7 @@ find_package(benchmark REQUIRED)
 
 add_executable(restock_bench
   harness.cpp
+  simulate_bench.cpp
   solve_bench.cpp)
 target_compile_definitions(restock_bench PRIVATE
   RESTOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"

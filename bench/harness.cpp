@@ -69,7 +69,6 @@ void add_job(const std::string& name, int repetitions, std::function<double()> r
       if (seconds / units < best.seconds_per_unit) best = {seconds, seconds / units};
     }
   };
-  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns what it registers.
   benchmark::RegisterBenchmark(name.c_str(), timed)->Iterations(repetitions)->Unit(benchmark::kMillisecond);
 }
 
@@ -114,6 +113,7 @@ int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   restock::bench::add_solve_jobs();
+  restock::bench::add_simulate_jobs();
   benchmark::RunSpecifiedBenchmarks();
   restock::bench::print_targets();
 } catch (const std::exception& error) {

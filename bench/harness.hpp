@@ -33,5 +33,6 @@ Context on_threads(int threads);
 inline constexpr const char* kYardstick = "yardstick B";
 
 void add_solve_jobs();
+void add_simulate_jobs();
 
 }  // namespace restock::bench

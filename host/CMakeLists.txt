@@ -2,12 +2,20 @@
 add_library(restock STATIC
   demand/batch_sizes.cpp
   demand/demand_law.cpp
+  demand/loss_table.cpp
+  demand/poisson_law.cpp
+  newsvendor/moments.cpp
+  newsvendor/per.cpp
+  newsvendor/plans.cpp
   numerics/quadrature.cpp
   numerics/special.cpp
+  numerics/statistics.cpp
   runtime/checks.cpp
   runtime/placement.cpp
   runtime/resources.cpp
   vending/approximations.cpp
+  vending/cost_map.cpp
+  vending/cycle_job.cpp
   vending/fixed_cycle.cpp
   vending/lattice_curve.cpp
   vending/method_choice.cpp
@@ -16,8 +24,11 @@ add_library(restock STATIC
   vending/optimum.cpp
   vending/policy.cpp
   vending/ranked_states.cpp
+  vending/resolve.cpp
   vending/simple_rules.cpp
+  vending/simulate.cpp
   vending/solve.cpp
+  vending/solve_by_simulation.cpp
   vending/state_curve.cpp
   vending/state_space.cpp
   vending/survival.cpp)
@@ -32,6 +43,9 @@ add_library(restock_commands STATIC
   commands/catalogue.cpp
   commands/command.cpp
   commands/layout.cpp
+  commands/per_command.cpp
+  commands/ranges.cpp
+  commands/simulate_command.cpp
   commands/site_arguments.cpp
   commands/site_charts.cpp
   commands/solution_text.cpp

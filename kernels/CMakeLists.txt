@@ -1,15 +1,23 @@
 add_library(restock_kernels STATIC
+  core/draws_cpu.cpp
   core/executor.cpp
+  core/samplers.cpp
   enumerate/enumerate_cpu.cpp
   enumerate/ranking_cpu.cpp
   lattice/lattice_cpu.cpp
+  per/per_cpu.cpp
+  simulate/simulate_cpu.cpp
+  simulate/walker_cpu.cpp
   split/split_cpu.cpp)
 if(RESTOCK_WITH_CUDA)
   target_sources(restock_kernels PRIVATE
     core/device_cuda.cu
+    core/sums_cuda.cu
     enumerate/enumerate_cuda.cu
     enumerate/ranking_cuda.cu
     lattice/lattice_cuda.cu
+    per/per_cuda.cu
+    simulate/simulate_cuda.cu
     split/split_cuda.cu)
 endif()
 target_include_directories(restock_kernels PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -3,10 +3,13 @@ set(RESTOCK_EMULATOR ${PROJECT_SOURCE_DIR}/../shared/ptxsim/run
     CACHE FILEPATH "Runs the GPU tests where there is no GPU, if it exists")
 
 add_executable(restock_tests
+  cli/simulate_test.cpp
   cli/solve_test.cpp
   io/item_table_test.cpp
   kernels/lattice_test.cpp
+  kernels/random_test.cpp
   kernels/states_test.cpp
+  newsvendor/per_test.cpp
   numerics/quadrature_test.cpp
   runtime/resources_test.cpp
   support/brute_force.cpp
@@ -14,7 +17,8 @@ add_executable(restock_tests
   support/main.cpp
   vending/agreement_test.cpp
   vending/limits_test.cpp
-  vending/paper_test.cpp)
+  vending/paper_test.cpp
+  vending/simulate_test.cpp)
 target_include_directories(restock_tests PRIVATE .)
 target_compile_options(restock_tests PRIVATE -O1)  # Half the compile time; the library keeps its own level.
 target_compile_definitions(restock_tests PRIVATE
@@ -24,7 +28,7 @@ target_compile_definitions(restock_tests PRIVATE
 target_link_libraries(restock_tests PRIVATE restock_commands Catch2::Catch2)
 add_dependencies(restock_tests restock_cli)
 
-foreach(area cli io kernels numerics runtime vending)
+foreach(area cli io kernels newsvendor numerics runtime simulate vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]" )
 endforeach()
 
@@ -34,7 +38,8 @@ function(add_gpu_test name tags)
   add_test(NAME gpu.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-gpu ${emulator} $<TARGET_FILE:restock_tests> ${tags})
   set_tests_properties(gpu.${name} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77 ENVIRONMENT "${ARGN}")
 endfunction()
-foreach(area kernels vending)
+foreach(area kernels newsvendor simulate vending)
   add_gpu_test(${area} "[${area}][backends]")
 endforeach()
-add_gpu_test(shuffled "[kernels][backends]" PTXSIM_SHUFFLE=1)
+add_gpu_test(shuffled "[kernels][backends],[simulate][backends]" PTXSIM_SHUFFLE=1)
+add_gpu_test(counters "[emulator]")

@@ -6,17 +6,23 @@
 #include <atomic>
 #include <csignal>
 #include <cstdio>
+#include <ctime>
 
 namespace restock::cli {
 namespace {
 
 using namespace std::chrono_literals;
 
-std::atomic<int> caught_signal{0};  // A handler can reach nothing but a global.
+// A handler can reach nothing but globals.
+std::atomic<int> caught_signal{0};
+std::atomic<std::time_t> caught_at{0};
 
+// Schedulers and launchers often send a signal twice, so only a later Ctrl-C ends the process at once.
 void note_signal(int number) {
-  // Schedulers send SIGUSR1 and then SIGTERM, and launchers pass signals on twice; only Ctrl-C escalates.
-  if (caught_signal.exchange(number) == SIGINT && number == SIGINT) _exit(128 + number);
+  const std::time_t now = std::time(nullptr);
+  if (caught_signal == SIGINT && number == SIGINT && now > caught_at + 1) _exit(128 + number);
+  if (caught_signal == 0) caught_at = now;
+  caught_signal = number;
 }
 
 std::string duration_text(double seconds) {

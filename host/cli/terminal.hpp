@@ -6,7 +6,8 @@
 
 namespace restock::cli {
 
-/// Makes SIGINT, SIGTERM and SIGUSR1 ask for a clean stop. A second SIGINT ends the process at once.
+/// Makes SIGINT, SIGTERM and SIGUSR1 ask for a clean stop. Another SIGINT, some seconds later, ends the
+/// process at once.
 void catch_stop_signals();
 
 /// The signal that asked to stop, or 0.

@@ -45,7 +45,7 @@ std::int64_t as_integer(const Value& value, const Parameter& parameter) {
   return static_cast<std::int64_t>(number);
 }
 
-Value converted(Value value, const Parameter& parameter) {
+Value converted(const Value& value, const Parameter& parameter) {
   if (parameter.type == Type::kTexts)
     return std::holds_alternative<Texts>(value) ? value : Texts{to_text(value)};
   if (parameter.type == Type::kNumber) return as_number(value, parameter);
@@ -105,9 +105,9 @@ std::size_t Arguments::index_of(std::string_view name) const {
                                io::nearest(name, names)));
 }
 
-void Arguments::set(std::string_view name, Value value) {
+void Arguments::set(std::string_view name, const Value& value) {
   const std::size_t index = index_of(name);
-  values_[index] = converted(std::move(value), (*parameters_)[index]);
+  values_[index] = converted(value, (*parameters_)[index]);
   tables_.erase((*parameters_)[index].name);
 }
 

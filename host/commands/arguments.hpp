@@ -51,7 +51,7 @@ class Arguments {
   bool accepts(std::string_view name) const;
 
   /// Converts the value to the parameter's type, reading it if it is text. Throws if it does not fit.
-  void set(std::string_view name, Value value);
+  void set(std::string_view name, const Value& value);
 
   /// Gives a table as text in place of a file.
   void set_table(std::string_view name, std::string csv);

@@ -12,5 +12,9 @@ const Command& find_command(const std::vector<Command>& commands, std::string_vi
 
 Command solve_command();
 Command evaluate_command();
+Command simulate_command();
+Command heatmap_command();
+Command per_command();
+Command plan_command();
 
 }  // namespace restock::commands

@@ -62,21 +62,31 @@ void flatten(const Json& json, const std::string& name,
   }
 }
 
+/// Objects with the same fields, as CSV.
+std::string rows_as_csv(const Json& rows) {
+  std::string csv;
+  for (const Json& row : rows) {
+    Texts names;
+    Texts values;
+    for (auto& [name, value] : flatten_as_csv(row)) {
+      names.push_back(io::csv_text(name));
+      values.push_back(std::move(value));
+    }
+    if (csv.empty()) csv = fmt::format("{}\n", fmt::join(names, ","));
+    csv += fmt::format("{}\n", fmt::join(values, ","));
+  }
+  return csv;
+}
+
 std::string result_file(const Command& command, const Arguments& arguments, const Report& report) {
   const std::string path = io::lower(arguments.text("out"));
-  if (report.table && !path.ends_with(".json")) return report.table();
-  if (!path.ends_with(".csv")) {
-    return arguments.flag("json") || path.ends_with(".json")
-               ? dump(document(command, arguments, report)) + '\n'
-               : report.text();
+  if (!path.ends_with(".json")) {
+    if (report.table) return report.table();
+    if (!report.rows.empty()) return rows_as_csv(report.result.at(report.rows));
+    if (path.ends_with(".csv")) return rows_as_csv(Json::array({report.result}));
+    if (!arguments.flag("json")) return report.text();
   }
-  Texts names;
-  Texts values;
-  for (auto& [name, value] : flatten_as_csv(report.result)) {
-    names.push_back(io::csv_text(name));
-    values.push_back(std::move(value));
-  }
-  return fmt::format("{}\n{}\n", fmt::join(names, ","), fmt::join(values, ","));
+  return dump(document(command, arguments, report)) + '\n';
 }
 
 }  // namespace
@@ -99,6 +109,7 @@ Parameters common_parameters() {
       {"memory", Type::kText, "SIZE",
        "memory budget, such as 2G (default: 80% of what this process may use)"},
       {"seed", Type::kInteger, "S", "seed of the random numbers", std::int64_t{1}},
+      {"stream", Type::kInteger, "N", "one of the seed's independent streams", std::int64_t{0}},
   };
 }
 
@@ -107,6 +118,7 @@ Context context_from(const Arguments& arguments) {
           .device = arguments.optional_integer("device").value_or(0),
           .threads = arguments.optional_integer("threads").value_or(0),
           .seed = static_cast<std::uint64_t>(arguments.count("seed")),
+          .stream = static_cast<std::uint32_t>(std::min<std::int64_t>(arguments.count("stream"), UINT32_MAX)),
           .memory_budget = arguments.has("memory") ? parse_bytes(arguments.text("memory")) : 0};
 }
 
@@ -139,6 +151,13 @@ Report run(const Command& command, const Arguments& arguments, const Context& co
 
 Json to_json(const Value& value) {
   return std::visit([](const auto& held) { return Json(held); }, value);
+}
+
+Json estimate_json(const char* name, const Estimate& estimate) {
+  return {{name, estimate.value},
+          {"std_error", estimate.std_error},
+          {"lower", estimate.lower},
+          {"upper", estimate.upper}};
 }
 
 Json document(const Command& command, const Arguments& arguments, const Report& report) {

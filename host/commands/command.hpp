@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "commands/arguments.hpp"
+#include "restock/estimate.hpp"
 
 namespace restock::commands {
 
@@ -15,10 +16,12 @@ struct Report {
   Json result;
   Backend backend = Backend::kCpu;
   Texts warnings;
+  std::string rows;  ///< The array in the result that --out writes as CSV, if there is one.
+  std::function<std::string()>
+      table;  ///< Or else, CSV for --out. With neither, --out gets the result itself.
   std::function<std::string()> text;
-  std::function<std::string()> table;  ///< CSV for --out. Without it, --out gets the result itself.
-  std::function<std::string()> plot;   ///< SVG for --plot.
-  std::function<std::string()> page;   ///< HTML for --report.
+  std::function<std::string()> plot;  ///< SVG for --plot.
+  std::function<std::string()> page;  ///< HTML for --report.
   int exit_status = 0;
 
   void warn(const Texts& more) { warnings.insert(warnings.end(), more.begin(), more.end()); }
@@ -54,5 +57,8 @@ Json or_null(const std::optional<T>& value) {
 }
 
 Json to_json(const Value& value);
+
+/// The value under `name`, then std_error, lower and upper.
+Json estimate_json(const char* name, const Estimate& estimate);
 
 }  // namespace restock::commands

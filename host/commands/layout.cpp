@@ -66,4 +66,27 @@ std::string TextTable::html() const {
   return page + "</table>\n";
 }
 
+std::string heatmap_text(const plot::Heatmap& chart) {
+  const auto chosen = [](std::size_t count) {
+    const std::size_t shown = std::min<std::size_t>(count, 10);
+    std::vector<std::size_t> indices{0};
+    for (std::size_t i = 1; i < shown; ++i) indices.push_back(i * (count - 1) / (shown - 1));
+    return indices;
+  };
+  TextTable table{{""}};
+  for (const std::size_t column : chosen(chart.columns.size())) table.header.push_back(chart.columns[column]);
+  for (const std::size_t row : chosen(chart.rows.size())) {
+    table.rows.push_back({chart.rows[row]});
+    for (const std::size_t column : chosen(chart.columns.size()))
+      table.rows.back().push_back(figure(chart.values[row * chart.columns.size() + column], 4));
+  }
+  const bool whole = table.rows.size() * (table.header.size() - 1) == chart.values.size();
+  return fmt::format("{}, by {} (down) and {} (across):\n\n{}\n{}", chart.title, chart.y_label, chart.x_label,
+                     table.text(),
+                     whole ? ""
+                           : fmt::format("These are some of {} cells; --out FILE.csv writes them all, and "
+                                         "--plot FILE.svg draws them.\n",
+                                         chart.values.size()));
+}
+
 }  // namespace restock::commands

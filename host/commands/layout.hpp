@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "plot/plot.hpp"
+
 namespace restock::commands {
 
 /// About `digits` significant digits, with no exponent for everyday sizes. Nothing is shown as a dash.
@@ -21,5 +23,8 @@ struct TextTable {
   std::string text(std::size_t most_rows = 1000) const;
   std::string html() const;
 };
+
+/// The title, and the values at an even choice of the rows and columns.
+std::string heatmap_text(const plot::Heatmap& chart);
 
 }  // namespace restock::commands

@@ -120,6 +120,45 @@ SolveOptions options_from(const Arguments& arguments) {
   return options;
 }
 
+Parameters replication_parameters(const char* estimator) {
+  return {
+      {"replications", Type::kInteger, "N",
+       "cycles to simulate (default: 100000); with --precision, the most to simulate"},
+      {"precision", Type::kNumber, "R", "simulate until the standard error is this share of the cost"},
+      {"estimator",
+       Type::kText,
+       "NAME",
+       "plain counts lost units; conditional is faster and gives no fill rates",
+       estimator,
+       {},
+       {"plain", "conditional"}},
+  };
+}
+
+SimulateOptions simulate_options_from(const Arguments& arguments) {
+  SimulateOptions options{static_cast<Estimator>(arguments.choice("estimator")), std::nullopt,
+                          arguments.optional_number("precision")};
+  if (arguments.has("replications")) options.replications = arguments.count("replications");
+  // A 95% interval is a little under four standard errors wide.
+  if (!options.precision && arguments.accepts("tolerance") && arguments.given("tolerance"))
+    options.precision = arguments.number("tolerance") / 4;
+  return options;
+}
+
+bool simulates(const Arguments& arguments) {
+  if (arguments.text("method") == "simulate") return true;
+  for (const char* name : {"replications", "precision", "estimator"}) {
+    if (arguments.given(name)) throw InputError(fmt::format("--{} needs --method simulate", name));
+  }
+  return false;
+}
+
+std::vector<Policy> policies_from(const Texts& names) {
+  std::vector<Policy> policies;
+  for (const std::string& name : names) policies.push_back(parse_policy(name));
+  return policies;
+}
+
 std::string method_text(Method method) { return std::string(vending::method_name(method)); }
 
 std::shared_ptr<const io::ItemTable> InputCache::items(const io::Source& source,

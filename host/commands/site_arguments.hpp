@@ -6,7 +6,7 @@
 
 #include "commands/arguments.hpp"
 #include "io/item_table.hpp"
-#include "restock/solve.hpp"
+#include "restock/simulate.hpp"
 
 namespace restock::commands {
 
@@ -26,6 +26,14 @@ Site site_from(const Arguments& arguments, Texts& warnings);
 Parameters exact_parameters(const Texts& more_methods = {});
 SolveOptions options_from(const Arguments& arguments);
 std::string method_text(Method method);
+
+/// --replications, --precision and --estimator.
+Parameters replication_parameters(const char* estimator);
+SimulateOptions simulate_options_from(const Arguments& arguments);
+/// Whether --method is simulate. Throws if a flag was given that the method would ignore.
+bool simulates(const Arguments& arguments);
+
+std::vector<Policy> policies_from(const Texts& names);
 
 inline constexpr const char* kPolicyHelp =
     "optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, reorder:S1,S2,... or "

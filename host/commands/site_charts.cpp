@@ -64,12 +64,15 @@ plot::LineChart cycle_chart(const vending::Model& model, const Solution& solutio
       marked != nullptr && marked->policy.kind == Policy::Kind::kCycle && marked->cost.cycle_length;
   const double usual = model.stock_value > 0 ? 2 * model.stock_value / model.empty_fee : 1.0;
   const double best = std::max(solution.fixed_cycle.cycle_length.value_or(usual), 1e-3 * usual);
-  const double longest = std::max({2.2 * best, 1.2 * model.lead_time, marks ? marked->policy.value : 0.0});
-  plot::Series curve{"fixed cycle", Style::kLine,
-                     evenly(std::min(0.3 * best, marks ? marked->policy.value : best), longest)};
-  for (const double length : curve.x) curve.y.push_back(vending::cycle_of_length(model, length).cost_rate);
-  const double limit =
-      std::max(cost_limit(solution, marked), 1.15 * *std::min_element(curve.y.begin(), curve.y.end()));
+  const auto cost = [&](double length) { return vending::cycle_of_length(model, length).cost_rate; };
+  const double limit = std::max(cost_limit(solution, marked), 1.15 * cost(best));
+  double from = best;
+  double to = best;
+  while (from > 0.3 * best && cost(from) < limit) from *= 0.95;
+  while (to < 2.2 * best && cost(to) < limit) to *= 1.05;
+  const double shown = marks ? marked->policy.value : best;
+  plot::Series curve{"fixed cycle", Style::kLine, evenly(std::min(from, shown), std::max(to, shown))};
+  for (const double length : curve.x) curve.y.push_back(cost(length));
   plot::LineChart chart{"Cost of visiting on a fixed cycle",
                         "time between visits",
                         kCostLabel,

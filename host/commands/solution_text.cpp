@@ -73,7 +73,8 @@ TextTable comparison(const Solution& solution) {
 }
 
 std::string describe_bounds(const Cost& cost, const Provenance& provenance) {
-  return fmt::format("Bounds on the cost: {} to {} ({}, on the {}).", figure(cost.lower, 10),
+  return fmt::format("{} the cost: {} to {} ({}, on the {}).",
+                     cost.std_error ? "95% interval for" : "Bounds on", figure(cost.lower, 10),
                      figure(cost.upper, 10), method_text(provenance.method),
                      provenance.backend == Backend::kCuda ? "GPU" : "CPU");
 }

@@ -24,6 +24,7 @@ Json rule_json(const TriggerRule& rule) {
   Json json;
   json["threshold"] = rule.threshold;
   add_cost(json, rule.cost);
+  json["std_error"] = or_null(rule.cost.std_error);
   return json;
 }
 
@@ -63,7 +64,9 @@ void write_states(const Site& site, const std::string& path, const Context& cont
 Report compute_solve(const Arguments& arguments, const Context& context) {
   Report report;
   const auto site = std::make_shared<const Site>(site_from(arguments, report.warnings));
-  const Solution solution = solve(*site, options_from(arguments), context);
+  const Solution solution = simulates(arguments)
+                                ? solve_by_simulation(*site, simulate_options_from(arguments), context)
+                                : solve(*site, options_from(arguments), context);
   if (arguments.has("states")) write_states(*site, arguments.text("states"), context, report.warnings);
 
   add_provenance(report, solution.provenance);
@@ -112,7 +115,7 @@ Report compute_evaluate(const Arguments& arguments, const Context& context) {
 
 Command solve_command() {
   return {"solve", "Find when to call the van, what that costs, and what it saves against a fixed cycle",
-          site_parameters() + exact_parameters() +
+          site_parameters() + exact_parameters({"simulate"}) + replication_parameters("conditional") +
               Parameters{{"states", Type::kOutput, "FILE.csv",
                           "write the stock levels at which to wait, ranked by risk"}} +
               common_parameters(),

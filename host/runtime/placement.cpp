@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
+#include <mutex>
+#include <thread>
 
 #include "core/device.hpp"
 #include "core/host_device.hpp"
@@ -56,6 +59,8 @@ void check_context(const Context& context) {
   }
   if (context.device < 0)
     throw InputError(fmt::format("device must not be negative, but is {}", context.device));
+  if (context.stream >= kernels::kMostScenarios)
+    throw InputError(fmt::format("the stream must be below {}", kernels::kMostScenarios));
   if (context.backend != Backend::kCuda) return;
   std::string reason;
   const int count = gpu_count(reason);
@@ -86,6 +91,39 @@ kernels::Executor place(const Context& context, const Demands& demands) {
   kernels::Executor executor = place_on_cpu(context);
   if (takes_gpu(context, demands)) executor.device = context.device;
   return executor;
+}
+
+void for_each_scenario(const Context& context, std::size_t count,
+                       const std::function<void(std::size_t, const Context&)>& scenario) {
+  const std::size_t side_by_side =
+      std::min<std::size_t>(thread_count(context), std::max<std::size_t>(count, 1));
+  const auto caller = std::this_thread::get_id();
+  std::atomic<std::size_t> done = 0;
+  std::atomic<bool> cancelled = false;
+  Context own = context;
+  own.threads = side_by_side == 1 ? context.threads : 1;
+  own.memory_budget = static_cast<std::size_t>(memory_budget(context)) / side_by_side;
+  own.progress = [&](std::optional<double>) {
+    if (context.progress && std::this_thread::get_id() == caller &&
+        !context.progress(static_cast<double>(done) / static_cast<double>(count))) {
+      cancelled = true;
+    }
+    return !cancelled;
+  };
+  std::mutex mutex;
+  std::atomic<std::size_t> first_failed = count;
+  std::exception_ptr failure;
+  kernels::Executor{thread_count(context)}.for_each(count, [&](std::size_t i) {
+    report_progress(own, std::nullopt);
+    try {
+      if (i < first_failed) scenario(i, own);
+    } catch (const InputError&) {
+      const std::lock_guard lock(mutex);
+      if (i < first_failed) first_failed = i, failure = std::current_exception();
+    }
+    ++done;
+  });
+  if (failure) std::rethrow_exception(failure);
 }
 
 void report_progress(const Context& context, std::optional<double> share) {

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "core/executor.hpp"
+#include "core/philox.hpp"
 #include "restock/context.hpp"
 
 namespace restock::runtime {
@@ -33,6 +34,13 @@ kernels::Executor place_on_cpu(const Context& context);
 inline Backend backend_of(const kernels::Executor& executor) {
   return executor.device ? Backend::kCuda : Backend::kCpu;
 }
+
+inline kernels::Stream stream_of(const Context& context) { return {context.seed, context.stream}; }
+
+/// Runs independent scenarios side by side, each with a context for one thread and its share of the memory.
+/// If some throw `InputError`, the first one's is thrown.
+void for_each_scenario(const Context& context, std::size_t count,
+                       const std::function<void(std::size_t, const Context&)>& scenario);
 
 /// Throws `Cancelled` if the caller wants to stop.
 void report_progress(const Context& context, std::optional<double> share);

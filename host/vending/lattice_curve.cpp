@@ -16,7 +16,7 @@ constexpr int kMostCells = 1 << 21;
 // In cells × levels. The bounds of a given threshold narrow only in first order, so more work buys little
 // there.
 constexpr double kMostWorkForOptimum = 1e9;
-constexpr double kMostWorkForThreshold = 6e7;
+constexpr double kMostWorkForThreshold = 3e8;
 constexpr double kSecondsPerWork = 3e-8;
 
 /// Cell counts and spans come from fixed ladders, so that nearby visit costs lead to the same lattice.

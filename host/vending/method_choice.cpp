@@ -28,6 +28,8 @@ std::string_view method_name(Method method) {
       return "split";
     case Method::kLattice:
       return "lattice";
+    case Method::kSimulate:
+      return "simulate";
     case Method::kClosedForm:
       break;
   }
@@ -36,7 +38,10 @@ std::string_view method_name(Method method) {
 
 void check_options(const SolveOptions& options) {
   runtime::require_between("the tolerance", options.tolerance, 1e-15, 0.5);
-  if (options.method == Method::kClosedForm) throw InputError("closed-form cannot be asked for; use auto");
+  if (options.method >= Method::kSimulate) {
+    throw InputError(fmt::format("{} is not one of the exact methods that can be asked for here; use auto",
+                                 method_name(options.method)));
+  }
 }
 
 MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& options,

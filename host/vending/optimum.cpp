@@ -2,15 +2,13 @@
 
 #include <fmt/core.h>
 
+#include "vending/approximations.hpp"
 #include "vending/fixed_cycle.hpp"
 #include "vending/method_choice.hpp"
 #include "vending/simple_rules.hpp"
 
 namespace restock::vending {
 namespace {
-
-/// Below Σ λb by more than a tie, so that the empty site still calls.
-double highest_calling_threshold(const Model& model) { return model.empty_fee * (1 - 4 * kTie); }
 
 Optimum closed_form_optimum(const Model& model, Regime regime, const std::vector<double>& others) {
   const Cost cost = regime == Regime::kAlways ? always_cost(model) : never_cost(model);
@@ -40,6 +38,18 @@ Regime regime_of(const Model& model) {
   if (!model.has_limit && model.fixed_cost >= model.stock_value) return Regime::kNever;
   return model.fixed_cost <= break_even_visit_cost(model, model.lead_time) ? Regime::kAlways
                                                                            : Regime::kTrigger;
+}
+
+Solution solve_closed_forms(const Model& model) {
+  Solution solution;
+  solution.fixed_cycle = best_cycle(model);
+  solution.integer_cycle = best_integer_cycle(model, solution.fixed_cycle);
+  solution.a_min = break_even_visit_cost(model, model.lead_time);
+  solution.a_max = largest_visit_cost(model);
+  const Approximations approximations = approximate(model);
+  solution.alpha_g.threshold = approximations.alpha_g;
+  solution.alpha_ghat.threshold = approximations.alpha_ghat;
+  return solution;
 }
 
 double first_cap(const Model& model, const FixedCycle& best_cycle) {

@@ -7,6 +7,13 @@ namespace restock::vending {
 
 Regime regime_of(const Model& model);
 
+/// The parts of a solution that need no sum over states: the cycles, the limits on A and the two approximate
+/// thresholds.
+Solution solve_closed_forms(const Model& model);
+
+/// Below Σ λb by more than a tie, so that the empty site still calls.
+inline double highest_calling_threshold(const Model& model) { return model.empty_fee * (1 - 4 * kTie); }
+
 /// The optimal rule, and the costs of `others` from the same pass.
 struct Optimum {
   TriggerRule rule;

@@ -50,7 +50,7 @@ bool rank_states(const Site& site, const std::function<void(const RankedState&)>
   const double threshold = optimum.rule.threshold;
   const double span = vending::regime_of(model) == Regime::kAlways ? -1.0 : model.span(threshold);
   // The cap rises until it takes in a state that calls.
-  const double highest = model.has_limit ? model.empty_fee : model.empty_fee * (1 - 4 * vending::kTie);
+  const double highest = model.has_limit ? model.empty_fee : vending::highest_calling_threshold(model);
   for (double cap = std::max(threshold, model.full_fee);;) {
     cap = std::max(threshold, std::min(highest, 1.05 * cap + 1e-4 * highest));
     const vending::MethodChoice choice(model, cap, options, context, true);

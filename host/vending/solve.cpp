@@ -4,12 +4,13 @@
 
 #include <cmath>
 
-#include "restock/error.hpp"
+#include "restock/simulate.hpp"
 #include "runtime/checks.hpp"
-#include "vending/approximations.hpp"
+
 #include "vending/fixed_cycle.hpp"
 #include "vending/method_choice.hpp"
 #include "vending/optimum.hpp"
+#include "vending/resolve.hpp"
 #include "vending/simple_rules.hpp"
 
 namespace restock {
@@ -19,16 +20,14 @@ using vending::Model;
 using Kind = Policy::Kind;
 
 void flag_short_cycle(const FixedCycle& cycle, double lead_time, Provenance& provenance) {
-  if (cycle.feasible) return;
-  provenance.warnings.push_back(
-      fmt::format("a fixed cycle of {:.6g} is shorter than the lead time {:.6g}, so it cannot be driven",
-                  *cycle.cycle_length, lead_time));
+  if (!cycle.feasible)
+    provenance.warnings.push_back(vending::short_cycle_warning(*cycle.cycle_length, lead_time));
 }
 
-Evaluation evaluate_cycle(const Model& model, const FixedCycle& cycle) {
-  const double length = cycle.cycle_length.value_or(std::numeric_limits<double>::infinity());
-  Evaluation result{
-      {Kind::kCycle, length}, vending::rounded_cost(cycle.cost_rate, cycle.cycle_length), cycle.feasible};
+Evaluation evaluate_cycle(const Model& model, double length) {
+  if (std::isinf(length)) return {{Kind::kCycle, length}, vending::never_cost(model)};
+  const FixedCycle cycle = vending::cycle_of_length(model, length);
+  Evaluation result{{Kind::kCycle, length}, vending::rounded_cost(cycle.cost_rate, length), cycle.feasible};
   flag_short_cycle(cycle, model.lead_time, result.provenance);
   return result;
 }
@@ -52,21 +51,19 @@ Evaluation evaluate_reorder_points(const Site& site, Model model, const std::vec
 }  // namespace
 
 Solution solve(const Site& site, const SolveOptions& options, const Context& context) {
+  if (options.method == Method::kSimulate)
+    return solve_by_simulation(site, {Estimator::kConditional}, context);
   vending::check_options(options);
   runtime::check_context(context);
   const Model model(site);
-  Solution solution;
-  solution.fixed_cycle = vending::best_cycle(model);
-  solution.integer_cycle = vending::best_integer_cycle(model, solution.fixed_cycle);
-  solution.a_min = vending::break_even_visit_cost(model, model.lead_time);
-  solution.a_max = vending::largest_visit_cost(model);
-  const auto [alpha_g, alpha_ghat] = vending::approximate(model);
+  Solution solution = vending::solve_closed_forms(model);
   vending::Optimum optimum =
-      vending::find_optimum(model, solution.fixed_cycle, {alpha_g, alpha_ghat}, options, context);
+      vending::find_optimum(model, solution.fixed_cycle,
+                            {solution.alpha_g.threshold, solution.alpha_ghat.threshold}, options, context);
   solution.regime = optimum.rule.cost.cycle_length ? vending::regime_of(model) : Regime::kNever;
   solution.optimal = optimum.rule;
-  solution.alpha_g = {alpha_g, optimum.others[0]};
-  solution.alpha_ghat = {alpha_ghat, optimum.others[1]};
+  solution.alpha_g.cost = optimum.others[0];
+  solution.alpha_ghat.cost = optimum.others[1];
   solution.provenance = std::move(optimum.provenance);
   flag_short_cycle(solution.fixed_cycle, model.lead_time, solution.provenance);
   return solution;
@@ -77,31 +74,18 @@ Evaluation evaluate(const Site& site, const Policy& policy, const SolveOptions& 
   vending::check_options(options);
   runtime::check_context(context);
   const Model model(site);
-  switch (policy.kind) {
-    case Kind::kOptimal: {
-      vending::Optimum optimum =
-          vending::find_optimum(model, vending::best_cycle(model), {}, options, context);
-      return {
-          {Kind::kTrigger, optimum.rule.threshold}, optimum.rule.cost, true, std::move(optimum.provenance)};
-    }
-    case Kind::kAlphaG:
-      return evaluate_threshold(model, vending::approximate(model).alpha_g, options, context);
-    case Kind::kAlphaGhat:
-      return evaluate_threshold(model, vending::approximate(model).alpha_ghat, options, context);
-    case Kind::kTrigger:
-      runtime::require_between("the threshold", policy.value, 0, 1e100);
-      return evaluate_threshold(model, policy.value, options, context);
-    case Kind::kCycle:
-      runtime::require_positive("the cycle length", policy.value);
-      return evaluate_cycle(model, vending::cycle_of_length(model, policy.value));
-    case Kind::kOptimalCycle:
-      return evaluate_cycle(model, vending::best_cycle(model));
-    case Kind::kReorder:
-      return evaluate_reorder_points(site, model, policy.reorder_points, options.tolerance);
-    case Kind::kOptimalReorder:
-      break;
+  if (policy.kind == Kind::kOptimal) {
+    vending::Optimum optimum = vending::find_optimum(model, vending::best_cycle(model), {}, options, context);
+    return {{Kind::kTrigger, optimum.rule.threshold}, optimum.rule.cost, true, std::move(optimum.provenance)};
   }
-  throw InputError("reorder:optimal is not available; give the points, as in reorder:0,2");
+  std::vector<std::string> warnings;
+  const Policy rule = vending::resolve(site, model, policy, context, warnings);
+  Evaluation result = rule.kind == Kind::kCycle ? evaluate_cycle(model, rule.value)
+                      : rule.kind == Kind::kTrigger
+                          ? evaluate_threshold(model, rule.value, options, context)
+                          : evaluate_reorder_points(site, model, rule.reorder_points, options.tolerance);
+  result.provenance.warnings.insert(result.provenance.warnings.end(), warnings.begin(), warnings.end());
+  return result;
 }
 
 std::vector<TriggerRule> threshold_costs(const Site& site, const std::vector<double>& thresholds,

@@ -15,6 +15,7 @@ struct Context {
   int device = 0;
   int threads = 0;  ///< 0: as many as CPU affinity, cgroup limits and Slurm allow.
   std::uint64_t seed = 1;
+  std::uint32_t stream = 0;  ///< Below 2^30. One seed gives independent random numbers on each stream.
   std::size_t memory_budget =
       0;  ///< Bytes, on the host and on the device. 0: most of what the process may use.
 

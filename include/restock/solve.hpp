@@ -16,6 +16,7 @@ enum class Method {
   kEnumerate,   ///< Algorithm 1.
   kSplit,       ///< Two halves, joined: about the square root of enumeration's work.
   kLattice,     ///< Convolution at quadrature nodes: any number of items, and batches.
+  kSimulate,    ///< Replication, with intervals in place of bounds; see `solve_by_simulation`.
   kClosedForm,  ///< Only in results: no states had to be summed.
 };
 
@@ -37,7 +38,8 @@ struct Cost {
   double upper = 0;
   std::optional<double> cycle_length;  ///< Mean time between visits; none if there are no visits.
   std::optional<std::uint64_t>
-      continue_states;  ///< None if they are endless, or the method does not count them.
+      continue_states;              ///< None if they are endless, or the method does not count them.
+  std::optional<double> std_error;  ///< Only if it was simulated.
 };
 
 struct TriggerRule {

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "demand/demand_law.hpp"
+
+namespace restock::demand {
+
+/// Both loss functions of a law, at any whole level. Each is summed from its own tail, so neither cancels.
+class LossTable {
+ public:
+  explicit LossTable(const Window& law);
+
+  /// E(level − D)⁺
+  double surplus(double level) const {
+    return level <= first_  ? 0.0
+           : level >= last_ ? surplus_.back() + (level - last_)
+                            : surplus_[offset(level)];
+  }
+  /// E(D − level)⁺
+  double shortage(double level) const {
+    return level >= last_    ? 0.0
+           : level <= first_ ? shortage_.front() + (first_ - level)
+                             : shortage_[offset(level)];
+  }
+
+ private:
+  std::size_t offset(double level) const { return static_cast<std::size_t>(level - first_); }
+
+  double first_;
+  double last_;
+  std::vector<double> surplus_;
+  std::vector<double> shortage_;
+};
+
+}  // namespace restock::demand

@@ -1,0 +1,59 @@
+#include "vending/resolve.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "restock/error.hpp"
+#include "runtime/checks.hpp"
+#include "vending/approximations.hpp"
+#include "vending/fixed_cycle.hpp"
+#include "vending/optimum.hpp"
+
+namespace restock::vending {
+
+using Kind = Policy::Kind;
+
+Policy resolve(const Site& site, const Model& model, const Policy& policy, const Context& context,
+               std::vector<std::string>& warnings) {
+  switch (policy.kind) {
+    case Kind::kOptimal: {
+      Context on_cpu = context;
+      on_cpu.backend = Backend::kCpu;
+      const Optimum optimum = find_optimum(model, best_cycle(model), {}, {}, on_cpu);
+      warnings.insert(warnings.end(), optimum.provenance.warnings.begin(), optimum.provenance.warnings.end());
+      return {Kind::kTrigger, optimum.rule.threshold};
+    }
+    case Kind::kAlphaG:
+      return {Kind::kTrigger, approximate(model).alpha_g};
+    case Kind::kAlphaGhat:
+      return {Kind::kTrigger, approximate(model).alpha_ghat};
+    case Kind::kTrigger:
+      runtime::require_between("the threshold", policy.value, 0, 1e100);
+      break;
+    case Kind::kCycle:
+      runtime::require_positive("the cycle length", policy.value);
+      break;
+    case Kind::kOptimalCycle:
+      return {Kind::kCycle, best_cycle(model).cycle_length.value_or(HUGE_VAL)};
+    case Kind::kReorder:
+      Model(model).add_reorder_points(site, policy.reorder_points);
+      break;
+    case Kind::kOptimalReorder:
+      throw InputError("reorder:optimal is not available; give the points, as in reorder:0,2");
+  }
+  return policy;
+}
+
+bool never_visits(const Model& model, const Policy& policy) {
+  if (policy.kind == Kind::kCycle) return std::isinf(policy.value);
+  if (policy.kind == Kind::kReorder) return model.items.empty();
+  return !model.always_calls(policy.value) && model.never_calls(policy.value);
+}
+
+std::string short_cycle_warning(double length, double lead_time) {
+  return fmt::format("a fixed cycle of {:.6g} is shorter than the lead time {:.6g}, so it cannot be driven",
+                     length, lead_time);
+}
+
+}  // namespace restock::vending

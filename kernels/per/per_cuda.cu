@@ -1,0 +1,174 @@
+#include "core/sums_cuda.cuh"
+#include "per/per.hpp"
+
+namespace restock::kernels {
+namespace {
+
+constexpr std::uint32_t kPathsPerSlice = 32;
+
+/// Up to a warp of one group's paths. Slice s keeps its paths in columns 32s and up.
+struct Slice {
+  std::uint64_t first_replication;
+  std::uint32_t count;
+  std::uint32_t table;
+};
+
+struct BatchView {
+  Stream stream;
+  AliasView demand;
+  PathRules rules;
+  std::size_t padded_plans;
+  std::size_t slice_count;
+  const Slice* slices;
+  const double* plans;
+  const double* supplies;
+  const Reaction* reactions;
+  double* paths;  ///< Period by period.
+  double* net;
+  double* totals;
+  Imbalance* baselines;
+  double* parts;
+
+  __device__ std::size_t columns() const { return slice_count * kPathsPerSlice; }
+};
+
+struct TracePath {
+  BatchView batch;
+
+  __device__ void operator()(std::size_t column) const {
+    const Slice slice = batch.slices[column / kPathsPerSlice];
+    if (column % kPathsPerSlice >= slice.count) return;
+    const std::size_t periods = batch.rules.periods;
+    const std::size_t stride = batch.columns();
+    double* path = batch.paths + column;
+    for (std::uint32_t t = 0; t < periods; t += 4) {
+      const Words words =
+          batch.stream.draw(Purpose::kEvents, slice.first_replication + column % kPathsPerSlice, t / 4);
+#pragma unroll
+      for (std::uint32_t k = 0; k < 4; ++k) {
+        if (t + k < periods) path[(t + k) * stride] = batch.demand(words.word[k]);
+      }
+    }
+    batch.baselines[column] =
+        batch.rules.trace(path, batch.net + column, stride, batch.supplies + slice.table * periods,
+                          batch.reactions[slice.table]);
+    double total = 0;
+    for (std::size_t t = 0; t < periods; ++t) total += path[t * stride];
+    batch.totals[column] = total;
+  }
+};
+
+/// One plan against one slice. Neighbouring threads hold neighbouring plans, so they read each path together.
+struct ComparePlan {
+  BatchView batch;
+
+  __device__ void operator()(std::size_t index) const {
+    const std::size_t periods = batch.rules.periods;
+    const std::size_t stride = batch.columns();
+    const std::size_t plan = index % (batch.padded_plans + 1);
+    const std::size_t slice_index = index / (batch.padded_plans + 1);
+    const Slice slice = batch.slices[slice_index];
+    const bool is_baseline = plan == batch.padded_plans;
+    const double* supply = batch.plans + slice.table * batch.padded_plans * periods +
+                           plan_index(is_baseline ? 0 : plan, 0, periods);
+    double supplied = 0;
+    for (std::size_t t = 0; t < periods; ++t) supplied += supply[t * kPlanTile];
+    double sums[kMoments] = {};
+    for (std::size_t column = slice_index * kPathsPerSlice, end = column + slice.count; column < end;
+         ++column) {
+      double most = 0;
+      for (std::size_t t = 0; t < periods; ++t)
+        most += fmax(supply[t * kPlanTile], batch.paths[t * stride + column]);
+      const Imbalance base = batch.baselines[column];
+      const Imbalance own = is_baseline ? base : Imbalance{most - batch.totals[column], most - supplied};
+      add_moments(1.0, own.over, own.under, base.over, base.under,
+                  [&](Moment moment, double a, double b) { sums[moment] += a * b; });
+    }
+#pragma unroll
+    for (int moment = 0; moment < kMoments; ++moment) {
+      batch.parts[(moment * (batch.padded_plans + 1) + plan) * batch.slice_count + slice_index] =
+          sums[moment];
+    }
+  }
+};
+
+struct CountOutcomes {
+  Stream stream;
+  AliasView law;
+  std::uint64_t first;
+  std::size_t draws;
+  unsigned long long* counts;
+
+  __device__ void operator()(std::size_t block) const {
+    const Words words = stream.draw(Purpose::kCount, first / 4 + block, 0);
+#pragma unroll
+    for (std::size_t k = 0; k < 4; ++k) {
+      if (4 * block + k < draws) atomicAdd(counts + law(words.word[k]), 1ULL);
+    }
+  }
+};
+
+}  // namespace
+
+std::vector<double> sum_plans_cuda(const PlanJob& job, const std::vector<PathGroup>& groups,
+                                   const Executor& executor) {
+  RESTOCK_CUDA(cudaSetDevice(*executor.device));
+  std::vector<std::size_t> table_ids;
+  std::vector<Slice> slices;
+  for (const PathGroup& group : groups) {
+    if (table_ids.empty() || table_ids.back() != group.plans_id) table_ids.push_back(group.plans_id);
+    for (std::size_t done = 0; done < group.count; done += kPathsPerSlice) {
+      slices.push_back({group.first_replication + done,
+                        static_cast<std::uint32_t>(smaller<std::size_t>(kPathsPerSlice, group.count - done)),
+                        static_cast<std::uint32_t>(table_ids.size() - 1)});
+    }
+  }
+  const std::size_t periods = job.weights.size();
+  const std::size_t padded = job.padded_plans();
+  std::vector<double> plans(table_ids.size() * padded * periods);
+  std::vector<double> supplies(table_ids.size() * periods);
+  std::vector<Reaction> reactions(table_ids.size());
+  executor.for_each(table_ids.size(), [&](std::size_t i) {
+    reactions[i] = job.tabulate(table_ids[i], &plans[i * padded * periods], &supplies[i * periods]);
+  });
+
+  const std::size_t columns = slices.size() * kPathsPerSlice;
+  const DeviceBuffer<std::uint32_t> demand(job.demand.entries);
+  const DeviceBuffer<Slice> device_slices(slices);
+  const DeviceBuffer<Reaction> device_reactions(reactions);
+  const DeviceBuffer<double> weights(job.weights), device_plans(plans), device_supplies(supplies);
+  DeviceBuffer<double> paths(columns * periods), net(columns * periods), totals(columns);
+  DeviceBuffer<Imbalance> baselines(columns);
+  DeviceBuffer<double> parts(kMoments * (padded + 1) * slices.size());
+  const BatchView batch{job.stream,
+                        job.demand.view(demand.data()),
+                        job.rules(weights.data()),
+                        padded,
+                        slices.size(),
+                        device_slices.data(),
+                        device_plans.data(),
+                        device_supplies.data(),
+                        device_reactions.data(),
+                        paths.data(),
+                        net.data(),
+                        totals.data(),
+                        baselines.data(),
+                        parts.data()};
+  launch_for_each(columns, TracePath{batch});
+  launch_for_each((padded + 1) * slices.size(), ComparePlan{batch});
+  return RowSummer()(parts.data(), kMoments * (padded + 1), slices.size());
+}
+
+void count_outcomes_cuda(const Stream& stream, const AliasTable& law, std::uint64_t first, std::size_t draws,
+                         std::vector<std::uint64_t>& counts, int device) {
+  RESTOCK_CUDA(cudaSetDevice(device));
+  const DeviceBuffer<std::uint32_t> entries(law.entries);
+  DeviceBuffer<unsigned long long> drawn(counts.size());
+  drawn.zero();
+  launch_for_each(divide_up<std::size_t>(draws, 4),
+                  CountOutcomes{stream, law.view(entries.data()), first, draws, drawn.data()});
+  const auto values = drawn.download();
+  for (std::size_t i = 0; i < counts.size(); ++i) counts[i] += values[i];
+}
+
+}  // namespace restock::kernels

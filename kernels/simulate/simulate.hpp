@@ -1,0 +1,122 @@
+// Replications of one cycle under several rules, which all see the same customers.
+// A walk has two phases: it waits until the height of ĝ passes a threshold or its patience ends, and then
+// takes a number of further customers. Heights are integers, so every back end stops at the same customer.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/executor.hpp"
+#include "core/samplers.hpp"
+
+namespace restock::kernels {
+
+/// Heights that wait stay below about 2^52; a rung that must call has this one.
+inline constexpr std::int64_t kCallingHeight = std::int64_t{1} << 54;
+inline constexpr std::uint32_t kMostEventsPerCycle = 1U << 30;
+
+struct Customer {
+  std::uint32_t item;
+  std::uint32_t units;
+};
+
+/// The columns of a replication's record, for each rule.
+enum Column { kCost, kLength, kEvents, kColumns };
+
+struct WalkEnd {
+  std::uint32_t waited;  ///< Customers until the call, the last one included.
+  double value;          ///< The cost of the units lost, or else the sum of the heights that were waited at.
+};
+
+/// How a rule walks, and how a walk turns into a cycle's cost and length.
+struct RuleShape {
+  enum class Wait { kNone, kForThreshold, kForCount };
+
+  Wait wait = Wait::kNone;
+  std::int64_t threshold = 0;
+  bool counts_losses = false;  ///< The plain estimator: the drawn count of customers follows the wait.
+  double fixed_time = 0;
+  double mean_gap = 0;      ///< Between customers.
+  double counted_time = 0;  ///< With `kForCount`: the time that the counted customers span.
+  double base_cost = 0;
+  double base_fee = 0;
+  double fee_per_height = 0;
+
+  RESTOCK_HOST_DEVICE std::uint32_t patience(std::uint32_t count) const {
+    return wait == Wait::kForThreshold ? kMostEventsPerCycle : wait == Wait::kForCount ? count : 0;
+  }
+  RESTOCK_HOST_DEVICE std::uint32_t further(std::uint32_t count) const { return counts_losses ? count : 0; }
+  RESTOCK_HOST_DEVICE bool draws_count() const { return counts_losses || wait == Wait::kForCount; }
+  RESTOCK_HOST_DEVICE bool draws_time() const { return counts_losses && wait == Wait::kForThreshold; }
+
+  /// `gaps` is the wait in mean gaps: a gamma draw, or its mean. A walk that ran out of patience costs NaN.
+  RESTOCK_HOST_DEVICE void record(WalkEnd end, std::uint32_t count, double gaps, double* columns,
+                                  std::size_t stride) const {
+    const bool timed = wait == Wait::kForCount;
+    const double states = timed ? end.waited + 1.0 : end.waited;
+    const double stay = timed ? counted_time / states : mean_gap;
+    const double cost =
+        counts_losses ? end.value : base_cost + stay * (states * base_fee + fee_per_height * end.value);
+    columns[kCost * stride] = end.waited == kMostEventsPerCycle ? NAN : cost;
+    columns[kLength * stride] = fixed_time + (timed ? 0.0 : gaps * mean_gap);
+    columns[kEvents * stride] = static_cast<double>(end.waited) + further(count);
+  }
+};
+
+struct WalkRule {
+  RuleShape shape;
+  InverseTable count;
+  std::vector<std::uint32_t> first;  ///< Each item's first and last rung; more demand stays on the last.
+  std::vector<std::uint32_t> last;
+  std::vector<std::int64_t> height;  ///< By rung, from 0 on each item's first.
+};
+
+struct CycleJob {
+  Stream stream;
+  AliasTable customers;
+  std::vector<Customer>
+      batches;  ///< What each outcome stands for. Empty: the outcome is the item, and one unit.
+  std::vector<std::int32_t> slots;
+  std::vector<double> stockout_cost;
+  std::vector<WalkRule> rules;
+  double expected_events = 1;  ///< In a cycle; it tunes the work and never changes a result.
+};
+
+/// A sum over replications of the product of two columns, numbered `rule * kColumns + column`.
+struct Product {
+  static constexpr int kOne = -1;
+  int left;
+  int right;
+};
+
+/// Units by rule and item, when losses are counted.
+struct UnitTotals {
+  std::vector<std::uint64_t> demanded;
+  std::vector<std::uint64_t> lost;
+};
+
+class CycleSampler {
+ public:
+  virtual ~CycleSampler() = default;
+  virtual std::vector<double> sum(std::uint64_t first_replication, std::size_t count) = 0;
+  virtual UnitTotals totals() const = 0;
+};
+
+/// A warp keeps its site's levels in shared memory.
+inline constexpr std::size_t kMostItemsOnGpu = 11'000;
+
+/// The job must outlive the sampler.
+std::unique_ptr<CycleSampler> cycle_sampler_cpu(const CycleJob& job, std::vector<Product> products,
+                                                const Executor& executor);
+std::unique_ptr<CycleSampler> cycle_sampler_cuda(const CycleJob& job, const std::vector<Product>& products,
+                                                 int device);
+
+inline std::unique_ptr<CycleSampler> cycle_sampler(const CycleJob& job, std::vector<Product> products,
+                                                   const Executor& executor) {
+  if constexpr (kWithCuda) {
+    if (executor.device) return cycle_sampler_cuda(job, products, *executor.device);
+  }
+  return cycle_sampler_cpu(job, std::move(products), executor);
+}
+
+}  // namespace restock::kernels
