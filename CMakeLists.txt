@@ -27,6 +27,7 @@ find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(date REQUIRED)
 
 add_subdirectory(kernels)
 add_subdirectory(host)

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "harness.hpp"
-#include "restock/solve.hpp"
+#include "restock/allocate.hpp"
 
 namespace restock::bench {
 namespace {
@@ -113,6 +113,11 @@ void add_solve_jobs() {
   add_solve("solve plant316", 20, plant, {}, 35.70633286298);
   add_target("solve plant316", kYardstick, 10);
   add_memory_target("solve plant316", "solve examples/plant316.csv --fixed-cost 200 --lead-time 0.5", 100);
+  add_job("allocate plant316", 3, [=] {
+    require_near(allocate(plant, {3131}, on_threads(2)).cost_rate, 21.9, 0.01);
+    return 1.0;
+  });
+  add_target("allocate plant316", "solve plant316", 1.0 / 50);
   for (const int fixed_cost : {200, 2000}) {
     const std::string name = "solve 3,160 items at 1e-5, visit cost " + std::to_string(fixed_cost);
     add_solve(name, 5, ten_times(plant, fixed_cost), {Method::kAuto, 1e-5}, std::nullopt);

@@ -13,9 +13,13 @@ add_library(restock STATIC
   runtime/checks.cpp
   runtime/placement.cpp
   runtime/resources.cpp
+  vending/allocate.cpp
   vending/approximations.cpp
   vending/cost_map.cpp
+  vending/cycle_allocation.cpp
   vending/cycle_job.cpp
+  vending/decide.cpp
+  vending/fit.cpp
   vending/fixed_cycle.cpp
   vending/lattice_curve.cpp
   vending/method_choice.cpp
@@ -24,14 +28,17 @@ add_library(restock STATIC
   vending/optimum.cpp
   vending/policy.cpp
   vending/ranked_states.cpp
+  vending/replay.cpp
   vending/resolve.cpp
   vending/simple_rules.cpp
   vending/simulate.cpp
+  vending/slot_values.cpp
   vending/solve.cpp
   vending/solve_by_simulation.cpp
   vending/state_curve.cpp
   vending/state_space.cpp
-  vending/survival.cpp)
+  vending/survival.cpp
+  vending/timeline.cpp)
 add_library(restock::restock ALIAS restock)
 target_compile_features(restock PUBLIC cxx_std_20)
 target_include_directories(restock PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
@@ -43,18 +50,27 @@ add_library(restock_commands STATIC
   commands/catalogue.cpp
   commands/command.cpp
   commands/layout.cpp
+  commands/log_arguments.cpp
+  commands/log_command.cpp
+  commands/page.cpp
   commands/per_command.cpp
+  commands/planning_command.cpp
   commands/ranges.cpp
   commands/simulate_command.cpp
   commands/site_arguments.cpp
   commands/site_charts.cpp
+  commands/solution_page.cpp
   commands/solution_text.cpp
   commands/solve_command.cpp
+  io/date_column.cpp
+  io/date_text.cpp
   io/file.cpp
   io/item_table.cpp
+  io/levels_table.cpp
   io/number_text.cpp
   io/output_file.cpp
   io/record_reader.cpp
+  io/sales_log.cpp
   io/table.cpp
   io/text.cpp
   io/text_source.cpp
@@ -64,7 +80,8 @@ add_library(restock_commands STATIC
   plot/line_chart.cpp)
 target_include_directories(restock_commands PUBLIC .)
 target_compile_definitions(restock_commands PUBLIC RESTOCK_VERSION="${PROJECT_VERSION}")
-target_link_libraries(restock_commands PUBLIC restock restock_kernels fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(restock_commands PUBLIC restock restock_kernels fmt::fmt nlohmann_json::nlohmann_json
+                      PRIVATE date::date)
 
 add_executable(restock_cli cli/command_line.cpp cli/main.cpp cli/terminal.cpp)
 target_link_libraries(restock_cli PRIVATE restock_commands CLI11::CLI11)

@@ -3,9 +3,11 @@ set(RESTOCK_EMULATOR ${PROJECT_SOURCE_DIR}/../shared/ptxsim/run
     CACHE FILEPATH "Runs the GPU tests where there is no GPU, if it exists")
 
 add_executable(restock_tests
+  cli/logs_test.cpp
   cli/simulate_test.cpp
   cli/solve_test.cpp
   io/item_table_test.cpp
+  io/log_test.cpp
   kernels/lattice_test.cpp
   kernels/random_test.cpp
   kernels/states_test.cpp
@@ -16,8 +18,11 @@ add_executable(restock_tests
   support/fixtures.cpp
   support/main.cpp
   vending/agreement_test.cpp
+  vending/batches_test.cpp
   vending/limits_test.cpp
+  vending/logs_test.cpp
   vending/paper_test.cpp
+  vending/planning_test.cpp
   vending/simulate_test.cpp)
 target_include_directories(restock_tests PRIVATE .)
 target_compile_options(restock_tests PRIVATE -O1)  # Half the compile time; the library keeps its own level.
@@ -28,7 +33,7 @@ target_compile_definitions(restock_tests PRIVATE
 target_link_libraries(restock_tests PRIVATE restock_commands Catch2::Catch2)
 add_dependencies(restock_tests restock_cli)
 
-foreach(area cli io kernels newsvendor numerics runtime simulate vending)
+foreach(area cli io kernels newsvendor numerics planning runtime simulate vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]" )
 endforeach()
 
@@ -38,7 +43,7 @@ function(add_gpu_test name tags)
   add_test(NAME gpu.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-gpu ${emulator} $<TARGET_FILE:restock_tests> ${tags})
   set_tests_properties(gpu.${name} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77 ENVIRONMENT "${ARGN}")
 endfunction()
-foreach(area kernels newsvendor simulate vending)
+foreach(area kernels newsvendor planning simulate vending)
   add_gpu_test(${area} "[${area}][backends]")
 endforeach()
 add_gpu_test(shuffled "[kernels][backends],[simulate][backends]" PTXSIM_SHUFFLE=1)

@@ -14,6 +14,10 @@ Command solve_command();
 Command evaluate_command();
 Command simulate_command();
 Command heatmap_command();
+Command fit_command();
+Command replay_command();
+Command decide_command();
+Command allocate_command();
 Command per_command();
 Command plan_command();
 

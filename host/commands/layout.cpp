@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "io/text.hpp"
 
@@ -30,6 +31,19 @@ std::string percent(double share, int decimals) {
 
 std::string counted(double count, const std::string& noun) {
   return fmt::format("{} {}{}", figure(count, 12), noun, count == 1 ? "" : "s");
+}
+
+std::vector<std::size_t> largest_first(const std::vector<double>& values, std::size_t count) {
+  std::vector<std::size_t> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return values[a] > values[b]; });
+  order.resize(std::min(count, order.size()));
+  return order;
+}
+
+std::string file_title(const std::string& path) {
+  return path == "-" ? "standard input" : path.substr(path.rfind('/') + 1);
 }
 
 std::string TextTable::text(std::size_t most_rows) const {

@@ -15,6 +15,12 @@ std::string percent(double share, int decimals = 1);
 /// "1 item", "2 items".
 std::string counted(double count, const std::string& noun);
 
+/// The indices of the `count` largest values; equal ones keep their order.
+std::vector<std::size_t> largest_first(const std::vector<double>& values, std::size_t count);
+
+/// A path's last part, for a heading.
+std::string file_title(const std::string& path);
+
 struct TextTable {
   std::vector<std::string> header;
   std::vector<std::vector<std::string>> rows;

@@ -43,13 +43,11 @@ Json policy_json(const Site& site, const std::string& name, const PolicyEstimate
 std::string fill_rates_text(const Site& site, const Texts& names, const Simulation& simulation) {
   const auto& first = simulation.policies[0].fill_rates;
   if (first.empty()) return "";
-  std::vector<std::size_t> order(first.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::size_t a, std::size_t b) { return first[a].value_or(2) < first[b].value_or(2); });
+  std::vector<double> lost;
+  for (const auto& fill_rate : first) lost.push_back(1 - fill_rate.value_or(2));
   TextTable table{{"fill rate, lowest first"}};
   table.header.insert(table.header.end(), names.begin(), names.end());
-  for (const std::size_t item : order) {
+  for (const std::size_t item : largest_first(lost, lost.size())) {
     table.rows.push_back({site.items[item].name});
     for (const PolicyEstimate& policy : simulation.policies)
       table.rows.back().push_back(percent(policy.fill_rates[item].value_or(NAN), 2));

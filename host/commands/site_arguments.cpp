@@ -15,10 +15,10 @@ namespace {
 using Type = Parameter::Type;
 using Need = Parameter::Need;
 
-const std::vector<Item>& chosen_site(const io::ItemTable& table, const Arguments& arguments) {
+const io::SiteItems& chosen_site(const io::ItemTable& table, const Arguments& arguments) {
   const std::string& file = arguments.text("items");
   if (!arguments.has("site")) {
-    if (table.sites.size() == 1) return table.sites.front().items;
+    if (table.sites.size() == 1) return table.sites.front();
     throw InputError(
         fmt::format("the site column of {} names {} sites; choose one, as in --site {}, or sweep over them",
                     file, table.sites.size(), io::excerpt(table.sites.front().name)));
@@ -26,7 +26,7 @@ const std::vector<Item>& chosen_site(const io::ItemTable& table, const Arguments
   const auto found = table.site_index.find(arguments.text("site"));
   if (found == table.site_index.end())
     throw InputError(fmt::format("{} has no site {}", file, io::excerpt(arguments.text("site"))));
-  return table.sites[found->second].items;
+  return table.sites[found->second];
 }
 
 }  // namespace
@@ -74,17 +74,29 @@ Parameters site_parameters() {
          format_parameters();
 }
 
-Site site_from(const Arguments& arguments, Texts& warnings) {
+io::SiteItems items_from(const Arguments& arguments, Texts& warnings) {
   const io::Source source = arguments.source("items");
   const auto table =
       arguments.cache
           ? arguments.cache->items(source, format_from(arguments))
           : std::make_shared<const io::ItemTable>(io::read_item_table(source, format_from(arguments)));
   warnings.insert(warnings.end(), table->notes.begin(), table->notes.end());
+  return chosen_site(*table, arguments);
+}
+
+Site site_from(const Arguments& arguments, Texts& warnings) {
+  return site_from(arguments, items_from(arguments, warnings).items);
+}
+
+Parameter report_parameter() {
+  return {"report", Type::kOutput, "FILE.html", "write one self-contained page for people"};
+}
+
+Site site_from(const Arguments& arguments, std::vector<Item> items) {
   for (const char* name : {"fixed-cost", "lead-time", "demand-scale", "stockout-scale"}) {
     runtime::require_amount(std::string("--") + name, arguments.number(name));
   }
-  Site site{chosen_site(*table, arguments), arguments.number("fixed-cost"), arguments.number("lead-time"),
+  Site site{std::move(items), arguments.number("fixed-cost"), arguments.number("lead-time"),
             arguments.optional_integer("floor")};
   const double demand_scale = arguments.number("demand-scale");
   const double stockout_scale = arguments.number("stockout-scale");

@@ -22,6 +22,12 @@ Parameters site_parameters();
 /// Adds what the reader has to say to `warnings`.
 Site site_from(const Arguments& arguments, Texts& warnings);
 
+/// The same in two steps.
+io::SiteItems items_from(const Arguments& arguments, Texts& warnings);
+Site site_from(const Arguments& arguments, std::vector<Item> items);
+
+Parameter report_parameter();
+
 /// --method and --tolerance.
 Parameters exact_parameters(const Texts& more_methods = {});
 SolveOptions options_from(const Arguments& arguments);
@@ -36,7 +42,8 @@ bool simulates(const Arguments& arguments);
 std::vector<Policy> policies_from(const Texts& names);
 
 inline constexpr const char* kPolicyHelp =
-    "optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, reorder:S1,S2,... or "
+    "optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, cycle:integer, "
+    "reorder:S1,S2,... or "
     "reorder:optimal";
 
 /// The last few item tables that were read, for a sweep's scenarios to share.

@@ -4,6 +4,7 @@
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
 #include "commands/site_charts.hpp"
+#include "commands/solution_page.hpp"
 #include "commands/solution_text.hpp"
 #include "io/output_file.hpp"
 #include "io/text.hpp"
@@ -86,6 +87,9 @@ Report compute_solve(const Arguments& arguments, const Context& context) {
                        kRiskExplained, describe_bounds(solution.optimal.cost, solution.provenance));
   };
   report.plot = [=, &context] { return plot::render(site_charts(*site, solution, context)); };
+  report.page = [=, &context, name = file_title(arguments.text("items")), warnings = report.warnings] {
+    return solution_page(name, *site, solution, warnings, context);
+  };
   return report;
 }
 
@@ -117,7 +121,8 @@ Command solve_command() {
   return {"solve", "Find when to call the van, what that costs, and what it saves against a fixed cycle",
           site_parameters() + exact_parameters({"simulate"}) + replication_parameters("conditional") +
               Parameters{{"states", Type::kOutput, "FILE.csv",
-                          "write the stock levels at which to wait, ranked by risk"}} +
+                          "write the stock levels at which to wait, ranked by risk"},
+                         report_parameter()} +
               common_parameters(),
           compute_solve, "solve examples/paper.csv --fixed-cost 10 --lead-time 1"};
 }

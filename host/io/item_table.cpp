@@ -93,6 +93,12 @@ ItemTable read_item_table(const Source& source, const TableFormat& format) {
   const std::size_t rate = table.require("rate");
   const std::size_t cost = table.require("stockout_cost");
   const std::optional<std::size_t> site = table.find("site");
+  const std::optional<std::size_t> least = table.find("min_slots");
+  const std::optional<std::size_t> most = table.find("max_slots");
+  const auto limit = [&](std::optional<std::size_t> column) {
+    return column && !table.cell(*column).empty() ? std::optional(table.whole(*column, 0, kMostSlotsPerItem))
+                                                  : std::nullopt;
+  };
   table.declare_numbers({slots, rate, cost});
   const BatchColumns batches(table);
 
@@ -106,21 +112,23 @@ ItemTable read_item_table(const Source& source, const TableFormat& format) {
       table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
     items.push_back({names.read(table, site_name), table.whole(slots, 0, kMostSlotsPerItem),
                      table.amount(rate), table.amount(cost), batches.read(table)});
+    if (least || most) result.sites[index->second].slot_limits.push_back({limit(least), limit(most)});
   }
   names.require_some(table);
   result.notes.insert(result.notes.end(), names.notes().begin(), names.notes().end());
   return result;
 }
 
-std::string format_item_table(const std::vector<Item>& items) {
+std::string format_item_table(const std::vector<Item>& items, const std::vector<SlotLimits>& slot_limits) {
   const auto lists_sizes = [](const Item& item) { return !item.batches.sizes.empty(); };
   const auto has_moments = [](const Item& item) {
     return item.batches.sizes.empty() && item.batches.mean != 1;
   };
   const bool any_sizes = std::any_of(items.begin(), items.end(), lists_sizes);
   const bool any_moments = std::any_of(items.begin(), items.end(), has_moments);
-  std::string csv = fmt::format("item,slots,rate,stockout_cost{}{}\n", any_sizes ? ",batch_sizes" : "",
-                                any_moments ? ",batch_mean,batch_cv2" : "");
+  std::string csv = fmt::format("item,slots,rate,stockout_cost{}{}{}\n", any_sizes ? ",batch_sizes" : "",
+                                any_moments ? ",batch_mean,batch_cv2" : "",
+                                slot_limits.empty() ? "" : ",min_slots,max_slots");
   for (const Item& item : items) {
     csv += fmt::format("{},{},{},{}", csv_text(item.name), item.slots, item.rate, item.stockout_cost);
     if (any_sizes) csv += ',';
@@ -129,6 +137,10 @@ std::string format_item_table(const std::vector<Item>& items) {
     }
     if (any_moments)
       csv += lists_sizes(item) ? ",," : fmt::format(",{},{}", item.batches.mean, item.batches.cv2);
+    if (!slot_limits.empty()) {
+      const SlotLimits& limits = slot_limits[&item - items.data()];
+      for (const auto& limit : {limits.least, limits.most}) csv += limit ? fmt::format(",{}", *limit) : ",";
+    }
     csv += '\n';
   }
   return csv;

@@ -39,9 +39,16 @@ class BatchColumns {
   std::optional<std::size_t> cv2_;
 };
 
+/// The optional columns `min_slots` and `max_slots`.
+struct SlotLimits {
+  std::optional<int> least;
+  std::optional<int> most;
+};
+
 struct SiteItems {
   std::string name;  ///< Empty if there is no `site` column.
   std::vector<Item> items;
+  std::vector<SlotLimits> slot_limits;  ///< Empty if the table has neither column.
 };
 
 struct ItemTable {
@@ -53,6 +60,7 @@ struct ItemTable {
 ItemTable read_item_table(const Source& source, const TableFormat& format = {});
 
 /// CSV that `read_item_table` gives back exactly.
-std::string format_item_table(const std::vector<Item>& items);
+std::string format_item_table(const std::vector<Item>& items,
+                              const std::vector<SlotLimits>& slot_limits = {});
 
 }  // namespace restock::io

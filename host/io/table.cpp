@@ -111,13 +111,17 @@ std::optional<std::size_t> Table::find(std::string_view column) const {
   return std::nullopt;
 }
 
-std::size_t Table::require(std::string_view column) const {
-  if (const auto found = find(column)) return *found;
+std::string Table::header_text() const {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < std::min<std::size_t>(header_.size(), 30); ++i)
     names.push_back(excerpt(header_[i]));
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+std::size_t Table::require(std::string_view column) const {
+  if (const auto found = find(column)) return *found;
   throw InputError(fmt::format("{}, line {}: there is no column named '{}'; the header has {}", name(),
-                               header_line_, column, fmt::join(names, ", ")));
+                               header_line_, column, header_text()));
 }
 
 void Table::declare_numbers(const std::vector<std::optional<std::size_t>>& columns) {

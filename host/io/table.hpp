@@ -8,12 +8,12 @@
 #include <string>
 #include <vector>
 
+#include "io/date_text.hpp"
 #include "io/record_reader.hpp"
 
 namespace restock::io {
 
 enum class DecimalMark { kAuto, kPoint, kComma };
-enum class DateOrder { kAuto, kDayFirst, kMonthFirst, kYearFirst };
 
 /// What a file cannot always say about itself.
 struct TableFormat {
@@ -30,6 +30,8 @@ class Table {
   const std::string& name() const { return source_->name(); }
   const TableFormat& format() const { return format_; }
   const std::vector<std::string>& header() const { return header_; }
+
+  std::string header_text() const;  ///< For a message.
 
   /// Columns are found whatever their letter case, spaces and punctuation.
   std::optional<std::size_t> find(std::string_view column) const;

@@ -202,7 +202,11 @@ Approximations approximate(const Model& model) {
   if (model.fixed_cost == 0 && model.lead_time == 0) return {model.full_fee, model.full_fee};
   const FluidSite site(model);
   const numerics::Minimum alpha_g = site.alpha_g();
-  return {std::min(alpha_g.value, model.empty_fee), std::min(site.alpha_ghat(alpha_g.at), model.empty_fee)};
+  // Expected levels miss a batch that outsizes the slots. With no lead time, calling at the full site would
+  // never end.
+  const double least = model.lead_time == 0 ? model.full_fee : 0.0;
+  return {std::clamp(alpha_g.value, least, model.empty_fee),
+          std::clamp(site.alpha_ghat(alpha_g.at), least, model.empty_fee)};
 }
 
 }  // namespace restock::vending

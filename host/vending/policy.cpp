@@ -12,11 +12,12 @@ namespace {
 
 using Kind = Policy::Kind;
 
-constexpr std::array<std::pair<std::string_view, Kind>, 5> kNamedPolicies{
+constexpr std::array<std::pair<std::string_view, Kind>, 6> kNamedPolicies{
     {{"optimal", Kind::kOptimal},
      {"alpha-g", Kind::kAlphaG},
      {"alpha-ghat", Kind::kAlphaGhat},
      {"cycle:optimal", Kind::kOptimalCycle},
+     {"cycle:integer", Kind::kIntegerCycle},
      {"reorder:optimal", Kind::kOptimalReorder}}};
 
 template <class Number>
@@ -44,7 +45,7 @@ Policy parse_policy(std::string_view text) {
   if (!text.starts_with("reorder:")) {
     throw InputError(
         fmt::format("unknown policy '{}'; the policies are optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, "
-                    "cycle:LENGTH, cycle:optimal, reorder:S1,S2,... and reorder:optimal",
+                    "cycle:LENGTH, cycle:optimal, cycle:integer, reorder:S1,S2,... and reorder:optimal",
                     text));
   }
   Policy policy{Kind::kReorder};

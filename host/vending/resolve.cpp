@@ -36,6 +36,8 @@ Policy resolve(const Site& site, const Model& model, const Policy& policy, const
       break;
     case Kind::kOptimalCycle:
       return {Kind::kCycle, best_cycle(model).cycle_length.value_or(HUGE_VAL)};
+    case Kind::kIntegerCycle:
+      return {Kind::kCycle, best_integer_cycle(model, best_cycle(model)).cycle_length.value_or(HUGE_VAL)};
     case Kind::kReorder:
       Model(model).add_reorder_points(site, policy.reorder_points);
       break;

@@ -38,6 +38,7 @@ struct Policy {
     kTrigger,         ///< Call once ĝ exceeds `value`.
     kCycle,           ///< Refill every `value` units of time.
     kOptimalCycle,    ///< Refill every T* (eq. 20).
+    kIntegerCycle,    ///< The best whole-number cycle.
     kReorder,         ///< Call once any level is at or below its point.
     kOptimalReorder,  ///< The cheapest such points.
   };
@@ -47,8 +48,8 @@ struct Policy {
   std::vector<int> reorder_points;
 };
 
-/// Reads `optimal`, `alpha-g`, `alpha-ghat`, `trigger:7.5`, `cycle:2`, `cycle:optimal`, `reorder:0,2` or
-/// `reorder:optimal`.
+/// Reads `optimal`, `alpha-g`, `alpha-ghat`, `trigger:7.5`, `cycle:2`, `cycle:optimal`, `cycle:integer`,
+/// `reorder:0,2` or `reorder:optimal`.
 Policy parse_policy(std::string_view text);
 std::string to_string(const Policy& policy);
 

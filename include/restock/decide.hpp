@@ -1,0 +1,28 @@
+// Today's decision, from the current levels (Theorem 2).
+#pragma once
+
+#include "restock/solve.hpp"
+
+namespace restock {
+
+struct ItemStatus {
+  double fee = 0;                    ///< Its term in ĝ.
+  int refill = 0;                    ///< Units that would fill it now.
+  double refill_on_arrival = 0;      ///< The same, expected one lead time from now.
+  std::optional<int> sales_to_call;  ///< Further demand for this item alone that would call the van.
+  bool at_floor = false;
+};
+
+struct Decision {
+  bool restock = false;
+  double ghat = 0;
+  double threshold = 0;
+  std::vector<ItemStatus> items;
+  Provenance provenance;
+};
+
+/// With no `threshold`, the site is solved for α*.
+Decision decide(const Site& site, const std::vector<int>& levels, std::optional<double> threshold = {},
+                const SolveOptions& options = {}, const Context& context = {});
+
+}  // namespace restock

@@ -1,0 +1,93 @@
+// From a transaction log to an item table, and policies run over that log (the paper's section 7). Time is in
+// days.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "restock/solve.hpp"
+
+namespace restock {
+
+inline constexpr int kMostLogDays = 36'600;
+
+struct Sale {
+  double time = 0;        ///< On the local clock, from any midnight.
+  double utc_offset = 0;  ///< How far that clock is ahead of UTC.
+  bool has_time_of_day = true;
+  int item = 0;  ///< An index into the log's items; −1 for a row that counts only for the log's length.
+  int units = 1;
+  std::optional<double> price;
+};
+
+/// A log that need not fit in memory.
+struct SalesLog {
+  /// Gives every sale to its argument, in any order. It may be called twice.
+  std::function<void(const std::function<void(const Sale&)>&)> scan;
+  /// Names and slots, with the stockout cost of an item that has no price. Called after a scan.
+  std::function<std::vector<Item>()> items;
+};
+
+struct FitOptions {
+  std::optional<double> batch_window;  ///< Fit batches to the totals over windows of this length.
+  bool automatic_window = false;       ///< Or over windows of about one cycle:
+  std::optional<double>
+      fixed_cost;               ///< the best one at this visit cost, or else the one that loses 2% of demand.
+  std::optional<double> until;  ///< Use only the sales before this midnight.
+};
+
+struct Fit {
+  std::vector<Item> items;  ///< In the log's order. The stockout cost is the latest price.
+  double first_day = 0;     ///< The midnight before the first row.
+  std::int64_t days = 0;    ///< From there to the midnight after the last row, or to `until`.
+  std::int64_t units = 0;
+  std::int64_t unpriced_items = 0;
+  std::optional<double> batch_window;
+  /// Variance over mean of each item's totals in windows of `dispersion_window`: 1 for Poisson demand.
+  std::vector<std::optional<double>> dispersion;
+  double dispersion_window = 0;
+  std::vector<std::string> warnings;
+};
+
+Fit fit(const SalesLog& log, const FitOptions& options = {});
+
+struct ReplayOptions {
+  double fixed_cost = 0;
+  double lead_time = 0;
+  std::optional<int> floor;
+  /// What `parse_policy` reads, or `cycle:hindsight`. Empty: daily, the three best cycles and the three
+  /// thresholds.
+  std::vector<std::string> policies;
+  FitOptions fit;  ///< With `until`, the model is fitted before that day and the rest is replayed.
+};
+
+struct ReplayedPolicy {
+  std::string name;
+  Policy policy;            ///< With its numbers worked out.
+  std::int64_t visits = 0;  ///< The fill at the start counts as the first.
+  std::int64_t lost_units = 0;
+  double visit_cost = 0;
+  double stockout_cost = 0;
+  double total_cost = 0;
+  double forecast_cost = 0;  ///< What the fitted model expects over the same days.
+  bool feasible = true;
+  std::vector<std::int64_t> lost_by_item;
+};
+
+struct Replay {
+  Fit fit;
+  Site site;  ///< The fitted items, in order of name; reorder points follow that order.
+  double first_day = 0;
+  std::int64_t days = 0;
+  std::vector<std::int64_t> units_by_item;
+  std::vector<ReplayedPolicy> policies;
+  Backend backend = Backend::kCpu;
+  std::vector<std::string> warnings;
+};
+
+Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& context = {});
+
+}  // namespace restock
