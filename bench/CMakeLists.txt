@@ -3,7 +3,9 @@ find_package(benchmark REQUIRED)
 add_executable(restock_bench
   harness.cpp
   simulate_bench.cpp
-  solve_bench.cpp)
+  solve_bench.cpp
+  study_bench.cpp
+  sweep_bench.cpp)
 target_compile_definitions(restock_bench PRIVATE
   RESTOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")

@@ -87,13 +87,26 @@ void require_near(double value, double wanted, double relative) {
 
 // GNU time starts the command afresh; a child of this process would inherit its peak.
 double run_program(const std::string& command) {
-  const std::string peak = std::filesystem::temp_directory_path() / ("restock-peak-" + io::unique_token());
+  const std::string peak = scratch_path("peak");
   const std::string line = fmt::format("cd '{}' && PATH='{}':$PATH /usr/bin/time -f %M -o '{}' {} >/dev/null",
                                        RESTOCK_SOURCE_DIR, RESTOCK_BINARY_DIR, peak, command);
   if (std::system(line.c_str()) != 0) throw std::runtime_error("failed: " + command);
   const double kibibytes = std::stod(io::read_whole_file(peak));
-  std::filesystem::remove(peak);
+
   return kibibytes * 1024 / 1e6;
+}
+
+std::string scratch_path(const std::string& name) {
+  struct Scratch {
+    std::filesystem::path folder =
+        std::filesystem::temp_directory_path() / ("restock-bench-" + io::unique_token());
+    int count = 0;
+
+    ~Scratch() { std::filesystem::remove_all(folder); }
+  };
+  static Scratch scratch;
+  std::filesystem::create_directories(scratch.folder);
+  return scratch.folder / (std::to_string(++scratch.count) + '-' + name);
 }
 
 Site example_site(const std::string& name, double fixed_cost, double lead_time, std::optional<int> floor) {
@@ -114,6 +127,8 @@ int main(int argc, char** argv) try {
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   restock::bench::add_solve_jobs();
   restock::bench::add_simulate_jobs();
+  restock::bench::add_sweep_jobs();
+  restock::bench::add_study_jobs();
   benchmark::RunSpecifiedBenchmarks();
   restock::bench::print_targets();
 } catch (const std::exception& error) {

@@ -24,6 +24,9 @@ void require_near(double value, double wanted, double relative);
 /// Runs a shell command in the project's folder, with `restock` on the path, and returns its peak megabytes.
 double run_program(const std::string& command);
 
+/// A new name in a folder that is removed at exit.
+std::string scratch_path(const std::string& name);
+
 Site example_site(const std::string& name, double fixed_cost, double lead_time,
                   std::optional<int> floor = {});
 
@@ -34,5 +37,7 @@ inline constexpr const char* kYardstick = "yardstick B";
 
 void add_solve_jobs();
 void add_simulate_jobs();
+void add_sweep_jobs();
+void add_study_jobs();
 
 }  // namespace restock::bench

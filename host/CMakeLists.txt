@@ -13,6 +13,7 @@ add_library(restock STATIC
   runtime/checks.cpp
   runtime/placement.cpp
   runtime/resources.cpp
+  runtime/shared_work.cpp
   vending/allocate.cpp
   vending/approximations.cpp
   vending/cost_map.cpp
@@ -22,12 +23,14 @@ add_library(restock STATIC
   vending/fit.cpp
   vending/fixed_cycle.cpp
   vending/lattice_curve.cpp
+  vending/linear_program.cpp
   vending/method_choice.cpp
   vending/model.cpp
   vending/occupation.cpp
   vending/optimum.cpp
   vending/policy.cpp
   vending/ranked_states.cpp
+  vending/reorder_search.cpp
   vending/replay.cpp
   vending/resolve.cpp
   vending/simple_rules.cpp
@@ -38,13 +41,18 @@ add_library(restock STATIC
   vending/state_curve.cpp
   vending/state_space.cpp
   vending/survival.cpp
-  vending/timeline.cpp)
+  vending/timeline.cpp
+  vending/trial.cpp)
 add_library(restock::restock ALIAS restock)
 target_compile_features(restock PUBLIC cxx_std_20)
 target_include_directories(restock PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_link_libraries(restock PRIVATE restock_kernels Boost::headers fmt::fmt)
+target_compile_definitions(restock PRIVATE RESTOCK_WITH_CLP=$<BOOL:${Clp_FOUND}>)
+if(Clp_FOUND)
+  target_link_libraries(restock PRIVATE PkgConfig::Clp)
+endif()
 
-# Files, plots and the commands' definitions.
+# Files, plots, the commands' definitions and sweeps.
 add_library(restock_commands STATIC
   commands/arguments.cpp
   commands/catalogue.cpp
@@ -62,6 +70,7 @@ add_library(restock_commands STATIC
   commands/solution_page.cpp
   commands/solution_text.cpp
   commands/solve_command.cpp
+  commands/trial_command.cpp
   io/date_column.cpp
   io/date_text.cpp
   io/file.cpp
@@ -77,11 +86,34 @@ add_library(restock_commands STATIC
   plot/bar_chart.cpp
   plot/canvas.cpp
   plot/heatmap.cpp
-  plot/line_chart.cpp)
+  plot/line_chart.cpp
+  sweep/folder.cpp
+  sweep/hash.cpp
+  sweep/merge.cpp
+  sweep/ranks.cpp
+  sweep/records.cpp
+  sweep/results_chart.cpp
+  sweep/runner.cpp
+  sweep/scenario.cpp
+  sweep/shards.cpp
+  sweep/study.cpp
+  sweep/study_file.cpp
+  sweep/sweep_command.cpp)
 target_include_directories(restock_commands PUBLIC .)
 target_compile_definitions(restock_commands PUBLIC RESTOCK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(restock_commands PUBLIC restock restock_kernels fmt::fmt nlohmann_json::nlohmann_json
-                      PRIVATE date::date)
+                      PRIVATE date::date Threads::Threads ${CMAKE_DL_LIBS})
+target_include_directories(restock_commands SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
+file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/restock)
+set_source_files_properties(sweep/ranks.cpp PROPERTIES COMPILE_DEFINITIONS RESTOCK_MODULE_FOLDER="${module_folder}")
+
+if(MPI_CXX_FOUND)
+  add_library(restock_mpi MODULE sweep/ranks_mpi.cpp)
+  target_include_directories(restock_mpi PRIVATE .)
+  target_link_libraries(restock_mpi PRIVATE MPI::MPI_CXX)
+  set_target_properties(restock_mpi PROPERTIES PREFIX "" OUTPUT_NAME restock-mpi
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
 
 add_executable(restock_cli cli/command_line.cpp cli/main.cpp cli/terminal.cpp)
 target_link_libraries(restock_cli PRIVATE restock_commands CLI11::CLI11)

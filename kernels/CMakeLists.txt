@@ -14,6 +14,7 @@ if(RESTOCK_WITH_CUDA)
     core/device_cuda.cu
     core/sums_cuda.cu
     enumerate/enumerate_cuda.cu
+    enumerate/pooled_cuda.cu
     enumerate/ranking_cuda.cu
     lattice/lattice_cuda.cu
     per/per_cuda.cu

@@ -17,13 +17,16 @@ add_executable(restock_tests
   support/brute_force.cpp
   support/fixtures.cpp
   support/main.cpp
+  sweep/study_test.cpp
+  sweep/sweep_test.cpp
   vending/agreement_test.cpp
   vending/batches_test.cpp
   vending/limits_test.cpp
   vending/logs_test.cpp
   vending/paper_test.cpp
   vending/planning_test.cpp
-  vending/simulate_test.cpp)
+  vending/simulate_test.cpp
+  vending/study_test.cpp)
 target_include_directories(restock_tests PRIVATE .)
 target_compile_options(restock_tests PRIVATE -O1)  # Half the compile time; the library keeps its own level.
 target_compile_definitions(restock_tests PRIVATE
@@ -32,8 +35,13 @@ target_compile_definitions(restock_tests PRIVATE
   RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")
 target_link_libraries(restock_tests PRIVATE restock_commands Catch2::Catch2)
 add_dependencies(restock_tests restock_cli)
+set_source_files_properties(vending/study_test.cpp PROPERTIES COMPILE_DEFINITIONS RESTOCK_WITH_CLP=$<BOOL:${Clp_FOUND}>)
+if(TARGET restock_mpi)
+  add_dependencies(restock_tests restock_mpi)
+  add_test(NAME mpi COMMAND restock_tests "[mpi]")
+endif()
 
-foreach(area cli io kernels newsvendor numerics planning runtime simulate vending)
+foreach(area cli io kernels newsvendor numerics planning runtime simulate sweep vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]" )
 endforeach()
 
@@ -48,3 +56,6 @@ foreach(area kernels newsvendor planning simulate vending)
 endforeach()
 add_gpu_test(shuffled "[kernels][backends],[simulate][backends]" PTXSIM_SHUFFLE=1)
 add_gpu_test(counters "[emulator]")
+if(TARGET restock_mpi)
+  add_gpu_test(ranks "[gpu-ranks]")
+endif()

@@ -5,9 +5,10 @@
 
 #include "cli/command_line.hpp"
 #include "cli/terminal.hpp"
-#include "commands/catalogue.hpp"
+
 #include "restock/error.hpp"
 #include "runtime/placement.hpp"
+#include "sweep/sweep_command.hpp"
 
 namespace restock::cli {
 namespace {
@@ -16,7 +17,7 @@ constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
 
 int run(int argc, const char* const* argv) {
-  const std::optional<Invocation> call = parse_command_line(commands::computing_commands(), argc, argv);
+  const std::optional<Invocation> call = parse_command_line(sweep::all_commands(), argc, argv);
   if (!call) return 0;
   ProgressLine progress;
   Context context = commands::context_from(call->arguments);
@@ -27,6 +28,7 @@ int run(int argc, const char* const* argv) {
   catch_stop_signals();
 
   const commands::Report report = commands::run(*call->command, call->arguments, context);
+  if (report.silent) return report.exit_status;
   const std::string output =
       call->arguments.flag("json")
           ? commands::dump(commands::document(*call->command, call->arguments, report)) + '\n'

@@ -161,7 +161,7 @@ std::size_t Arguments::choice(std::string_view name) const {
 
 io::Source Arguments::source(std::string_view name) const {
   const auto table = tables_.find(name);
-  return {text(name), table == tables_.end() ? std::nullopt : std::optional(table->second)};
+  return {text(name), table == tables_.end() ? std::nullopt : std::optional(table->second), folder};
 }
 
 }  // namespace restock::commands

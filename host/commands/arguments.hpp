@@ -76,6 +76,8 @@ class Arguments {
   std::size_t choice(std::string_view name) const;
   io::Source source(std::string_view name) const;
 
+  std::string folder;  ///< Where the input files' names start, if not in the working folder.
+
   /// Where parsed tables are kept between calls, if anywhere.
   std::shared_ptr<InputCache> cache;
 

@@ -18,6 +18,7 @@ Command fit_command();
 Command replay_command();
 Command decide_command();
 Command allocate_command();
+Command trial_command();
 Command per_command();
 Command plan_command();
 

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <filesystem>
+#include <list>
 
 #include "io/output_file.hpp"
 #include "io/text.hpp"
@@ -48,11 +49,23 @@ void refuse_overwriting(const Arguments& arguments) {
   }
 }
 
-void flatten(const Json& json, const std::string& name,
+/// Reports a wrong path before the work, and not after it.
+void check_output(const std::string& name, const std::filesystem::path& path, const Arguments& arguments) {
+  const std::string kind = io::lower(path.extension().string());
+  if (name == "plot" && !kind.empty() && kind != ".svg")
+    throw InputError("--plot writes SVG, so the file's name must end in .svg");
+  const bool in_folder_to_come = name != "out" && arguments.has("out") &&
+                                 path.parent_path() / "" == std::filesystem::path(arguments.text("out")) / "";
+  std::error_code ignored;
+  if (!in_folder_to_come && !std::filesystem::is_other(path, ignored)) const io::OutputFile trial(path);
+}
+
+void flatten(const Json& json, const std::string& name, bool with_arrays,
              std::vector<std::pair<std::string, std::string>>& cells) {
+  if (json.is_array() && !with_arrays) return;
   if (json.is_structured()) {
     for (const auto& entry : json.items())
-      flatten(entry.value(), name.empty() ? entry.key() : name + '.' + entry.key(), cells);
+      flatten(entry.value(), name.empty() ? entry.key() : name + '.' + entry.key(), with_arrays, cells);
   } else if (json.is_number_float()) {
     cells.emplace_back(name, std::isfinite(json.get<double>()) ? fmt::format("{}", json.get<double>()) : "");
   } else if (json.is_string()) {
@@ -125,27 +138,23 @@ Context context_from(const Arguments& arguments) {
 Report run(const Command& command, const Arguments& arguments, const Context& context) {
   arguments.require_complete();
   refuse_overwriting(arguments);
-  // Opened first, so that a wrong path is reported before the work and not after it.
-  std::map<std::string, io::OutputFile> files;
+  std::map<std::string, std::string> paths;
   for (const char* name : {"out", "plot", "report"}) {
-    if (!arguments.accepts(name) || !arguments.has(name)) continue;
-    if (arguments.parameters()[arguments.index_of(name)].type == Type::kOutput)
-      files.try_emplace(name, arguments.text(name));
-  }
-  if (files.contains("plot")) {
-    const std::string kind = io::lower(std::filesystem::path(arguments.text("plot")).extension().string());
-    if (!kind.empty() && kind != ".svg")
-      throw InputError("--plot writes SVG, so the file's name must end in .svg");
+    const bool is_file =
+        arguments.accepts(name) && arguments.parameters()[arguments.index_of(name)].type == Type::kOutput;
+    if (is_file && arguments.has(name)) check_output(name, paths[name] = arguments.text(name), arguments);
   }
   Report report = command.compute(arguments, context);
-  for (auto& [name, file] : files) {
-    if (name == "plot" && !report.plot)
-      throw InputError(fmt::format("{} has nothing to plot here; leave out --plot", command.name));
-    file.write(name == "out"    ? result_file(command, arguments, report)
-               : name == "plot" ? report.plot()
-                                : report.page());
+  if (report.plot_later) paths.erase("plot");
+  if (paths.contains("plot") && !report.plot)
+    throw InputError(fmt::format("{} has nothing to plot here; leave out --plot", command.name));
+  std::list<io::OutputFile> files;
+  for (const auto& [name, path] : paths) {
+    files.emplace_back(path).write(name == "out"    ? result_file(command, arguments, report)
+                                   : name == "plot" ? report.plot()
+                                                    : report.page());
   }
-  for (auto& [name, file] : files) file.commit();
+  for (io::OutputFile& file : files) file.commit();
   return report;
 }
 
@@ -183,9 +192,9 @@ std::string dump(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
-std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result) {
+std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result, bool with_arrays) {
   std::vector<std::pair<std::string, std::string>> cells;
-  flatten(result, "", cells);
+  flatten(result, "", with_arrays, cells);
   return cells;
 }
 

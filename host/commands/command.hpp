@@ -22,6 +22,8 @@ struct Report {
   std::function<std::string()> text;
   std::function<std::string()> plot;  ///< SVG for --plot.
   std::function<std::string()> page;  ///< HTML for --report.
+  bool plot_later = false;            ///< Another shard or rank will draw the plot.
+  bool silent = false;                ///< Another rank speaks for the job.
   int exit_status = 0;
 
   void warn(const Texts& more) { warnings.insert(warnings.end(), more.begin(), more.end()); }
@@ -49,7 +51,7 @@ Json document(const Command& command, const Arguments& arguments, const Report& 
 std::string dump(const Json& json, int indent = 2);
 
 /// The result's numbers and texts under dotted names, such as "optimal.cost_rate" and "items.0.slots".
-std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result);
+std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result, bool with_arrays = true);
 
 template <class T>
 Json or_null(const std::optional<T>& value) {

@@ -125,7 +125,7 @@ std::string allocation_text(const Site& site, const Allocation& result, int tota
 }
 
 Report compute_allocate(const Arguments& arguments, const Context& context) {
-  Report report;
+  Report report{.rows = "items"};
   const io::SiteItems table = items_from(arguments, report.warnings);
   const Site site = site_from(arguments, table.items);
   double own_total = 0;

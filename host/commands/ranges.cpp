@@ -39,6 +39,16 @@ std::vector<double> geometric_range(double from, double to, double factor, std::
       std::log(to / from) / std::log(factor), [&](int i) { return from * std::pow(factor, i); }, what);
 }
 
+std::vector<double> counted_range(double from, double to, double count, bool geometric,
+                                  std::string_view what) {
+  if (geometric && !(to / from > 0))
+    throw InputError(fmt::format("{}: on a log scale both ends must have the same sign, and not be 0", what));
+  const auto value_at = [&](int i) {
+    return geometric ? from * std::pow(to / from, i / (count - 1)) : std::lerp(from, to, i / (count - 1));
+  };
+  return range_of(count - 1, value_at, what);
+}
+
 std::vector<double> parse_values(std::string_view text, std::string_view what) {
   std::vector<double> values;
   for (const std::string_view part : io::split(text, ',')) {

@@ -10,6 +10,9 @@ namespace restock::commands {
 std::vector<double> stepped_range(double from, double to, double step, std::string_view what);
 std::vector<double> geometric_range(double from, double to, double factor, std::string_view what);
 
+std::vector<double> counted_range(double from, double to, double count, bool geometric,
+                                  std::string_view what);
+
 /// "3", "1:20", "0.5:2:0.25", or several of these with commas between.
 std::vector<double> parse_values(std::string_view text, std::string_view what);
 

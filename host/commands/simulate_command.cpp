@@ -96,6 +96,7 @@ Report compute_simulate(const Arguments& arguments, const Context& context) {
                      {"difference", estimate_json("value", pair.difference)},
                      {"ratio", pair.ratio ? estimate_json("value", *pair.ratio) : Json()}});
   }
+  if (names.size() > 1) report.rows = "policies";
   report.result["policies"] = std::move(policies);
   report.result["comparisons"] = std::move(pairs);
   report.text = [=] { return simulation_text(*site, names, *simulation); };

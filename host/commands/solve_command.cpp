@@ -119,7 +119,7 @@ Report compute_evaluate(const Arguments& arguments, const Context& context) {
 
 Command solve_command() {
   return {"solve", "Find when to call the van, what that costs, and what it saves against a fixed cycle",
-          site_parameters() + exact_parameters({"simulate"}) + replication_parameters("conditional") +
+          site_parameters() + exact_parameters({"lp", "simulate"}) + replication_parameters("conditional") +
               Parameters{{"states", Type::kOutput, "FILE.csv",
                           "write the stock levels at which to wait, ranked by risk"},
                          report_parameter()} +

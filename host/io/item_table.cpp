@@ -13,6 +13,18 @@
 namespace restock::io {
 namespace {
 
+bool is_total(std::string_view name) {
+  const std::string key = name_key(name);
+  return key == "total" || key == "totals" || key == "sum" || key == "grandtotal";
+}
+
+bool is_sum_of_others(const std::vector<Item>& items) {
+  if (items.size() < 3 || !is_total(items.back().name)) return false;
+  double slots = 0;
+  for (const Item& item : items) slots += item.slots;
+  return slots == 2.0 * items.back().slots;
+}
+
 /// Pairs such as "1:0.5 2:0.5". A probability has no thousands, so either decimal mark will do.
 std::vector<BatchSize> parse_batch_sizes(std::string_view text) {
   std::string spaced(text);
@@ -46,8 +58,7 @@ std::string ItemNames::read(const Table& table, std::string_view group) {
                fmt::format("duplicate item {}, which is also on line {}; merge the rows or rename one",
                            excerpt(name), known->second));
   }
-  if (const std::string key = name_key(name);
-      key == "total" || key == "totals" || key == "sum" || key == "grandtotal") {
+  if (is_total(name)) {
     notes_.push_back(fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum",
                                  table.name(), table.line(), excerpt(name)));
   }
@@ -112,6 +123,8 @@ ItemTable read_item_table(const Source& source, const TableFormat& format) {
       table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
     items.push_back({names.read(table, site_name), table.whole(slots, 0, kMostSlotsPerItem),
                      table.amount(rate), table.amount(cost), batches.read(table)});
+    if (is_sum_of_others(items))
+      table.fail(slots, "this row is the sum of those above it, and not an item; delete it");
     if (least || most) result.sites[index->second].slot_limits.push_back({limit(least), limit(most)});
   }
   names.require_some(table);

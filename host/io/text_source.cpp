@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <filesystem>
 #include <memory>
 
 #include "restock/error.hpp"
@@ -34,7 +35,8 @@ void refuse_other_formats(std::string_view head, const std::string& name) {
 
 Bytes open_bytes(const Source& source) {
   if (source.content) return Bytes(*source.content);
-  File file = source.name == "-" ? File::standard_input() : File(source.name, O_RDONLY);
+  File file = source.name == "-" ? File::standard_input()
+                                 : File(std::filesystem::path(source.folder) / source.name, O_RDONLY);
   if (source.name != "-" && file.is_regular()) return Bytes(std::move(file));
   Bytes bytes;
   std::string block(kBlock, '\0');

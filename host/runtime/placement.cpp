@@ -11,6 +11,7 @@
 #include "core/host_device.hpp"
 #include "restock/error.hpp"
 #include "runtime/resources.hpp"
+#include "runtime/shared_work.hpp"
 
 namespace restock::runtime {
 namespace {
@@ -90,7 +91,18 @@ kernels::Executor place_on_cpu(const Context& context) {
 kernels::Executor place(const Context& context, const Demands& demands) {
   kernels::Executor executor = place_on_cpu(context);
   if (takes_gpu(context, demands)) executor.device = context.device;
+  if (context.shared) executor.pool = &context.shared->launches;
   return executor;
+}
+
+Context divide(Context context, int parts) {
+  if (parts == 1) return context;
+  const double budget = context.backend == Backend::kCuda
+                            ? std::min(memory_budget(context), device_budget(context))
+                            : memory_budget(context);
+  context.memory_budget = static_cast<std::size_t>(std::max(1.0, budget / parts));
+  context.threads = std::max(1, thread_count(context) / parts);
+  return context;
 }
 
 void for_each_scenario(const Context& context, std::size_t count,
@@ -100,9 +112,7 @@ void for_each_scenario(const Context& context, std::size_t count,
   const auto caller = std::this_thread::get_id();
   std::atomic<std::size_t> done = 0;
   std::atomic<bool> cancelled = false;
-  Context own = context;
-  own.threads = side_by_side == 1 ? context.threads : 1;
-  own.memory_budget = static_cast<std::size_t>(memory_budget(context)) / side_by_side;
+  Context own = divide(context, static_cast<int>(side_by_side));
   own.progress = [&](std::optional<double>) {
     if (context.progress && std::this_thread::get_id() == caller &&
         !context.progress(static_cast<double>(done) / static_cast<double>(count))) {

@@ -37,7 +37,10 @@ inline Backend backend_of(const kernels::Executor& executor) {
 
 inline kernels::Stream stream_of(const Context& context) { return {context.seed, context.stream}; }
 
-/// Runs independent scenarios side by side, each with a context for one thread and its share of the memory.
+/// The context of each of several jobs that run side by side: its share of the threads and the memory.
+Context divide(Context context, int parts);
+
+/// Runs independent scenarios side by side, each with its own share of the context.
 /// If some throw `InputError`, the first one's is thrown.
 void for_each_scenario(const Context& context, std::size_t count,
                        const std::function<void(std::size_t, const Context&)>& scenario);

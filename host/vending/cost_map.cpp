@@ -80,7 +80,9 @@ CostMap map_cost_ratio(const Site& site, const SiteAxis& x, const SiteAxis& y, c
   const std::size_t count = x.values.size() * y.values.size();
   runtime::require_between("the number of cells", static_cast<double>(count), 1, kMostCells);
   std::vector<CellResult> results(count);
-  runtime::for_each_scenario(context, count, [&](std::size_t i, const Context& own) {
+  Context sharing = context;
+  if (!sharing.shared && context.backend != Backend::kCuda) sharing.shared = make_shared_work();
+  runtime::for_each_scenario(sharing, count, [&](std::size_t i, const Context& own) {
     const double across = x.values[i % x.values.size()];
     const double up = y.values[i / x.values.size()];
     Site varied = site;

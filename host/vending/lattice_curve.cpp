@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 
 #include "lattice/lattice.hpp"
 #include "restock/error.hpp"
+#include "runtime/shared_work.hpp"
 #include "vending/occupation.hpp"
 
 namespace restock::vending {
@@ -37,6 +39,23 @@ LatticePlan first_plan(const Model& model, double cap, double tolerance) {
   return {span, round_to_ladder(0.1 * tolerance * cycle_cost, 1, false), 0.01 * tolerance, kFirstCells};
 }
 
+template <class Numbers>
+void append_bytes(std::string& key, const Numbers& numbers) {
+  key.append(reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(double));
+}
+
+/// All that a lattice takes from the model, which leaves out the visit cost.
+std::string demand_key(const Model& model) {
+  std::string key;
+  append_bytes(key, std::array{model.lead_time, static_cast<double>(model.items.size())});
+  for (const ModelItem& item : model.items) {
+    append_bytes(key, std::array{1.0 * item.slots, 1.0 * item.limit, item.stockout_cost, item.demand.rate(),
+                                 static_cast<double>(item.demand.sizes().size())});
+    if (item.demand.has_batches()) append_bytes(key, item.demand.sizes());
+  }
+  return key;
+}
+
 /// The time that a cycle spends in a set of states, and that time multiplied by their heights.
 struct Stay {
   double time = 0;
@@ -55,7 +74,7 @@ class LatticeCurve final : public CostCurve {
         executor_(runtime::place(context, lattice_demands(model, cap, tolerance))) {
     if (const auto reason = shortfall(plan_))
       throw LimitError("the lattice method " + *reason + "; raise --memory");
-    occupation_ = occupy(model_, plan_, nullptr, executor_, runtime::memory_budget(context_));
+    compute(plan_);
   }
 
   // The cost is θ + (G(Q) − θτ − H)/(τ + H'), and the slope H' of a convex H lies between its chords.
@@ -78,12 +97,12 @@ class LatticeCurve final : public CostCurve {
   }
 
   std::optional<Cost> optimum(double /*start*/) override {
-    const double lower = root(-occupation_.surplus_error, [&](double height) {
+    const double lower = root(-occupation_->surplus_error, [&](double height) {
       const Stay stay = spread(height);
       return Stay{stay.time / (1 - plan_.cut_share), stay.moment / (1 - plan_.cut_share)};
     });
     if (lower - model_.full_fee > plan_.span) return std::nullopt;
-    const double upper = root(occupation_.surplus_error, [&](double height) { return rounded(height); });
+    const double upper = root(occupation_->surplus_error, [&](double height) { return rounded(height); });
     // Spreading a fee adds about twice the variance that rounding it hides.
     const double cost = (lower + 2 * upper) / 3;
     return Cost{cost, lower * (1 - kRounding), upper * (1 + kRounding), rule(cost).cycle_length};
@@ -102,8 +121,7 @@ class LatticeCurve final : public CostCurve {
     }
     if (finer.cells == plan_.cells) return false;
     if (order == 1) finer.surplus_error /= 4;
-    occupation_ = occupy(model_, finer, &occupation_, executor_, runtime::memory_budget(context_));
-    plan_ = finer;
+    compute(finer);
     return true;
   }
 
@@ -117,6 +135,23 @@ class LatticeCurve final : public CostCurve {
     double high;
   };
 
+  /// The key holds every plan so far, because each lattice starts from the panels of the one before.
+  void compute(const LatticePlan& plan) {
+    const auto make = [&] {
+      return occupy(model_, plan, occupation_.get(), executor_, runtime::memory_budget(context_));
+    };
+    if (context_.shared) {
+      if (key_.empty()) key_ = demand_key(model_);
+      append_bytes(key_, std::array{plan.span, plan.surplus_error, plan.cut_share, 1.0 * plan.cells,
+                                    executor_.device ? 1.0 : 0.0});
+      occupation_ = context_.shared->remember<Occupation>(
+          key_, kernels::kLatticeRows * sizeof(double) * plan.cells, make);
+    } else {
+      occupation_ = std::make_shared<const Occupation>(make());
+    }
+    plan_ = plan;
+  }
+
   std::optional<std::string> shortfall(const LatticePlan& plan) const {
     Context placed{.backend = backend(), .device = context_.device, .memory_budget = context_.memory_budget};
     const double bytes = lattice_bytes(model_, plan, executor_, 1);
@@ -125,9 +160,9 @@ class LatticeCurve final : public CostCurve {
 
   Stay spread(double height) const {
     Stay stay;
-    for (int cell = 0; cell < plan_.cells && cell * occupation_.cell_width <= height; ++cell) {
-      stay.time += occupation_.spread_time[cell];
-      stay.moment += occupation_.spread_time[cell] * cell * occupation_.cell_width;
+    for (int cell = 0; cell < plan_.cells && cell * occupation_->cell_width <= height; ++cell) {
+      stay.time += occupation_->spread_time[cell];
+      stay.moment += occupation_->spread_time[cell] * cell * occupation_->cell_width;
     }
     return stay;
   }
@@ -135,23 +170,23 @@ class LatticeCurve final : public CostCurve {
   Stay rounded(double height) const {
     Stay stay;
     for (int cell = 0; cell < plan_.cells; ++cell) {
-      if (occupation_.rounded_moment[cell] > height * occupation_.rounded_time[cell]) continue;
-      stay.time += occupation_.rounded_time[cell];
-      stay.moment += occupation_.rounded_moment[cell];
+      if (occupation_->rounded_moment[cell] > height * occupation_->rounded_time[cell]) continue;
+      stay.time += occupation_->rounded_time[cell];
+      stay.moment += occupation_->rounded_moment[cell];
     }
     return stay;
   }
 
   Range surplus_range(double height) const {
-    return {std::max(0.0, rounded(height).surplus(height) - occupation_.surplus_error),
-            (spread(height).surplus(height) + occupation_.surplus_error) / (1 - plan_.cut_share)};
+    return {std::max(0.0, rounded(height).surplus(height) - occupation_->surplus_error),
+            (spread(height).surplus(height) + occupation_->surplus_error) / (1 - plan_.cut_share)};
   }
 
   Range time_range(double height) const {
-    const double width = occupation_.cell_width;
+    const double width = occupation_->cell_width;
     const double least_surplus = rounded(height).surplus(height);
     const double noise = kRounding * spread(height).surplus(height + width);
-    Range time{0, occupation_.horizon};
+    Range time{0, occupation_->horizon};
     for (int doublings = -4; doublings < 16; ++doublings) {
       const double step = std::ldexp(width, doublings);
       const auto gap = [&](double other) {
@@ -162,14 +197,14 @@ class LatticeCurve final : public CostCurve {
       time.high = std::min(time.high, gap(height + step));
     }
     // The full site is always waited in, for 1/Λ on average.
-    time.low = std::max(time.low - occupation_.time_error, 1 / model_.customer_rate);
-    time.high = std::max(time.low, (time.high + occupation_.time_error) / (1 - plan_.cut_share));
+    time.low = std::max(time.low - occupation_->time_error, 1 / model_.customer_rate);
+    time.high = std::max(time.low, (time.high + occupation_->time_error) / (1 - plan_.cut_share));
     return time;
   }
 
   /// A central difference of H, unless a state's ĝ equals the threshold: all of that state continues.
   double likely_time(double height) const {
-    const double width = occupation_.cell_width;
+    const double width = occupation_->cell_width;
     const double tied = rounded(height).time;
     const double below_tie = rounded(height - 2 * kTie * (model_.full_fee + height)).time;
     if (tied > below_tie) return tied;
@@ -196,7 +231,8 @@ class LatticeCurve final : public CostCurve {
   double tolerance_;
   LatticePlan plan_;
   kernels::Executor executor_;
-  Occupation occupation_;
+  std::shared_ptr<const Occupation> occupation_;
+  std::string key_;
 };
 
 }  // namespace

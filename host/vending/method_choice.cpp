@@ -28,6 +28,8 @@ std::string_view method_name(Method method) {
       return "split";
     case Method::kLattice:
       return "lattice";
+    case Method::kLinearProgram:
+      return "lp";
     case Method::kSimulate:
       return "simulate";
     case Method::kClosedForm:
@@ -38,7 +40,7 @@ std::string_view method_name(Method method) {
 
 void check_options(const SolveOptions& options) {
   runtime::require_between("the tolerance", options.tolerance, 1e-15, 0.5);
-  if (options.method >= Method::kSimulate) {
+  if (options.method >= Method::kLinearProgram) {
     throw InputError(fmt::format("{} is not one of the exact methods that can be asked for here; use auto",
                                  method_name(options.method)));
   }
@@ -60,6 +62,11 @@ MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& o
                                    *reason, split_fits ? "split or --method " : ""));
     }
     order_ = {options.method};
+    return;
+  }
+  const bool shares_launches = context.backend == Backend::kCuda && context.shared;
+  if (shares_launches && enumerate_ && plan_->combinations() <= kernels::kMostPooledStates) {
+    order_ = {Method::kEnumerate};
     return;
   }
   order_ = {Method::kLattice};

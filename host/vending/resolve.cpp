@@ -4,15 +4,42 @@
 
 #include <cmath>
 
-#include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "vending/approximations.hpp"
 #include "vending/fixed_cycle.hpp"
 #include "vending/optimum.hpp"
+#include "vending/reorder_search.hpp"
+#include "vending/simple_rules.hpp"
 
 namespace restock::vending {
 
 using Kind = Policy::Kind;
+
+namespace {
+
+Policy best_reorder_policy(const Site& site, const Model& model, const Context& context,
+                           std::vector<std::string>& warnings) {
+  if (regime_of(model) == Regime::kAlways) {
+    Policy always{Kind::kReorder};
+    for (const Item& item : site.items) always.reorder_points.push_back(item.slots);
+    return always;
+  }
+  if (regime_of(model) == Regime::kNever || model.never_calls(model.full_fee))
+    return {Kind::kCycle, HUGE_VAL};
+  ReorderPoints best = best_reorder_points(site, model, context);
+  if (!best.proven_optimal) {
+    warnings.emplace_back(
+        "there are too many sets of reorder points to try them all; no single one of these can be improved");
+  }
+  Policy policy{Kind::kReorder, 0, std::move(best.points)};
+  // Where visits barely pay, it may take a rule that waits for several items to make them pay at all.
+  Model limited = model;
+  limited.add_reorder_points(site, policy.reorder_points);
+  return !model.has_limit && limits_cost(limited).cost_rate > model.empty_fee ? Policy{Kind::kCycle, HUGE_VAL}
+                                                                              : policy;
+}
+
+}  // namespace
 
 Policy resolve(const Site& site, const Model& model, const Policy& policy, const Context& context,
                std::vector<std::string>& warnings) {
@@ -42,7 +69,7 @@ Policy resolve(const Site& site, const Model& model, const Policy& policy, const
       Model(model).add_reorder_points(site, policy.reorder_points);
       break;
     case Kind::kOptimalReorder:
-      throw InputError("reorder:optimal is not available; give the points, as in reorder:0,2");
+      return best_reorder_policy(site, model, context, warnings);
   }
   return policy;
 }

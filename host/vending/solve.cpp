@@ -8,6 +8,7 @@
 #include "runtime/checks.hpp"
 
 #include "vending/fixed_cycle.hpp"
+#include "vending/linear_program.hpp"
 #include "vending/method_choice.hpp"
 #include "vending/optimum.hpp"
 #include "vending/resolve.hpp"
@@ -48,9 +49,27 @@ Evaluation evaluate_reorder_points(const Site& site, Model model, const std::vec
   return result;
 }
 
+/// The simplex method has tolerances and no bounds of its own, so the bounds hold both its value and a proven
+/// one.
+Solution solve_by_linear_program(const Site& site, double tolerance, const Context& context) {
+  const Model model(site);
+  vending::check_linear_program(model);
+  Solution solution = solve(site, {Method::kAuto, tolerance}, context);
+  if (solution.regime != Regime::kTrigger) return solution;
+  Cost& cost = solution.optimal.cost;
+  cost.cost_rate = vending::solve_linear_program(model, context);
+  cost.lower = std::min(cost.lower, cost.cost_rate);
+  cost.upper = std::max(cost.upper, cost.cost_rate);
+  solution.provenance = {Method::kLinearProgram, solution.provenance.backend};
+  vending::judge(cost, tolerance, solution.provenance);
+  return solution;
+}
+
 }  // namespace
 
 Solution solve(const Site& site, const SolveOptions& options, const Context& context) {
+  if (options.method == Method::kLinearProgram)
+    return solve_by_linear_program(site, options.tolerance, context);
   if (options.method == Method::kSimulate)
     return solve_by_simulation(site, {Estimator::kConditional}, context);
   vending::check_options(options);

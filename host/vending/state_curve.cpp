@@ -12,7 +12,7 @@ class StateCurve final : public CostCurve {
         plan_(std::move(plan)),
         backend_(runtime::backend_of(executor)),
         sets_(method == Method::kSplit ? kernels::split(plan_.halves(), executor)
-                                       : kernels::enumerate(plan_.whole(), executor)) {}
+                                       : kernels::enumerate_sums(plan_.whole(), executor)) {}
 
   Cost rule(double threshold) override {
     const double span = std::clamp(model_.span(threshold), 0.0, plan_.span());

@@ -34,12 +34,17 @@ double demand_totals(const Group& group) {
   return 1 + sum_over(group, [](const Rungs& rungs) { return rungs.count - 1; });
 }
 
+double combinations_of(const Group& group) {
+  double all = 1;
+  for (const Rungs& rungs : group) all *= rungs.count;
+  return all;
+}
+
 bool can_number(const Group& group) { return sum_over(group, code_bits) < kCodeBits; }
 
 /// An upper bound on the states within `span`: an exact count with each fee rounded down to a grid.
 double count_states(const Group& group, double span) {
-  double all = 1;
-  for (const Rungs& rungs : group) all *= rungs.count;
+  const double all = combinations_of(group);
   if (all <= 2000 || span <= 0) return all;
   constexpr int kCells = 256;
   std::array<double, kCells + 1> states{1.0};
@@ -146,6 +151,8 @@ void StatePlan::cut_endless_items(const Model& model) {
 }
 
 double StatePlan::customer_rate() const { return rate_of(rungs_); }
+
+double StatePlan::combinations() const { return combinations_of(rungs_); }
 
 bool StatePlan::lists_all(double span) const {
   return !omits_items_ && std::none_of(rungs_.begin(), rungs_.end(), [&](const Rungs& rungs) {

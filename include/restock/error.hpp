@@ -20,7 +20,7 @@ class LimitError : public InputError {
 /// `Context::progress` asked to stop.
 class Cancelled : public std::runtime_error {
  public:
-  Cancelled() : std::runtime_error("interrupted") {}
+  explicit Cancelled(const char* message = "interrupted") : std::runtime_error(message) {}
 };
 
 }  // namespace restock

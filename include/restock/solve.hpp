@@ -12,12 +12,13 @@
 namespace restock {
 
 enum class Method {
-  kAuto,        ///< The cheapest exact method that meets the tolerance.
-  kEnumerate,   ///< Algorithm 1.
-  kSplit,       ///< Two halves, joined: about the square root of enumeration's work.
-  kLattice,     ///< Convolution at quadrature nodes: any number of items, and batches.
-  kSimulate,    ///< Replication, with intervals in place of bounds; see `solve_by_simulation`.
-  kClosedForm,  ///< Only in results: no states had to be summed.
+  kAuto,           ///< The cheapest exact method that meets the tolerance.
+  kEnumerate,      ///< Algorithm 1.
+  kSplit,          ///< Two halves, joined: about the square root of enumeration's work.
+  kLattice,        ///< Convolution at quadrature nodes: any number of items, and batches.
+  kLinearProgram,  ///< Eq. 5, for `solve` on small sites. The bounds come from `kAuto`.
+  kSimulate,       ///< Replication, with intervals in place of bounds; see `solve_by_simulation`.
+  kClosedForm,     ///< Only in results: no states had to be summed.
 };
 
 enum class Regime {

@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "core/device.hpp"
 #include "core/host_device.hpp"
 
 #define RESTOCK_CUDA(call) ::restock::kernels::check_cuda((call), #call)
@@ -19,7 +20,7 @@ namespace restock::kernels {
 
 inline void check_cuda(cudaError_t status, const char* call) {
   if (status != cudaSuccess) {
-    throw std::runtime_error(std::string("CUDA: ") + cudaGetErrorString(status) + ", in " + call);
+    throw DeviceError(std::string("CUDA: ") + cudaGetErrorString(status) + ", in " + call);
   }
 }
 

@@ -1,27 +1,38 @@
+#include <utility>
+
 #include "core/cuda_support.cuh"
+#include "core/launch_pool.hpp"
 #include "lattice/lattice.hpp"
 
 namespace restock::kernels {
 namespace {
 
-/// All chains of a job, end to end. Chain 2n is node n's spread one, and chain 2n + 1 its rounded one.
-struct ChainsView {
+/// The terms of all chains, end to end.
+struct TapsView {
   const Tap* taps;
   const std::size_t* term_starts;
-  const std::size_t* chain_starts;
+};
+
+struct Chain {
+  std::size_t first_term;
+  std::size_t end_term;
+  std::size_t output;
+  int cells;
+  bool with_moment;
 };
 
 template <bool kWithMoment>
-__device__ void run_chain(ChainsView chains, std::size_t chain, int cells, double* mass, double* moment) {
+__device__ void run_chain(TapsView table, Chain chain, double* mass, double* moment) {
+  const int cells = chain.cells;
   for (int cell = threadIdx.x; cell < cells; cell += kBlockThreads) {
     mass[cell] = cell == 0 ? 1.0 : 0.0;
     if constexpr (kWithMoment) moment[cell] = 0;
   }
   __syncthreads();
   int high = 1;
-  for (std::size_t term = chains.chain_starts[chain]; term < chains.chain_starts[chain + 1]; ++term) {
-    const Tap* first = chains.taps + chains.term_starts[term];
-    const Tap* last = chains.taps + chains.term_starts[term + 1];
+  for (std::size_t term = chain.first_term; term < chain.end_term; ++term) {
+    const Tap* first = table.taps + table.term_starts[term];
+    const Tap* last = table.taps + table.term_starts[term + 1];
     high = smaller(cells, high + (first == last ? 0 : last[-1].shift));
     for (int base = (high - 1) / kBlockThreads * kBlockThreads; base >= 0; base -= kBlockThreads) {
       const int cell = base + threadIdx.x;
@@ -37,68 +48,100 @@ __device__ void run_chain(ChainsView chains, std::size_t chain, int cells, doubl
   }
 }
 
-/// A block for each chain of each node. A lattice too large for shared memory works in its output rows.
+/// A block for each chain. A lattice too large for shared memory works in its output rows.
 template <bool kInSharedMemory>
-__global__ void __launch_bounds__(kBlockThreads) lattice_kernel(ChainsView chains, int cells, double* laws) {
+__global__ void __launch_bounds__(kBlockThreads)
+    lattice_kernel(TapsView table, const Chain* chains, double* laws) {
   extern __shared__ double shared_rows[];
-  const bool rounded = blockIdx.x % 2 == 1;
-  double* output = laws + (blockIdx.x / 2 * kLatticeRows + (rounded ? 1 : 0)) * cells;
+  const Chain chain = chains[blockIdx.x];
+  double* output = laws + chain.output;
   double* rows = kInSharedMemory ? shared_rows : output;
-  if (rounded) {
-    run_chain<true>(chains, blockIdx.x, cells, rows, rows + cells);
+  if (chain.with_moment) {
+    run_chain<true>(table, chain, rows, rows + chain.cells);
   } else {
-    run_chain<false>(chains, blockIdx.x, cells, rows, nullptr);
+    run_chain<false>(table, chain, rows, nullptr);
   }
   if constexpr (kInSharedMemory) {
-    for (int i = threadIdx.x; i < (rounded ? 2 : 1) * cells; i += kBlockThreads) output[i] = rows[i];
+    for (int i = threadIdx.x; i < (chain.with_moment ? 2 : 1) * chain.cells; i += kBlockThreads)
+      output[i] = rows[i];
   }
 }
 
-struct DeviceChains {
-  DeviceChains(const LatticeJob& job, const Executor& executor) {
-    std::vector<NodeChains> nodes(job.nodes);
-    executor.for_each(job.nodes, [&](std::size_t node) { nodes[node] = job.chains(node); });
-    std::vector<Tap> all_taps;
-    std::vector<std::size_t> terms{0};
-    std::vector<std::size_t> chains{0};
-    for (NodeChains& node : nodes) {
-      for (const TapChain* chain : {&node.spread, &node.rounded}) {
-        for (const std::uint32_t end : chain->ends) terms.push_back(all_taps.size() + end);
-        all_taps.insert(all_taps.end(), chain->taps.begin(), chain->taps.end());
-        chains.push_back(terms.size() - 1);
-      }
-      node = {};
+struct Request {
+  int cells;
+  std::vector<NodeChains> nodes;
+  double* laws;
+
+  std::size_t size() const { return nodes.size() * kLatticeRows * cells; }
+};
+
+/// Runs the chains of one or more jobs in one launch, and keeps its buffers for the next.
+struct LatticeLane {
+  void run(const std::vector<Request*>& requests, int device) {
+    RESTOCK_CUDA(cudaSetDevice(device));
+    const int bytes = 2 * upload(requests) * static_cast<int>(sizeof(double));
+    const int most_bytes = device_attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, device);
+    const auto blocks = static_cast<unsigned>(chains.size());
+    const TapsView table{taps.data(), term_starts.data()};
+    if (bytes <= most_bytes) {
+      RESTOCK_CUDA(cudaFuncSetAttribute(lattice_kernel<true>, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                                        most_bytes));
+      lattice_kernel<true><<<blocks, kBlockThreads, bytes>>>(table, chains.data(), laws.data());
+    } else {
+      lattice_kernel<false><<<blocks, kBlockThreads>>>(table, chains.data(), laws.data());
     }
-    taps.upload(all_taps);
-    term_starts.upload(terms);
-    chain_starts.upload(chains);
+    RESTOCK_CUDA(cudaGetLastError());
+    std::size_t first = 0;
+    for (Request* request : requests)
+      laws.copy_to(request->laws, std::exchange(first, first + request->size()), request->size());
   }
 
-  ChainsView view() const { return {taps.data(), term_starts.data(), chain_starts.data()}; }
+  /// Returns the most cells of any job.
+  int upload(const std::vector<Request*>& requests) {
+    std::vector<Tap> all_taps;
+    std::vector<std::size_t> starts{0};
+    std::vector<Chain> all_chains;
+    std::size_t output = 0;
+    int most_cells = 0;
+    for (const Request* request : requests) {
+      most_cells = larger(most_cells, request->cells);
+      for (const NodeChains& node : request->nodes) {
+        for (const TapChain* chain : {&node.spread, &node.rounded}) {
+          const bool with_moment = chain == &node.rounded;
+          all_chains.push_back({starts.size() - 1, starts.size() - 1 + chain->ends.size(), output,
+                                request->cells, with_moment});
+          for (const std::uint32_t end : chain->ends) starts.push_back(all_taps.size() + end);
+          all_taps.insert(all_taps.end(), chain->taps.begin(), chain->taps.end());
+          output += (with_moment ? 2 : 1) * request->cells;
+        }
+      }
+    }
+    taps.upload(all_taps);
+    term_starts.upload(starts);
+    chains.upload(all_chains);
+    laws.resize_discarding(output);
+    return most_cells;
+  }
 
+  Combiner<Request> combiner;
   DeviceBuffer<Tap> taps;
   DeviceBuffer<std::size_t> term_starts;
-  DeviceBuffer<std::size_t> chain_starts;
+  DeviceBuffer<Chain> chains;
+  DeviceBuffer<double> laws;
 };
 
 }  // namespace
 
 void lattice_cuda(const LatticeJob& job, const Executor& executor, double* laws) {
-  RESTOCK_CUDA(cudaSetDevice(*executor.device));
-  const DeviceChains chains(job, executor);
-  DeviceBuffer<double> output(job.nodes * kLatticeRows * job.cells);
-  const auto blocks = static_cast<unsigned>(2 * job.nodes);
-  const int bytes = 2 * job.cells * static_cast<int>(sizeof(double));
-  const int most_bytes = device_attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, *executor.device);
-  if (bytes <= most_bytes) {
-    RESTOCK_CUDA(
-        cudaFuncSetAttribute(lattice_kernel<true>, cudaFuncAttributeMaxDynamicSharedMemorySize, most_bytes));
-    lattice_kernel<true><<<blocks, kBlockThreads, bytes>>>(chains.view(), job.cells, output.data());
-  } else {
-    lattice_kernel<false><<<blocks, kBlockThreads>>>(chains.view(), job.cells, output.data());
-  }
-  RESTOCK_CUDA(cudaGetLastError());
-  output.copy_to(laws, 0, output.size());
+  // Each block of a launch gets the shared memory of its largest job, so only small jobs travel together.
+  constexpr int kMostPooledCells = 2048;
+  Request request{job.cells, std::vector<NodeChains>(job.nodes), laws};
+  executor.for_each(job.nodes, [&](std::size_t node) { request.nodes[node] = job.chains(node); });
+  if (executor.pool == nullptr || job.cells > kMostPooledCells)
+    return LatticeLane().run({&request}, *executor.device);
+  LatticeLane& lane = executor.pool->lane<LatticeLane>(*executor.device);
+  lane.combiner.submit(request,
+                       [&](const std::vector<Request*>& requests) { lane.run(requests, *executor.device); });
 }
 
 }  // namespace restock::kernels

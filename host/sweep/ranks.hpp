@@ -1,0 +1,37 @@
+// The ranks of an MPI job. MPI lives in a module that is loaded only under a launcher, so nothing else needs
+// it.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+namespace restock::sweep {
+
+struct Message {
+  enum Kind : std::int64_t { kWant, kGrant, kFinished };
+
+  std::int64_t kind = kWant;
+  std::int64_t first =
+      0;  ///< Wanted: how many. Granted: from this scenario. Finished: how many were computed.
+  std::int64_t second = 0;  ///< Granted: up to this scenario. Finished: the device.
+  std::int64_t sender = 0;
+};
+
+/// Only the thread that opened it may use it.
+class Ranks {
+ public:
+  virtual ~Ranks() = default;
+  virtual void send(int to, Message message) = 0;
+  virtual std::optional<Message> receive() = 0;  ///< It does not wait.
+
+  int rank = 0;
+  int size = 1;
+  int local_rank = 0;  ///< Among the ranks on this machine.
+  int local_size = 1;
+};
+
+/// Null unless a launcher started this process as one of several.
+std::unique_ptr<Ranks> open_ranks();
+
+}  // namespace restock::sweep

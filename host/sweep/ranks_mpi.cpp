@@ -1,0 +1,62 @@
+// The module restock-mpi.so. MPI's default handler ends the job on any error, so the calls need no checks.
+#include <mpi.h>
+
+#include <chrono>
+#include <thread>
+
+#include "sweep/ranks.hpp"
+
+namespace restock::sweep {
+namespace {
+
+constexpr int kWords = sizeof(Message) / sizeof(std::int64_t);
+
+class MpiRanks final : public Ranks {
+ public:
+  MpiRanks() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &machine);
+    MPI_Comm_rank(machine, &local_rank);
+    MPI_Comm_size(machine, &local_size);
+    MPI_Comm_free(&machine);
+  }
+  MpiRanks(const MpiRanks&) = delete;
+  MpiRanks& operator=(const MpiRanks&) = delete;
+
+  // A rank that fails must not wait for the others: its exit makes the launcher end them.
+  ~MpiRanks() override {
+    if (std::uncaught_exceptions() > 0) return;
+    MPI_Request barrier = MPI_REQUEST_NULL;
+    MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
+    for (int passed = 0; MPI_Test(&barrier, &passed, MPI_STATUS_IGNORE), passed == 0;) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(2));  // A blocking call would spin on a core.
+    }
+    MPI_Finalize();
+  }
+
+  void send(int to, Message message) override {
+    message.sender = rank;
+    MPI_Send(&message, kWords, MPI_INT64_T, to, 0, MPI_COMM_WORLD);
+  }
+
+  std::optional<Message> receive() override {
+    int waiting = 0;
+    MPI_Status status;
+    // The first probe may only move a message into the queue that the second finds.
+    for (int probe = 0; probe < 2 && waiting == 0; ++probe)
+      MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &waiting, &status);
+    if (waiting == 0) return std::nullopt;
+    Message message;
+    MPI_Recv(&message, kWords, MPI_INT64_T, status.MPI_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    return message;
+  }
+};
+
+}  // namespace
+}  // namespace restock::sweep
+
+extern "C" restock::sweep::Ranks* restock_open_ranks() { return new restock::sweep::MpiRanks(); }

@@ -1,0 +1,119 @@
+#include "sweep/records.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <charconv>
+#include <optional>
+
+#include "io/output_file.hpp"
+#include "sweep/hash.hpp"
+
+namespace restock::sweep {
+namespace {
+
+constexpr std::size_t kChecksumLength = 16;
+
+std::string join_fields(const std::vector<std::string>& fields) {
+  std::string text;
+  for (const std::string& field : fields) {
+    text += '\t';
+    if (field.find_first_of("\\\t\n") == std::string::npos) {
+      text += field;
+      continue;
+    }
+    for (const char c : field)
+      text += c == '\\' ? "\\\\" : c == '\t' ? "\\t" : c == '\n' ? "\\n" : std::string(1, c);
+  }
+  return text;
+}
+
+/// "CHECKSUM KIND SCENARIO LAYOUT", then a tab before each field. The checksum covers all that follows it.
+std::string make_line(Record::Kind kind, std::uint64_t scenario, std::uint64_t layout,
+                      const std::string& fields) {
+  const std::string body = fmt::format(" {} {} {:016x}{}", static_cast<char>(kind), scenario, layout, fields);
+  return fmt::format("{:016x}{}\n", hash64(body), body);
+}
+
+std::optional<Record> parse_line(std::string_view line) {
+  if (line.size() < 2 * kChecksumLength + 5) return std::nullopt;
+  const char* const end = line.data() + line.size();
+  std::uint64_t checksum = 0;
+  std::from_chars(line.data(), line.data() + kChecksumLength, checksum, 16);
+  if (checksum != hash64(line.substr(kChecksumLength))) return std::nullopt;
+  Record record{static_cast<Record::Kind>(line[kChecksumLength + 1])};
+  const char* at = std::from_chars(line.data() + kChecksumLength + 3, end, record.scenario).ptr;
+  if (at == end) return std::nullopt;
+  at = std::from_chars(at + 1, end, record.layout, 16).ptr;
+  record.fields = {at, static_cast<std::size_t>(end - at)};
+  return record;
+}
+
+}  // namespace
+
+void PartWriter::append(const Outcome& outcome) {
+  const std::string columns = join_fields(outcome.columns);
+  const std::uint64_t layout = hash64(columns);
+  std::string lines = make_line(outcome.failed ? Record::Kind::kError : Record::Kind::kResult,
+                                outcome.scenario, layout, join_fields(outcome.cells));
+  const std::lock_guard lock(mutex_);
+  if (failure_) std::rethrow_exception(failure_);
+  try {
+    if (written_layouts_.insert(layout).second)
+      lines.insert(0, make_line(Record::Kind::kLayout, 0, layout, columns));
+    if (!file_.is_open()) {
+      file_ = io::File(folder_ / (io::unique_token() + ".rows"), O_WRONLY | O_CREAT | O_EXCL);
+      lines.insert(0, make_line(Record::Kind::kVersion, 0, 0, "\t" RESTOCK_VERSION));
+    }
+    file_.write(lines);
+  } catch (const std::exception&) {
+    failure_ = std::current_exception();
+    throw;
+  }
+}
+
+void PartWriter::sync() {
+  std::unique_lock lock(mutex_);
+  if (!file_.is_open()) return;
+  lock.unlock();  // Once open the file never changes, and a sync must not hold up the workers.
+  file_.sync();
+}
+
+std::vector<std::string> split_fields(std::string_view fields) {
+  std::vector<std::string> result;
+  for (std::size_t start = 1; start <= fields.size();) {
+    const std::string_view field = fields.substr(start, fields.find('\t', start) - start);
+    start += field.size() + 1;
+    std::string& text = result.emplace_back(field);
+    for (std::size_t at = text.find('\\'); at != std::string::npos && at + 1 < text.size();
+         at = text.find('\\', at + 1)) {
+      text.replace(at, 2, 1, text[at + 1] == 't' ? '\t' : text[at + 1] == 'n' ? '\n' : '\\');
+    }
+  }
+  return result;
+}
+
+void read_records(const std::filesystem::path& part, std::uint64_t from, std::uint64_t to,
+                  const std::function<void(const Record&)>& take) {
+  const io::File file(part, O_RDONLY);
+  std::string buffer;
+  while (true) {
+    const std::size_t kept = buffer.size();
+    buffer.resize(kept + std::min<std::uint64_t>(1 << 18, to - from - kept));
+    buffer.resize(kept + file.read_at(from + kept, buffer.data() + kept, buffer.size() - kept));
+    if (buffer.size() == kept) return;
+    std::size_t start = 0;
+    for (std::size_t end = buffer.find('\n', kept); end != std::string::npos;
+         end = buffer.find('\n', start = end + 1)) {
+      std::optional<Record> record = parse_line(std::string_view(buffer).substr(start, end - start));
+      if (!record) continue;
+      record->offset = from + start;
+      record->end = from + end + 1;
+      take(*record);
+    }
+    buffer.erase(0, start);
+    from += start;
+  }
+}
+
+}  // namespace restock::sweep
