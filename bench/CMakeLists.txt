@@ -2,6 +2,7 @@ find_package(benchmark REQUIRED)
 
 add_executable(restock_bench
   harness.cpp
+  related_bench.cpp
   simulate_bench.cpp
   solve_bench.cpp
   study_bench.cpp

@@ -129,6 +129,7 @@ int main(int argc, char** argv) try {
   restock::bench::add_simulate_jobs();
   restock::bench::add_sweep_jobs();
   restock::bench::add_study_jobs();
+  restock::bench::add_related_jobs();
   benchmark::RunSpecifiedBenchmarks();
   restock::bench::print_targets();
 } catch (const std::exception& error) {

@@ -39,5 +39,6 @@ void add_solve_jobs();
 void add_simulate_jobs();
 void add_sweep_jobs();
 void add_study_jobs();
+void add_related_jobs();
 
 }  // namespace restock::bench

@@ -1,15 +1,29 @@
 # The public library: models, and no input or output.
 add_library(restock STATIC
+  can_order/coupled.cpp
+  can_order/family.cpp
+  can_order/item_model.cpp
   demand/batch_sizes.cpp
   demand/demand_law.cpp
   demand/loss_table.cpp
   demand/poisson_law.cpp
+  game/opponents.cpp
+  game/play.cpp
+  game/regression.cpp
+  game/stage.cpp
   newsvendor/moments.cpp
   newsvendor/per.cpp
   newsvendor/plans.cpp
   numerics/quadrature.cpp
   numerics/special.cpp
   numerics/statistics.cpp
+  periodic/brownian.cpp
+  periodic/joint.cpp
+  periodic/optimum.cpp
+  periodic/qr.cpp
+  periodic/review.cpp
+  periodic/serial.cpp
+  periodic/simulate.cpp
   runtime/checks.cpp
   runtime/placement.cpp
   runtime/resources.cpp
@@ -55,13 +69,16 @@ endif()
 # Files, plots, the commands' definitions and sweeps.
 add_library(restock_commands STATIC
   commands/arguments.cpp
+  commands/can_order_command.cpp
   commands/catalogue.cpp
   commands/command.cpp
+  commands/game_command.cpp
   commands/layout.cpp
   commands/log_arguments.cpp
   commands/log_command.cpp
   commands/page.cpp
   commands/per_command.cpp
+  commands/periodic_command.cpp
   commands/planning_command.cpp
   commands/ranges.cpp
   commands/simulate_command.cpp
@@ -73,6 +90,7 @@ add_library(restock_commands STATIC
   commands/trial_command.cpp
   io/date_column.cpp
   io/date_text.cpp
+  io/family_table.cpp
   io/file.cpp
   io/item_table.cpp
   io/levels_table.cpp

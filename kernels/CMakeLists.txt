@@ -4,6 +4,7 @@ add_library(restock_kernels STATIC
   core/samplers.cpp
   enumerate/enumerate_cpu.cpp
   enumerate/ranking_cpu.cpp
+  family/family_cpu.cpp
   lattice/lattice_cpu.cpp
   per/per_cpu.cpp
   simulate/simulate_cpu.cpp
@@ -16,6 +17,7 @@ if(RESTOCK_WITH_CUDA)
     enumerate/enumerate_cuda.cu
     enumerate/pooled_cuda.cu
     enumerate/ranking_cuda.cu
+    family/family_cuda.cu
     lattice/lattice_cuda.cu
     per/per_cuda.cu
     simulate/simulate_cuda.cu

@@ -13,6 +13,9 @@ add_executable(restock_tests
   kernels/states_test.cpp
   newsvendor/per_test.cpp
   numerics/quadrature_test.cpp
+  related/can_order_test.cpp
+  related/game_test.cpp
+  related/periodic_test.cpp
   runtime/resources_test.cpp
   support/brute_force.cpp
   support/fixtures.cpp
@@ -41,7 +44,7 @@ if(TARGET restock_mpi)
   add_test(NAME mpi COMMAND restock_tests "[mpi]")
 endif()
 
-foreach(area cli io kernels newsvendor numerics planning runtime simulate sweep vending)
+foreach(area cli io kernels newsvendor numerics planning related runtime simulate sweep vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]" )
 endforeach()
 
@@ -51,7 +54,7 @@ function(add_gpu_test name tags)
   add_test(NAME gpu.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-gpu ${emulator} $<TARGET_FILE:restock_tests> ${tags})
   set_tests_properties(gpu.${name} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77 ENVIRONMENT "${ARGN}")
 endfunction()
-foreach(area kernels newsvendor planning simulate vending)
+foreach(area kernels newsvendor planning related simulate vending)
   add_gpu_test(${area} "[${area}][backends]")
 endforeach()
 add_gpu_test(shuffled "[kernels][backends],[simulate][backends]" PTXSIM_SHUFFLE=1)

@@ -21,7 +21,7 @@ void add_option(CLI::App& app, const Parameter& parameter, bool is_common) {
   if (!parameter.choices.empty()) help += fmt::format(" [{}]", fmt::join(parameter.choices, ", "));
   if (parameter.fallback) help += " (default: " + commands::to_text(*parameter.fallback) + ")";
   if (parameter.need == Parameter::Need::kRequired) help += " (required)";
-  const std::string name = (parameter.need == Parameter::Need::kPositional ? "" : "--") + parameter.name;
+  const std::string name = (parameter.is_positional() ? "" : "--") + parameter.name;
   CLI::Option* option = parameter.type == Parameter::Type::kFlag
                             ? app.add_flag(name, std::as_const(help))
                             : app.add_option(name, CLI::callback_t(), help)->type_name(parameter.placeholder);
@@ -39,7 +39,7 @@ void refuse_leftovers(const CLI::App& app, const Command& command) {
   }
   commands::Texts flags;
   for (const Parameter& parameter : command.parameters) {
-    if (parameter.need != Parameter::Need::kPositional) flags.push_back("--" + parameter.name);
+    if (!parameter.is_positional()) flags.push_back("--" + parameter.name);
   }
   throw InputError(fmt::format("{} has no flag {}; the nearest is {}", command.name, io::excerpt(word),
                                io::nearest(word, flags)));
@@ -48,7 +48,7 @@ void refuse_leftovers(const CLI::App& app, const Command& command) {
 commands::Arguments collect(const CLI::App& app, const Command& command) {
   commands::Arguments arguments(command.parameters);
   for (const Parameter& parameter : command.parameters) {
-    const bool positional = parameter.need == Parameter::Need::kPositional;
+    const bool positional = parameter.is_positional();
     const commands::Texts& words = app.get_option((positional ? "" : "--") + parameter.name)->results();
     if (words.empty()) continue;
     if (parameter.type == Parameter::Type::kTexts) {

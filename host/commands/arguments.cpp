@@ -16,7 +16,7 @@ namespace {
 using Type = Parameter::Type;
 
 std::string label(const Parameter& parameter) {
-  return parameter.need == Parameter::Need::kPositional ? parameter.placeholder : "--" + parameter.name;
+  return parameter.is_positional() ? parameter.placeholder : "--" + parameter.name;
 }
 
 bool same_name(std::string_view known, std::string_view given) {
@@ -119,7 +119,7 @@ void Arguments::set_table(std::string_view name, std::string csv) {
 
 void Arguments::require_complete() const {
   for (std::size_t i = 0; i < values_.size(); ++i) {
-    if ((*parameters_)[i].need != Parameter::Need::kOptional && !values_[i]) missing((*parameters_)[i]);
+    if ((*parameters_)[i].is_required() && !values_[i]) missing((*parameters_)[i]);
   }
 }
 

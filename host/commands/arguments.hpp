@@ -19,7 +19,7 @@ using Value = std::variant<bool, std::int64_t, double, std::string, Texts>;
 
 struct Parameter {
   enum class Type { kFlag, kInteger, kNumber, kText, kTexts, kInput, kOutput };
-  enum class Need { kOptional, kRequired, kPositional };
+  enum class Need { kOptional, kRequired, kPositional, kOptionalPositional };
 
   std::string name;  ///< As a flag, without its dashes.
   Type type;
@@ -28,6 +28,9 @@ struct Parameter {
   std::optional<Value> fallback;
   Need need = Need::kOptional;
   Texts choices;
+
+  bool is_positional() const { return need == Need::kPositional || need == Need::kOptionalPositional; }
+  bool is_required() const { return need == Need::kRequired || need == Need::kPositional; }
 };
 
 using Parameters = std::vector<Parameter>;

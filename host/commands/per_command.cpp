@@ -7,6 +7,7 @@
 #include "commands/layout.hpp"
 #include "commands/ranges.hpp"
 #include "commands/site_arguments.hpp"
+#include "io/period_table.hpp"
 #include "restock/error.hpp"
 #include "restock/per.hpp"
 #include "runtime/checks.hpp"
@@ -80,27 +81,14 @@ std::vector<ForecastPeriod> read_forecast(const Arguments& arguments, Report& re
   io::Table table(arguments.source("forecast"), format_from(arguments),
                   {"period", "rate", "holding", "shortage"});
   const std::size_t rate = table.require("rate");
-  const auto period = table.find("period");
   const auto holding = table.find("holding");
   const auto shortage = table.find("shortage");
   table.declare_numbers({rate, holding, shortage});
-  std::map<int, ForecastPeriod> by_period;
-  while (table.next()) {
-    const int number = period ? table.whole(*period, 1, 1'000'000) : static_cast<int>(by_period.size()) + 1;
-    const ForecastPeriod forecast{table.amount(rate),
-                                  holding ? table.amount(*holding) : arguments.number("holding"),
-                                  shortage ? table.amount(*shortage) : arguments.number("shortage")};
-    if (!by_period.emplace(number, forecast).second) table.fail(*period, "this period is listed twice");
-  }
-  std::vector<ForecastPeriod> periods;
-  for (const auto& [number, forecast] : by_period) {
-    if (number != static_cast<int>(periods.size()) + 1)
-      throw InputError(fmt::format("{} has no period {}", table.name(), periods.size() + 1));
-    periods.push_back(forecast);
-  }
-  if (periods.empty()) throw InputError(table.name() + " is empty: it has a header but no periods");
   report.warn(table.notes());
-  return periods;
+  return io::read_periods(table, [&] {
+    return ForecastPeriod{table.amount(rate), holding ? table.amount(*holding) : arguments.number("holding"),
+                          shortage ? table.amount(*shortage) : arguments.number("shortage")};
+  });
 }
 
 std::vector<ForecastPeriod> periods_from(const Arguments& arguments, Report& report) {

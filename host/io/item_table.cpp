@@ -25,29 +25,40 @@ bool is_sum_of_others(const std::vector<Item>& items) {
   return slots == 2.0 * items.back().slots;
 }
 
-/// Pairs such as "1:0.5 2:0.5". A probability has no thousands, so either decimal mark will do.
-std::vector<BatchSize> parse_batch_sizes(std::string_view text) {
+}  // namespace
+
+// A probability has no thousands, so either decimal mark will do.
+std::vector<std::pair<double, double>> parse_law(std::string_view text) {
   std::string spaced(text);
   std::replace(spaced.begin(), spaced.end(), ';', ' ');
-  std::vector<BatchSize> sizes;
+  std::vector<std::pair<double, double>> law;
   for (std::string_view pair : split(spaced, ' ')) {
     if (pair.ends_with(',')) pair.remove_suffix(1);
     if (pair.empty()) continue;
     const auto parts = split(pair, ':');
-    const std::optional<double> units = read_number(parts.front()).with_point;
+    const NumberReadings value = read_number(parts.front());
     const NumberReadings chance = read_number(parts.back());
-    if (parts.size() != 2 || !units || *units != std::floor(*units) || std::abs(*units) > 1e9 ||
+    const bool unclear = value.ambiguous() && parts.front().find(',') != std::string_view::npos;
+    if (parts.size() != 2 || unclear || !(value.with_point || value.with_comma) ||
         !(chance.with_point || chance.with_comma)) {
-      throw InputError(excerpt(pair) + " is not SIZE:PROBABILITY; write pairs such as 1:0.5 2:0.5");
+      throw InputError(excerpt(pair) + " is not VALUE:PROBABILITY; write pairs such as 1:0.5 2:0.5");
     }
-    sizes.push_back({static_cast<int>(*units),
-                     std::min(chance.with_point.value_or(HUGE_VAL), chance.with_comma.value_or(HUGE_VAL))});
+    law.emplace_back(value.with_point ? *value.with_point : *value.with_comma,
+                     std::min(chance.with_point.value_or(HUGE_VAL), chance.with_comma.value_or(HUGE_VAL)));
   }
-  if (sizes.empty()) throw InputError("there are no sizes; write pairs such as 1:0.5 2:0.5");
-  return sizes;
+  if (law.empty()) throw InputError("there are no values; write pairs such as 1:0.5 2:0.5");
+  return law;
 }
 
-}  // namespace
+std::vector<BatchSize> parse_batch_sizes(std::string_view text) {
+  std::vector<BatchSize> sizes;
+  for (const auto& [units, probability] : parse_law(text)) {
+    if (units != std::floor(units) || std::abs(units) > 1e9)
+      throw InputError(fmt::format("a batch size must be a whole number, not {}", units));
+    sizes.push_back({static_cast<int>(units), probability});
+  }
+  return sizes;
+}
 
 std::string ItemNames::read(const Table& table, std::string_view group) {
   std::string name(table.text(column_));

@@ -27,6 +27,10 @@ class ItemNames {
   std::vector<std::string> notes_;
 };
 
+/// Values and their probabilities, such as "1:0.5 2:0.5".
+std::vector<std::pair<double, double>> parse_law(std::string_view text);
+std::vector<BatchSize> parse_batch_sizes(std::string_view text);
+
 /// The optional columns `batch_sizes`, `batch_mean` and `batch_cv2`.
 class BatchColumns {
  public:

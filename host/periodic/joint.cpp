@@ -1,0 +1,123 @@
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "numerics/special.hpp"
+#include "periodic/optimum.hpp"
+#include "restock/can_order.hpp"
+#include "restock/error.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/placement.hpp"
+
+namespace restock {
+namespace {
+
+/// An item's best interval as its share of the joint cost grows. With whole levels it rises in jumps.
+class IntervalLift {
+ public:
+  IntervalLift(const PeriodicItem& item, double joint_cost) : reviews_(item), own_cost_(item.fixed_cost) {
+    if (item.shortage_cost == 0)
+      throw InputError("a joint plan needs a shortage cost for each item, and takes no targets");
+    policy_at(0);
+    policy_at(joint_cost);
+  }
+
+  double alone() const { return known_.begin()->second.interval; }
+  double with_all() const { return known_.rbegin()->second.interval; }
+
+  /// The least share that lifts the best interval to `interval`.
+  double share_for(double interval) {
+    if (interval <= alone()) return 0;
+    const double whole = known_.rbegin()->first;
+    while (true) {
+      const auto high = std::find_if(known_.begin(), known_.end(),
+                                     [&](const auto& entry) { return entry.second.interval >= interval; });
+      if (high == known_.end()) return whole;
+      const auto low = std::prev(high);
+      if (reviews_.item().sigma || low->second.order_up_to == high->second.order_up_to) {
+        // On one curve, the interval is best at the fixed cost that makes the closing cost the mean cost.
+        const auto review = reviews_.every(interval);
+        const double level = reviews_.item().sigma ? review->best_level() : low->second.order_up_to;
+        return std::clamp(
+            interval * (review->closing_cost(level) - review->inventory_cost(level)) - own_cost_, low->first,
+            high->first);
+      }
+      if (high->first - low->first <= 1e-9 * whole) return high->first;
+      policy_at((low->first + high->first) / 2);
+    }
+  }
+
+  PeriodicPolicy every(double interval) {
+    reviews_.set_fixed_cost(own_cost_);
+    const auto review = reviews_.every(interval);
+    return review->policy(review->best_level());
+  }
+
+ private:
+  void policy_at(double share) {
+    reviews_.set_fixed_cost(own_cost_ + share);
+    known_[share] = periodic::best_policy(reviews_, {});
+  }
+
+  periodic::Reviews reviews_;
+  double own_cost_;
+  std::map<double, PeriodicPolicy> known_;
+};
+
+/// The best policy of an item by itself: (Q, r), or with batches (s, S).
+double least_cost(PeriodicItem item, double share) {
+  item.fixed_cost += share;
+  if (const auto policy = solve_qr(item)) return policy->cost_rate;
+  const CanOrderItem alone{.rate = item.rate,
+                           .batches = item.batches,
+                           .lead_time = {{item.lead_time}},
+                           .holding_cost = item.holding_cost,
+                           .shortage_cost = item.shortage_cost,
+                           .trigger_cost = item.fixed_cost};
+  return solve_can_order_item(alone, 0).cost_rate;
+}
+
+}  // namespace
+
+JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, double joint_cost,
+                                   const Context& context) {
+  runtime::check_context(context);
+  runtime::require_amount("the joint cost", joint_cost);
+  if (items.empty()) throw InputError("a joint plan needs at least one item");
+  const kernels::Executor executor = runtime::place_on_cpu(context);
+  std::vector<std::optional<IntervalLift>> lifts(items.size());
+  for (const PeriodicItem& item : items) periodic::check_item(item);
+  executor.for_each(items.size(), [&](std::size_t i) { lifts[i].emplace(items[i], joint_cost); });
+  double shortest = HUGE_VAL;
+  double longest = HUGE_VAL;
+  for (const auto& lift : lifts)
+    shortest = std::min(shortest, lift->alone()), longest = std::min(longest, lift->with_all());
+  if (longest == 0)
+    throw InputError(
+        "with no joint cost and no cost of its own, an item is best ordered continuously, so there is no "
+        "base interval");
+
+  JointPlan plan{.base_interval = longest, .shares = std::vector<double>(items.size(), 0.0)};
+  const auto excess = [&](double interval) {
+    executor.for_each(items.size(), [&](std::size_t i) { plan.shares[i] = lifts[i]->share_for(interval); });
+    return std::accumulate(plan.shares.begin(), plan.shares.end(), -joint_cost);
+  };
+  if (joint_cost > 0 && excess(longest) > 0)
+    plan.base_interval = numerics::find_root(excess, shortest, longest);
+  const double shared = excess(plan.base_interval) + joint_cost;
+
+  plan.cost_rate = joint_cost / plan.base_interval;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (shared > 0) plan.shares[i] /= shared;
+    const double doublings =
+        plan.shares[i] > 0
+            ? 0
+            : std::max(0.0, std::ceil(std::log2(lifts[i]->alone() / plan.base_interval) - 0.5));
+    plan.cost_rate +=
+        plan.items.emplace_back(lifts[i]->every(plan.base_interval * std::exp2(doublings))).cost_rate;
+    plan.lower_bound += least_cost(items[i], plan.shares[i] * joint_cost);
+  }
+  return plan;
+}
+
+}  // namespace restock
