@@ -1,6 +1,7 @@
 find_package(benchmark REQUIRED)
 
 add_executable(restock_bench
+  bounds_bench.cpp
   harness.cpp
   related_bench.cpp
   simulate_bench.cpp
@@ -10,5 +11,6 @@ add_executable(restock_bench
 target_compile_definitions(restock_bench PRIVATE
   RESTOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")
+target_include_directories(restock_bench PRIVATE .)
 target_link_libraries(restock_bench PRIVATE restock_commands benchmark::benchmark)
 add_dependencies(restock_bench restock_cli)

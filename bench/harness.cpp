@@ -37,6 +37,15 @@ Registry& registry() {
   return instance;
 }
 
+/// For scripts/gpu-check, which compares two runs.
+void write_times() {
+  const char* path = std::getenv("RESTOCK_BENCH_TIMES");
+  if (path == nullptr) return;
+  std::string text;
+  for (const auto& [name, timing] : registry().timings) text += fmt::format("{}\t{}\n", name, timing.seconds);
+  io::write_whole_file(path, text);
+}
+
 void print_targets() {
   const auto& timings = registry().timings;
   fmt::print("\n| job | time | against | measured | target | |\n|---|---|---|---|---|---|\n");
@@ -50,9 +59,11 @@ void print_targets() {
     } else if (timings.contains(target.against)) {
       const Timing& baseline = timings.at(target.against);
       const double ratio = baseline.seconds_per_unit / job.seconds_per_unit;
-      fmt::print("| {} | {:.3g} s | {}, {:.3g} s | {:.4g}× | {:.3g}× | {} |\n", target.job, job.seconds,
-                 target.against, baseline.seconds, ratio, target.limit,
-                 ratio >= target.limit ? "met" : "MISSED");
+      fmt::print("| {} | {:.3g} s | {}, {:.3g} s | {:.4g}× | {} |\n", target.job, job.seconds, target.against,
+                 baseline.seconds, ratio,
+                 target.limit == 0
+                     ? "none |"
+                     : fmt::format("{:.3g}× | {}", target.limit, ratio >= target.limit ? "met" : "MISSED"));
     }
   }
 }
@@ -130,8 +141,10 @@ int main(int argc, char** argv) try {
   restock::bench::add_sweep_jobs();
   restock::bench::add_study_jobs();
   restock::bench::add_related_jobs();
+  restock::bench::add_bound_jobs();
   benchmark::RunSpecifiedBenchmarks();
   restock::bench::print_targets();
+  restock::bench::write_times();
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

@@ -12,7 +12,8 @@ namespace restock::bench {
 /// `run` returns how many units of work it did (cycles, rows, or 1); the best time per unit is kept.
 void add_job(const std::string& name, int repetitions, std::function<double()> run);
 
-/// Reports how many times faster `job` is than `baseline`, for each unit of work.
+/// Reports how many times faster `job` is than `baseline`, for each unit of work. A least ratio of 0 sets no
+/// target.
 void add_target(const std::string& job, const std::string& baseline, double least_ratio);
 
 /// Reports the peak memory of `restock ARGUMENTS`, if `job` ran.
@@ -40,5 +41,6 @@ void add_simulate_jobs();
 void add_sweep_jobs();
 void add_study_jobs();
 void add_related_jobs();
+void add_bound_jobs();
 
 }  // namespace restock::bench

@@ -75,6 +75,13 @@ void add_related_jobs() {
     });
     if (count > 10) add_target(name, "can-order, 10 items, for each item", 0.5);
   }
+  add_job("can-order, simulated 8,192 times", 3, [] {
+    require_near(solve_can_order(family(4, 30, 5, 0.95), {.replications = 8192}, on_threads(2))
+                     .simulated[0]
+                     .fill_rate.value,
+                 0.95, 0.02);
+    return 1.0;
+  });
   add_job("game, one period with ten players", 3, [] {
     robust_can_order({38, 20, 10, 80, 15}, {.holding_cost = 2, .players = 10});
     return 1.0;

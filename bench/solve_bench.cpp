@@ -109,6 +109,11 @@ void add_solve_jobs() {
       "solve 12x15, split",
       "solve examples/study12x15.csv --fixed-cost 91.83 --lead-time 1 --floor -2 --method split", 2000);
 
+  add_job("solve the paper's example 10,000 times", 5, [paper = example_site("paper", 10, 1)] {
+    for (int i = 0; i < 10'000; ++i) solve(paper);
+    return 1e4;
+  });
+
   const Site plant = example_site("plant316", 200, 0.5);
   add_solve("solve plant316", 20, plant, {}, 35.70633286298);
   add_target("solve plant316", kYardstick, 10);

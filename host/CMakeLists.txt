@@ -1,5 +1,5 @@
-# The public library: models, and no input or output.
-add_library(restock STATIC
+# The models, with no input or output.
+add_library(restock_models OBJECT
   can_order/coupled.cpp
   can_order/family.cpp
   can_order/item_model.cpp
@@ -57,13 +57,23 @@ add_library(restock STATIC
   vending/survival.cpp
   vending/timeline.cpp
   vending/trial.cpp)
-add_library(restock::restock ALIAS restock)
-target_compile_features(restock PUBLIC cxx_std_20)
-target_include_directories(restock PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
-target_link_libraries(restock PRIVATE restock_kernels Boost::headers fmt::fmt)
-target_compile_definitions(restock PRIVATE RESTOCK_WITH_CLP=$<BOOL:${Clp_FOUND}>)
+target_include_directories(restock_models PUBLIC ${PROJECT_SOURCE_DIR}/include .)
+target_compile_definitions(restock_models PUBLIC RESTOCK_WITH_CLP=$<BOOL:${Clp_FOUND}>)
+target_link_libraries(restock_models PUBLIC restock_kernels fmt::fmt PRIVATE Boost::headers)
 if(Clp_FOUND)
-  target_link_libraries(restock PRIVATE PkgConfig::Clp)
+  target_link_libraries(restock_models PRIVATE PkgConfig::Clp)
+endif()
+
+# The public library. It is shared, so that a consumer needs none of its dependencies, and no CUDA toolkit.
+add_library(restock SHARED)
+add_library(restock::restock ALIAS restock)
+target_link_libraries(restock PRIVATE restock_models)
+target_compile_features(restock PUBLIC cxx_std_20)
+target_include_directories(restock PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(restock PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
 endif()
 
 # Files, plots, the commands' definitions and sweeps.
@@ -73,6 +83,7 @@ add_library(restock_commands STATIC
   commands/catalogue.cpp
   commands/command.cpp
   commands/game_command.cpp
+  commands/info_command.cpp
   commands/layout.cpp
   commands/log_arguments.cpp
   commands/log_command.cpp
@@ -117,13 +128,18 @@ add_library(restock_commands STATIC
   sweep/study.cpp
   sweep/study_file.cpp
   sweep/sweep_command.cpp)
-target_include_directories(restock_commands PUBLIC .)
+
 target_compile_definitions(restock_commands PUBLIC RESTOCK_VERSION="${PROJECT_VERSION}")
-target_link_libraries(restock_commands PUBLIC restock restock_kernels fmt::fmt nlohmann_json::nlohmann_json
+target_link_libraries(restock_commands PUBLIC restock_models nlohmann_json::nlohmann_json
                       PRIVATE date::date Threads::Threads ${CMAKE_DL_LIBS})
 target_include_directories(restock_commands SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
-file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/restock)
-set_source_files_properties(sweep/ranks.cpp PROPERTIES COMPILE_DEFINITIONS RESTOCK_MODULE_FOLDER="${module_folder}")
+set_source_files_properties(sweep/ranks.cpp PROPERTIES COMPILE_DEFINITIONS RESTOCK_MODULE_FOLDER="${RESTOCK_MODULE_FOLDER}")
+list(JOIN CMAKE_CUDA_ARCHITECTURES " " architectures)
+set_property(SOURCE commands/info_command.cpp PROPERTY COMPILE_DEFINITIONS
+  RESTOCK_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
+  RESTOCK_BUILD_TYPE="$<CONFIG>"
+  RESTOCK_CUDA_BUILD="${CMAKE_CUDA_COMPILER_VERSION} for ${architectures} on the ${CMAKE_CUDA_RUNTIME_LIBRARY} runtime"
+  RESTOCK_WITH_MPI=$<BOOL:${MPI_CXX_FOUND}>)
 
 if(MPI_CXX_FOUND)
   add_library(restock_mpi MODULE sweep/ranks_mpi.cpp)
@@ -133,6 +149,11 @@ if(MPI_CXX_FOUND)
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endif()
 
-add_executable(restock_cli cli/command_line.cpp cli/main.cpp cli/terminal.cpp)
+add_executable(restock_cli cli/command_line.cpp cli/main.cpp cli/manual.cpp cli/terminal.cpp)
 target_link_libraries(restock_cli PRIVATE restock_commands CLI11::CLI11)
 set_target_properties(restock_cli PROPERTIES OUTPUT_NAME restock RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(SKBUILD)
+  set_target_properties(restock PROPERTIES EXCLUDE_FROM_ALL ON)
+  add_subdirectory(python)
+endif()

@@ -3,6 +3,7 @@ set(RESTOCK_EMULATOR ${PROJECT_SOURCE_DIR}/../shared/ptxsim/run
     CACHE FILEPATH "Runs the GPU tests where there is no GPU, if it exists")
 
 add_executable(restock_tests
+  cli/device_test.cpp
   cli/logs_test.cpp
   cli/simulate_test.cpp
   cli/solve_test.cpp
@@ -24,6 +25,7 @@ add_executable(restock_tests
   sweep/sweep_test.cpp
   vending/agreement_test.cpp
   vending/batches_test.cpp
+  vending/extremes_test.cpp
   vending/limits_test.cpp
   vending/logs_test.cpp
   vending/paper_test.cpp
@@ -38,15 +40,17 @@ target_compile_definitions(restock_tests PRIVATE
   RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")
 target_link_libraries(restock_tests PRIVATE restock_commands Catch2::Catch2)
 add_dependencies(restock_tests restock_cli)
-set_source_files_properties(vending/study_test.cpp PROPERTIES COMPILE_DEFINITIONS RESTOCK_WITH_CLP=$<BOOL:${Clp_FOUND}>)
 if(TARGET restock_mpi)
   add_dependencies(restock_tests restock_mpi)
   add_test(NAME mpi COMMAND restock_tests "[mpi]")
 endif()
 
-foreach(area cli io kernels newsvendor numerics planning related runtime simulate sweep vending)
+foreach(area cli extremes io kernels newsvendor numerics planning related runtime simulate sweep vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]" )
 endforeach()
+
+add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-install ${PROJECT_BINARY_DIR})
+add_test(NAME docs COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/docs/run_examples.py ${PROJECT_BINARY_DIR})
 
 # The emulator needs the shared runtime, which a release build does not use.
 set(emulator "$<IF:$<AND:${RESTOCK_WITH_CUDA},$<NOT:$<BOOL:${RESTOCK_RELEASE}>>>,${RESTOCK_EMULATOR},none>")

@@ -17,13 +17,10 @@ using commands::Command;
 using commands::Parameter;
 
 void add_option(CLI::App& app, const Parameter& parameter, bool is_common) {
-  std::string help = parameter.help;
-  if (!parameter.choices.empty()) help += fmt::format(" [{}]", fmt::join(parameter.choices, ", "));
-  if (parameter.fallback) help += " (default: " + commands::to_text(*parameter.fallback) + ")";
-  if (parameter.need == Parameter::Need::kRequired) help += " (required)";
+  const std::string help = commands::describe(parameter);
   const std::string name = (parameter.is_positional() ? "" : "--") + parameter.name;
   CLI::Option* option = parameter.type == Parameter::Type::kFlag
-                            ? app.add_flag(name, std::as_const(help))
+                            ? app.add_flag(name, help)
                             : app.add_option(name, CLI::callback_t(), help)->type_name(parameter.placeholder);
   if (parameter.type == Parameter::Type::kTexts) option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   if (is_common) option->group("Output and resources");
@@ -47,6 +44,7 @@ void refuse_leftovers(const CLI::App& app, const Command& command) {
 
 commands::Arguments collect(const CLI::App& app, const Command& command) {
   commands::Arguments arguments(command.parameters);
+  arguments.may_start_mpi = true;
   for (const Parameter& parameter : command.parameters) {
     const bool positional = parameter.is_positional();
     const commands::Texts& words = app.get_option((positional ? "" : "--") + parameter.name)->results();

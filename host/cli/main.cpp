@@ -4,11 +4,11 @@
 #include <new>
 
 #include "cli/command_line.hpp"
+#include "cli/manual.hpp"
 #include "cli/terminal.hpp"
 
 #include "restock/error.hpp"
 #include "runtime/placement.hpp"
-#include "sweep/sweep_command.hpp"
 
 namespace restock::cli {
 namespace {
@@ -17,7 +17,7 @@ constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
 
 int run(int argc, const char* const* argv) {
-  const std::optional<Invocation> call = parse_command_line(sweep::all_commands(), argc, argv);
+  const std::optional<Invocation> call = parse_command_line(program_commands(), argc, argv);
   if (!call) return 0;
   ProgressLine progress;
   Context context = commands::context_from(call->arguments);

@@ -85,6 +85,13 @@ std::string to_text(const Value& value) {
       value);
 }
 
+std::string describe(const Parameter& parameter) {
+  std::string help = parameter.help;
+  if (!parameter.choices.empty()) help += fmt::format(" [{}]", fmt::join(parameter.choices, ", "));
+  if (parameter.fallback) help += " (default: " + to_text(*parameter.fallback) + ")";
+  return parameter.need == Parameter::Need::kRequired ? help + " (required)" : help;
+}
+
 std::string with_underscores(std::string name) {
   std::replace(name.begin(), name.end(), '-', '_');
   return name;

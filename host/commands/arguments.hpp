@@ -40,6 +40,9 @@ inline Parameters operator+(Parameters first, const Parameters& second) {
   return first;
 }
 
+/// Its help, with its choices and default.
+std::string describe(const Parameter& parameter);
+
 class InputCache;
 
 class Arguments {
@@ -80,6 +83,8 @@ class Arguments {
   io::Source source(std::string_view name) const;
 
   std::string folder;  ///< Where the input files' names start, if not in the working folder.
+
+  bool may_start_mpi = false;  ///< Only the program may: MPI can be started just once in a process.
 
   /// Where parsed tables are kept between calls, if anywhere.
   std::shared_ptr<InputCache> cache;

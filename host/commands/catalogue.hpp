@@ -24,5 +24,6 @@ Command plan_command();
 Command periodic_command();
 Command can_order_command();
 Command game_command();
+Command info_command();
 
 }  // namespace restock::commands

@@ -53,7 +53,7 @@ Report compute_fit(const Arguments& arguments, const Context& context) {
   std::vector<Item> items = fitted->items;
   std::sort(items.begin(), items.end(), [](const Item& a, const Item& b) { return a.name < b.name; });
 
-  Report report;
+  Report report{.rows = "table"};
   report.result = {{"items", items.size()},
                    {"units", fitted->units},
                    {"days", fitted->days},

@@ -8,11 +8,26 @@
 
 namespace restock::io {
 
+namespace {
+
+constexpr int kMostLevel = 1'000'000'000;
+
+std::vector<int> read_in_order(Table& table, std::size_t column, std::size_t items) {
+  std::vector<int> levels;
+  while (table.next()) levels.push_back(table.whole(column, -kMostLevel, kMostLevel));
+  if (levels.size() != items)
+    throw InputError(fmt::format("there are {} levels for {} items", levels.size(), items));
+  return levels;
+}
+
+}  // namespace
+
 std::vector<int> read_levels(const Source& source, const TableFormat& format, const std::vector<Item>& items,
                              std::vector<std::string>& notes) {
   Table table(source, format, {"item", "level"});
-  ItemNames names(table);
   const std::size_t column = table.require("level");
+  if (source.content && !table.find("item")) return read_in_order(table, column, items.size());
+  ItemNames names(table);
   std::unordered_map<std::string, std::size_t> unread;
   for (std::size_t i = 0; i < items.size(); ++i) unread[items[i].name] = i;
   std::vector<int> levels(items.size());
@@ -25,7 +40,7 @@ std::vector<int> read_levels(const Source& source, const TableFormat& format, co
       table.fail(table.require("item"), fmt::format("the item table has no {}; the nearest is {}",
                                                     excerpt(name), excerpt(nearest(name, known))));
     }
-    const int level = levels[found->second] = table.whole(column, -1'000'000'000, 1'000'000'000);
+    const int level = levels[found->second] = table.whole(column, -kMostLevel, kMostLevel);
     if (level > items[found->second].slots) {
       table.fail(column, fmt::format("{} is more than the {} slots of {}", level, items[found->second].slots,
                                      excerpt(name)));

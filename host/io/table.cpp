@@ -53,6 +53,7 @@ Table::Table(const Source& source, const TableFormat& format, const std::vector<
   find_header(expected);
   records_ = RecordReader(*source_, delimiter_);
   while (records_.line() < header_line_) records_.next();
+  for (const std::string& column : header_) keys_.push_back({name_key(column), key_without_unit(column)});
   decimal_marks_.assign(header_.size(), DecimalMark::kAuto);
 }
 
@@ -63,9 +64,10 @@ void Table::find_header(const std::vector<std::string>& expected) {
   std::pair<std::size_t, std::size_t> best{0, 0};  // Expected names; with none of those, filled cells.
   std::string first_fault;
   for (const char delimiter : declared ? std::string(1, *declared) : std::string(",;\t|")) {
+    if (best.first == keys.size()) break;
     RecordReader records(*source_, delimiter);
     try {
-      for (int row = 0; row < kRowsSearchedForHeader && records.next(); ++row) {
+      for (int row = 0; row < kRowsSearchedForHeader && best.first < keys.size() && records.next(); ++row) {
         if (row == 0 && declared) continue;
         std::set<std::string> found;
         std::size_t filled = 0;
@@ -95,10 +97,10 @@ void Table::find_header(const std::vector<std::string>& expected) {
 
 std::optional<std::size_t> Table::find(std::string_view column) const {
   const std::string key = name_key(column);
-  for (const auto key_of : {name_key, key_without_unit}) {
+  for (const int without_unit : {0, 1}) {
     std::optional<std::size_t> found;
     for (std::size_t i = 0; i < header_.size(); ++i) {
-      if (key.empty() || key_of(header_[i]) != key) continue;
+      if (key.empty() || keys_[i][without_unit] != key) continue;
       if (found) {
         throw InputError(
             fmt::format("{}, line {}: columns {} and {} are both named '{}'; remove or rename one", name(),

@@ -71,6 +71,8 @@ class Table {
   char delimiter_ = ',';
   std::uint64_t header_line_ = 0;
   std::vector<std::string> header_;
+  std::vector<std::array<std::string, 2>>
+      keys_;  ///< Each column's name as it is compared: whole, and less its unit.
   RecordReader records_;
   std::vector<std::size_t> number_columns_;
   std::vector<DecimalMark> decimal_marks_;

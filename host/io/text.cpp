@@ -64,7 +64,8 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 
 std::string name_key(std::string_view name) {
   std::string key;
-  for (name = trim(name); !name.empty(); name = trim(name.substr(1))) {
+  for (; !name.empty(); name.remove_prefix(1)) {
+    if (static_cast<unsigned char>(name.front()) >= 0x80 && (name = trim(name)).empty()) break;
     const char c = name.front();
     if (is_digit(c) || is_letter(c) || static_cast<unsigned char>(c) >= 0x80) key += lower(c);
   }

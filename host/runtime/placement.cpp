@@ -73,6 +73,10 @@ void check_context(const Context& context) {
   }
 }
 
+double memory_budget(const Context& context, const kernels::Executor& executor) {
+  return executor.device ? std::min(memory_budget(context), device_budget(context)) : memory_budget(context);
+}
+
 std::optional<std::string> shortfall(const Context& context, const Demands& demands) {
   const bool on_gpu = takes_gpu(context, demands);
   const double needed = on_gpu ? demands.device_bytes : demands.host_bytes;

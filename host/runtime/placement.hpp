@@ -19,6 +19,9 @@ struct Demands {
 int thread_count(const Context& context);
 double memory_budget(const Context& context);
 
+/// For data that is held on both the host and the executor's device, if it has one.
+double memory_budget(const Context& context, const kernels::Executor& executor);
+
 /// The number of usable GPUs. With none, `reason` says why.
 int gpu_count(std::string& reason);
 

@@ -143,7 +143,7 @@ Report compute_sweep(const Arguments& arguments, const Context& given) {
   if (arguments.flag("dry-run")) return dry_run(runner, shard, context);
 
   const Folder folder(arguments.text("out"), runner.manifest(), runner.study().text);
-  const std::unique_ptr<Ranks> ranks = open_ranks();
+  const std::unique_ptr<Ranks> ranks = arguments.may_start_mpi ? open_ranks() : nullptr;
   if (ranks) context = share_machine(context, *ranks, arguments.given("device"));
   RunSummary summary;
   try {
@@ -213,7 +213,7 @@ Command merge_command() {
 const std::vector<Command>& all_commands() {
   static const std::vector<Command> commands = [] {
     std::vector<Command> all = computing_commands();
-    all.insert(all.end(), {sweep_command(), merge_command()});
+    all.insert(all.end(), {sweep_command(), merge_command(), info_command()});
     return all;
   }();
   return commands;

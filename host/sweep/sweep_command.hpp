@@ -4,7 +4,7 @@
 
 namespace restock::sweep {
 
-/// The computing commands, then `sweep` and `merge`.
+/// The computing commands, then `sweep`, `merge` and `info`.
 const std::vector<commands::Command>& all_commands();
 
 }  // namespace restock::sweep

@@ -41,7 +41,12 @@ class DeviceBuffer {
     if (size > capacity_) {
       data_.reset();
       capacity_ = 0;
-      data_.reset(thrust::device_malloc<T>(size).get());
+      try {
+        data_.reset(thrust::device_malloc<T>(size).get());
+      } catch (const std::bad_alloc&) {
+        throw DeviceError("out of device memory for " + std::to_string(size * sizeof(T)) +
+                          " more bytes; lower --memory, or use --backend cpu");
+      }
       capacity_ = size;
     }
     size_ = size;

@@ -100,6 +100,8 @@ void fill_vectors(const Stream& stream, const FillRange& range, const AliasView*
 
 #endif
 
+const char* target_name() { return hwy::TargetName(HWY_TARGET); }
+
 }  // namespace restock::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -107,6 +109,9 @@ HWY_AFTER_NAMESPACE();
 namespace restock::kernels {
 
 HWY_EXPORT(fill_vectors);
+HWY_EXPORT(target_name);
+
+const char* instruction_set() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
 
 void fill_draws(const Stream& stream, const FillRange& range, const AliasView* table, std::uint32_t* draws) {
   HWY_DYNAMIC_DISPATCH(fill_vectors)(stream, range, table, draws);

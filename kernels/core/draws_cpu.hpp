@@ -21,4 +21,7 @@ struct FillRange {
 /// instead.
 void fill_draws(const Stream& stream, const FillRange& range, const AliasView* table, std::uint32_t* draws);
 
+/// The instruction set that the CPU kernels run on, such as "AVX2".
+const char* instruction_set();
+
 }  // namespace restock::kernels

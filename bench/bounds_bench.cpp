@@ -1,0 +1,175 @@
+// What this CPU can do at most, in small loops, and each kernel's share of that. All on one thread.
+#include <benchmark/benchmark.h>
+
+#include <array>
+#include <cmath>
+
+#include "core/draws_cpu.hpp"
+#include "core/host_buffer.hpp"
+#include "harness.hpp"
+#include "lattice/lattice.hpp"
+#include "per/per.hpp"
+#include "restock/per.hpp"
+#include "restock/simulate.hpp"
+#include "split/split.hpp"
+#include "vending/state_space.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "bounds_bench.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace restock::bench::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr int kRounds = 4'000'000;
+
+/// Twelve independent multiply-adds a round, with operands from `load`. Returns how many numbers that made.
+template <class Load>
+HWY_INLINE double multiply_add(Load load) {
+  const hn::CappedTag<double, HWY_HAVE_SCALABLE ? 2 : 8> real;
+  double start = 0.5;
+  benchmark::DoNotOptimize(start);
+  const auto weight = hn::Set(real, start);
+  std::array<hn::Vec<decltype(real)>, 12> sums;
+  for (auto& sum : sums) sum = hn::Set(real, ++start);
+  for (int round = 0; round < kRounds; ++round) {
+#pragma GCC unroll 12
+    for (int k = 0; k < 12; ++k) sums[k] = hn::MulAdd(weight, load(real, round, k, weight), sums[k]);
+  }
+  for (const auto& sum : sums) start += hn::GetLane(hn::SumOfLanes(real, sum));
+  benchmark::DoNotOptimize(start);
+  return 12.0 * kRounds * static_cast<double>(hn::Lanes(real));
+}
+
+double from_registers() {
+  return multiply_add([](auto, int, int, auto weight) HWY_ATTR { return weight; });
+}
+
+double from_cache(int misalignment) {
+  const kernels::HostBuffer<double> numbers(1024, 1.0);
+  const double* first = numbers.data() + misalignment;
+  return multiply_add([=](auto real, int round, int k, auto)
+                          HWY_ATTR { return hn::LoadU(real, first + (round & 7) * 96 + k * 8); });
+}
+
+}  // namespace restock::bench::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace restock::bench {
+
+HWY_EXPORT(from_registers);
+HWY_EXPORT(from_cache);
+
+namespace {
+
+constexpr const char* kMultiplyAdds = "bound, multiply-adds";
+constexpr const char* kAlignedLoads = "bound, aligned loads";
+constexpr const char* kShiftedLoads = "bound, shifted loads";
+constexpr const char* kRandomDraws = "bound, random draws";
+constexpr const char* kMemory = "bound, bytes copied";
+
+/// Chains of plant316's size whose laws fill the lattice, so that the multiply-adds can be counted.
+void add_lattice_share() {
+  constexpr int kCells = 768;
+  constexpr int kTerms = 316;
+  kernels::TapChain chain;
+  double steps = 0;
+  for (int term = 0; term < kTerms; ++term) {
+    for (const int shift : {0, 1, 2, 5, 11, 43, 157, 410}) {
+      chain.taps.push_back({shift == 0 ? 0.93 : 0.01, 1e-3, shift + (shift > 2 ? term % 7 : 0)});
+      steps += kCells - chain.taps.back().shift;
+    }
+    chain.ends.push_back(chain.taps.size());
+  }
+  // For each cell and tap: one multiply-add and one load for the spread law, and three and two for the
+  // rounded one.
+  for (const auto& [name, per_step, bound] : {std::tuple{"share, lattice multiply-adds", 4, kMultiplyAdds},
+                                              {"share, lattice loads", 3, kShiftedLoads}}) {
+    add_job(name, 20, [=, units = per_step * steps] {
+      constexpr std::size_t kNodes = 33;
+      std::vector<double> laws(kNodes * kernels::kLatticeRows * kCells);
+      kernels::lattice({kCells, kNodes,
+                        [&](std::size_t) {
+                          return kernels::NodeChains{chain, chain};
+                        }},
+                       {}, laws.data());
+      return units * kNodes;
+    });
+    add_target(name, bound, bound == kShiftedLoads ? 0.5 : 0);
+  }
+}
+
+void add_state_shares() {
+  const auto model = std::make_shared<const vending::Model>(example_site("study10x15", 222.46, 1, -2));
+  const vending::StatePlan plan(*model, 70.6);
+  const kernels::SplitSpace space = plan.halves();
+  const auto sets = std::make_shared<std::unique_ptr<kernels::ContinueSets>>();
+  const auto x_states = std::make_shared<double>();
+  // Each state of one half takes three loads for each demand total of the other. The first repetition also
+  // ranks them.
+  add_job("share, split's join", 10, [=] {
+    if (!*sets)
+      *sets = kernels::split(space, {}),
+      *x_states = static_cast<double>(kernels::enumerate(space.x, {})->size());
+    benchmark::DoNotOptimize((*sets)->up_to(space.x.cap));
+    return 3 * *x_states * static_cast<double>(space.y_totals());
+  });
+  add_target("share, split's join", kAlignedLoads, 0.5);
+  // A sort by halving reads and writes each state once a level.
+  add_job("share, enumerate", 5, [=] {
+    const auto states = static_cast<double>(kernels::enumerate(space.x, {})->size());
+    return sizeof(kernels::State) * states * std::log2(states);
+  });
+  add_target("share, enumerate", kMemory, 0);
+}
+
+void add_random_shares() {
+  for (const auto& [name, estimator] : {std::pair{"share, conditional simulation", Estimator::kConditional},
+                                        {"share, plain simulation", Estimator::kPlain}}) {
+    add_job(
+        name, 7, [plant = example_site("plant316", 200, 0.5), options = SimulateOptions{estimator, 100'000}] {
+          return static_cast<double>(
+              simulate(plant, {{Policy::Kind::kTrigger, 35.7}}, options, on_threads(1)).policies[0].events);
+        });
+    add_target(name, kRandomDraws, 0.5);
+  }
+  // A maximum and an addition for each plan, path and period.
+  add_job("share, per", 5, [] {
+    PerStudy study{.holding_costs = {1}, .replications = 100'000};
+    for (int cost = 1; cost <= 1000; ++cost) study.shortage_costs.push_back(cost);
+    policy_efficiency(study, on_threads(1));
+    return 2.0 * 1000 * 100'000 * study.horizon;
+  });
+  add_target("share, per", kMultiplyAdds, 0);
+}
+
+}  // namespace
+
+void add_bound_jobs() {
+  add_job(kMultiplyAdds, 10, [] { return HWY_DYNAMIC_DISPATCH(from_registers)(); });
+  add_job(kAlignedLoads, 10, [] { return HWY_DYNAMIC_DISPATCH(from_cache)(0); });
+  add_job(kShiftedLoads, 10, [] { return HWY_DYNAMIC_DISPATCH(from_cache)(3); });
+  add_job(kRandomDraws, 10, [table = kernels::AliasTable(std::vector<double>(316, 1.0))] {
+    const kernels::AliasView view = table.view();
+    alignas(64) std::array<std::uint32_t, kernels::kDrawsPerFill> draws{};
+    for (std::uint64_t fill = 0; fill < 200'000; ++fill)
+      kernels::fill_draws({}, {kernels::Purpose::kEvents, fill, 0}, &view, draws.data());
+    return 200'000.0 * kernels::kDrawsPerFill;
+  });
+  add_job(kMemory, 10, [bytes = std::make_shared<std::vector<char>>()] {
+    constexpr std::size_t kHalf = 128 << 20;
+    bytes->resize(2 * kHalf);
+    std::copy_n(bytes->data(), kHalf, bytes->data() + kHalf);
+    return 1.0 * kHalf;
+  });
+  add_lattice_share();
+  add_state_shares();
+  add_random_shares();
+}
+
+}  // namespace restock::bench
+#endif

@@ -1,0 +1,11 @@
+"""When to send the van to a site of vending machines, and what that will cost.
+
+Every command of the `restock` program is a function here, with the same names and defaults.
+"""
+
+from . import results as results
+from ._core import version as _version
+from ._records import RestockWarning as RestockWarning
+from .commands import *  # noqa: F403
+
+__version__: str = _version

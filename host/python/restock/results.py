@@ -1,0 +1,444 @@
+"""The result of each command. The fields are those of its JSON."""
+
+from __future__ import annotations
+
+import csv
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ._records import Plot as Plot
+from ._records import Record, Result, grid_array
+
+if TYPE_CHECKING:
+    import numpy
+    import pandas
+    from numpy.typing import NDArray
+
+
+class Interval(Record):
+    std_error: float
+    lower: float
+    upper: float
+
+
+class Estimate(Interval):
+    value: float
+
+
+class SimulatedCost(Interval):
+    cost_rate: float
+
+
+class TriggerRule(Record):
+    threshold: float
+    cost_rate: float
+    lower: float
+    upper: float
+    cycle_length: float | None
+    std_error: float | None
+
+
+class OptimalRule(TriggerRule):
+    regime: str
+    continue_states: int | None
+
+
+class FixedCycle(Record):
+    cycle_length: float | None
+    cost_rate: float
+    feasible: bool
+
+
+class _WithPage(Result):
+    def report(self) -> str:
+        """One self-contained HTML page."""
+        return self._render("page")
+
+
+class _WithItemTable(Result):
+    def item_table(self) -> str:
+        """As CSV. The result itself can be given wherever an item table is wanted."""
+        return self._render("table")
+
+
+class SolveResult(_WithPage):
+    method: str
+    tolerance_met: bool
+    optimal: OptimalRule
+    alpha_G: TriggerRule
+    alpha_ghat: TriggerRule
+    fixed_cycle: FixedCycle
+    integer_cycle: FixedCycle
+    a_min: float
+    a_max: float | None
+
+
+class EvaluateResult(Result):
+    policy: str
+    cost_rate: float
+    lower: float
+    upper: float
+    cycle_length: float | None
+    feasible: bool
+    method: str
+    tolerance_met: bool
+
+
+class FillRate(Record):
+    item: str
+    fill_rate: float | None
+
+
+class SimulatedPolicy(SimulatedCost):
+    policy: str
+    rule: str
+    cycle_length: float
+    visit_cost_rate: float
+    stockout_cost_rate: float
+    events: int
+    items: list[FillRate] | None
+
+
+class Comparison(Record):
+    first: str
+    second: str
+    difference: Estimate
+    ratio: Estimate | None
+
+
+class SimulateResult(Result, SimulatedPolicy):
+    """The first policy's fields, and all policies."""
+
+    replications: int
+    precision_met: bool
+    policies: list[SimulatedPolicy]
+    comparisons: list[Comparison]
+
+
+class HeatmapCell(Record):
+    fixed_cost: float | None
+    lead_time: float | None
+    demand_scale: float | None
+    stockout_scale: float | None
+    ratio: float | None
+    std_error: float | None
+    policy_cost: float
+    baseline_cost: float
+    feasible: bool
+
+
+class HeatmapResult(Result):
+    cells: list[HeatmapCell]
+
+    def to_array(self, column: str = "ratio") -> NDArray[numpy.float64]:
+        """Indexed by y, then x."""
+        cells = self.to_dict()["cells"]
+        x, y = list(cells[0])[:2]
+        return grid_array(cells, [y, x], column)
+
+
+class LogColumns(Record):
+    time: str
+    item: str
+    quantity: str | None
+    price: str | None
+
+
+class LeftOutRow(Record):
+    line: int
+    reason: str
+    detail: str
+
+
+class _FromLog(Result):
+    items: int
+    days: int
+    first_day: str
+    columns: LogColumns
+    batch_window: float | None
+    rows: int
+    rows_left_out: int
+    left_out: list[LeftOutRow]
+
+
+class FittedItem(Record):
+    item: str
+    slots: int
+    rate: float
+    stockout_cost: float
+    batch_mean: float
+    batch_cv2: float
+
+
+class FitResult(_FromLog, _WithItemTable):
+    units: int
+    table: list[FittedItem]
+
+
+class ReplayedPolicy(Record):
+    policy: str
+    rule: str
+    visits: int
+    lost_units: int
+    visit_cost: float
+    stockout_cost: float
+    total_cost: float
+    forecast_cost: float
+    feasible: bool
+
+
+class ReplayResult(_FromLog, _WithPage):
+    policies: list[ReplayedPolicy]
+    fitted_days: int
+
+
+class ItemStatus(Record):
+    item: str
+    level: int
+    slots: int
+    refill: int
+    refill_on_arrival: float
+    fee: float
+    sales_to_call: int | None
+    at_floor: bool
+
+
+class DecideResult(Result):
+    restock: bool
+    ghat: float
+    threshold: float
+    share_of_threshold: float | None
+    items: list[ItemStatus]
+
+
+class AllocatedItem(Record):
+    item: str
+    slots: int
+    slots_before: int
+    fixed_cycle_slots: int
+
+
+class AllocateResult(_WithItemTable):
+    cost_rate: float
+    cost_rate_before: float
+    rule: str
+    proven_optimal: bool
+    total_slots: int
+    fixed_cycle: FixedCycle
+    items: list[AllocatedItem]
+
+
+class Excesses(Record):
+    alpha_ghat: float
+    alpha_G: float
+    fixed_cycle: float
+
+
+class TrialResult(_WithItemTable):
+    fixed_cost: float
+    method: str
+    tolerance_met: bool
+    cost_rate: float
+    percent_over_optimum: Excesses
+
+
+class PerCell(Record):
+    holding: float
+    shortage: float
+    per: float | None
+    std_error: float | None
+    plan_cost: float | None
+    baseline_cost: float | None
+
+
+class PerResult(Result):
+    cells: list[PerCell]
+
+    def to_array(self, column: str = "per") -> NDArray[numpy.float64]:
+        """Indexed by holding cost, then shortage cost."""
+        return grid_array(self.to_dict()["cells"], ["holding", "shortage"], column)
+
+
+class PlannedPeriod(Record):
+    period: int
+    rate: float
+    arrival: int
+    order_period: int | None
+    supply: int
+    expected_stock: float
+    expected_backlog: float
+
+
+class PlanResult(Result):
+    expected_cost: float
+    periods: list[PlannedPeriod]
+
+
+class PeriodicPolicy(Record):
+    R: float
+    T: float
+    cost_rate: float
+    service_level: float
+    fill_rate: float
+
+
+class QrPolicy(Record):
+    r: float
+    Q: float
+    cost_rate: float
+
+
+class DepotPolicy(Record):
+    R: int
+    T: float
+    multiple: int
+
+
+class JointItem(PeriodicPolicy):
+    item: str
+    multiple: int
+    joint_cost_share: float
+
+
+class PeriodicResult(Result):
+    R: float | None
+    T: float
+    cost_rate: float
+    service_level: float | None
+    fill_rate: float | None
+    deterministic: PeriodicPolicy | None
+    qr: QrPolicy | None
+    depot: DepotPolicy | None
+    lower_bound: float | None
+    items: list[JointItem] | None
+    simulated: SimulatedCost | None
+
+
+class IndependentRule(Record):
+    S: int
+    s: int
+    cost_rate: float
+    fill_rate: float
+
+
+class SimulatedItem(Record):
+    cost_rate: Estimate
+    fill_rate: Estimate
+    raised_by: int
+
+
+class CanOrderItem(IndependentRule):
+    item: str
+    c: int
+    trigger_rate: float
+    opportunity_rate: float
+    penalty: float
+    simulated: SimulatedItem | None
+    independent: IndependentRule
+
+
+class CanOrderResult(Result):
+    items: list[CanOrderItem]
+    cost_rate: float
+    independent_cost_rate: float
+    converged: bool
+    simulated: SimulatedCost | None
+
+
+class Coefficients(Record):
+    major_cost: float
+    minor_cost: float
+    intercept: float | None
+
+
+class GameLevels(Record):
+    S: int
+    c: int
+    s: int
+    cost_rate: float
+
+
+class GamePeriod(GameLevels):
+    period: int
+    rate: float
+    major_cost: float
+    minor_cost: float
+    beta: Coefficients
+    worst_eta: float
+    max_min: float
+    c_lower: int | None
+    c_upper: int | None
+
+
+class GameResult(Result, GameLevels):
+    """The levels for the period after the history, and all periods."""
+
+    periods: list[GamePeriod]
+
+
+class MergeResult(Result):
+    scenarios: int
+    done: int | None
+    complete: bool | None
+    errors: int | None
+    results: str | None
+
+    def _path(self) -> Path:
+        if self.results is None:
+            raise ValueError("there are no results until every scenario is done")
+        return Path(self.results)
+
+    def to_frame(self, rows: str | None = None) -> pandas.DataFrame:
+        """results.csv. Names stay text, and numbers keep every digit."""
+        import pandas
+
+        if rows is not None:
+            raise ValueError("a sweep's rows are chosen by the study's `rows` key")
+        names = dict.fromkeys(["site", "items.item", "table.item"], str)
+        rounds_digits = tuple(map(int, pandas.__version__.split(".")[:2])) < (3, 1)
+        options: dict[str, Any] = {"float_precision": "round_trip"} if rounds_digits else {}
+        frame: pandas.DataFrame = pandas.read_csv(
+            self._path(), keep_default_na=False, na_values=[""], dtype=names, iterator=False, chunksize=None, **options
+        )
+        return frame
+
+    def to_array(self, column: str, axes: list[str] | None = None) -> NDArray[numpy.float64]:
+        """One dimension for each of `axes`: by default the study's grid keys, then its draws."""
+        if axes is None:
+            varying = json.loads(self._path().with_name("manifest.json").read_text(encoding="utf-8"))["varying"]
+            axes = varying[: varying.index("draw") + 1] if "draw" in varying else varying
+        with self._path().open(newline="", encoding="utf-8") as file:
+            return grid_array(list(csv.DictReader(file)), axes, column)
+
+
+class SweepResult(MergeResult):
+    computed: int | None
+    devices: list[int] | None
+    scenarios_in_shard: int | None
+    sampled: int | None
+    estimated_seconds: float | None
+    estimated_memory_bytes: float | None
+    estimated_disk_bytes: float | None
+
+
+class Device(Record):
+    name: str
+    free_bytes: int
+
+
+class Build(Record):
+    compiler: str
+    type: str
+    cuda: str | None
+    mpi: bool
+    clp: bool
+
+
+class InfoResult(Result):
+    version: str
+    instruction_set: str
+    threads: int
+    memory_budget_bytes: int
+    devices: list[Device]
+    build: Build

@@ -1,0 +1,14 @@
+// The whole public API.
+#pragma once
+
+#include "restock/allocate.hpp"
+#include "restock/can_order.hpp"
+#include "restock/decide.hpp"
+#include "restock/error.hpp"
+#include "restock/game.hpp"
+#include "restock/logs.hpp"
+#include "restock/per.hpp"
+#include "restock/periodic.hpp"
+#include "restock/simulate.hpp"
+#include "restock/solve.hpp"
+#include "restock/trial.hpp"

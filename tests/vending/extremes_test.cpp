@@ -1,0 +1,98 @@
+// Seeded sites with extreme rates, costs and capacities. RESTOCK_TEST_SITES sets how many.
+#include <cmath>
+#include <cstdlib>
+
+#include "restock/solve.hpp"
+#include "support/catch.hpp"
+#include "support/fixtures.hpp"
+
+using namespace restock;
+using namespace restock::test;
+
+namespace {
+
+Site extreme_site(Draws& draws) {
+  Site site{.lead_time = draws.chance(0.15) ? 0 : draws.scale(1e-5, 1e2)};
+  const double spread = draws.scale(1, 1e4);
+  double stock_value = 0;
+  for (int i = draws.whole(1, 5); i > 0; --i) {
+    const int slots =
+        draws.chance(0.03) ? 0 : static_cast<int>(draws.scale(1, draws.chance(0.15) ? 3000 : 25));
+    site.items.push_back({"", slots, draws.scale(1 / spread, spread),
+                          draws.chance(0.03) ? 0 : draws.scale(1 / spread, spread)});
+    stock_value += slots * site.items.back().stockout_cost;
+  }
+  const double share = draws.chance(0.1)   ? 1 - draws.scale(1e-15, 0.1)
+                       : draws.chance(0.5) ? draws.real(0, 1.1)
+                                           : draws.scale(1e-9, 1);
+  site.fixed_cost = share * stock_value;
+  if (draws.chance(0.4)) site.floor = -static_cast<int>(draws.scale(1, 200));
+  return site;
+}
+
+void require_sound(const Solution& solution) {
+  for (const TriggerRule* rule : {&solution.optimal, &solution.alpha_g, &solution.alpha_ghat}) {
+    REQUIRE(std::isfinite(rule->threshold + rule->cost.upper + rule->cost.cycle_length.value_or(0)));
+    REQUIRE(rule->cost.lower >= 0);
+    REQUIRE(rule->cost.lower <= rule->cost.cost_rate);
+    REQUIRE(rule->cost.cost_rate <= rule->cost.upper);
+  }
+  REQUIRE(std::isfinite(solution.fixed_cycle.cost_rate + solution.integer_cycle.cost_rate + solution.a_min));
+}
+
+void check_overlap(const Cost& a, const Cost& b, double scale = 1) {
+  CHECK(a.lower * scale <= b.upper);
+  CHECK(b.lower <= a.upper * scale);
+}
+
+}  // namespace
+
+TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the answer", "[extremes]") {
+  const auto setting = [](const char* name, int usual) {
+    return std::getenv(name) != nullptr ? std::atoi(std::getenv(name)) : usual;
+  };
+  Context modest = cpu_context(1);
+  modest.memory_budget = 8'000'000;
+  const int first = setting("RESTOCK_TEST_FIRST_SITE", 0);
+  const int count = setting("RESTOCK_TEST_SITES", 300);
+  int compared = 0;
+  int met = 0;
+  for (int seed = first; seed < first + count; ++seed) {
+    CAPTURE(seed);
+    Draws draws(seed);
+    Site site = extreme_site(draws);
+    const Solution lattice = solve(site, {Method::kLattice}, modest);
+    require_sound(lattice);
+    met += lattice.provenance.tolerance_met;
+    if (!site.floor && lattice.fixed_cycle.feasible)
+      CHECK(lattice.optimal.cost.lower <= lattice.fixed_cycle.cost_rate);
+    for (const Method method : {Method::kEnumerate, Method::kSplit}) {
+      CAPTURE(method);
+      try {
+        const Solution exact = solve(site, {method}, modest);
+        require_sound(exact);
+        for (const auto rule : {&Solution::optimal, &Solution::alpha_g, &Solution::alpha_ghat})
+          check_overlap((exact.*rule).cost, (lattice.*rule).cost);
+        ++compared;
+      } catch (const LimitError& error) {
+        CHECK_THAT(error.what(), has("--method"));
+      }
+    }
+
+    const double time = draws.scale(1e-9, 1e9);
+    const double money = draws.scale(1e-9, 1e9);
+    site.lead_time *= time;
+    site.fixed_cost *= money;
+    for (Item& item : site.items) item.rate /= time, item.stockout_cost *= money;
+    const Solution scaled = solve(site, {}, modest);
+    require_sound(scaled);
+    check_overlap(lattice.optimal.cost, scaled.optimal.cost, money / time);
+    CHECK_THAT(scaled.fixed_cycle.cost_rate, near(lattice.fixed_cycle.cost_rate * money / time, 1e-9));
+    CHECK_THAT(scaled.alpha_g.threshold, near(lattice.alpha_g.threshold * money / time, 1e-6));
+    CHECK_THAT(scaled.alpha_ghat.threshold, near(lattice.alpha_ghat.threshold * money / time, 1e-8));
+  }
+  WARN(count << " sites: the lattice met 1e-6 on " << met << ", and was compared with a state method "
+             << compared << " times");
+  CHECK(compared > count);
+  CHECK(met > 0.9 * count);
+}
