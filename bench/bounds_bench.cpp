@@ -30,8 +30,8 @@ constexpr int kRounds = 4'000'000;
 template <class Load>
 HWY_INLINE double multiply_add(Load load) {
   const hn::CappedTag<double, HWY_HAVE_SCALABLE ? 2 : 8> real;
-  double start = 0.5;
-  benchmark::DoNotOptimize(start);
+  volatile double opaque = 0.5;  // DoNotOptimize garbles a double under g++ 12.
+  double start = opaque;
   const auto weight = hn::Set(real, start);
   std::array<hn::Vec<decltype(real)>, 12> sums;
   for (auto& sum : sums) sum = hn::Set(real, ++start);
@@ -40,7 +40,7 @@ HWY_INLINE double multiply_add(Load load) {
     for (int k = 0; k < 12; ++k) sums[k] = hn::MulAdd(weight, load(real, round, k, weight), sums[k]);
   }
   for (const auto& sum : sums) start += hn::GetLane(hn::SumOfLanes(real, sum));
-  benchmark::DoNotOptimize(start);
+  opaque = start;
   return 12.0 * kRounds * static_cast<double>(hn::Lanes(real));
 }
 

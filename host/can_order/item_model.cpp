@@ -131,13 +131,18 @@ std::vector<ItemModel::Passage> ItemModel::passages(CanOrderRule rule, int top,
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const int position = rule.must_order + 1 + static_cast<int>(i);
     Passage later{};
-    for (std::size_t size = 1; size < sizes.size() && size <= i; ++size) {
-      for (std::size_t k = 0; k < later.size(); ++k) later[k] += sizes[size] * rows[i - size][k];
-    }
+    Passage second{};  // Two sums keep the adder busy.
+    const auto add = [&](Passage& sum, std::size_t size) {
+      for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += sizes[size] * rows[i - size][k];
+    };
+    std::size_t size = std::min(i, sizes.size() - 1);
+    for (; size > 1; size -= 2) add(later, size), add(second, size - 1);
+    if (size == 1) add(later, size);
     const Passage here{1, inventory_cost(position), units_short(position),
                        customers * at_least_[std::min(i + 1, sizes.size())]};
     const double stay = 1 / (customers + (position <= rule.can_order ? opportunity_rate : 0.0));
-    for (std::size_t k = 0; k < here.size(); ++k) rows[i][k] = (here[k] + customers * later[k]) * stay;
+    for (std::size_t k = 0; k < here.size(); ++k)
+      rows[i][k] = (here[k] + customers * (later[k] + second[k])) * stay;
   }
   return rows;
 }
