@@ -76,10 +76,14 @@ DeviceRanking::DeviceRanking(const StateSpace& space)
 
 void DeviceRanking::add_item(int item, DeviceBuffer<unsigned char>& scratch) {
   const std::size_t parents = size();
+  const auto count =
+      static_cast<std::uint32_t>(parents);  // With a 64-bit count, CUB's scan spills registers.
+  if (count != parents)
+    throw DeviceError("a GPU enumerates at most 2^32 states; use --method split or lattice");
   DeviceBuffer<std::uint64_t> ends(parents);
   launch_for_each(parents, CountChildren{view, item, fee.data(), ends.data()});
   run_cub(scratch, [&](void* storage, std::size_t& bytes) {
-    return cub::DeviceScan::InclusiveSum(storage, bytes, ends.data(), ends.data(), parents);
+    return cub::DeviceScan::InclusiveSum(storage, bytes, ends.data(), ends.data(), count);
   });
   const std::size_t children = ends.at(parents - 1);
   DeviceBuffer<double> child_fee(children);
