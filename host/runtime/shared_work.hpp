@@ -18,7 +18,7 @@ class SharedWork {
   template <class Value, class Make>
   std::shared_ptr<const Value> remember(const std::string& key, std::size_t bytes, Make make) {
     if (const auto known = find(key)) return std::static_pointer_cast<const Value>(known);
-    const auto value = std::make_shared<const Value>(make());
+    auto value = std::make_shared<const Value>(make());
     keep(key, value, bytes);
     return value;
   }

@@ -5,7 +5,9 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
+#include <future>
 #include <thread>
+#include <vector>
 
 #include "core/host_device.hpp"
 
@@ -19,6 +21,20 @@ void Executor::for_each(std::size_t count, const std::function<void(std::size_t)
     }
     return;
   }
+#ifdef __SANITIZE_THREAD__
+  // The sanitizer cannot see the prebuilt TBB synchronise, so the same tasks run on plain threads.
+  const auto share = [&](std::size_t first) {
+    for (std::size_t i = first; i < count; i += threads) {
+      if (first == 0) check_cancelled();
+      task(i);
+    }
+  };
+  std::vector<std::future<void>> others;
+  for (int first = 1; first < threads; ++first)
+    others.push_back(std::async(std::launch::async, share, first));
+  share(0);
+  for (std::future<void>& other : others) other.get();
+#else
   const auto caller = std::this_thread::get_id();
   const auto run = [&] {
     // Isolation keeps a waiting thread from starting an unrelated outer task, with all its memory.
@@ -36,6 +52,7 @@ void Executor::for_each(std::size_t count, const std::function<void(std::size_t)
   } else {
     tbb::task_arena(width).execute(run);
   }
+#endif
 }
 
 void Executor::for_chunks(std::size_t count, std::size_t chunk_size,
