@@ -65,10 +65,11 @@ void check_equal(const ContinueSet& got, const ContinueSet& wanted) {
 }  // namespace
 
 TEST_CASE("enumerate ranks and sums like a plain sort", "[kernels][backends]") {
+  // The last fills three tiles of the GPU's scan, so that a sum is carried twice.
   const auto rungs = GENERATE(std::vector{1}, std::vector{33}, std::vector{32, 32}, std::vector{7, 1, 19, 13},
-                              std::vector{67, 65, 63});
+                              std::vector{67, 65, 63}, std::vector{89, 87, 83});
   Draws draws(rungs.size());
-  const StateSpace space = random_space(draws, rungs, rungs.size() == 2 ? 100 : 50);
+  const StateSpace space = random_space(draws, rungs, rungs.size() == 2 || rungs[0] == 89 ? 100 : 50);
   const std::vector<PlainState> plain = plain_states(space);
   for_each_instruction_set([&] {
     const auto ranked = enumerate(space, executor());
