@@ -12,7 +12,7 @@
 #include "restock/per.hpp"
 #include "restock/simulate.hpp"
 #include "split/split.hpp"
-#include "vending/state_space.hpp"
+#include "vending/exact/state_space.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bounds_bench.cpp"

@@ -9,9 +9,9 @@
 #include "harness.hpp"
 #include "restock/trial.hpp"
 #include "vending/approximations.hpp"
+#include "vending/exact/linear_program.hpp"
+#include "vending/exact/optimum.hpp"
 #include "vending/fixed_cycle.hpp"
-#include "vending/linear_program.hpp"
-#include "vending/optimum.hpp"
 
 namespace restock::bench {
 namespace {

@@ -3,26 +3,26 @@ set(RESTOCK_EMULATOR ${PROJECT_SOURCE_DIR}/../shared/ptxsim/run
     CACHE FILEPATH "Runs the GPU tests where there is no GPU, if it exists")
 
 add_executable(restock_tests
-  cli/device_test.cpp
-  cli/logs_test.cpp
-  cli/simulate_test.cpp
-  cli/solve_test.cpp
+  app/cli/device_test.cpp
+  app/cli/logs_test.cpp
+  app/cli/simulate_test.cpp
+  app/cli/solve_test.cpp
   io/item_table_test.cpp
   io/log_test.cpp
   kernels/lattice_test.cpp
   kernels/random_test.cpp
   kernels/states_test.cpp
   newsvendor/per_test.cpp
-  numerics/quadrature_test.cpp
-  related/can_order_test.cpp
-  related/game_test.cpp
-  related/periodic_test.cpp
-  runtime/resources_test.cpp
+  core/quadrature_test.cpp
+  can_order/can_order_test.cpp
+  game/game_test.cpp
+  periodic/periodic_test.cpp
+  core/resources_test.cpp
   support/brute_force.cpp
   support/fixtures.cpp
   support/main.cpp
-  sweep/study_test.cpp
-  sweep/sweep_test.cpp
+  app/sweep/study_test.cpp
+  app/sweep/sweep_test.cpp
   vending/agreement_test.cpp
   vending/batches_test.cpp
   vending/extremes_test.cpp

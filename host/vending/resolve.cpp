@@ -6,10 +6,10 @@
 
 #include "runtime/checks.hpp"
 #include "vending/approximations.hpp"
+#include "vending/exact/optimum.hpp"
+#include "vending/exact/reorder_search.hpp"
+#include "vending/exact/simple_rules.hpp"
 #include "vending/fixed_cycle.hpp"
-#include "vending/optimum.hpp"
-#include "vending/reorder_search.hpp"
-#include "vending/simple_rules.hpp"
 
 namespace restock::vending {
 

@@ -1,0 +1,225 @@
+// `fit` and `replay`.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "commands/catalogue.hpp"
+#include "commands/log_arguments.hpp"
+#include "commands/site_arguments.hpp"
+#include "report/page.hpp"
+#include "report/solution_text.hpp"
+#include "vending/model.hpp"
+
+namespace restock::commands {
+namespace {
+
+using Type = Parameter::Type;
+using Style = plot::Series::Style;
+
+constexpr std::size_t kItemsShown = 10;
+
+std::string span_text(double first_day, std::int64_t days) {
+  return fmt::format("{} ({} to {})", counted(static_cast<double>(days), "day"), io::iso_date(first_day),
+                     io::iso_date(first_day + static_cast<double>(days) - 1));
+}
+
+std::string fit_text(const Fit& fit) {
+  return fmt::format("Fitted {} to {} over {}{}.", counted(static_cast<double>(fit.items.size()), "item"),
+                     counted(static_cast<double>(fit.units), "unit"), span_text(fit.first_day, fit.days),
+                     fit.batch_window
+                         ? fmt::format(", with batches from windows of {}", counted(*fit.batch_window, "day"))
+                         : "");
+}
+
+plot::LineChart dispersion_chart(const Fit& fit) {
+  plot::Series items{"items", Style::kPoints};
+  for (std::size_t i = 0; i < fit.items.size(); ++i) {
+    items.x.push_back(fit.items[i].rate);
+    items.y.push_back(fit.dispersion[i].value_or(NAN));
+  }
+  const plot::Series poisson{
+      "Poisson demand", Style::kDashed, {0, *std::max_element(items.x.begin(), items.x.end())}, {1, 1}};
+  return {"How bursty each item's demand is",
+          "units a day",
+          "variance over mean, in windows of " + counted(fit.dispersion_window, "day"),
+          {items, poisson}};
+}
+
+Report compute_fit(const Arguments& arguments, const Context& context) {
+  LogInput input(arguments, context);
+  const auto fitted = std::make_shared<const Fit>(fit(input.log(), input.fit_options()));
+  vending::check_site({fitted->items});
+  std::vector<Item> items = fitted->items;
+  std::sort(items.begin(), items.end(), [](const Item& a, const Item& b) { return a.name < b.name; });
+
+  Report report{.rows = "table"};
+  report.result = {{"items", items.size()},
+                   {"units", fitted->units},
+                   {"days", fitted->days},
+                   {"first_day", io::iso_date(fitted->first_day)}};
+  const std::string account = input.account(*fitted, report);
+  report.warn(fitted->warnings);
+  TextTable table{{"busiest items", "slots", "units a day", "stockout cost", "mean batch"}};
+  std::vector<double> rates;
+  for (const Item& item : items) {
+    rates.push_back(item.rate);
+    report.result["table"].push_back({{"item", item.name},
+                                      {"slots", item.slots},
+                                      {"rate", item.rate},
+                                      {"stockout_cost", item.stockout_cost},
+                                      {"batch_mean", item.batches.mean},
+                                      {"batch_cv2", item.batches.cv2}});
+  }
+  for (const std::size_t i : largest_first(rates, kItemsShown)) {
+    table.rows.push_back({items[i].name, std::to_string(items[i].slots), figure(items[i].rate, 4),
+                          figure(items[i].stockout_cost), figure(items[i].batches.mean, 3)});
+  }
+  const std::string hint = arguments.has("out") ? "The item table is in " + arguments.text("out") + "."
+                                                : "--out ITEMS.csv writes the item table for solve.";
+  report.text = [=] {
+    return fmt::format("{}\n{}\n\n{}\n{}\n", account, fit_text(*fitted), table.text(), hint);
+  };
+  report.table = [=] { return io::format_item_table(items); };
+  report.plot = [=] { return plot::render({dispersion_chart(*fitted)}); };
+  return report;
+}
+
+std::string label_of(const ReplayedPolicy& policy) {
+  const bool says_all =
+      policy.policy.kind == Policy::Kind::kReorder || policy.name == to_string(policy.policy);
+  return policy.name + (says_all ? "" : " (" + figure(policy.policy.value, 4) + ")");
+}
+
+TextTable replay_table(const Replay& result) {
+  TextTable table{{"policy", "visits", "lost units", "visit cost", "stockout cost", "total cost", "forecast",
+                   "forecast error"}};
+  const auto money = [](double value) {
+    return value >= 1 ? fmt::format("{:.2f}", value) : figure(value, 3);
+  };
+  for (const ReplayedPolicy& p : result.policies) {
+    table.rows.push_back({label_of(p), std::to_string(p.visits), std::to_string(p.lost_units),
+                          money(p.visit_cost), money(p.stockout_cost), money(p.total_cost),
+                          money(p.forecast_cost), percent(p.forecast_cost / p.total_cost - 1)});
+  }
+  return table;
+}
+
+/// The cheapest that could have been chosen beforehand, and driven.
+const ReplayedPolicy& best_of(const Replay& result) {
+  const auto rank = [](const ReplayedPolicy& p) {
+    return std::pair(p.name == "cycle:hindsight" || !p.feasible, p.total_cost);
+  };
+  return *std::min_element(result.policies.begin(), result.policies.end(),
+                           [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+}
+
+Texts replay_advice(const Replay& result) {
+  const ReplayedPolicy& best = best_of(result);
+  Texts sentences{
+      fmt::format("{} ({}).", describe_policy(best.policy), best.name),
+      fmt::format("On this log that would have cost {}{}.", figure(best.total_cost),
+                  result.policies.size() > 1 ? ", the least of the policies that need no hindsight" : "")};
+  for (const ReplayedPolicy& other : result.policies) {
+    if (other.total_cost > best.total_cost && (other.name == "cycle:1" || other.name == "cycle:optimal")) {
+      sentences.push_back(
+          fmt::format("It saves {} against {}.", percent(1 - best.total_cost / other.total_cost),
+                      other.name == "cycle:1" ? "daily visits" : "the model's best fixed cycle"));
+    }
+  }
+  return sentences;
+}
+
+std::vector<plot::Chart> replay_charts(const Replay& result) {
+  plot::BarChart costs{
+      "What each policy would have cost", "cost over the replayed days", {"visits", "lost sales"}};
+  for (const ReplayedPolicy& p : result.policies)
+    costs.bars.push_back({label_of(p), {p.visit_cost, p.stockout_cost}});
+  return {costs, dispersion_chart(result.fit)};
+}
+
+std::string replay_page(const std::string& name, const std::string& summary, const Replay& result,
+                        const Texts& warnings) {
+  Page page("Replay of " + name, summary);
+  page.advise(replay_advice(result));
+  page.note(kRiskExplained);
+  page.heading("Policies compared");
+  page.table(replay_table(result));
+  page.charts(replay_charts(result));
+  const ReplayedPolicy& best = best_of(result);
+  page.heading("Items at risk");
+  page.note("The dearest losses under " + best.name + ".");
+  std::vector<double> costs;
+  for (std::size_t i = 0; i < best.lost_by_item.size(); ++i)
+    costs.push_back(static_cast<double>(best.lost_by_item[i]) * result.site.items[i].stockout_cost);
+  TextTable table{{"item", "slots", "units demanded", "units lost", "cost of those"}};
+  for (const std::size_t i : largest_first(costs, 15)) {
+    table.rows.push_back({result.site.items[i].name, std::to_string(result.site.items[i].slots),
+                          std::to_string(result.units_by_item[i]), std::to_string(best.lost_by_item[i]),
+                          figure(costs[i])});
+  }
+  page.table(table);
+  return page.finish(warnings);
+}
+
+Report compute_replay(const Arguments& arguments, const Context& context) {
+  LogInput input(arguments, context);
+  const ReplayOptions options{arguments.number("fixed-cost"), arguments.number("lead-time"),
+                              arguments.optional_integer("floor"), arguments.texts("policy"),
+                              input.fit_options()};
+  const auto result = std::make_shared<const Replay>(replay(input.log(), options, context));
+  Report report{.backend = result->backend, .rows = "policies"};
+  for (const ReplayedPolicy& p : result->policies) {
+    report.result["policies"].push_back({{"policy", p.name},
+                                         {"rule", to_string(p.policy)},
+                                         {"visits", p.visits},
+                                         {"lost_units", p.lost_units},
+                                         {"visit_cost", p.visit_cost},
+                                         {"stockout_cost", p.stockout_cost},
+                                         {"total_cost", p.total_cost},
+                                         {"forecast_cost", p.forecast_cost},
+                                         {"feasible", p.feasible}});
+  }
+  report.result.update({{"items", result->site.items.size()},
+                        {"days", result->days},
+                        {"first_day", io::iso_date(result->first_day)},
+                        {"fitted_days", result->fit.days}});
+  const std::string summary = fmt::format(
+      "{}\n{}\nReplayed {}.", input.account(result->fit, report), fit_text(result->fit),
+      options.fit.until ? "the next " + span_text(result->first_day, result->days) : "the same days");
+  report.warn(result->warnings);
+  report.text = [=] {
+    return fmt::format("{}\n\n{}\n{}\n", summary, replay_table(*result).text(),
+                       fmt::join(replay_advice(*result), "\n"));
+  };
+  report.plot = [=] { return plot::render(replay_charts(*result)); };
+  report.page = [=, name = file_title(arguments.text("log")), warnings = report.warnings] {
+    return replay_page(name, summary, *result, warnings);
+  };
+  return report;
+}
+
+}  // namespace
+
+Command fit_command() {
+  return {
+      "fit", "Make an item table from a transaction log",
+      log_parameters() +
+          Parameters{{"fixed-cost", Type::kNumber, "A", "what a visit costs, to size --batch-window auto"}} +
+          common_parameters(),
+      compute_fit, "fit examples/synthetic-log.csv --slots 12 --out items.csv"};
+}
+
+Command replay_command() {
+  return {"replay", "Run policies over a transaction log, beside the model's forecast",
+          log_parameters() + visit_parameters() +
+              Parameters{
+                  {"policy", Type::kTexts, "P",
+                   std::string(kPolicyHelp) + ", or cycle:hindsight; repeat it (default: seven usual ones)"},
+                  report_parameter()} +
+              common_parameters(),
+          compute_replay,
+          "replay examples/synthetic-log.csv --slots 12 --fixed-cost 40 --lead-time 1 --batch-window auto"};
+}
+
+}  // namespace restock::commands

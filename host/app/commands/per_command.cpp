@@ -1,0 +1,208 @@
+// `per` and `plan`.
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "commands/catalogue.hpp"
+#include "commands/ranges.hpp"
+#include "commands/site_arguments.hpp"
+#include "io/period_table.hpp"
+#include "report/layout.hpp"
+#include "restock/error.hpp"
+#include "restock/per.hpp"
+#include "runtime/checks.hpp"
+
+namespace restock::commands {
+namespace {
+
+using Type = Parameter::Type;
+using Style = plot::Series::Style;
+
+PerStudy study_from(const Arguments& arguments) {
+  return {.holding_costs = parse_values(arguments.text("holding"), "--holding"),
+          .shortage_costs = parse_values(arguments.text("shortage"), "--shortage"),
+          .rate = arguments.number("rate"),
+          .stock = arguments.integer("stock"),
+          .lead_time = arguments.integer("lead-time"),
+          .horizon = arguments.integer("horizon"),
+          .history = arguments.integer("history"),
+          .discount = arguments.number("discount"),
+          .baseline = static_cast<Baseline>(arguments.choice("baseline")),
+          .reserve = arguments.number("reserve"),
+          .method = static_cast<PerMethod>(arguments.choice("method")),
+          .replications = static_cast<std::uint64_t>(arguments.count("replications"))};
+}
+
+Report compute_per(const Arguments& arguments, const Context& context) {
+  const PerStudy study = study_from(arguments);
+  const PerMap map = policy_efficiency(study, context);
+  Report report{.backend = map.backend, .rows = "cells"};
+  const std::string rival = study.method == PerMethod::kApproximate
+                                ? "mean baseline's (eq. 12)"
+                                : arguments.text("baseline") + " baseline's";
+  plot::Heatmap chart{"Quantile plan's cost over the " + rival,
+                      "shortage cost c",
+                      "holding cost h",
+                      "policy efficiency ratio",
+                      plot::labels_of(study.shortage_costs),
+                      plot::labels_of(study.holding_costs)};
+  Json& cells = report.result["cells"];
+  double largest_error = 0;
+  for (const PerCell& cell : map.cells) {
+    cells.push_back({{"holding", cell.holding_cost},
+                     {"shortage", cell.shortage_cost},
+                     {"per", or_null(cell.per)},
+                     {"std_error", or_null(cell.std_error)},
+                     {"plan_cost", or_null(cell.plan_cost)},
+                     {"baseline_cost", or_null(cell.baseline_cost)}});
+    chart.values.push_back(cell.per.value_or(NAN));
+    largest_error = std::max(largest_error, cell.std_error.value_or(0));
+  }
+  report.text = [=] {
+    return heatmap_text(chart) +
+           (largest_error > 0 ? fmt::format("The largest standard error is {:.2g}.\n", largest_error) : "");
+  };
+  report.plot = [=] { return plot::render({chart}); };
+  return report;
+}
+
+double mean_of_history(const Arguments& arguments, Report& report) {
+  io::Table table(arguments.source("demand-history"), format_from(arguments), {"demand"});
+  const std::size_t column = table.require("demand");
+  double total = 0;
+  double periods = 0;
+  for (; table.next(); ++periods) total += table.amount(column);
+  if (periods == 0) throw InputError(table.name() + " is empty: it has a header but no periods");
+  report.warn(table.notes());
+  return total / periods;
+}
+
+std::vector<ForecastPeriod> read_forecast(const Arguments& arguments, Report& report) {
+  io::Table table(arguments.source("forecast"), format_from(arguments),
+                  {"period", "rate", "holding", "shortage"});
+  const std::size_t rate = table.require("rate");
+  const auto holding = table.find("holding");
+  const auto shortage = table.find("shortage");
+  table.declare_numbers({rate, holding, shortage});
+  report.warn(table.notes());
+  return io::read_periods(table, [&] {
+    return ForecastPeriod{table.amount(rate), holding ? table.amount(*holding) : arguments.number("holding"),
+                          shortage ? table.amount(*shortage) : arguments.number("shortage")};
+  });
+}
+
+std::vector<ForecastPeriod> periods_from(const Arguments& arguments, Report& report) {
+  if (arguments.has("rate") + arguments.has("demand-history") + arguments.has("forecast") != 1) {
+    throw InputError("give exactly one of --rate, --demand-history and --forecast");
+  }
+  if (arguments.has("forecast")) {
+    if (arguments.given("horizon"))
+      throw InputError("the forecast's rows set the horizon, so leave out --horizon");
+    return read_forecast(arguments, report);
+  }
+  runtime::require_between("--horizon", arguments.integer("horizon"), 1, 100'000);
+  const double rate = arguments.has("rate") ? arguments.number("rate") : mean_of_history(arguments, report);
+  return std::vector<ForecastPeriod>(arguments.integer("horizon"),
+                                     {rate, arguments.number("holding"), arguments.number("shortage")});
+}
+
+Report compute_plan(const Arguments& arguments, const Context& /*context*/) {
+  Report report{.rows = "periods"};
+  const PlanInputs inputs{periods_from(arguments, report), arguments.integer("stock"),
+                          arguments.integer("lead-time"), arguments.number("discount")};
+  const OrderPlan plan = plan_orders(inputs);
+  report.result["expected_cost"] = plan.expected_cost;
+  TextTable table{{"order in period", "units", "arrives in period", "supply so far", "expected stock",
+                   "expected backlog"}};
+  plot::Series supply{"stock and arrivals so far", Style::kSteps};
+  plot::Series demand{"expected demand so far", Style::kDashed};
+  int period = 0;
+  for (const PlannedPeriod& planned : plan.periods) {
+    const double rate = inputs.periods[period++].rate;
+    report.result["periods"].push_back(
+        {{"period", period},
+         {"rate", rate},
+         {"arrival", planned.arrival},
+         {"order_period", planned.arrival > 0 ? Json(period - inputs.lead_time) : Json()},
+         {"supply", planned.supply},
+         {"expected_stock", planned.expected_stock},
+         {"expected_backlog", planned.expected_backlog}});
+    if (planned.arrival > 0) {
+      table.rows.push_back({std::to_string(period - inputs.lead_time), std::to_string(planned.arrival),
+                            std::to_string(period), std::to_string(planned.supply),
+                            figure(planned.expected_stock, 4), figure(planned.expected_backlog, 3)});
+    }
+    supply.x.push_back(period);
+    supply.y.push_back(static_cast<double>(planned.supply));
+    demand.y.push_back((demand.y.empty() ? 0 : demand.y.back()) + rate);
+  }
+  demand.x = supply.x;
+  report.text = [=] {
+    return fmt::format("{}\nThe plan's expected cost over {} is {}. Period 0 is now.\n",
+                       table.rows.empty() ? "Order nothing.\n" : table.text(), counted(period, "period"),
+                       figure(plan.expected_cost));
+  };
+  report.plot = [=] {
+    return plot::render({plot::LineChart{"The order plan", "period", "units", {supply, demand}}});
+  };
+  return report;
+}
+
+Parameters timeline_parameters(std::int64_t stock, std::int64_t lead_time) {
+  const PerStudy paper;
+  return {{"stock", Type::kInteger, "N", "units in stock at the start", stock},
+          {"lead-time", Type::kInteger, "L", "periods until an order arrives", lead_time},
+          {"horizon", Type::kInteger, "N", "periods to plan", std::int64_t{paper.horizon}},
+          {"discount", Type::kNumber, "D", "a period's costs count D times as much as the one before",
+           paper.discount}};
+}
+
+}  // namespace
+
+Command per_command() {
+  const PerStudy paper;
+  return {"per", "Map the cost of a quantile order plan over a simple plan's (the policy efficiency ratio)",
+          Parameters{
+              {"holding", Type::kText, "H[:H]",
+               std::string("cost of a unit in stock for a period: ") + kValuesHelp, "1:20"},
+              {"shortage", Type::kText, "C[:C]", "cost of a unit backlogged for a period, likewise", "1:100"},
+              {"rate", Type::kNumber, "X", "mean demand in a period", paper.rate}} +
+              timeline_parameters(paper.stock, paper.lead_time) +
+              Parameters{
+                  {"history", Type::kInteger, "N",
+                   "periods from which the rate is estimated; 0 if it is known", std::int64_t{paper.history}},
+                  {"baseline",
+                   Type::kText,
+                   "NAME",
+                   "the simple plan",
+                   "constant",
+                   {},
+                   {"constant", "mean", "reactive"}},
+                  {"reserve", Type::kNumber, "R", "units that the mean baseline adds", paper.reserve},
+                  {"method",
+                   Type::kText,
+                   "NAME",
+                   "how to find the costs",
+                   "simulate",
+                   {},
+                   {"simulate", "exact", "approximate"}},
+                  {"replications", Type::kInteger, "N", "demand paths to simulate",
+                   static_cast<std::int64_t>(paper.replications)}} +
+              common_parameters(),
+          compute_per, "per --holding 1:5 --shortage 10,50,100 --method exact"};
+}
+
+Command plan_command() {
+  return {"plan", "Make the quantile order plan from a rate, a demand history or a forecast",
+          Parameters{{"holding", Type::kNumber, "H", "cost of a unit in stock for a period"},
+                     {"shortage", Type::kNumber, "C", "cost of a unit backlogged for a period"},
+                     {"rate", Type::kNumber, "X", "mean demand in a period"},
+                     {"demand-history", Type::kInput, "FILE",
+                      "or: a table with a demand column, a row for each past period"},
+                     {"forecast", Type::kInput, "FILE",
+                      "or: a table with a rate column, and optionally period, holding and shortage"}} +
+              timeline_parameters(0, 0) + format_parameters() + common_parameters(),
+          compute_plan, "plan --rate 3 --stock 37 --lead-time 6 --horizon 16 --holding 1 --shortage 10"};
+}
+
+}  // namespace restock::commands

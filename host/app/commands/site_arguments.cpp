@@ -1,0 +1,196 @@
+#include "commands/site_arguments.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/text.hpp"
+#include "restock/error.hpp"
+#include "runtime/checks.hpp"
+#include "vending/exact/method_choice.hpp"
+
+namespace restock::commands {
+namespace {
+
+using Type = Parameter::Type;
+using Need = Parameter::Need;
+
+const io::SiteItems& chosen_site(const io::ItemTable& table, const Arguments& arguments) {
+  const std::string& file = arguments.text("items");
+  if (!arguments.has("site")) {
+    if (table.sites.size() == 1) return table.sites.front();
+    throw InputError(
+        fmt::format("the site column of {} names {} sites; choose one, as in --site {}, or sweep over them",
+                    file, table.sites.size(), io::excerpt(table.sites.front().name)));
+  }
+  const auto found = table.site_index.find(arguments.text("site"));
+  if (found == table.site_index.end())
+    throw InputError(fmt::format("{} has no site {}", file, io::excerpt(arguments.text("site"))));
+  return table.sites[found->second];
+}
+
+}  // namespace
+
+Parameters format_parameters() {
+  return {
+      {"decimal",
+       Type::kText,
+       "MARK",
+       "the tables' decimal mark, for numbers such as 1,250",
+       "auto",
+       {},
+       {"auto", "point", "comma"}},
+      {"encoding", Type::kText, "NAME",
+       "the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)"},
+  };
+}
+
+io::TableFormat format_from(const Arguments& arguments) {
+  return {arguments.has("encoding") ? arguments.text("encoding") : "",
+          static_cast<io::DecimalMark>(arguments.choice("decimal")),
+          arguments.accepts("date-order") ? static_cast<io::DateOrder>(arguments.choice("date-order"))
+                                          : io::DateOrder::kAuto};
+}
+
+Parameters visit_parameters() {
+  return {
+      {"fixed-cost", Type::kNumber, "A", "what one visit costs", {}, Need::kRequired},
+      {"lead-time", Type::kNumber, "TAU", "time from the call to the refill", {}, Need::kRequired},
+      {"floor", Type::kInteger, "N", "always call when a level is at or below N; -2 means two sales lost"},
+  };
+}
+
+Parameters site_parameters() {
+  return Parameters{{"items",
+                     Type::kInput,
+                     "ITEMS.csv",
+                     "table with columns item, slots, rate and stockout_cost",
+                     {},
+                     Need::kPositional}} +
+         visit_parameters() +
+         Parameters{{"site", Type::kText, "NAME", "the site to take, if the table has a site column"},
+                    {"demand-scale", Type::kNumber, "X", "multiply every rate", 1.0},
+                    {"stockout-scale", Type::kNumber, "X", "multiply every stockout cost", 1.0}} +
+         format_parameters();
+}
+
+io::SiteItems items_from(const Arguments& arguments, Texts& warnings) {
+  const io::Source source = arguments.source("items");
+  const auto table =
+      arguments.cache
+          ? arguments.cache->items(source, format_from(arguments))
+          : std::make_shared<const io::ItemTable>(io::read_item_table(source, format_from(arguments)));
+  warnings.insert(warnings.end(), table->notes.begin(), table->notes.end());
+  return chosen_site(*table, arguments);
+}
+
+Site site_from(const Arguments& arguments, Texts& warnings) {
+  return site_from(arguments, items_from(arguments, warnings).items);
+}
+
+Parameter report_parameter() {
+  return {"report", Type::kOutput, "FILE.html", "write one self-contained page for people"};
+}
+
+Site site_from(const Arguments& arguments, std::vector<Item> items) {
+  for (const char* name : {"fixed-cost", "lead-time", "demand-scale", "stockout-scale"}) {
+    runtime::require_amount(std::string("--") + name, arguments.number(name));
+  }
+  Site site{std::move(items), arguments.number("fixed-cost"), arguments.number("lead-time"),
+            arguments.optional_integer("floor")};
+  const double demand_scale = arguments.number("demand-scale");
+  const double stockout_scale = arguments.number("stockout-scale");
+  for (Item& item : site.items) {
+    item.rate *= demand_scale;
+    item.stockout_cost *= stockout_scale;
+  }
+  return site;
+}
+
+Parameters exact_parameters(const Texts& more_methods) {
+  Texts methods{"auto", "enumerate", "split", "lattice"};
+  methods.insert(methods.end(), more_methods.begin(), more_methods.end());
+  return {
+      {"method",
+       Type::kText,
+       "NAME",
+       "auto takes the cheapest exact method that meets the tolerance",
+       "auto",
+       {},
+       methods},
+      {"tolerance", Type::kNumber, "R", "relative width wanted between the cost's lower and upper bound",
+       SolveOptions().tolerance},
+  };
+}
+
+SolveOptions options_from(const Arguments& arguments) {
+  SolveOptions options{.tolerance = arguments.number("tolerance")};
+  for (int method = 0; method < static_cast<int>(Method::kClosedForm); ++method) {
+    if (vending::method_name(static_cast<Method>(method)) == arguments.text("method"))
+      options.method = static_cast<Method>(method);
+  }
+  return options;
+}
+
+Parameters replication_parameters(const char* estimator) {
+  return {
+      {"replications", Type::kInteger, "N",
+       "cycles to simulate (default: 100000); with --precision, the most to simulate"},
+      {"precision", Type::kNumber, "R", "simulate until the standard error is this share of the cost"},
+      {"estimator",
+       Type::kText,
+       "NAME",
+       "plain counts lost units; conditional is faster and gives no fill rates",
+       estimator,
+       {},
+       {"plain", "conditional"}},
+  };
+}
+
+SimulateOptions simulate_options_from(const Arguments& arguments) {
+  SimulateOptions options{static_cast<Estimator>(arguments.choice("estimator")), std::nullopt,
+                          arguments.optional_number("precision")};
+  if (arguments.has("replications")) options.replications = arguments.count("replications");
+  // A 95% interval is a little under four standard errors wide.
+  if (!options.precision && arguments.accepts("tolerance") && arguments.given("tolerance"))
+    options.precision = arguments.number("tolerance") / 4;
+  return options;
+}
+
+bool simulates(const Arguments& arguments) {
+  if (arguments.text("method") == "simulate") return true;
+  for (const char* name : {"replications", "precision", "estimator"}) {
+    if (arguments.given(name)) throw InputError(fmt::format("--{} needs --method simulate", name));
+  }
+  return false;
+}
+
+std::vector<Policy> policies_from(const Texts& names) {
+  std::vector<Policy> policies;
+  for (const std::string& name : names) policies.push_back(parse_policy(name));
+  return policies;
+}
+
+std::string method_text(Method method) { return std::string(vending::method_name(method)); }
+
+std::shared_ptr<const io::ItemTable> InputCache::items(const io::Source& source,
+                                                       const io::TableFormat& format) {
+  constexpr std::size_t kKept = 256;
+  const std::string key =
+      fmt::format("{}\n{}\n{}", source.name, format.encoding, static_cast<int>(format.decimal));
+  std::unique_lock lock(mutex_);
+  auto found =
+      std::find_if(tables_.rbegin(), tables_.rend(), [&](const auto& entry) { return entry.first == key; });
+  if (found == tables_.rend()) {
+    if (tables_.size() == kKept) tables_.erase(tables_.begin());
+    tables_.emplace_back(key, std::async(std::launch::deferred, [source, format] {
+                           return std::make_shared<const io::ItemTable>(io::read_item_table(source, format));
+                         }));
+    found = tables_.rbegin();
+  }
+  const auto table = found->second;
+  lock.unlock();
+  return table.get();
+}
+
+}  // namespace restock::commands

@@ -1,0 +1,47 @@
+#include <fmt/core.h>
+
+#include "commands/catalogue.hpp"
+#include "commands/site_arguments.hpp"
+#include "report/site_charts.hpp"
+#include "report/solution_text.hpp"
+#include "restock/trial.hpp"
+
+namespace restock::commands {
+namespace {
+
+Report compute_trial(const Arguments& arguments, const Context& context) {
+  Site site = draw_trial_site(arguments.integer("item-count"), context);
+  if (arguments.flag("no-floor")) site.floor.reset();
+  const Solution solution = solve(site, options_from(arguments), context);
+  const double best = solution.optimal.cost.cost_rate;
+  Report report{.backend = solution.provenance.backend, .warnings = solution.provenance.warnings};
+  report.result["fixed_cost"] = site.fixed_cost;
+  report.result["method"] = method_text(solution.provenance.method);
+  report.result["tolerance_met"] = solution.provenance.tolerance_met;
+  report.result["cost_rate"] = best;
+  report.result["percent_over_optimum"] = {
+      {"alpha_ghat", 100 * (solution.alpha_ghat.cost.cost_rate / best - 1)},
+      {"alpha_G", 100 * (solution.alpha_g.cost.cost_rate / best - 1)},
+      {"fixed_cycle", 100 * (solution.fixed_cycle.cost_rate / best - 1)}};
+  report.text = [=] {
+    return fmt::format("A synthetic site: {}\n\n{}", describe_site(site), comparison(solution).text());
+  };
+  report.table = [=] { return io::format_item_table(site.items); };
+  report.plot = [=, &context] { return plot::render(site_charts(site, solution, context)); };
+  return report;
+}
+
+}  // namespace
+
+Command trial_command() {
+  return {
+      "trial", "Draw a synthetic site as the vending paper's study does, and compare the policies on it",
+      Parameters{
+          {"item-count", Parameter::Type::kInteger, "N", "items on the site", {}, Parameter::Need::kRequired},
+          {"no-floor", Parameter::Type::kFlag, "",
+           "let items run dry without limit, instead of the paper's floor of -2"}} +
+          exact_parameters({"lp"}) + common_parameters(),
+      compute_trial, "trial --item-count 6 --seed 3"};
+}
+
+}  // namespace restock::commands

@@ -1,0 +1,106 @@
+#include "report/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "io/text.hpp"
+
+namespace restock::commands {
+namespace {
+
+std::size_t characters(const std::string& text) {
+  return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xC0) != 0x80; });
+}
+
+}  // namespace
+
+std::string figure(std::optional<double> value, int digits) {
+  if (!value || !std::isfinite(*value)) return "-";
+  const double size = std::abs(*value);
+  if (size >= std::pow(10.0, digits) - 0.5 && size < 1e12) return fmt::format("{:.0f}", *value);
+  return fmt::format("{:.{}g}", *value, digits);
+}
+
+std::string percent(double share, int decimals) {
+  if (!std::isfinite(share)) return "-";
+  return fmt::format("{:.{}f}%", std::abs(share) < 1e-12 ? 0.0 : 100 * share, decimals);
+}
+
+std::string counted(double count, const std::string& noun) {
+  return fmt::format("{} {}{}", figure(count, 12), noun, count == 1 ? "" : "s");
+}
+
+std::vector<std::size_t> largest_first(const std::vector<double>& values, std::size_t count) {
+  std::vector<std::size_t> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return values[a] > values[b]; });
+  order.resize(std::min(count, order.size()));
+  return order;
+}
+
+std::string file_title(const std::string& path) {
+  return path == "-" ? "standard input" : path.substr(path.rfind('/') + 1);
+}
+
+std::string TextTable::text(std::size_t most_rows) const {
+  std::vector<const std::vector<std::string>*> shown{&header};
+  for (std::size_t i = 0; i < std::min(rows.size(), most_rows); ++i) shown.push_back(&rows[i]);
+  std::vector<std::size_t> widths(header.size(), 0);
+  for (const auto* row : shown) {
+    for (std::size_t i = 0; i < row->size(); ++i) widths[i] = std::max(widths[i], characters((*row)[i]));
+  }
+  std::string text;
+  for (const auto* row : shown) {
+    for (std::size_t i = 0; i < row->size(); ++i) {
+      std::string cell = (*row)[i];
+      std::replace_if(
+          cell.begin(), cell.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+      cell.insert(i == 0 ? cell.size() : 0, widths[i] - characters(cell), ' ');
+      text += "  " + cell;
+    }
+    text.erase(text.find_last_not_of(' ') + 1) += '\n';
+  }
+  if (rows.size() > most_rows)
+    text += fmt::format("  ... and {} more (--json lists all)\n", rows.size() - most_rows);
+  return text;
+}
+
+std::string TextTable::html() const {
+  const auto row_html = [](const std::vector<std::string>& row, const char* tag) {
+    std::string line = "<tr>";
+    for (const std::string& cell : row) line += fmt::format("<{0}>{1}</{0}>", tag, io::escape_markup(cell));
+    return line + "</tr>\n";
+  };
+  std::string page = "<table>\n" + row_html(header, "th");
+  for (const auto& row : rows) page += row_html(row, "td");
+  return page + "</table>\n";
+}
+
+std::string heatmap_text(const plot::Heatmap& chart) {
+  const auto chosen = [](std::size_t count) {
+    const std::size_t shown = std::min<std::size_t>(count, 10);
+    std::vector<std::size_t> indices{0};
+    for (std::size_t i = 1; i < shown; ++i) indices.push_back(i * (count - 1) / (shown - 1));
+    return indices;
+  };
+  TextTable table{{""}};
+  for (const std::size_t column : chosen(chart.columns.size())) table.header.push_back(chart.columns[column]);
+  for (const std::size_t row : chosen(chart.rows.size())) {
+    table.rows.push_back({chart.rows[row]});
+    for (const std::size_t column : chosen(chart.columns.size()))
+      table.rows.back().push_back(figure(chart.values[row * chart.columns.size() + column], 4));
+  }
+  const bool whole = table.rows.size() * (table.header.size() - 1) == chart.values.size();
+  return fmt::format("{}, by {} (down) and {} (across):\n\n{}\n{}", chart.title, chart.y_label, chart.x_label,
+                     table.text(),
+                     whole ? ""
+                           : fmt::format("These are some of {} cells; --out FILE.csv writes them all, and "
+                                         "--plot FILE.svg draws them.\n",
+                                         chart.values.size()));
+}
+
+}  // namespace restock::commands

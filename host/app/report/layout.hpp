@@ -1,0 +1,36 @@
+// Results as a person reads them, in a terminal or on a page.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "report/plot.hpp"
+
+namespace restock::commands {
+
+/// About `digits` significant digits, with no exponent for everyday sizes. Nothing is shown as a dash.
+std::string figure(std::optional<double> value, int digits = 6);
+std::string percent(double share, int decimals = 1);
+/// "1 item", "2 items".
+std::string counted(double count, const std::string& noun);
+
+/// The indices of the `count` largest values; equal ones keep their order.
+std::vector<std::size_t> largest_first(const std::vector<double>& values, std::size_t count);
+
+/// A path's last part, for a heading.
+std::string file_title(const std::string& path);
+
+struct TextTable {
+  std::vector<std::string> header;
+  std::vector<std::vector<std::string>> rows;
+
+  /// The first column is aligned left and the others right. Rows past `most_rows` are counted, not shown.
+  std::string text(std::size_t most_rows = 1000) const;
+  std::string html() const;
+};
+
+/// The title, and the values at an even choice of the rows and columns.
+std::string heatmap_text(const plot::Heatmap& chart);
+
+}  // namespace restock::commands

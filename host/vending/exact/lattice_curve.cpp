@@ -1,0 +1,251 @@
+#include "vending/exact/lattice_curve.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+#include "lattice/lattice.hpp"
+#include "restock/error.hpp"
+#include "runtime/shared_work.hpp"
+#include "vending/exact/occupation.hpp"
+
+namespace restock::vending {
+namespace {
+
+constexpr int kFirstCells = 128;
+constexpr int kMostCells = 1 << 21;
+// In cells × levels. The bounds of a given threshold narrow only in first order, so more work buys little
+// there.
+constexpr double kMostWorkForOptimum = 1e9;
+constexpr double kMostWorkForThreshold = 3e8;
+constexpr double kSecondsPerWork = 3e-8;
+
+/// Cell counts and spans come from fixed ladders, so that nearby visit costs lead to the same lattice.
+int next_cells(int cells) { return cells % 3 == 0 ? cells / 3 * 4 : cells / 2 * 3; }
+
+double round_to_ladder(double value, int steps_per_doubling, bool up) {
+  const double steps = std::log2(value) * steps_per_doubling;
+  return std::exp2((up ? std::floor(steps) + 1 : std::floor(steps)) / steps_per_doubling);
+}
+
+LatticePlan first_plan(const Model& model, double cap, double tolerance) {
+  const double needed = std::max(model.span(cap), 1e-15 * std::max(cap, 1e-200));
+  double span = round_to_ladder(needed, 4, true);
+  // Near Σ λb the cycle gets very long, so stay well below that.
+  if (!model.has_limit && span - needed > (model.empty_fee - model.full_fee - needed) / 2) span = needed;
+  // A cycle costs at least G(Q), so an error in H of this share of it moves the cost by at most that share.
+  const double cycle_cost = std::max(model.full_cost(), 1e-6 * span / model.customer_rate);
+  return {span, round_to_ladder(0.1 * tolerance * cycle_cost, 1, false), 0.01 * tolerance, kFirstCells};
+}
+
+template <class Numbers>
+void append_bytes(std::string& key, const Numbers& numbers) {
+  key.append(reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(double));
+}
+
+/// All that a lattice takes from the model, which leaves out the visit cost.
+std::string demand_key(const Model& model) {
+  std::string key;
+  append_bytes(key, std::array{model.lead_time, static_cast<double>(model.items.size())});
+  for (const ModelItem& item : model.items) {
+    append_bytes(key, std::array{1.0 * item.slots, 1.0 * item.limit, item.stockout_cost, item.demand.rate(),
+                                 static_cast<double>(item.demand.sizes().size())});
+    if (item.demand.has_batches()) append_bytes(key, item.demand.sizes());
+  }
+  return key;
+}
+
+/// The time that a cycle spends in a set of states, and that time multiplied by their heights.
+struct Stay {
+  double time = 0;
+  double moment = 0;
+
+  double surplus(double height) const { return height * time - moment; }
+};
+
+class LatticeCurve final : public CostCurve {
+ public:
+  LatticeCurve(const Model& model, double cap, double tolerance, const Context& context)
+      : model_(model),
+        context_(context),
+        tolerance_(tolerance),
+        plan_(first_plan(model, cap, tolerance)),
+        executor_(runtime::place(context, lattice_demands(model, cap, tolerance))) {
+    if (const auto reason = shortfall(plan_))
+      throw LimitError("the lattice method " + *reason + "; raise --memory");
+    compute(plan_);
+  }
+
+  // The cost is θ + (G(Q) − θτ − H)/(τ + H'), and the slope H' of a convex H lies between its chords.
+  Cost rule(double threshold) override {
+    const double height = std::clamp(model_.span(threshold), 0.0, plan_.span);
+    const Range surplus = surplus_range(height);
+    const Range time = time_range(height);
+    const auto cost = [&](double surplus_value, double time_value) {
+      const double theta = model_.full_fee + height;
+      return theta + (model_.full_cost() - theta * model_.lead_time - surplus_value) /
+                         (model_.lead_time + time_value);
+    };
+    const double waiting = std::clamp(likely_time(height), time.low, time.high);
+    const double lower = std::min(cost(surplus.high, time.low), cost(surplus.high, time.high));
+    const double upper = std::max(cost(surplus.low, time.low), cost(surplus.low, time.high));
+    const double likely_surplus =
+        std::max(surplus.low, std::min(surplus.high, rounded(height).surplus(height)));
+    return {cost(likely_surplus, waiting), std::max(0.0, lower * (1 - kRounding)), upper * (1 + kRounding),
+            model_.lead_time + waiting};
+  }
+
+  std::optional<Cost> optimum(double /*start*/) override {
+    const double lower = root(-occupation_->surplus_error, [&](double height) {
+      const Stay stay = spread(height);
+      return Stay{stay.time / (1 - plan_.cut_share), stay.moment / (1 - plan_.cut_share)};
+    });
+    if (lower - model_.full_fee > plan_.span) return std::nullopt;
+    const double upper = root(occupation_->surplus_error, [&](double height) { return rounded(height); });
+    // Spreading a fee adds about twice the variance that rounding it hides.
+    const double cost = (lower + 2 * upper) / 3;
+    return Cost{cost, lower * (1 - kRounding), upper * (1 + kRounding), rule(cost).cycle_length};
+  }
+
+  bool refine(double width, int order) override {
+    const double most_work = order == 1 ? kMostWorkForThreshold : kMostWorkForOptimum;
+    const double most_cells = std::min<double>(kMostCells, most_work / lattice_levels(model_, plan_.span));
+    const double growth = std::clamp(std::pow(width / (0.6 * tolerance_), 1.0 / order), 1.4, 32.0);
+    LatticePlan finer = plan_;
+    while (finer.cells < growth * plan_.cells) {
+      LatticePlan next = finer;
+      next.cells = next_cells(finer.cells);
+      if (next.cells > most_cells || shortfall(next)) break;
+      finer = next;
+    }
+    if (finer.cells == plan_.cells) return false;
+    if (order == 1) finer.surplus_error /= 4;
+    compute(finer);
+    return true;
+  }
+
+  Backend backend() const override { return runtime::backend_of(executor_); }
+
+ private:
+  static constexpr double kRounding = 1e-13;
+
+  struct Range {
+    double low;
+    double high;
+  };
+
+  /// The key holds every plan so far, because each lattice starts from the panels of the one before.
+  void compute(const LatticePlan& plan) {
+    const auto make = [&] {
+      return occupy(model_, plan, occupation_.get(), executor_, runtime::memory_budget(context_, executor_));
+    };
+    if (context_.shared) {
+      if (key_.empty()) key_ = demand_key(model_);
+      append_bytes(key_, std::array{plan.span, plan.surplus_error, plan.cut_share, 1.0 * plan.cells,
+                                    executor_.device ? 1.0 : 0.0});
+      occupation_ = context_.shared->remember<Occupation>(
+          key_, kernels::kLatticeRows * sizeof(double) * plan.cells, make);
+    } else {
+      occupation_ = std::make_shared<const Occupation>(make());
+    }
+    plan_ = plan;
+  }
+
+  std::optional<std::string> shortfall(const LatticePlan& plan) const {
+    Context placed{.backend = backend(), .device = context_.device, .memory_budget = context_.memory_budget};
+    const double bytes = lattice_bytes(model_, plan, executor_, 1);
+    return runtime::shortfall(placed, {0, bytes, bytes});
+  }
+
+  Stay spread(double height) const {
+    Stay stay;
+    for (int cell = 0; cell < plan_.cells && cell * occupation_->cell_width <= height; ++cell) {
+      stay.time += occupation_->spread_time[cell];
+      stay.moment += occupation_->spread_time[cell] * cell * occupation_->cell_width;
+    }
+    return stay;
+  }
+
+  Stay rounded(double height) const {
+    Stay stay;
+    for (int cell = 0; cell < plan_.cells; ++cell) {
+      if (occupation_->rounded_moment[cell] > height * occupation_->rounded_time[cell]) continue;
+      stay.time += occupation_->rounded_time[cell];
+      stay.moment += occupation_->rounded_moment[cell];
+    }
+    return stay;
+  }
+
+  Range surplus_range(double height) const {
+    return {std::max(0.0, rounded(height).surplus(height) - occupation_->surplus_error),
+            (spread(height).surplus(height) + occupation_->surplus_error) / (1 - plan_.cut_share)};
+  }
+
+  Range time_range(double height) const {
+    const double width = occupation_->cell_width;
+    const double least_surplus = rounded(height).surplus(height);
+    const double noise = kRounding * spread(height).surplus(height + width);
+    Range time{0, occupation_->horizon};
+    for (int doublings = -4; doublings < 16; ++doublings) {
+      const double step = std::ldexp(width, doublings);
+      const auto gap = [&](double other) {
+        return (spread(other).surplus(other) - least_surplus + noise) / step;
+      };
+      time.low = std::max(time.low, -gap(height - step));
+      if (height + step > (plan_.cells - 1) * width) break;
+      time.high = std::min(time.high, gap(height + step));
+    }
+    // The full site is always waited in, for 1/Λ on average.
+    time.low = std::max(time.low - occupation_->time_error, 1 / model_.customer_rate);
+    time.high = std::max(time.low, (time.high + occupation_->time_error) / (1 - plan_.cut_share));
+    return time;
+  }
+
+  /// A central difference of H, unless a state's ĝ equals the threshold: all of that state continues.
+  double likely_time(double height) const {
+    const double width = occupation_->cell_width;
+    const double tied = rounded(height).time;
+    const double below_tie = rounded(height - 2 * kTie * (model_.full_fee + height)).time;
+    if (tied > below_tie) return tied;
+    const auto surplus = [&](double at) { return spread(at).surplus(at); };
+    return (surplus(height + width / 2) - surplus(height - width / 2)) / width;
+  }
+
+  /// The root of G(Q) + slack − ατ − H(α), by Newton's method from the top. Each step is an upper bound on
+  /// it.
+  template <class StayUpTo>
+  double root(double slack, StayUpTo stay_up_to) const {
+    double alpha = std::numeric_limits<double>::infinity();
+    while (true) {
+      const Stay stay = stay_up_to(std::clamp(alpha - model_.full_fee, 0.0, plan_.span));
+      const double next = (model_.full_cost() + slack + model_.full_fee * stay.time + stay.moment) /
+                          (model_.lead_time + stay.time);
+      if (!(next < alpha)) return std::max(alpha, model_.full_fee);
+      alpha = next;
+    }
+  }
+
+  const Model& model_;
+  const Context& context_;
+  double tolerance_;
+  LatticePlan plan_;
+  kernels::Executor executor_;
+  std::shared_ptr<const Occupation> occupation_;
+  std::string key_;
+};
+
+}  // namespace
+
+runtime::Demands lattice_demands(const Model& model, double cap, double tolerance) {
+  const double cells = std::clamp(1 / std::sqrt(tolerance), 1.0 * kFirstCells, 1.0 * kMostCells);
+  const double bytes = 2e3 * cells;
+  return {1e-3 + kSecondsPerWork * cells * lattice_levels(model, model.span(cap)), bytes, bytes};
+}
+
+std::unique_ptr<CostCurve> make_lattice_curve(const Model& model, double cap, double tolerance,
+                                              const Context& context) {
+  return std::make_unique<LatticeCurve>(model, cap, tolerance, context);
+}
+
+}  // namespace restock::vending

@@ -1,0 +1,103 @@
+#include "vending/exact/method_choice.hpp"
+
+#include <fmt/core.h>
+
+#include "restock/error.hpp"
+#include "runtime/checks.hpp"
+#include "vending/exact/lattice_curve.hpp"
+#include "vending/exact/state_curve.hpp"
+
+namespace restock::vending {
+namespace {
+
+/// Listing states gives every rule's cost to twelve digits, and the state count, so it may take a little
+/// longer.
+constexpr double kPreferenceForStates = 3;
+/// `auto` does not fall back on a method that would take longer than this.
+constexpr double kLongestFallbackSeconds = 60;
+
+}  // namespace
+
+std::string_view method_name(Method method) {
+  switch (method) {
+    case Method::kAuto:
+      return "auto";
+    case Method::kEnumerate:
+      return "enumerate";
+    case Method::kSplit:
+      return "split";
+    case Method::kLattice:
+      return "lattice";
+    case Method::kLinearProgram:
+      return "lp";
+    case Method::kSimulate:
+      return "simulate";
+    case Method::kClosedForm:
+      break;
+  }
+  return "closed-form";
+}
+
+void check_options(const SolveOptions& options) {
+  runtime::require_between("the tolerance", options.tolerance, 1e-15, 0.5);
+  if (options.method >= Method::kLinearProgram) {
+    throw InputError(fmt::format("{} is not one of the exact methods that can be asked for here; use auto",
+                                 method_name(options.method)));
+  }
+}
+
+MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& options,
+                           const Context& context, bool every_item)
+    : model_(model), cap_(cap), tolerance_(options.tolerance), context_(context) {
+  if (options.method != Method::kLattice && !model.has_batches) {
+    plan_.emplace(model, cap, every_item);
+    enumerate_ = plan_->enumerate_demands();
+    split_ = plan_->split_demands();
+  }
+  if (options.method != Method::kAuto) {
+    const auto reason = options.method == Method::kLattice ? std::nullopt : obstacle(options.method);
+    if (reason) {
+      const bool split_fits = options.method == Method::kEnumerate && !obstacle(Method::kSplit);
+      throw LimitError(fmt::format("the {} method {}; use --method {}lattice", method_name(options.method),
+                                   *reason, split_fits ? "split or --method " : ""));
+    }
+    order_ = {options.method};
+    return;
+  }
+  const bool shares_launches = context.backend == Backend::kCuda && context.shared;
+  if (shares_launches && enumerate_ && plan_->combinations() <= kernels::kMostPooledStates) {
+    order_ = {Method::kEnumerate};
+    return;
+  }
+  order_ = {Method::kLattice};
+  std::optional<Method> listing;
+  for (const Method method : {Method::kEnumerate, Method::kSplit}) {
+    const auto& needs = method == Method::kSplit ? split_ : enumerate_;
+    if (!needs || needs->cpu_seconds > (listing ? demands(*listing).cpu_seconds : kLongestFallbackSeconds))
+      continue;
+    if (!obstacle(method)) listing = method;
+  }
+  if (!listing) return;
+  if (demands(*listing).cpu_seconds <= kPreferenceForStates * demands(Method::kLattice).cpu_seconds)
+    order_.clear();
+  order_.push_back(*listing);
+}
+
+std::optional<std::string> MethodChoice::obstacle(Method method) const {
+  if (model_.has_batches) return "does not cover batch demand";
+  const auto& needs = method == Method::kSplit ? split_ : enumerate_;
+  if (!needs) return "cannot number this site's states, let alone hold them in memory";
+  return runtime::shortfall(context_, *needs);
+}
+
+runtime::Demands MethodChoice::demands(Method method) const {
+  if (method == Method::kLattice) return lattice_demands(model_, cap_, tolerance_);
+  return method == Method::kSplit ? *split_ : *enumerate_;
+}
+
+std::unique_ptr<CostCurve> MethodChoice::make_curve(Method method) const {
+  if (method == Method::kLattice) return make_lattice_curve(model_, cap_, tolerance_, context_);
+  return make_state_curve(model_, *plan_, method, runtime::place(context_, demands(method)));
+}
+
+}  // namespace restock::vending

@@ -1,0 +1,139 @@
+#include "vending/exact/optimum.hpp"
+
+#include <fmt/core.h>
+
+#include "vending/approximations.hpp"
+#include "vending/exact/method_choice.hpp"
+#include "vending/exact/simple_rules.hpp"
+#include "vending/fixed_cycle.hpp"
+
+namespace restock::vending {
+namespace {
+
+Optimum closed_form_optimum(const Model& model, Regime regime, const std::vector<double>& others) {
+  const Cost cost = regime == Regime::kAlways ? always_cost(model) : never_cost(model);
+  return {{cost.cost_rate, cost}, std::vector<Cost>(others.size(), cost)};
+}
+
+/// Refines until the tolerance is met or nothing more can be done; nothing if α* lies above the curve's cap.
+std::optional<Cost> refined_optimum(CostCurve& curve, double start, double tolerance) {
+  while (true) {
+    const std::optional<Cost> cost = curve.optimum(start);
+    if (!cost || relative_width(*cost) <= tolerance || !curve.refine(relative_width(*cost), 2)) return cost;
+  }
+}
+
+/// No rule is cheaper than the optimum, which may tighten what is known of it.
+Cost at_least(Cost cost, const Cost& optimum) {
+  cost.lower = std::max(cost.lower, optimum.lower);
+  cost.cost_rate = std::max(cost.cost_rate, optimum.cost_rate);
+  cost.upper = std::max(cost.upper, cost.cost_rate);
+  return cost;
+}
+
+}  // namespace
+
+Regime regime_of(const Model& model) {
+  if (model.limit_at_full) return Regime::kAlways;
+  if (!model.has_limit && model.fixed_cost >= model.stock_value) return Regime::kNever;
+  return model.fixed_cost <= break_even_visit_cost(model, model.lead_time) ? Regime::kAlways
+                                                                           : Regime::kTrigger;
+}
+
+Solution solve_closed_forms(const Model& model) {
+  Solution solution;
+  solution.fixed_cycle = best_cycle(model);
+  solution.integer_cycle = best_integer_cycle(model, solution.fixed_cycle);
+  solution.a_min = break_even_visit_cost(model, model.lead_time);
+  solution.a_max = largest_visit_cost(model);
+  const Approximations approximations = approximate(model);
+  solution.alpha_g.threshold = approximations.alpha_g;
+  solution.alpha_ghat.threshold = approximations.alpha_ghat;
+  return solution;
+}
+
+double first_cap(const Model& model, const FixedCycle& best_cycle) {
+  const double cap = best_cycle.cost_rate * (1 + 1e-9);
+  return std::max(model.full_fee, model.has_limit ? cap : std::min(cap, highest_calling_threshold(model)));
+}
+
+void judge(const Cost& cost, double tolerance, Provenance& provenance) {
+  provenance.tolerance_met = relative_width(cost) <= tolerance;
+  if (provenance.tolerance_met) return;
+  provenance.warnings.push_back(
+      fmt::format("the tolerance {:g} was not met: within its limits of work, memory and rounding, the {} "
+                  "method bounds the cost "
+                  "between {} and {} (relative width {:.2g})",
+                  tolerance, method_name(provenance.method), cost.lower, cost.upper, relative_width(cost)));
+}
+
+Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std::vector<double>& others,
+                     const SolveOptions& options, const Context& context) {
+  const Regime regime = regime_of(model);
+  if (regime != Regime::kTrigger) return closed_form_optimum(model, regime, others);
+  double cap = first_cap(model, best_cycle);
+  // Then α* lies between ĝ(Q) and Σ λb, which differ only by rounding.
+  if (model.never_calls(cap)) return closed_form_optimum(model, Regime::kNever, others);
+  for (const double threshold : others) {
+    if (!model.never_calls(threshold)) cap = std::max(cap, threshold);
+  }
+
+  Optimum result;
+  for (std::size_t attempt = 0;;) {
+    const MethodChoice choice(model, cap, options, context);
+    const Method method = choice.order()[std::min(attempt, choice.order().size() - 1)];
+    const std::unique_ptr<CostCurve> curve = choice.make_curve(method);
+    const double start = others.empty() ? cap : std::clamp(others.back(), model.full_fee, cap);
+    std::optional<Cost> cost = refined_optimum(*curve, start, options.tolerance);
+    if (!cost && model.has_limit) {
+      cap = std::max(cap * 1.01, std::min(curve->rule(cap).upper, limits_cost(model).upper));
+      continue;
+    }
+    if (!cost) {  // α* is within a few ties of Σ λb, above every cap that still calls.
+      cost = curve->rule(cap);
+      *cost = {model.empty_fee, cap, model.empty_fee * (1 + kTie), cost->cycle_length};
+    }
+    if (relative_width(*cost) > options.tolerance && ++attempt < choice.order().size()) continue;
+
+    result.rule = {model.has_limit ? cost->cost_rate : std::min(cost->cost_rate, cap), *cost};
+    for (const double threshold : others) {
+      const std::optional<Cost> extreme = extreme_threshold_cost(model, threshold);
+      result.others.push_back(at_least(extreme ? *extreme : curve->rule(threshold), *cost));
+    }
+    result.provenance = {method, curve->backend()};
+    judge(*cost, options.tolerance, result.provenance);
+    return result;
+  }
+}
+
+Cost threshold_cost(Model model, double threshold, const SolveOptions& options, const Context& context,
+                    Provenance& provenance) {
+  if (const auto cost = extreme_threshold_cost(model, threshold)) return *cost;
+  // Levels that exceed the threshold by themselves become limits. If nothing else can, the limits are the
+  // rule.
+  double largest_rise = 0;
+  for (ModelItem& item : model.items) {
+    item.limit = item.limit_within(model.span(threshold));
+    model.has_limit = model.has_limit || item.limit != kNoLimit;
+    largest_rise += item.largest_rise();
+  }
+  const bool lists_states = options.method == Method::kEnumerate || options.method == Method::kSplit;
+  if (largest_rise <= model.span(threshold)) {
+    if (!lists_states) return limits_cost(model);
+    threshold = std::min(threshold, model.full_fee + largest_rise);
+  }
+
+  const MethodChoice choice(model, threshold, options, context);
+  Cost cost;
+  for (const Method method : choice.order()) {
+    const std::unique_ptr<CostCurve> curve = choice.make_curve(method);
+    do {
+      cost = curve->rule(threshold);
+    } while (relative_width(cost) > options.tolerance && curve->refine(relative_width(cost), 1));
+    provenance = {method, curve->backend()};
+    if (relative_width(cost) <= options.tolerance) break;
+  }
+  return cost;
+}
+
+}  // namespace restock::vending

@@ -1,0 +1,85 @@
+#include "vending/exact/simple_rules.hpp"
+
+#include <cmath>
+
+#include "numerics/quadrature.hpp"
+#include "restock/error.hpp"
+#include "vending/survival.hpp"
+
+namespace restock::vending {
+namespace {
+
+constexpr double kAccuracy = 1e-13;
+
+double largest_fee(const Model& model) {
+  double fee = model.full_fee;
+  for (const ModelItem& item : model.items) fee += item.largest_rise();
+  return fee;
+}
+
+/// P(no limit is reached by `time`), and the mean of ĝ on that event.
+void survival_and_fee(const Model& model, double time, demand::Window& law, double* values) {
+  double survival = 1;
+  double fee = 0;
+  for (const ModelItem& item : model.items) {
+    item.demand.capped(time, item.limit == kNoLimit ? item.slots : item.limit, 1e-24, law);
+    double item_survival = 0;
+    double item_fee = 0;
+    for (int demanded = law.first; demanded < std::min(law.end(), item.limit); ++demanded) {
+      item_survival += law.mass[demanded - law.first];
+      item_fee += law.mass[demanded - law.first] * item.fee(demanded);
+    }
+    fee = fee * item_survival + survival * item_fee;
+    survival *= item_survival;
+  }
+  values[0] = survival;
+  values[1] = fee;
+}
+
+}  // namespace
+
+Cost always_cost(const Model& model) {
+  if (model.lead_time == 0 && model.fixed_cost > 0) {
+    throw InputError(
+        "this rule calls a visit when the site is full, and the lead time is 0, so visits never stop and the "
+        "cost "
+        "is infinite; lower the floor or the reorder points, or raise the threshold");
+  }
+  Cost cost = rounded_cost(model.lead_time > 0 ? model.full_cost() / model.lead_time : model.full_fee,
+                           model.lead_time);
+  cost.continue_states = 0;
+  return cost;
+}
+
+Cost never_cost(const Model& model) { return rounded_cost(model.empty_fee, std::nullopt); }
+
+Cost limits_cost(const Model& model) {
+  if (model.limit_at_full) return always_cost(model);
+  if (!model.has_limit) return never_cost(model);
+  const double top_fee = largest_fee(model);
+  const double horizon = Survival(model, 2 * top_fee).horizon(kAccuracy / 100);
+  demand::Window law;
+  numerics::Integrand integrand{.width = 2, .batch_nodes = numerics::kNodesPerPanel};
+  integrand.fill = [&](std::span<const double> times, double* values) {
+    for (std::size_t i = 0; i < times.size(); ++i) survival_and_fee(model, times[i], law, values + 2 * i);
+  };
+  integrand.norms = [](const std::vector<double>& v) {
+    return numerics::Errors{std::abs(v[0]), std::abs(v[1])};
+  };
+  const numerics::Integral integral = numerics::integrate(
+      integrand, {{0, horizon}},
+      {kAccuracy * horizon, kAccuracy * std::max(model.full_cost(), 1e-9 * top_fee * horizon)});
+  const double length = model.lead_time + integral.value[0];
+  const double cost = (model.full_cost() + integral.value[1]) / length;
+  const double error =
+      (integral.errors[1] + cost * integral.errors[0]) / length + kAccuracy * (10 * cost + top_fee / 100);
+  return {cost, std::max(0.0, cost - error), cost + error, length};
+}
+
+std::optional<Cost> extreme_threshold_cost(const Model& model, double threshold) {
+  if (model.always_calls(threshold)) return always_cost(model);
+  if (model.never_calls(threshold)) return never_cost(model);
+  return std::nullopt;
+}
+
+}  // namespace restock::vending

@@ -1,0 +1,212 @@
+#include "vending/logs/timeline.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <tuple>
+
+#include "core/samplers.hpp"
+#include "restock/error.hpp"
+#include "runtime/placement.hpp"
+
+namespace restock::vending {
+namespace {
+
+/// A sale at the very moment of a visit finds the machine full, also where 3 × 0.1 is not quite 0.3.
+constexpr double kMoment = 1e-9;
+
+/// FNV-1a, as the seed of an item's place in the day.
+std::uint64_t name_seed(const std::string& name) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const char c : name) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
+  return hash;
+}
+
+/// Demand since the last refill. A refill only starts a new round, so it costs nothing for items that stay
+/// idle.
+class Shelves {
+ public:
+  explicit Shelves(const Site& site)
+      : site_(site), shelves_(site.items.size()), lost_(site.items.size(), 0) {}
+
+  /// Returns the item's demand in this round before the sale.
+  std::int64_t sell(int item, int units, double round) {
+    Shelf& shelf = shelves_[item];
+    const std::int64_t before = shelf.round == round ? shelf.demanded : 0;
+    shelf = {round, before + units};
+    lost_[item] += std::clamp<std::int64_t>(shelf.demanded - site_.items[item].slots, 0, units);
+    return before;
+  }
+
+  std::vector<std::int64_t> take_lost() { return std::move(lost_); }
+
+ private:
+  struct Shelf {
+    double round = 0;
+    std::int64_t demanded = 0;
+  };
+
+  const Site& site_;
+  std::vector<Shelf> shelves_;
+  std::vector<std::int64_t> lost_;
+};
+
+}  // namespace
+
+Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>& position, double first_day,
+                   double memory_budget)
+    : site_(site) {
+  std::vector<Event> undated;
+  std::pair<double, double> earliest{HUGE_VAL, 0};  // The instant, and its clock's offset.
+  bool only_midnights = true;
+  log.scan([&](const Sale& sale) {
+    if (sale.time < first_day) return;
+    const double time = sale.time - first_day;
+    days_ = std::max(days_, static_cast<std::int64_t>(time) + 1);
+    if (sale.has_time_of_day) earliest = std::min(earliest, {time - sale.utc_offset, sale.utc_offset});
+    if (sale.item < 0) return;
+    only_midnights = only_midnights && time == std::floor(time) && sale.utc_offset == 0;
+    (sale.has_time_of_day ? events_ : undated)
+        .push_back({time - sale.utc_offset, position[sale.item], sale.units});
+    if (2.0 * sizeof(Event) * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
+      throw LimitError(
+          fmt::format("a replay holds every sale, and these need more than the budget of {}; raise --memory",
+                      runtime::format_bytes(memory_budget)));
+    }
+  });
+  // Spreadsheets write a bare date as its midnight.
+  if (only_midnights) {
+    undated.insert(undated.end(), events_.begin(), events_.end());
+    events_.clear();
+  }
+  for (Event& event : events_)
+    event.time = std::clamp(event.time + earliest.second, 0.0, static_cast<double>(days_) - 1e-7);
+  spread_over_their_days(std::move(undated), first_day);
+  std::sort(events_.begin(), events_.end());
+}
+
+// An item's n rows of a day are 1/n of a day apart, from a start that its name and the date fix.
+void Timeline::spread_over_their_days(std::vector<Event> undated, double first_day) {
+  std::sort(undated.begin(), undated.end());
+  for (auto first = undated.begin(); first != undated.end();) {
+    const auto end = std::find_if(
+        first, undated.end(), [&](const Event& e) { return e.time != first->time || e.item != first->item; });
+    const kernels::Stream stream{name_seed(site_.items[first->item].name)};
+    const auto date = static_cast<std::uint64_t>(static_cast<std::int64_t>(first_day + first->time));
+    double place = 0.001 + 0.998 * kernels::uniform(stream.draw(kernels::Purpose::kTime, date, 0).pair(0));
+    for (const auto count = static_cast<double>(end - first); first != end; ++first, ++place) {
+      events_.push_back({first->time + place / count, first->item, first->units});
+    }
+  }
+}
+
+std::vector<std::int64_t> Timeline::units_by_item() const {
+  std::vector<std::int64_t> units(site_.items.size(), 0);
+  for (const Event& event : events_) units[event.item] += event.units;
+  return units;
+}
+
+ReplayedPolicy Timeline::priced(double visits, std::vector<std::int64_t> lost) const {
+  if (visits > 1e15) throw InputError("under this policy visits follow each other with no time between them");
+  ReplayedPolicy result{.visits = static_cast<std::int64_t>(visits), .visit_cost = visits * site_.fixed_cost};
+  for (std::size_t i = 0; i < lost.size(); ++i) {
+    result.lost_units += lost[i];
+    result.stockout_cost += static_cast<double>(lost[i]) * site_.items[i].stockout_cost;
+  }
+  result.total_cost = result.visit_cost + result.stockout_cost;
+  result.lost_by_item = std::move(lost);
+  return result;
+}
+
+ReplayedPolicy Timeline::run_cycle(double length) const {
+  Shelves shelves(site_);
+  double round = 0;
+  for (const Event& event : events_) {
+    if (event.time + kMoment >= (round + 1) * length) round = std::floor((event.time + kMoment) / length);
+    shelves.sell(event.item, event.units, round);
+  }
+  return priced(std::max(1.0, std::ceil((static_cast<double>(days_) - kMoment) / length)),
+                shelves.take_lost());
+}
+
+ReplayedPolicy Timeline::run_trigger(const Model& model, double threshold,
+                                     const std::vector<int>& points) const {
+  std::vector<const ModelItem*> fees(site_.items.size(), nullptr);
+  for (const ModelItem& item : model.items) fees[item.index] = &item;
+  const double span = model.span(threshold);
+  Shelves shelves(site_);
+  double visits = 1;
+  double height = 0;
+  double arrival = HUGE_VAL;
+  for (const Event& event : events_) {
+    // With no lead time, the van comes between two sales of the same moment.
+    if (event.time + kMoment >= arrival) ++visits, height = 0, arrival = HUGE_VAL;
+    const std::int64_t before = shelves.sell(event.item, event.units, visits);
+    const int slots = site_.items[event.item].slots;
+    if (const ModelItem* item = fees[event.item]) {
+      const auto fee = [&](std::int64_t demanded) {
+        return item->fee(static_cast<int>(std::min<std::int64_t>(demanded, slots)));
+      };
+      height += fee(before + event.units) - fee(before);
+    }
+    if (height > span || slots - before - event.units <= points[event.item])
+      arrival = std::min(arrival, event.time + site_.lead_time);
+  }
+  return priced(visits + (arrival < static_cast<double>(days_) ? 1 : 0), shelves.take_lost());
+}
+
+ReplayedPolicy Timeline::run(const Model& model, const Policy& policy) const {
+  ReplayedPolicy result;
+  if (policy.kind == Policy::Kind::kCycle) {
+    result = run_cycle(policy.value);
+  } else {
+    const double threshold = policy.kind == Policy::Kind::kReorder ? HUGE_VAL : policy.value;
+    std::vector<int> points(site_.items.size(), site_.floor.value_or(std::numeric_limits<int>::min()));
+    bool calls_when_full = model.always_calls(threshold);
+    for (std::size_t i = 0; i < policy.reorder_points.size(); ++i) {
+      points[i] = std::max(points[i], policy.reorder_points[i]);
+      calls_when_full = calls_when_full || points[i] >= site_.items[i].slots;
+    }
+    result = calls_when_full ? run_cycle(site_.lead_time) : run_trigger(model, threshold, points);
+  }
+  result.policy = policy;
+  return result;
+}
+
+// Between the lengths days/k the visits stay the same, but the cost jumps as sales cross from one cycle to
+// the next.
+double Timeline::best_cycle_in_hindsight(std::vector<double> known, const Context& context) const {
+  const auto days = static_cast<double>(days_);
+  const double shortest = std::max(site_.lead_time, 0.01);
+  const double tries =
+      std::clamp(3e8 / static_cast<double>(events_.size() + site_.items.size()), 60.0, 4000.0);
+  std::pair<double, double> best{HUGE_VAL, std::max(days, shortest)};
+  const auto try_all = [&](std::vector<double> lengths) {
+    std::erase_if(lengths, [&](double length) {
+      return length < shortest || std::isinf(length) ||
+             std::floor(days / length) * site_.fixed_cost > best.first;
+    });
+    std::vector<double> costs(lengths.size());
+    runtime::place_on_cpu(context).for_each(
+        lengths.size(), [&](std::size_t i) { costs[i] = run_cycle(lengths[i]).total_cost; });
+    for (std::size_t i = 0; i < lengths.size(); ++i) best = std::min(best, {costs[i], lengths[i]});
+  };
+  const auto hundredths = [](double length) { return std::ceil(100 * length - 1e-6) / 100; };
+  known.push_back(best.second);
+  try_all(std::move(known));
+  std::vector<double> wide;
+  for (int i = 0; i < tries / 4; ++i) {
+    const double length = shortest * std::pow(days / shortest, 4 * i / tries);
+    wide.insert(wide.end(), {std::ceil(length), hundredths(days / std::ceil(days / length))});
+  }
+  std::sort(wide.begin(), wide.end());
+  wide.erase(std::unique(wide.begin(), wide.end()), wide.end());
+  try_all(std::move(wide));
+  std::vector<double> fine;
+  const double step = hundredths(3 * best.second / tries);
+  for (int i = 0; i * step <= 1.5 * best.second; ++i) fine.push_back(hundredths(best.second / 2 + i * step));
+  try_all(std::move(fine));
+  return best.second;
+}
+
+}  // namespace restock::vending

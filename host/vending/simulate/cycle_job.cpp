@@ -1,0 +1,160 @@
+#include "vending/simulate/cycle_job.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "demand/poisson_law.hpp"
+#include "restock/error.hpp"
+#include "runtime/placement.hpp"
+#include "vending/exact/simple_rules.hpp"
+#include "vending/survival.hpp"
+
+namespace restock::vending {
+namespace {
+
+using Wait = kernels::RuleShape::Wait;
+
+constexpr double kHeightOfSpan = 0x1p52;
+constexpr std::size_t kMostTableRows = 1 << 25;
+/// Below this share of the customers, the sampler's steps of 2^-32 can shift a rate by 0.1%.
+constexpr double kLeastAccurateShare = 0x1p-32 * 1000;
+
+void tabulate_customers(const Site& site, const Model& model, kernels::CycleJob& job,
+                        std::vector<std::string>& warnings) {
+  std::vector<double> rates;
+  const ModelItem* rarest = &model.items.front();
+  for (const ModelItem& item : model.items) {
+    const std::vector<double>& sizes = item.demand.sizes();
+    for (std::uint32_t units = 1; units < sizes.size(); ++units) {
+      if (sizes[units] < 1e-14) continue;
+      rates.push_back(item.demand.customer_rate() * sizes[units]);
+      if (model.has_batches) job.batches.push_back({static_cast<std::uint32_t>(job.slots.size()), units});
+    }
+    if (rates.size() > kMostTableRows)
+      throw LimitError("the items have too many batch sizes between them to simulate");
+    job.slots.push_back(item.slots);
+    job.stockout_cost.push_back(item.stockout_cost);
+    if (item.demand.customer_rate() < rarest->demand.customer_rate()) rarest = &item;
+  }
+  job.customers = kernels::AliasTable(rates);
+  const double share = rarest->demand.customer_rate() / model.customer_rate;
+  if (share < kLeastAccurateShare) {
+    warnings.push_back(
+        fmt::format("item '{}' has only {:.2g} of the customers; the simulation draws shares in steps of "
+                    "2.3e-10, so its rate is rounded",
+                    site.items[rarest->index].name, share));
+  }
+}
+
+/// Heights in whole numbers. A rise that is not zero stays above zero, so a threshold of 0 keeps its meaning.
+void tabulate_heights(const Model& model, double span, bool ignores_limits, kernels::WalkRule& rule) {
+  const double per_fee = span > 0 ? kHeightOfSpan / span : 0.0;
+  rule.shape.fee_per_height = span / kHeightOfSpan;
+  for (const ModelItem& item : model.items) {
+    const int limit = ignores_limits ? kNoLimit : item.limit_within(span);
+    rule.first.push_back(static_cast<std::uint32_t>(rule.height.size()));
+    for (int demanded = 0; demanded < (limit == kNoLimit ? item.slots + 1 : limit); ++demanded) {
+      const double rise = item.rise(demanded);
+      rule.height.push_back(std::max<std::int64_t>(std::llround(rise * per_fee), rise > 0 ? 1 : 0));
+    }
+    if (limit != kNoLimit) rule.height.push_back(kernels::kCallingHeight);
+    rule.last.push_back(static_cast<std::uint32_t>(rule.height.size() - 1));
+    if (rule.height.size() > kMostTableRows)
+      throw LimitError("the floor or the reorder points are too low to simulate");
+  }
+}
+
+class RuleBuilder {
+ public:
+  RuleBuilder(const Site& site, Model model, Estimator estimator) : site_(site), model_(std::move(model)) {
+    rule_.shape = {.threshold = kernels::kCallingHeight - 1,
+                   .counts_losses = estimator == Estimator::kPlain,
+                   .fixed_time = model_.lead_time,
+                   .mean_gap = 1 / model_.customer_rate,
+                   .base_cost = model_.full_shortage,
+                   .base_fee = model_.full_fee};
+  }
+
+  /// `duration` gets about how long a cycle lasts.
+  kernels::WalkRule build(const Policy& policy, double& duration) {
+    if (policy.kind == Policy::Kind::kCycle) return by_calendar(duration = policy.value);
+    if (policy.kind == Policy::Kind::kReorder) model_.add_reorder_points(site_, policy.reorder_points);
+    const double threshold = policy.kind == Policy::Kind::kReorder ? HUGE_VAL : policy.value;
+    const double whole_span = model_.empty_fee - model_.full_fee;
+    const double span = std::clamp(model_.span(threshold), 0.0, whole_span);
+    duration = model_.lead_time;
+    if (model_.always_calls(threshold)) {
+      require_cycles_take_time(model_.lead_time);
+    } else {
+      rule_.shape.wait = Wait::kForThreshold;
+      if (span < whole_span) rule_.shape.threshold = span > 0 ? static_cast<std::int64_t>(kHeightOfSpan) : 0;
+      duration += Survival(model_, span).horizon(0.5);
+    }
+    tabulate_heights(model_, span, false, rule_);
+    count_customers(model_.lead_time);
+    return std::move(rule_);
+  }
+
+ private:
+  /// Without losses, the cost is G(Q) and the integral of ĝ until one lead time before the visit.
+  kernels::WalkRule by_calendar(double length) {
+    require_cycles_take_time(length);
+    kernels::RuleShape& shape = rule_.shape;
+    shape.fixed_time = length;
+    if (!shape.counts_losses) {
+      if (length < model_.lead_time) {
+        throw InputError(
+            "the conditional estimator does not cover a cycle shorter than the lead time; use --estimator "
+            "plain");
+      }
+      shape.wait = Wait::kForCount;
+      shape.counted_time = length - model_.lead_time;
+    }
+    tabulate_heights(model_, model_.empty_fee - model_.full_fee, true, rule_);
+    count_customers(shape.counts_losses ? length : shape.counted_time);
+    return std::move(rule_);
+  }
+
+  static void require_cycles_take_time(double length) {
+    if (length == 0)
+      throw InputError(
+          "under this policy visits follow each other with no time between them, so there is nothing to "
+          "simulate");
+  }
+
+  void count_customers(double time) {
+    if (!rule_.shape.draws_count()) return;
+    rule_.count = demand::inverse_sampler(
+        demand::poisson_law(model_.customer_rate * time, "the number of customers to draw at once"));
+  }
+
+  const Site& site_;
+  Model model_;
+  kernels::WalkRule rule_;
+};
+
+}  // namespace
+
+kernels::CycleJob make_cycle_job(const Site& site, const Model& model, const std::vector<Policy>& policies,
+                                 Estimator estimator, const Context& context,
+                                 std::vector<std::string>& warnings) {
+  kernels::CycleJob job{runtime::stream_of(context)};
+  tabulate_customers(site, model, job, warnings);
+  double unit_rate = 0;
+  for (const ModelItem& item : model.items) unit_rate += item.demand.rate();
+  for (const Policy& policy : policies) {
+    double duration = 0;
+    job.rules.push_back(RuleBuilder(site, model, estimator).build(policy, duration));
+    // Counts are 32 bits within a cycle, which leaves room for cycles twenty times as long as usual.
+    if (unit_rate * duration > demand::kLargestPoissonMean) {
+      throw LimitError(fmt::format(
+          "under {} a cycle has about {:.2g} units of demand, beyond the limit of {:g}; use evaluate",
+          to_string(policy), unit_rate * duration, demand::kLargestPoissonMean));
+    }
+    job.expected_events = std::max(job.expected_events, model.customer_rate * duration);
+  }
+  return job;
+}
+
+}  // namespace restock::vending
