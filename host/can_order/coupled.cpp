@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "family/family.hpp"
 #include "numerics/statistics.hpp"
 #include "restock/error.hpp"
@@ -54,7 +55,8 @@ kernels::FamilyJob make_job(const std::vector<ItemModel>& models, const std::vec
       weights.push_back(models[i].demand().customer_rate() * sizes[units]);
     }
     if (job.yields.size() + weights.size() > 1e8)
-      throw LimitError("the family has too many positions to simulate; give --replications 0");
+      throw LimitError("the family has too many positions to simulate",
+                       {remedy::use(Setting::kReplications, "0")});
   }
   job.outcomes = kernels::AliasTable(weights);
   return job;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "can_order/coupled.hpp"
+#include "core/remedies.hpp"
 #include "restock/error.hpp"
 #include "restock/site.hpp"
 #include "runtime/checks.hpp"
@@ -128,7 +129,7 @@ class Decomposition {
   bool settled_ = false;
 };
 
-/// Without --verify, the rules that the user gave stay as they are.
+/// Without `verify`, the rules that the user gave stay as they are.
 void meet_model_targets(const std::vector<ItemModel>& models, Decomposition& decomposition) {
   for (std::size_t i = 0; i < models.size(); ++i) {
     while (!models[i].item().rule &&
@@ -159,7 +160,7 @@ void verify(const std::vector<ItemModel>& models, Decomposition& decomposition,
     can_order::simulate_family(models, options, context, family);
   }
   family.converged = false;
-  family.warnings.emplace_back("--verify did not converge: some item still misses its fill rate");
+  family.warnings.emplace_back("raising the levels did not converge: some item still misses its fill rate");
 }
 
 void warn_of_misses(const std::vector<ItemModel>& models, CanOrderFamily& family) {
@@ -169,11 +170,10 @@ void warn_of_misses(const std::vector<ItemModel>& models, CanOrderFamily& family
   }
   if (missing.empty()) return;
   const CanOrderItem& first = models[missing[0]].item();
-  family.warnings.push_back(
-      fmt::format("in the simulated system {} of {} items miss their fill rate ('{}' gets {:.4f} for {}); "
-                  "--verify raises their levels",
-                  missing.size(), models.size(), first.name, family.simulated[missing[0]].fill_rate.value,
-                  *first.fill_rate));
+  family.warnings.push_back(fmt::format(
+      "in the simulated system {} of {} items miss their fill rate ('{}' gets {:.4f} for {})", missing.size(),
+      models.size(), first.name, family.simulated[missing[0]].fill_rate.value, *first.fill_rate));
+  family.remedies[family.warnings.back()] = {remedy::use(Setting::kVerify)};
 }
 
 }  // namespace

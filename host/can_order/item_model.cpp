@@ -59,8 +59,8 @@ const CanOrderItem& checked(const CanOrderItem& item) {
   try {
     check_numbers(item);
   } catch (const InputError& error) {
-    throw InputError(item.name.empty() ? error.what()
-                                       : fmt::format("item '{}': {}", item.name, error.what()));
+    if (item.name.empty()) throw;
+    error.rethrow_at(fmt::format("item '{}'", item.name));
   }
   return item;
 }

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <utility>
 
+#include "core/remedies.hpp"
 #include "numerics/special.hpp"
 #include "restock/error.hpp"
 
@@ -86,8 +87,8 @@ Opponents::Opponents(const GameRules& rules) {
         1.0 * others * end() * (18 * std::sqrt(mean) * (40 + others) * mean / 2 + 1.0 * end() * end() / 6) >
             kMostSteps) {
       throw LimitError(
-          "these players and rates are too many for eq. 7's second term; use --first-term-only, or a shorter "
-          "period");
+          "these players and rates are too many for eq. 7's second term, unless the period is made shorter",
+          {remedy::use(Setting::kFirstTermOnly)});
     }
     std::vector<double> log_factorial;
     for (int total = 0; total < end(); ++total) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "demand/poisson_law.hpp"
 #include "game/regression.hpp"
 #include "game/stage.hpp"
@@ -20,8 +21,9 @@ void check(const std::vector<Observation>& history, const GameOptions& options) 
   game::check_rules(options.rules);
   runtime::require_between("the number of periods", static_cast<double>(history.size()), 2, 10'000);
   if (options.warm_up > static_cast<int>(history.size())) {
-    throw InputError(fmt::format("the history has {} periods, fewer than the --warm-up of {}", history.size(),
-                                 options.warm_up));
+    throw InputError(fmt::format("the history has {} periods, fewer than the warm-up of {}", history.size(),
+                                 options.warm_up),
+                     {remedy::lower(Setting::kWarmUp)});
   }
   runtime::require_between("the warm-up", options.warm_up, options.intercept ? 3 : 2, 1e4);
   runtime::require_between("the smoothing weight", options.smoothing, 0, 1);

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "restock/error.hpp"
 
 namespace restock::game {
@@ -69,17 +70,17 @@ std::vector<double> regress(std::span<const Observation> history, bool intercept
   const std::size_t size = intercept ? 3 : 2;
   if (std::all_of(history.begin(), history.end(), [](const Observation& seen) { return seen.demand == 0; })) {
     throw InputError(
-        fmt::format("demand is 0 in all of the first {} periods, so there is no rate to fit; raise --warm-up",
-                    history.size()));
+        fmt::format("demand is 0 in all of the first {} periods, so there is no rate to fit", history.size()),
+        {remedy::raise(Setting::kWarmUp)});
   }
   auto coefficients = solve_normal_equations(
       history, size, [](const Observation& seen) { return std::pair(1.0, std::log(seen.demand + 0.5)); });
   if (!coefficients) {
     throw InputError(
         fmt::format("over the first {} periods the two costs are collinear{}, so their effects on demand "
-                    "cannot be told apart; "
-                    "raise --warm-up, or use a history in which they vary",
-                    history.size(), intercept ? " with each other or the intercept" : ""));
+                    "cannot be told apart until they vary",
+                    history.size(), intercept ? " with each other or the intercept" : ""),
+        {remedy::raise(Setting::kWarmUp)});
   }
   for (int iteration = 0; iteration < 60; ++iteration) {
     auto step = solve_normal_equations(history, size, [&](const Observation& seen) {
@@ -102,8 +103,9 @@ std::vector<double> regress(std::span<const Observation> history, bool intercept
   throw InputError(
       fmt::format("the regression on the first {} periods did not converge, as happens when the costs "
                   "separate the periods with "
-                  "no demand from the others; raise --warm-up",
-                  history.size()));
+                  "no demand from the others",
+                  history.size()),
+      {remedy::raise(Setting::kWarmUp)});
 }
 
 }  // namespace restock::game

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/remedies.hpp"
 #include "io/text.hpp"
 
 namespace restock::io {
@@ -62,12 +63,11 @@ Moment DateColumn::read(const Table& table) {
   if (needs_order && order_ == DateOrder::kAuto) order_ = settle_order(table);
   const std::optional<int> day = parts->day(order_);
   if (!day) {
-    table.fail(column,
-               fmt::format("there is no date {}{}{}", excerpt(last_text_),
-                           needs_order ? fmt::format(", read {}", order_name(order_)) : "",
-                           needs_order && settled_by_line_ > 0
-                               ? fmt::format(" as line {} requires; see --date-order", settled_by_line_)
-                               : ""));
+    std::string problem = "there is no date " + excerpt(last_text_);
+    if (!needs_order) table.fail(column, problem);
+    problem += fmt::format(", read {}", order_name(order_));
+    if (settled_by_line_ > 0) problem += fmt::format(" as line {} requires", settled_by_line_);
+    table.fail(column, problem, {remedy::check(Setting::kDateOrder)});
   }
   return last_ = {*day + parts->seconds.value_or(0) / 86400, parts->offset_minutes.value_or(0) / 1440.0,
                   parts->seconds.has_value()};
@@ -100,8 +100,10 @@ DateOrder DateColumn::settle_order(const Table& table) {
   if (readings.size() == 1 || (!day_and_month_differ && readings.back().order != DateOrder::kYearFirst))
     return readings.front().order;
   table.fail(columns_.front(),
-             fmt::format("{} may be {} or {}, and no other row settles it; give --date-order dmy, mdy or ymd",
-                         excerpt(last_text_), order_name(readings[0].order), order_name(readings[1].order)));
+             fmt::format("{} may be {} or {}, and no other row settles it", excerpt(last_text_),
+                         order_name(readings[0].order), order_name(readings[1].order)),
+             {remedy::use(Setting::kDateOrder, "dmy"), remedy::use(Setting::kDateOrder, "mdy"),
+              remedy::use(Setting::kDateOrder, "ymd")});
 }
 
 std::optional<std::string> DateColumn::note() const {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/remedies.hpp"
 #include "io/text.hpp"
 #include "restock/error.hpp"
 
@@ -52,15 +53,15 @@ std::vector<std::size_t> required(const Table& table, const Names& names) {
   return columns;
 }
 
-std::size_t guessed(const Table& table, const Names& usual, const char* flag) {
+std::size_t guessed(const Table& table, const Names& usual, const char* role, Setting setting) {
   if (const auto column = first_of(table, usual)) return *column;
-  throw InputError(
-      fmt::format("{}: no column has a usual name for the {}; name it with --{}. The header has {}",
-                  table.name(), flag, flag, table.header_text()));
+  throw InputError(fmt::format("{}: no column has a usual name for the {}; the header has {}", table.name(),
+                               role, table.header_text()),
+                   {remedy::give(setting)});
 }
 
 std::vector<std::size_t> guess_time(const Table& table) {
-  const std::size_t column = guessed(table, Usual().time, "time");
+  const std::size_t column = guessed(table, Usual().time, "time", Setting::kTimeColumns);
   const auto clock = first_of(table, {"time", "transtime", "zeit", "uhrzeit"});
   Table first = table.restarted();
   if (clock && *clock != column && first.next() &&
@@ -93,13 +94,15 @@ SalesLogReader::SalesLogReader(const Source& source, LogOptions options)
 void SalesLogReader::choose_columns() {
   const LogColumns& given = options_.columns;
   const Usual usual;
-  if (given.time.size() > 2) throw InputError("--time takes one column, or a date column and a time column");
+  if (given.time.size() > 2)
+    throw InputError("the time is one column, or a date column and a time column",
+                     {remedy::check(Setting::kTimeColumns)});
   const std::vector<std::size_t> time =
       given.time.empty() ? guess_time(table_) : required(table_, given.time);
   item_columns_ = required(table_, given.item);
   if (item_columns_.empty()) {
     if (const auto machine = first_of(table_, usual.machine)) item_columns_.push_back(*machine);
-    item_columns_.push_back(guessed(table_, usual.item, "item"));
+    item_columns_.push_back(guessed(table_, usual.item, "item", Setting::kItemColumns));
   }
   quantity_column_ = optional_column(table_, given.quantity, usual.quantity);
   price_column_ = optional_column(table_, given.price, usual.price);
@@ -137,8 +140,8 @@ int SalesLogReader::item_index(const Table& table) {
   const std::size_t column = item_columns_.back();
   const std::string name = name_of(table, item_columns_);
   if (items_.size() == kMostItems)
-    table.fail(column, fmt::format("there are more than {} items, the limit; is --item the right column?",
-                                   kMostItems));
+    table.fail(column, fmt::format("there are more than {} items, the limit", kMostItems),
+               {remedy::check(Setting::kItemColumns)});
   if (name.size() > kLongestName)
     table.fail(column, fmt::format("the item's name is longer than {} bytes, the limit", kLongestName));
   const auto listed = listed_slots_.find(name);
@@ -216,7 +219,7 @@ SalesLog SalesLogReader::as_log(std::function<void(const LeftOutRow&)> on_left_o
       try {
         take(sale);
       } catch (const LimitError& error) {
-        throw LimitError(fmt::format("{}, line {}: {}", table.name(), table.line(), error.what()));
+        error.rethrow_at(fmt::format("{}, line {}", table.name(), table.line()));
       }
     }
     if (used == 0) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "core/remedies.hpp"
 #include "io/number_text.hpp"
 #include "io/text.hpp"
 #include "restock/error.hpp"
@@ -183,9 +184,10 @@ double Table::number(std::size_t column) {
   }
   const std::optional<double> value = mark == DecimalMark::kPoint ? readings.with_point : readings.with_comma;
   if (value) return *value;
-  const bool other_mark = readings.with_point || readings.with_comma;
-  fail(column, excerpt(content) +
-                   (other_mark ? " does not fit the --decimal that was given" : " is not a finite number"));
+  if (!readings.with_point && !readings.with_comma)
+    fail(column, excerpt(content) + " is not a finite number");
+  fail(column, excerpt(content) + " does not fit the decimal mark that was given",
+       {remedy::check(Setting::kDecimalMark)});
 }
 
 DecimalMark Table::settle_decimal_mark(std::size_t column) {
@@ -204,8 +206,9 @@ DecimalMark Table::settle_decimal_mark(std::size_t column) {
   // Programs that separate cells with commas write decimal points.
   if (!seen.comma && !has_comma && delimiter_ == ',') return mark = DecimalMark::kPoint;
   const NumberReadings readings = read_number(cell(column));
-  fail(column, fmt::format("{} may be {} or {}; give --decimal point or --decimal comma",
-                           excerpt(cell(column)), *readings.with_point, *readings.with_comma));
+  fail(column,
+       fmt::format("{} may be {} or {}", excerpt(cell(column)), *readings.with_point, *readings.with_comma),
+       {remedy::use(Setting::kDecimalMark, "point"), remedy::use(Setting::kDecimalMark, "comma")});
 }
 
 double Table::amount(std::size_t column) {
@@ -225,16 +228,17 @@ int Table::whole(std::size_t column, int least, int most) {
   return static_cast<int>(value);
 }
 
-void Table::fail(std::size_t column, std::string_view problem) const {
+void Table::fail(std::size_t column, std::string_view problem, Remedies remedies) const {
   const std::string label = column < header_.size() ? fmt::format(" ({})", header_[column]) : "";
-  throw InputError(fmt::format("{}, line {}, column {}{}: {}", name(), line(), column + 1, label, problem));
+  throw InputError(fmt::format("{}, line {}, column {}{}: {}", name(), line(), column + 1, label, problem),
+                   std::move(remedies));
 }
 
 void Table::at_column(std::size_t column, const std::function<void()>& step) const {
   try {
     step();
   } catch (const InputError& error) {
-    fail(column, error.what());
+    fail(column, error.what(), error.remedies());
   }
 }
 

@@ -10,6 +10,7 @@
 
 #include "io/date_text.hpp"
 #include "io/record_reader.hpp"
+#include "restock/error.hpp"
 
 namespace restock::io {
 
@@ -54,7 +55,7 @@ class Table {
   double amount(std::size_t column);  ///< Not negative.
   int whole(std::size_t column, int least, int most);
 
-  [[noreturn]] void fail(std::size_t column, std::string_view problem) const;
+  [[noreturn]] void fail(std::size_t column, std::string_view problem, Remedies remedies = {}) const;
 
   /// Runs `step`, and gives any `InputError` from it this row and column.
   void at_column(std::size_t column, const std::function<void()>& step) const;

@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <memory>
 
+#include "core/remedies.hpp"
 #include "restock/error.hpp"
 
 namespace restock::io {
@@ -145,18 +146,20 @@ std::string TextSource::detect_encoding() {
   const Utf8Census census = count_utf8(bytes_);
   if (census.faults == 0) return "";
   if (census.sequences >= census.faults || head.starts_with("\xEF\xBB\xBF")) {
-    throw InputError(fmt::format(
-        "{}, line {}: the file mixes UTF-8 with another encoding; save it again, or give --encoding", name_,
-        line_at(bytes_, census.first_fault)));
+    throw InputError(
+        fmt::format("{}, line {}: the file mixes UTF-8 with another encoding, so it is best saved again",
+                    name_, line_at(bytes_, census.first_fault)),
+        {remedy::give(Setting::kEncoding)});
   }
-  note_ = name_ + " is not UTF-8, so it was read as Windows-1252; if names look wrong, give --encoding";
+  note_ = name_ + " is not UTF-8, so it was read as Windows-1252, and names may look wrong";
   return "WINDOWS-1252";
 }
 
 void TextSource::transcode(const std::string& encoding) {
   iconv_t handle = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(handle) == -1) {
-    throw InputError(fmt::format("unknown --encoding '{}'; iconv -l lists the names", encoding));
+    throw InputError(fmt::format("unknown encoding '{}' (iconv -l lists the names)", encoding),
+                     {remedy::check(Setting::kEncoding)});
   }
   const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
   Bytes converted;
@@ -173,9 +176,9 @@ void TextSource::transcode(const std::string& encoding) {
     const bool broken = stopped && (errno == EILSEQ || unread == got);
     converted.append({output.data(), output.size() - room});
     if (broken) {
-      throw InputError(
-          fmt::format("{}, line {}: the text is not valid {}; save it as UTF-8, or give --encoding", name_,
-                      line_at(converted, converted.size()), encoding));
+      throw InputError(fmt::format("{}, line {}: the text is not valid {}, so it is best saved as UTF-8",
+                                   name_, line_at(converted, converted.size()), encoding),
+                       {remedy::give(Setting::kEncoding)});
     }
     offset += got - unread;
   }

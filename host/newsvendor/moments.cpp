@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "core/remedies.hpp"
 #include "demand/loss_table.hpp"
 #include "demand/poisson_law.hpp"
 #include "newsvendor/plans.hpp"
@@ -90,9 +91,9 @@ std::vector<Imbalance> exact_imbalances(const PerStudy& study, const std::vector
   const double steps = static_cast<double>(estimates.rates.size()) * study.horizon *
                        (static_cast<double>(ratios.size()) + 10 * std::sqrt(study.rate * study.horizon));
   if (steps > kMostExactSteps) {
-    throw LimitError(fmt::format(
-        "the exact method would take {:.1g} steps, beyond the limit of {:g}; use --method simulate", steps,
-        kMostExactSteps));
+    throw LimitError(fmt::format("the exact method would take {:.1g} steps, beyond the limit of {:g}", steps,
+                                 kMostExactSteps),
+                     {remedy::use(Setting::kMethod, "simulate")});
   }
   constexpr int kPeriodsAtOnce = 64;
   std::vector<Imbalance> totals(ratios.size() + 1, Imbalance{0, 0});
@@ -124,7 +125,8 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
       static_cast<double>(study.replications) * study.horizon * (3e-9 + 6e-11 * plans),
       table_bytes * runtime::thread_count(context), table_bytes + kBytesPerBatch};
   if (const auto reason = runtime::shortfall(context, demands)) {
-    throw LimitError("this grid and horizon " + *reason + "; use fewer cells");
+    throw LimitError("a grid of this many cells and this horizon " + *reason,
+                     {remedy::raise(Setting::kMemoryBudget)});
   }
   const kernels::Executor executor = runtime::place(context, demands);
 

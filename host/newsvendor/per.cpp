@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "demand/poisson_law.hpp"
 #include "newsvendor/moments.hpp"
 #include "newsvendor/plans.hpp"
@@ -53,9 +54,11 @@ void check_study(const PerStudy& study) {
   runtime::require_between("the reserve", study.reserve, -1e9, 1e9);
   check_timeline(study.stock, study.lead_time, study.horizon, study.discount, study.rate * study.horizon);
   if (study.reserve != 0 && study.baseline != Baseline::kMean)
-    throw InputError("a reserve belongs to --baseline mean only");
+    throw InputError("a reserve belongs to the mean baseline only",
+                     {remedy::use(Setting::kBaseline, "mean")});
   if (study.method == PerMethod::kExact && study.baseline == Baseline::kReactive) {
-    throw InputError("the reactive baseline looks at demand, so it has no exact cost; use --method simulate");
+    throw InputError("the reactive baseline looks at demand, so it has no exact cost",
+                     {remedy::use(Setting::kMethod, "simulate")});
   }
   if (study.method == PerMethod::kSimulate && study.replications < 2)
     throw InputError("a standard error needs at least 2 replications");

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/host_device.hpp"
+#include "core/remedies.hpp"
 #include "numerics/special.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
@@ -125,10 +126,12 @@ Reviews::Reviews(PeriodicItem item) : item_(std::move(item)), demand_(item_.rate
 
 demand::Window Reviews::law_at(double time) const {
   if (item_.rate * time > kMostUnits) {
-    throw LimitError(fmt::format(
-        "the demand over a lead time and an interval reaches {:.3g} units, beyond the limit of {:g}; "
-        "count in larger units, or use Brownian demand (--sigma)",
-        item_.rate * time, kMostUnits));
+    throw LimitError(
+        fmt::format(
+            "the demand over a lead time and an interval reaches {:.3g} units, beyond the limit of {:g}; "
+            "count in larger units, or make demand Brownian",
+            item_.rate * time, kMostUnits),
+        {remedy::give(Setting::kSigma)});
   }
   demand::Window law;
   demand_.capped(time, 1 << 28, 1e-22, law);

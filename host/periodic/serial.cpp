@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "core/remedies.hpp"
 #include "numerics/special.hpp"
 #include "periodic/review.hpp"
 #include "restock/error.hpp"
@@ -130,8 +131,8 @@ SerialPolicy solve_serial(const SerialSystem& system, std::optional<double> inte
   const double store_cost = system.store.fixed_cost;
   if (!interval && store_cost == 0 && (!multiple || system.depot_fixed_cost == 0)) {
     throw InputError(
-        "with no fixed cost the store is best supplied continuously; give --interval, or a fixed cost above "
-        "0");
+        "with no fixed cost the store is best supplied continuously, so there is no best interval",
+        {remedy::give(Setting::kInterval)});
   }
   std::map<int, SerialPolicy> known;
   const auto cost = [&](int n) {
@@ -150,9 +151,8 @@ SerialPolicy solve_serial(const SerialSystem& system, std::optional<double> inte
     previous = best;
     for (int n = std::max(1, previous - 2); n <= previous + 2; ++n) {
       if (n > periodic::kMostMultiple)
-        throw LimitError(
-            "the search did not converge: the best multiple is above 1000; give --multiple or a longer "
-            "--interval");
+        throw LimitError("the search did not converge: the best multiple is above 1000",
+                         {remedy::give(Setting::kMultiple), remedy::raise(Setting::kInterval)});
       if (cost(n) < cost(best)) best = n;
     }
   }

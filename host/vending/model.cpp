@@ -41,7 +41,7 @@ void check_site(const Site& site) {
     try {
       check_item(site.items[i]);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}", label(site, i), error.what()));
+      error.rethrow_at(label(site, i));
     }
     slots += site.items[i].slots;
   }

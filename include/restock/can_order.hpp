@@ -8,6 +8,7 @@
 
 #include "restock/batches.hpp"
 #include "restock/context.hpp"
+#include "restock/error.hpp"
 #include "restock/estimate.hpp"
 
 namespace restock {
@@ -72,6 +73,7 @@ struct CanOrderFamily {
   bool converged = true;
   Backend backend = Backend::kCpu;
   std::vector<std::string> warnings;
+  WarningRemedies remedies;
 };
 
 CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items, const CanOrderOptions& options = {},

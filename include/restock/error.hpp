@@ -1,24 +1,106 @@
+// What the library throws. A message states the cause; what would help comes apart from it, as remedies, so
+// that each caller can put that in its own terms.
 #pragma once
 
+#include <map>
+#include <memory>
 #include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "restock/export.hpp"
 
 namespace restock {
 
+/// An input that a remedy refers to, named after its field or argument.
+enum class Setting {
+  kBackend,        ///< `Context::backend`
+  kMemoryBudget,   ///< `Context::memory_budget`
+  kMethod,         ///< `SolveOptions::method` or `PerStudy::method`
+  kEstimator,      ///< `SimulateOptions::estimator`
+  kReplications,   ///< The `replications` of any options.
+  kTotalSlots,     ///< `AllocateOptions::total_slots`
+  kLeastSlots,     ///< `SlotRange::least`
+  kMostSlots,      ///< `SlotRange::most`
+  kBatchWindow,    ///< `FitOptions::batch_window`; the value "auto" is `automatic_window`.
+  kUntil,          ///< `FitOptions::until`
+  kEncoding,       ///< `TableFormat::encoding`
+  kDecimalMark,    ///< `TableFormat::decimal`
+  kDateOrder,      ///< `TableFormat::date_order`
+  kTimeColumns,    ///< `LogColumns::time`
+  kItemColumns,    ///< `LogColumns::item`
+  kBaseline,       ///< `PerStudy::baseline`
+  kSigma,          ///< `PeriodicItem::sigma`
+  kInterval,       ///< The `interval` of `solve_serial`.
+  kMultiple,       ///< The `multiple` of `solve_serial`.
+  kVerify,         ///< `CanOrderOptions::verify`
+  kWarmUp,         ///< `GameOptions::warm_up`
+  kFirstTermOnly,  ///< `GameRules::first_term_only`
+};
+
+/// One change that may answer an error or a warning.
+struct Remedy {
+  enum class Action { kUse, kGive, kRaise, kLower, kCheck };
+
+  Action action = Action::kGive;
+  Setting setting = Setting::kBackend;
+  std::string value;  ///< For `kUse`: the name of a choice, or a number. Empty for a switch.
+};
+
+/// Alternatives, the likeliest first.
+using Remedies = std::vector<Remedy>;
+
+/// The remedies of those warnings that have any, under the warning's text.
+using WarningRemedies = std::map<std::string, Remedies>;
+
+/// The part of an error that says what would help.
+class RESTOCK_API Remediable {
+ public:
+  /// Empty if the message says it all.
+  Remedies remedies() const { return remedies_ ? *remedies_ : Remedies(); }
+
+ protected:
+  Remediable() = default;
+  explicit Remediable(Remedies remedies) : remedies_(std::make_shared<const Remedies>(std::move(remedies))) {}
+
+ private:
+  std::shared_ptr<const Remedies> remedies_;  // Shared, because copying an exception must not throw.
+};
+
 /// The caller's mistake: bad input or usage. Any other exception is a failure of the machine or of the
 /// library.
-class InputError : public std::invalid_argument {
+class RESTOCK_API InputError : public std::invalid_argument, public Remediable {
  public:
   using std::invalid_argument::invalid_argument;
+  InputError(const std::string& message, Remedies remedies)
+      : std::invalid_argument(message), Remediable(std::move(remedies)) {}
+
+  /// Throws the same kind of error, with `place` and a colon before its message.
+  [[noreturn]] virtual void rethrow_at(const std::string& place) const {
+    throw InputError(place + ": " + what(), remedies());
+  }
 };
 
 /// The input is sound, but the job is beyond a stated limit or the memory budget.
-class LimitError : public InputError {
+class RESTOCK_API LimitError : public InputError {
  public:
   using InputError::InputError;
+
+  [[noreturn]] void rethrow_at(const std::string& place) const override {
+    throw LimitError(place + ": " + what(), remedies());
+  }
+};
+
+/// A fault of the GPU or of its runtime, and not of the job: the same call can succeed on the CPU.
+class RESTOCK_API DeviceError : public std::runtime_error, public Remediable {
+ public:
+  using std::runtime_error::runtime_error;
+  DeviceError(const std::string& message, Remedies remedies)
+      : std::runtime_error(message), Remediable(std::move(remedies)) {}
 };
 
 /// `Context::progress` asked to stop.
-class Cancelled : public std::runtime_error {
+class RESTOCK_API Cancelled : public std::runtime_error {
  public:
   explicit Cancelled(const char* message = "interrupted") : std::runtime_error(message) {}
 };

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "restock/error.hpp"
 #include "restock/solve.hpp"
 
 namespace restock {
@@ -50,6 +51,7 @@ struct Fit {
   std::vector<std::optional<double>> dispersion;
   double dispersion_window = 0;
   std::vector<std::string> warnings;
+  WarningRemedies remedies;
 };
 
 Fit fit(const SalesLog& log, const FitOptions& options = {});
@@ -85,7 +87,7 @@ struct Replay {
   std::vector<std::int64_t> units_by_item;
   std::vector<ReplayedPolicy> policies;
   Backend backend = Backend::kCpu;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  ///< They include the fit's, whose remedies are in `fit`.
 };
 
 Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& context = {});

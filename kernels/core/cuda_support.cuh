@@ -2,8 +2,6 @@
 #pragma once
 
 #include <cuda_runtime.h>
-#include <thrust/device_free.h>
-#include <thrust/device_malloc.h>
 
 #include <cstddef>
 #include <memory>
@@ -13,6 +11,7 @@
 
 #include "core/device.hpp"
 #include "core/host_device.hpp"
+#include "core/remedies.hpp"
 
 #define RESTOCK_CUDA(call) ::restock::kernels::check_cuda((call), #call)
 
@@ -24,7 +23,8 @@ inline void check_cuda(cudaError_t status, const char* call) {
   }
 }
 
-/// Device storage from Thrust. Unlike `thrust::device_vector` it launches no kernel to initialise or destroy.
+/// Device storage. Unlike `thrust::device_vector` it launches no kernel to initialise or destroy, and it
+/// spares each kernel the compilation of Thrust.
 template <class T>
 class DeviceBuffer {
  public:
@@ -41,12 +41,15 @@ class DeviceBuffer {
     if (size > capacity_) {
       data_.reset();
       capacity_ = 0;
-      try {
-        data_.reset(thrust::device_malloc<T>(size).get());
-      } catch (const std::bad_alloc&) {
-        throw DeviceError("out of device memory for " + std::to_string(size * sizeof(T)) +
-                          " more bytes; lower --memory, or use --backend cpu");
+      T* memory = nullptr;
+      const cudaError_t status = cudaMalloc(&memory, size * sizeof(T));
+      if (status == cudaErrorMemoryAllocation) {
+        static_cast<void>(cudaGetLastError());  // It must not fail a later call.
+        throw DeviceError("out of device memory for " + std::to_string(size * sizeof(T)) + " more bytes",
+                          {remedy::lower(Setting::kMemoryBudget), remedy::use(Setting::kBackend, "cpu")});
       }
+      check_cuda(status, "cudaMalloc");
+      data_.reset(memory);
       capacity_ = size;
     }
     size_ = size;
@@ -80,12 +83,8 @@ class DeviceBuffer {
 
  private:
   struct Free {
-    void operator()(T* pointer) const {
-      try {
-        thrust::device_free(thrust::device_ptr<T>(pointer));
-      } catch (const std::exception&) {  // Only after an earlier fault, which a checked call reports.
-      }
-    }
+    // It fails only after an earlier fault, which a checked call reports.
+    void operator()(T* pointer) const { static_cast<void>(cudaFree(pointer)); }
   };
 
   std::unique_ptr<T, Free> data_;

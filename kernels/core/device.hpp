@@ -1,16 +1,9 @@
 #pragma once
 
 #include <cstddef>
-#include <stdexcept>
 #include <string>
 
 namespace restock::kernels {
-
-/// A fault of the GPU or its runtime, and not of the job.
-class DeviceError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 // Defined only in builds with CUDA: call them under `if constexpr (kWithCuda)`.
 

@@ -11,7 +11,6 @@ class RowSummer {
 
  private:
   DeviceBuffer<double> sums_;
-  DeviceBuffer<unsigned char> scratch_;
 };
 
 }  // namespace restock::kernels

@@ -79,7 +79,8 @@ void DeviceRanking::add_item(int item, DeviceBuffer<unsigned char>& scratch) {
   const auto count =
       static_cast<std::uint32_t>(parents);  // With a 64-bit count, CUB's scan spills registers.
   if (count != parents)
-    throw DeviceError("a GPU enumerates at most 2^32 states; use --method split or lattice");
+    throw LimitError("a GPU enumerates at most 2^32 states",
+                     {remedy::use(Setting::kMethod, "split"), remedy::use(Setting::kMethod, "lattice")});
   DeviceBuffer<std::uint64_t> ends(parents);
   launch_for_each(parents, CountChildren{view, item, fee.data(), ends.data()});
   run_cub(scratch, [&](void* storage, std::size_t& bytes) {

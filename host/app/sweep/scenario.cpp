@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "commands/site_arguments.hpp"
-#include "core/device.hpp"
 #include "io/text.hpp"
 #include "restock/error.hpp"
 #include "sweep/folder.hpp"
@@ -138,7 +137,7 @@ Outcome ScenarioRunner::run(std::uint64_t scenario, Context context, bool& short
     throw;
   } catch (const std::bad_alloc&) {
     throw;
-  } catch (const kernels::DeviceError&) {
+  } catch (const DeviceError&) {
     throw;
   } catch (const std::exception& error) {
     short_of_memory = dynamic_cast<const LimitError*>(&error) != nullptr;

@@ -9,6 +9,7 @@
 
 #include "core/device.hpp"
 #include "core/host_device.hpp"
+#include "core/remedies.hpp"
 #include "restock/error.hpp"
 #include "runtime/resources.hpp"
 #include "runtime/shared_work.hpp"
@@ -66,7 +67,8 @@ void check_context(const Context& context) {
   std::string reason;
   const int count = gpu_count(reason);
   if (count == 0)
-    throw InputError(fmt::format("no GPU for the cuda back end ({}); use --backend cpu", reason));
+    throw InputError(fmt::format("no GPU for the cuda back end ({})", reason),
+                     {remedy::use(Setting::kBackend, "cpu")});
   if (context.device >= count) {
     throw InputError(
         fmt::format("there is no device {}: the GPUs are numbered 0 to {}", context.device, count - 1));

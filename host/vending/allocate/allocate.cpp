@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/remedies.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "vending/allocate/cycle_allocation.hpp"
@@ -41,10 +42,11 @@ std::vector<SlotRange> checked_ranges(const Site& site, const AllocateOptions& o
     most += ranges[i].most;
   }
   if (options.total_slots < least || options.total_slots > most) {
-    throw InputError(
-        fmt::format("--total-slots is {}, but the items take at least {} and at most {}; change it, or "
-                    "--min-slots or --max-slots",
-                    options.total_slots, least, most));
+    throw InputError(fmt::format("the total of slots is {}, but the items take at least {} and at most {}",
+                                 options.total_slots, least, most),
+                     options.total_slots < least
+                         ? Remedies{remedy::raise(Setting::kTotalSlots), remedy::lower(Setting::kLeastSlots)}
+                         : Remedies{remedy::lower(Setting::kTotalSlots), remedy::raise(Setting::kMostSlots)});
   }
   for (SlotRange& range : ranges)
     range.most = std::min(range.most, range.least + options.total_slots - static_cast<int>(least));
@@ -230,7 +232,7 @@ Allocation allocate(const Site& site, const AllocateOptions& options, const Cont
   }
   const vending::Optimum& optimum = search.optimum();
   if (std::isinf(optimum.rule.cost.cost_rate))
-    throw InputError("some item is at the floor even when full; raise --min-slots above the floor");
+    throw InputError("some item is at the floor even when full", {remedy::raise(Setting::kLeastSlots)});
   result.slots = search.slots();
   result.cost_rate = optimum.rule.cost.cost_rate;
   result.policy = {Policy::Kind::kTrigger, optimum.rule.threshold};

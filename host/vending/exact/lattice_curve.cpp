@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "lattice/lattice.hpp"
 #include "restock/error.hpp"
 #include "runtime/shared_work.hpp"
@@ -73,7 +74,7 @@ class LatticeCurve final : public CostCurve {
         plan_(first_plan(model, cap, tolerance)),
         executor_(runtime::place(context, lattice_demands(model, cap, tolerance))) {
     if (const auto reason = shortfall(plan_))
-      throw LimitError("the lattice method " + *reason + "; raise --memory");
+      throw LimitError("the lattice method " + *reason, {remedy::raise(Setting::kMemoryBudget)});
     compute(plan_);
   }
 

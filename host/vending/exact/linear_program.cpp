@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/remedies.hpp"
 #include "restock/error.hpp"
 #include "runtime/placement.hpp"
 
@@ -22,15 +23,16 @@ int level_count(const ModelItem& item) { return (item.limit == kNoLimit ? item.s
 
 void check_linear_program(const Model& model) {
   if (RESTOCK_WITH_CLP == 0)
-    throw InputError("this build has no Clp, which the lp method needs; use --method auto");
-  if (model.has_batches) throw InputError("the lp method does not cover batch demand; use --method lattice");
+    throw InputError("this build has no Clp, which the lp method needs",
+                     {remedy::use(Setting::kMethod, "auto")});
+  if (model.has_batches)
+    throw InputError("the lp method does not cover batch demand", {remedy::use(Setting::kMethod, "lattice")});
   double states = 1;
   for (const ModelItem& item : model.items) states *= level_count(item);
   if (states > kMostStates) {
     throw LimitError(
-        fmt::format("the lp method takes up to {} states, and this site has {:.3g}; use --method split or "
-                    "--method lattice",
-                    kMostStates, states));
+        fmt::format("the lp method takes up to {} states, and this site has {:.3g}", kMostStates, states),
+        {remedy::use(Setting::kMethod, "split"), remedy::use(Setting::kMethod, "lattice")});
   }
 }
 
@@ -135,8 +137,8 @@ double solve_linear_program(const Model& model, const Context& context) {
   constexpr int kStoppedByHandler = 5;
   if (simplex.status() == kStoppedByHandler) throw Cancelled();
   if (!simplex.isProvenOptimal()) {
-    throw LimitError(
-        fmt::format("Clp did not reach an optimum (status {}); use --method auto", simplex.status()));
+    throw LimitError(fmt::format("Clp did not reach an optimum (status {})", simplex.status()),
+                     {remedy::use(Setting::kMethod, "auto")});
   }
   return simplex.objectiveValue() / kTotalFlow * model.full_cost() * model.customer_rate;
 }

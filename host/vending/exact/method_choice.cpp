@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/remedies.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "vending/exact/lattice_curve.hpp"
@@ -41,8 +42,9 @@ std::string_view method_name(Method method) {
 void check_options(const SolveOptions& options) {
   runtime::require_between("the tolerance", options.tolerance, 1e-15, 0.5);
   if (options.method >= Method::kLinearProgram) {
-    throw InputError(fmt::format("{} is not one of the exact methods that can be asked for here; use auto",
-                                 method_name(options.method)));
+    throw InputError(fmt::format("{} is not one of the exact methods that can be asked for here",
+                                 method_name(options.method)),
+                     {remedy::use(Setting::kMethod, "auto")});
   }
 }
 
@@ -57,9 +59,12 @@ MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& o
   if (options.method != Method::kAuto) {
     const auto reason = options.method == Method::kLattice ? std::nullopt : obstacle(options.method);
     if (reason) {
-      const bool split_fits = options.method == Method::kEnumerate && !obstacle(Method::kSplit);
-      throw LimitError(fmt::format("the {} method {}; use --method {}lattice", method_name(options.method),
-                                   *reason, split_fits ? "split or --method " : ""));
+      Remedies remedies;
+      if (options.method == Method::kEnumerate && !obstacle(Method::kSplit)) {
+        remedies.push_back(remedy::use(Setting::kMethod, "split"));
+      }
+      remedies.push_back(remedy::use(Setting::kMethod, "lattice"));
+      throw LimitError(fmt::format("the {} method {}", method_name(options.method), *reason), remedies);
     }
     order_ = {options.method};
     return;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/remedies.hpp"
 #include "numerics/special.hpp"
 #include "restock/error.hpp"
 #include "restock/logs.hpp"
@@ -164,8 +165,9 @@ void warn_of_bursts(Fit& fit) {
   fit.warnings.push_back(fmt::format(
       "demand is far from Poisson for {} of {} items: their totals over {:g} days vary over twice as much "
       "({:.1f} times "
-      "for '{}'), so costs will be forecast too low; --batch-window auto allows for that",
+      "for '{}'), so costs will be forecast too low",
       count, fit.items.size(), fit.dispersion_window, *fit.dispersion[worst], fit.items[worst].name));
+  fit.remedies[fit.warnings.back()] = {remedy::use(Setting::kBatchWindow, "auto")};
 }
 
 void warn_of_gap(const Census& census, Fit& fit) {
@@ -193,9 +195,11 @@ Fit fit(const SalesLog& log, const FitOptions& options) {
     const double days = *options.until - result.first_day;
     if (days < 1 || days >= static_cast<double>(result.days) || days != std::floor(days)) {
       throw InputError(
-          fmt::format("--train-until must be a date after the log's first day and no later than its last; "
-                      "it is day {:g} of {}",
-                      days + 1, result.days));
+          fmt::format(
+              "the fitted days must end at a date after the log's first day and no later than its last; "
+              "it is day {:g} of {}",
+              days + 1, result.days),
+          {remedy::check(Setting::kUntil)});
     }
     result.days = static_cast<std::int64_t>(days);
   }
@@ -219,8 +223,9 @@ Fit fit(const SalesLog& log, const FitOptions& options) {
   }
   if (2 * *result.batch_window > static_cast<double>(result.days)) {
     throw InputError(
-        fmt::format("--batch-window {:g} needs at least two whole windows, but there are {} days",
-                    *result.batch_window, result.days));
+        fmt::format("a batch window of {:g} needs at least two whole windows, but there are {} days",
+                    *result.batch_window, result.days),
+        {remedy::lower(Setting::kBatchWindow)});
   }
   measure_dispersion(log, census, *result.batch_window, result);
   // Geometric batches of mean m give totals whose variance is 2m − 1 times their mean.

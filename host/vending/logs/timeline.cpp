@@ -5,6 +5,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "core/remedies.hpp"
 #include "core/samplers.hpp"
 #include "restock/error.hpp"
 #include "runtime/placement.hpp"
@@ -69,9 +70,9 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
     (sale.has_time_of_day ? events_ : undated)
         .push_back({time - sale.utc_offset, position[sale.item], sale.units});
     if (2.0 * sizeof(Event) * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
-      throw LimitError(
-          fmt::format("a replay holds every sale, and these need more than the budget of {}; raise --memory",
-                      runtime::format_bytes(memory_budget)));
+      throw LimitError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
+                                   runtime::format_bytes(memory_budget)),
+                       {remedy::raise(Setting::kMemoryBudget)});
     }
   });
   // Spreadsheets write a bare date as its midnight.

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "demand/poisson_law.hpp"
 #include "restock/error.hpp"
 #include "runtime/placement.hpp"
@@ -104,9 +105,8 @@ class RuleBuilder {
     shape.fixed_time = length;
     if (!shape.counts_losses) {
       if (length < model_.lead_time) {
-        throw InputError(
-            "the conditional estimator does not cover a cycle shorter than the lead time; use --estimator "
-            "plain");
+        throw InputError("the conditional estimator does not cover a cycle shorter than the lead time",
+                         {remedy::use(Setting::kEstimator, "plain")});
       }
       shape.wait = Wait::kForCount;
       shape.counted_time = length - model_.lead_time;

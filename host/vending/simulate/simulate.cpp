@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "numerics/statistics.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
@@ -137,13 +138,14 @@ kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, 
   for (const kernels::WalkRule& rule : job.rules) tables += 16.0 * static_cast<double>(rule.height.size());
   const bool fits_gpu = job.slots.size() <= kernels::kMostItemsOnGpu;
   if (!fits_gpu && context.backend == Backend::kCuda) {
-    throw LimitError(
-        fmt::format("the GPU simulates up to {} items; use --backend cpu", kernels::kMostItemsOnGpu));
+    throw LimitError(fmt::format("the GPU simulates up to {} items", kernels::kMostItemsOnGpu),
+                     {remedy::use(Setting::kBackend, "cpu")});
   }
   const double seconds = cycles * rules * (kSecondsPerCycle + kSecondsPerEvent * job.expected_events);
   const runtime::Demands demands{fits_gpu ? seconds : 0, tables,
                                  tables + batch * (24 + 8 * kColumns * rules)};
-  if (const auto reason = runtime::shortfall(context, demands)) throw LimitError("the simulation " + *reason);
+  if (const auto reason = runtime::shortfall(context, demands))
+    throw LimitError("the simulation " + *reason, {remedy::raise(Setting::kMemoryBudget)});
   return runtime::place(context, demands);
 }
 
