@@ -92,7 +92,7 @@ void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions
   std::vector<Moments> fills(models.size());
   Moments total;
   for (std::uint64_t first = 0; first < options.replications; first += batch) {
-    runtime::report_progress(context, static_cast<double>(first) / count);
+    report_progress(context, static_cast<double>(first) / count);
     const std::size_t runs = std::min(batch, options.replications - first);
     const std::vector<kernels::ItemRun> results = kernels::run_family(job, first, runs, executor);
     std::vector<double> run_costs(runs, 0.0);

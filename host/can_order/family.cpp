@@ -81,7 +81,7 @@ class Decomposition {
   /// its opportunity rate, β = f + d·(total − β − μ), their total solves one linear equation. Returns as
   /// `sweep`.
   double newton_step() {
-    runtime::report_progress(context_, std::nullopt);
+    report_progress(context_, std::nullopt);
     double total = outside_rate_;
     for (const CanOrderResult& result : results_) total += result.trigger_rate;
     std::vector<std::pair<double, double>> lines;  // β = first + second · total
@@ -108,7 +108,7 @@ class Decomposition {
   /// Updates the items in turn, and returns how much the trigger rates moved, as a share of their sum.
   template <class Update>
   double sweep(Update update) {
-    runtime::report_progress(context_, std::nullopt);
+    report_progress(context_, std::nullopt);
     std::vector<double> later(results_.size() + 1, outside_rate_);
     for (std::size_t i = results_.size(); i-- > 0;) later[i] = later[i + 1] + results_[i].trigger_rate;
     double earlier = 0;
@@ -185,7 +185,7 @@ CanOrderResult solve_can_order_item(const CanOrderItem& item, double opportunity
 
 CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items, const CanOrderOptions& options,
                                const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   runtime::require_between("the number of items", static_cast<double>(items.size()), 1, kMostItems);
   runtime::require_amount("the opportunity rate", options.opportunity_rate);
   if (options.replications == 1 || (options.verify && options.replications == 0))

@@ -49,7 +49,7 @@ std::vector<GamePeriod> plan_periods(const std::vector<Observation>& history, co
     stage.major_cost = std::lerp(stage.major_cost, history[seen - 1].major_cost, options.smoothing);
     stage.minor_cost = std::lerp(stage.minor_cost, history[seen - 1].minor_cost, options.smoothing);
     if (seen < options.warm_up) continue;
-    runtime::report_progress(context, std::nullopt);
+    report_progress(context, std::nullopt);
     std::vector<double> coefficients = game::regress(std::span(history).first(seen), options.intercept);
     stage.rate = game::predict(coefficients, stage.major_cost, stage.minor_cost);
     const double safety = options.safety_factor * std::sqrt(stage.rate);
@@ -130,7 +130,7 @@ std::vector<PathPoint> trace_path(const std::vector<Observation>& history,
 
 GameResult play_game(const std::vector<Observation>& history, const GameOptions& options,
                      const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   check(history, options);
   const game::Opponents opponents(options.rules);
   GameResult result{plan_periods(history, options, opponents, context)};

@@ -253,10 +253,23 @@ std::optional<DateParts> split_date(std::string_view text) {
   return DateScanner(text).scan();
 }
 
+}  // namespace restock::io
+
+namespace restock {
+
+std::optional<double> parse_date(std::string_view text, DateOrder order) {
+  const std::optional<io::DateParts> date = io::split_date(text);
+  if (!date || date->seconds.value_or(0) != 0) return std::nullopt;
+  const bool spelling_settles_it =
+      date->order != DateOrder::kAuto || date->form == io::DateParts::Form::kDays;
+  if (!spelling_settles_it && order == DateOrder::kAuto) return std::nullopt;
+  return date->day(order);
+}
+
 std::string iso_date(double day) {
   const date::year_month_day date{date::sys_days(date::days(static_cast<int>(std::floor(day))))};
   return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
                      static_cast<unsigned>(date.day()));
 }
 
-}  // namespace restock::io
+}  // namespace restock

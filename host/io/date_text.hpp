@@ -7,9 +7,9 @@
 #include <string>
 #include <string_view>
 
-namespace restock::io {
+#include "restock/tables.hpp"
 
-enum class DateOrder { kAuto, kDayFirst, kMonthFirst, kYearFirst };
+namespace restock::io {
 
 /// A date taken apart, before the order of its numbers is known.
 struct DateParts {
@@ -27,8 +27,5 @@ struct DateParts {
 };
 
 std::optional<DateParts> split_date(std::string_view text);
-
-/// As 2022-01-31.
-std::string iso_date(double day);
 
 }  // namespace restock::io

@@ -1,25 +1,52 @@
-#include "io/family_table.hpp"
+// The table of items that share an order cost.
+#include <fmt/core.h>
 
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "io/item_table.hpp"
 #include "restock/error.hpp"
+#include "runtime/checks.hpp"
 
-namespace restock::io {
+namespace restock {
+namespace {
+
+struct FamilyRow {
+  CanOrderItem item;  ///< Without its two setup costs.
+  std::optional<double> minor_cost;
+  std::optional<double> sigma;
+};
+
+/// A law such as "1:0.5 2:0.5".
+std::vector<LeadTime> parse_lead_times(std::string_view text) {
+  std::vector<LeadTime> law;
+  double total = 0;
+  for (const auto& [length, probability] : io::parse_law(text)) {
+    law.push_back({length, probability});
+    total += probability;
+  }
+  if (std::abs(total - 1) > 1e-6) {
+    throw InputError("the lead times' probabilities sum to " + std::to_string(total) +
+                     "; they must sum to 1");
+  }
+  return law;
+}
 
 std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat& format,
-                                         std::optional<double> lead_time, std::vector<std::string>& notes) {
-  Table table(source, format, {"item", "rate", "lead_time", "holding", "shortage", "fill_rate"});
-  ItemNames names(table);
+                                         std::optional<double> lead_time, Notes* notes) {
+  io::Table table(source, format, {"item", "rate", "lead_time", "holding", "shortage", "fill_rate"});
+  io::ItemNames names(table);
   const std::size_t rate = table.require("rate");
   const std::size_t holding = table.require("holding");
   const auto lead = lead_time ? table.find("lead_time") : table.require("lead_time");
-  const auto shortage = table.find("shortage"), penalty = table.find("penalty"),
-             fill_rate = table.find("fill_rate");
-  const auto minor_cost = table.find("minor_cost"), sigma = table.find("sigma"),
-             order_up_to = table.find("order_up_to");
+  const auto shortage = table.find("shortage");
+  const auto penalty = table.find("penalty");
+  const auto fill_rate = table.find("fill_rate");
+  const auto minor_cost = table.find("minor_cost");
+  const auto sigma = table.find("sigma");
+  const auto order_up_to = table.find("order_up_to");
   table.declare_numbers({rate, holding, lead, shortage, penalty, fill_rate, minor_cost, sigma});
-  const BatchColumns batches(table);
+  const io::BatchColumns batches(table);
   const auto filled = [&](std::optional<std::size_t> column) {
     return column && !table.cell(*column).empty();
   };
@@ -37,32 +64,75 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
   std::vector<FamilyRow> rows;
   while (table.next()) {
     if (rows.size() == kMostItems) table.fail(0, "there are more than 100000 items, the limit");
-    CanOrderItem item{names.read(table),           positive(rate),
-                      batches.read(table),         {},
-                      positive(holding),           amount(shortage).value_or(0),
-                      amount(penalty).value_or(0), amount(fill_rate)};
+    CanOrderItem item;
+    item.name = names.read(table);
+    item.rate = positive(rate);
+    item.batches = batches.read(table);
+    item.holding_cost = positive(holding);
+    item.shortage_cost = amount(shortage).value_or(0);
+    item.penalty = amount(penalty).value_or(0);
+    item.fill_rate = amount(fill_rate);
     if (item.fill_rate >= 1)
       table.fail(
           *fill_rate,
           "a fill rate of 1 or more cannot be met with any finite stock; give one below 1, such as 0.99");
     if (filled(lead) && table.cell(*lead).find(':') != std::string_view::npos) {
-      table.at_column(*lead, [&] {
-        double total = 0;
-        for (const auto& [length, probability] : parse_law(table.cell(*lead)))
-          total += item.lead_time.emplace_back(LeadTime{length, probability}).probability;
-        if (std::abs(total - 1) > 1e-6)
-          throw InputError("the lead times' probabilities sum to " + std::to_string(total) +
-                           "; they must sum to 1");
-      });
+      table.at_column(*lead, [&] { item.lead_time = parse_lead_times(table.cell(*lead)); });
     } else {
       item.lead_time = {{filled(lead) || !lead_time ? table.amount(*lead) : *lead_time}};
     }
     if (filled(order_up_to)) item.rule = {level("order_up_to"), level("can_order"), level("must_order")};
-    rows.push_back({std::move(item), amount(minor_cost), amount(sigma)});
+    const std::optional<double> own_minor_cost = amount(minor_cost);
+    const std::optional<double> own_sigma = amount(sigma);
+    rows.push_back({std::move(item), own_minor_cost, own_sigma});
   }
   names.require_some(table);
-  for (const auto& more : {table.notes(), names.notes()}) notes.insert(notes.end(), more.begin(), more.end());
+  table.add_notes_to(notes);
+  if (notes != nullptr) notes->add(names.notes());
   return rows;
 }
 
-}  // namespace restock::io
+}  // namespace
+
+std::vector<CanOrderItem> read_can_order_items(const Source& source, double fixed_cost,
+                                               const FamilyDefaults& defaults, const TableFormat& format,
+                                               Notes* notes) {
+  runtime::require_amount("the fixed cost", fixed_cost);
+  runtime::require_amount("the minor cost", defaults.minor_cost);
+  if (defaults.minor_cost > fixed_cost) {
+    throw InputError(
+        "the minor cost is above the fixed cost, which is the whole cost of an order for one item and "
+        "includes it",
+        {remedy::lower(Setting::kMinorCost)});
+  }
+  std::vector<CanOrderItem> items;
+  for (FamilyRow& row : read_family_table(source, format, defaults.lead_time, notes)) {
+    if (row.sigma) {
+      throw InputError(
+          fmt::format("item '{}': can-order does not cover Brownian demand; leave out sigma", row.item.name));
+    }
+    row.item.joining_cost = row.minor_cost.value_or(defaults.minor_cost);
+    row.item.trigger_cost = row.minor_cost ? fixed_cost - defaults.minor_cost + *row.minor_cost : fixed_cost;
+    items.push_back(std::move(row.item));
+  }
+  return items;
+}
+
+PeriodicTable read_periodic_items(const Source& source, const FamilyDefaults& defaults,
+                                  const TableFormat& format, Notes* notes) {
+  PeriodicTable table;
+  for (const auto& [item, minor_cost, sigma] : read_family_table(source, format, defaults.lead_time, notes)) {
+    if (item.lead_time.size() > 1 || item.shortage_cost == 0 || item.fill_rate || item.penalty > 0) {
+      throw InputError(
+          fmt::format("item '{}': a joint plan needs a shortage cost and a fixed lead time; can-order covers "
+                      "fill_rate, penalty and random lead times",
+                      item.name));
+    }
+    table.names.push_back(item.name);
+    table.items.push_back({item.rate, item.lead_time[0].length, minor_cost.value_or(defaults.minor_cost),
+                           item.holding_cost, item.shortage_cost, item.batches, sigma});
+  }
+  return table;
+}
+
+}  // namespace restock

@@ -119,12 +119,4 @@ void File::fail(const char* action) const {
   throw std::runtime_error(fmt::format("cannot {} {}: {}", action, name_, last_error()));
 }
 
-std::string read_whole_file(const std::string& path) {
-  const File file(path, O_RDONLY);
-  std::string text;
-  std::string block(1 << 16, '\0');
-  while (const std::size_t got = file.read(block.data(), block.size())) text.append(block, 0, got);
-  return text;
-}
-
 }  // namespace restock::io

@@ -43,6 +43,4 @@ class File {
   std::string name_;
 };
 
-std::string read_whole_file(const std::string& path);
-
 }  // namespace restock::io

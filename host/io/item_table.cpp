@@ -50,16 +50,6 @@ std::vector<std::pair<double, double>> parse_law(std::string_view text) {
   return law;
 }
 
-std::vector<BatchSize> parse_batch_sizes(std::string_view text) {
-  std::vector<BatchSize> sizes;
-  for (const auto& [units, probability] : parse_law(text)) {
-    if (units != std::floor(units) || std::abs(units) > 1e9)
-      throw InputError(fmt::format("a batch size must be a whole number, not {}", units));
-    sizes.push_back({static_cast<int>(units), probability});
-  }
-  return sizes;
-}
-
 std::string ItemNames::read(const Table& table, std::string_view group) {
   std::string name(table.text(column_));
   if (name.empty()) table.fail(column_, "the item's name is missing; fill it in, or delete the row");
@@ -70,8 +60,9 @@ std::string ItemNames::read(const Table& table, std::string_view group) {
                            excerpt(name), known->second));
   }
   if (is_total(name)) {
-    notes_.push_back(fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum",
-                                 table.name(), table.line(), excerpt(name)));
+    notes_.warnings.push_back(
+        fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum", table.name(),
+                    table.line(), excerpt(name)));
   }
   return name;
 }
@@ -108,9 +99,38 @@ Batches BatchColumns::read(Table& table) const {
   return batches;
 }
 
+}  // namespace restock::io
+
+namespace restock {
+
+std::vector<BatchSize> parse_batch_sizes(std::string_view text) {
+  std::vector<BatchSize> sizes;
+  for (const auto& [units, probability] : io::parse_law(text)) {
+    if (units != std::floor(units) || std::abs(units) > 1e9) {
+      throw InputError(fmt::format("a batch size must be a whole number, not {}", units));
+    }
+    sizes.push_back({static_cast<int>(units), probability});
+  }
+  return sizes;
+}
+
+bool has_site_column(const Source& source, const TableFormat& format) {
+  return io::Table(source, format, {"item", "site"}).find("site").has_value();
+}
+
+std::vector<Item> read_items(const Source& source, const TableFormat& format, Notes* notes) {
+  ItemTable table = read_item_table(source, format);
+  if (table.sites.size() > 1) {
+    throw InputError(fmt::format("the site column of {} names {} sites, where one is wanted", source.name,
+                                 table.sites.size()));
+  }
+  if (notes != nullptr) notes->add(table.notes);
+  return std::move(table.sites.front().items);
+}
+
 ItemTable read_item_table(const Source& source, const TableFormat& format) {
-  Table table(source, format, {"item", "slots", "rate", "stockout_cost"});
-  ItemNames names(table);
+  io::Table table(source, format, {"item", "slots", "rate", "stockout_cost"});
+  io::ItemNames names(table);
   const std::size_t slots = table.require("slots");
   const std::size_t rate = table.require("rate");
   const std::size_t cost = table.require("stockout_cost");
@@ -122,9 +142,10 @@ ItemTable read_item_table(const Source& source, const TableFormat& format) {
                                                   : std::nullopt;
   };
   table.declare_numbers({slots, rate, cost});
-  const BatchColumns batches(table);
+  const io::BatchColumns batches(table);
 
-  ItemTable result{.notes = table.notes()};
+  ItemTable result;
+  table.add_notes_to(&result.notes);
   while (table.next()) {
     const std::string site_name(site ? table.text(*site) : "");
     const auto [index, is_new] = result.site_index.try_emplace(site_name, result.sites.size());
@@ -132,14 +153,18 @@ ItemTable read_item_table(const Source& source, const TableFormat& format) {
     std::vector<Item>& items = result.sites[index->second].items;
     if (items.size() == kMostItems)
       table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
-    items.push_back({names.read(table, site_name), table.whole(slots, 0, kMostSlotsPerItem),
-                     table.amount(rate), table.amount(cost), batches.read(table)});
-    if (is_sum_of_others(items))
+    Item& item = items.emplace_back();
+    item.name = names.read(table, site_name);
+    item.slots = table.whole(slots, 0, kMostSlotsPerItem);
+    item.rate = table.amount(rate);
+    item.stockout_cost = table.amount(cost);
+    item.batches = batches.read(table);
+    if (io::is_sum_of_others(items))
       table.fail(slots, "this row is the sum of those above it, and not an item; delete it");
     if (least || most) result.sites[index->second].slot_limits.push_back({limit(least), limit(most)});
   }
   names.require_some(table);
-  result.notes.insert(result.notes.end(), names.notes().begin(), names.notes().end());
+  result.notes.add(names.notes());
   return result;
 }
 
@@ -154,7 +179,7 @@ std::string format_item_table(const std::vector<Item>& items, const std::vector<
                                 any_moments ? ",batch_mean,batch_cv2" : "",
                                 slot_limits.empty() ? "" : ",min_slots,max_slots");
   for (const Item& item : items) {
-    csv += fmt::format("{},{},{},{}", csv_text(item.name), item.slots, item.rate, item.stockout_cost);
+    csv += fmt::format("{},{},{},{}", text::csv_field(item.name), item.slots, item.rate, item.stockout_cost);
     if (any_sizes) csv += ',';
     for (const BatchSize& size : item.batches.sizes) {
       csv += fmt::format("{}{}:{}", csv.back() == ',' ? "" : " ", size.units, size.probability);
@@ -170,4 +195,4 @@ std::string format_item_table(const std::vector<Item>& items, const std::vector<
   return csv;
 }
 
-}  // namespace restock::io
+}  // namespace restock

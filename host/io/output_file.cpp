@@ -1,5 +1,3 @@
-#include "io/output_file.hpp"
-
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
@@ -7,59 +5,64 @@
 #include <filesystem>
 #include <random>
 
+#include "io/file.hpp"
 #include "restock/error.hpp"
+#include "restock/files.hpp"
 
-namespace restock::io {
+namespace restock {
 
-namespace fs = std::filesystem;
+struct OutputFile::State {
+  std::string target;
+  std::string draft;  ///< Empty once it is committed, and for a device or a pipe.
+  io::File file;
+  std::string pending;
+};
 
-std::string unique_token() {
-  std::random_device entropy;
-  return fmt::format("{:08x}{:08x}", entropy(), entropy());
-}
-
-OutputFile::OutputFile(const std::string& path) : target_(path) {
+OutputFile::OutputFile(const std::string& path) : state_(std::make_unique<State>()) {
+  namespace fs = std::filesystem;
   if (path.empty()) throw InputError("an output file's name is empty");
   std::error_code ignored;
   const fs::file_status status = fs::status(path, ignored);
-  if (fs::exists(status) &&
-      (!fs::is_regular_file(status) || path == "/dev/stdout" || path.starts_with("/dev/fd/"))) {
-    file_ = File(path, O_WRONLY | O_APPEND);
+  const bool exists = fs::exists(status);
+  if (exists && (!fs::is_regular_file(status) || path == "/dev/stdout" || path.starts_with("/dev/fd/"))) {
+    state_->file = io::File(path, O_WRONLY | O_APPEND);
     return;
   }
-  if (fs::exists(status)) target_ = fs::canonical(path);
-  const fs::path folder = fs::path(target_).parent_path();
+
+  state_->target = exists ? fs::canonical(path).string() : path;
+  const fs::path folder = fs::path(state_->target).parent_path();
   const std::string draft = folder / fmt::format(".restock-{}.part", unique_token());
   try {
-    file_ = File(draft, O_WRONLY | O_CREAT | O_EXCL);
+    state_->file = io::File(draft, O_WRONLY | O_CREAT | O_EXCL);
   } catch (const InputError&) {
     const bool missing = !folder.empty() && !fs::is_directory(folder, ignored);
     throw InputError(
         fmt::format("cannot write {}: its folder {}", path, missing ? "does not exist" : "is not writable"));
   }
-  draft_ = draft;
-  file_.rename_in_messages(path);
-  if (fs::exists(status)) fs::permissions(draft_, status.permissions(), ignored);
+  state_->draft = draft;
+  state_->file.rename_in_messages(path);
+  if (exists) fs::permissions(draft, status.permissions(), ignored);
 }
 
 OutputFile::~OutputFile() {
-  if (!draft_.empty()) unlink(draft_.c_str());
+  if (!state_->draft.empty()) unlink(state_->draft.c_str());
 }
 
 void OutputFile::write(std::string_view text) {
-  pending_ += text;
-  if (pending_.size() < (1 << 20)) return;
-  file_.write(pending_);
-  pending_.clear();
+  constexpr std::size_t kBytesPerWrite = 1 << 20;
+  state_->pending += text;
+  if (state_->pending.size() < kBytesPerWrite) return;
+  state_->file.write(state_->pending);
+  state_->pending.clear();
 }
 
 void OutputFile::commit() {
-  file_.write(pending_);
-  file_.sync();
-  file_.close();
-  if (draft_.empty()) return;
-  fs::rename(draft_, target_);
-  draft_.clear();
+  state_->file.write(state_->pending);
+  state_->file.sync();
+  state_->file.close();
+  if (state_->draft.empty()) return;
+  std::filesystem::rename(state_->draft, state_->target);
+  state_->draft.clear();
 }
 
 void write_whole_file(const std::string& path, std::string_view text) {
@@ -68,4 +71,17 @@ void write_whole_file(const std::string& path, std::string_view text) {
   file.commit();
 }
 
-}  // namespace restock::io
+std::string read_whole_file(const std::string& path) {
+  const io::File file(path, O_RDONLY);
+  std::string text;
+  std::string block(1 << 16, '\0');
+  while (const std::size_t got = file.read(block.data(), block.size())) text.append(block, 0, got);
+  return text;
+}
+
+std::string unique_token() {
+  std::random_device entropy;
+  return fmt::format("{:08x}{:08x}", entropy(), entropy());
+}
+
+}  // namespace restock

@@ -7,6 +7,7 @@
 #include "core/remedies.hpp"
 #include "io/text.hpp"
 #include "restock/error.hpp"
+#include "runtime/checks.hpp"
 
 namespace restock::io {
 namespace {
@@ -77,16 +78,18 @@ std::optional<std::size_t> optional_column(const Table& table, const std::string
 
 std::string name_of(const Table& table, const std::vector<std::size_t>& columns) {
   std::string name;
-  for (const std::size_t column : columns) (name += name.empty() ? "" : "/") += table.text(column);
+  for (const std::size_t column : columns) {
+    if (!name.empty()) name += '/';
+    name += table.text(column);
+  }
   return name;
 }
 
 }  // namespace
 
 SalesLogReader::SalesLogReader(const Source& source, LogOptions options)
-    : options_(std::move(options)),
-      table_(source, options_.format, expected_names(options_.columns)),
-      notes_(table_.notes()) {
+    : options_(std::move(options)), table_(source, options_.format, expected_names(options_.columns)) {
+  table_.add_notes_to(&account_.notes);
   choose_columns();
   if (options_.slots_table) read_slots_table();
 }
@@ -108,20 +111,20 @@ void SalesLogReader::choose_columns() {
   price_column_ = optional_column(table_, given.price, usual.price);
   table_.declare_numbers({quantity_column_, price_column_});
   dates_.emplace(time, options_.format.date_order);
-  for (const std::size_t column : time) taken_.time.push_back(table_.header()[column]);
-  for (const std::size_t column : item_columns_) taken_.item.push_back(table_.header()[column]);
-  if (quantity_column_) taken_.quantity = table_.header()[*quantity_column_];
-  if (price_column_) taken_.price = table_.header()[*price_column_];
+  for (const std::size_t column : time) account_.columns.time.push_back(table_.header()[column]);
+  for (const std::size_t column : item_columns_) account_.columns.item.push_back(table_.header()[column]);
+  if (quantity_column_) account_.columns.quantity = table_.header()[*quantity_column_];
+  if (price_column_) account_.columns.price = table_.header()[*price_column_];
 }
 
 /// It names items as the log does, or in one `item` column.
 void SalesLogReader::read_slots_table() {
-  Names expected = taken_.item;
+  Names expected = account_.columns.item;
   expected.insert(expected.end(), {"item", "slots", "capacity"});
   Table table(*options_.slots_table, options_.format, expected);
-  const bool like_log = std::all_of(taken_.item.begin(), taken_.item.end(),
+  const bool like_log = std::all_of(account_.columns.item.begin(), account_.columns.item.end(),
                                     [&](const std::string& name) { return table.find(name).has_value(); });
-  const std::vector<std::size_t> names = required(table, like_log ? taken_.item : Names{"item"});
+  const std::vector<std::size_t> names = required(table, like_log ? account_.columns.item : Names{"item"});
   const std::size_t slots =
       table.find("slots") || !table.find("capacity") ? table.require("slots") : table.require("capacity");
   while (table.next()) {
@@ -132,7 +135,7 @@ void SalesLogReader::read_slots_table() {
     if (!listed_slots_.emplace(name, table.whole(slots, 0, kMostSlotsPerItem)).second)
       table.fail(names.back(), "duplicate item " + excerpt(name));
   }
-  for (const std::string& note : table.notes()) notes_.push_back(note);
+  table.add_notes_to(&account_.notes);
 }
 
 int SalesLogReader::item_index(const Table& table) {
@@ -189,48 +192,66 @@ std::vector<Item> SalesLogReader::items() {
   for (const auto& [name, slots] : listed_slots_) {
     if (!index_of_name_.contains(name)) all.push_back({name, slots, 0, options_.stockout_cost});
   }
-  if (all.size() > items_.size()) {
-    notes_.push_back(fmt::format("{} items of {} are not in the log, so their rate is 0; the first is {}",
-                                 all.size() - items_.size(), options_.slots_table->name,
-                                 excerpt(all[items_.size()].name)));
+  if (all.size() > items_.size() && !std::exchange(noted_unsold_, true)) {
+    account_.notes.warnings.push_back(fmt::format(
+        "{} items of {} are not in the log, so their rate is 0; the first is {}", all.size() - items_.size(),
+        options_.slots_table->name, excerpt(all[items_.size()].name)));
   }
   return all;
 }
 
-SalesLog SalesLogReader::as_log(std::function<void(const LeftOutRow&)> on_left_out,
-                                std::function<void(double)> on_progress) {
-  const auto scan = [this, left_out = std::move(on_left_out),
-                     progress = std::move(on_progress)](const std::function<void(const Sale&)>& take) {
-    const bool is_first_scan = rows_ == 0;
-    std::uint64_t row = 0;
-    std::uint64_t used = 0;
-    for (Table table = table_.restarted(); table.next(); ++row) {
-      if (row % 65536 == 0 && progress) progress(table.share_read());
-      Sale sale{.item = -1};
-      std::string detail;
-      const std::optional<std::string> reason = read_sale(table, sale, detail);
-      if (reason && is_first_scan && left_out) left_out({table.line(), *reason, detail});
-      used += reason ? 0 : 1;
-      if (reason && !dates_->is_date(table)) continue;
-      const Moment moment = dates_->read(table);
-      sale.time = moment.time;
-      sale.utc_offset = moment.utc_offset;
-      sale.has_time_of_day = moment.has_time_of_day;
-      try {
-        take(sale);
-      } catch (const LimitError& error) {
-        error.rethrow_at(fmt::format("{}, line {}", table.name(), table.line()));
-      }
+void SalesLogReader::scan(const std::function<void(const Sale&)>& take, const Context& context) {
+  constexpr std::uint64_t kRowsPerReport = 1 << 16;
+  const bool is_first_scan = account_.rows == 0;
+  std::uint64_t rows = 0;
+  std::uint64_t sales = 0;
+  for (Table table = table_.restarted(); table.next(); ++rows) {
+    if (rows % kRowsPerReport == 0) report_progress(context, table.share_read());
+    Sale sale{.item = -1};
+    std::string detail;
+    const std::optional<std::string> reason = read_sale(table, sale, detail);
+    if (!reason) {
+      ++sales;
+    } else {
+      if (is_first_scan) leave_out({table.line(), *reason, detail});
+      if (!dates_->is_date(table)) continue;  // With a date, the row still counts for the log's length.
     }
-    if (used == 0) {
-      throw InputError(
-          table_.name() +
-          (row == 0 ? " is empty: it has a header but no rows"
-                    : " has no usable row: each is a return, or blank, or above its item's capacity"));
+    const Moment moment = dates_->read(table);
+    sale.time = moment.time;
+    sale.utc_offset = moment.utc_offset;
+    sale.has_time_of_day = moment.has_time_of_day;
+    try {
+      take(sale);
+    } catch (const LimitError& error) {
+      error.rethrow_at(fmt::format("{}, line {}", table.name(), table.line()));
     }
-    rows_ = row;
-  };
-  return {scan, [this] { return items(); }};
+  }
+  if (rows == 0) throw InputError(table_.name() + " is empty: it has a header but no rows");
+  if (sales == 0) {
+    throw InputError(table_.name() +
+                     " has no usable row: each is a return, or blank, or above its item's capacity");
+  }
+  account_.rows = rows;
+  account_.date_note = dates_->note();
+}
+
+void SalesLogReader::leave_out(const LeftOutRow& row) {
+  ++account_.rows_left_out[row.reason];
+  if (options_.on_left_out) options_.on_left_out(row);
 }
 
 }  // namespace restock::io
+
+restock::LogFile restock::read_log(const Source& source, const LogOptions& options, const Context& context) {
+  if (options.slots.has_value() == options.slots_table.has_value()) {
+    throw InputError("a log needs its items' slots: either one number for all, or a table");
+  }
+  if (options.slots) runtime::require_between("the slots", *options.slots, 1, kMostSlotsPerItem);
+  runtime::require_amount("the stockout cost", options.stockout_cost);
+  const auto reader = std::make_shared<io::SalesLogReader>(source, options);
+  LogFile log;
+  log.scan = [reader, context](const std::function<void(const Sale&)>& take) { reader->scan(take, context); };
+  log.items = [reader] { return reader->items(); };
+  log.account = [reader] { return reader->account(); };
+  return log;
+}

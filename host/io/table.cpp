@@ -50,12 +50,23 @@ struct MarksSeen {
 Table::Table(const Source& source, const TableFormat& format, const std::vector<std::string>& expected)
     : source_(std::make_shared<TextSource>(source, format.encoding)),
       format_(format),
-      records_(*source_, ',') {
-  find_header(expected);
-  records_ = RecordReader(*source_, delimiter_);
-  while (records_.line() < header_line_) records_.next();
+      records_(*source_, ','),
+      columns_(source.columns) {
+  if (columns_) {
+    take_header_from_columns();
+  } else {
+    find_header(expected);
+  }
+  skip_to_first_row();
   for (const std::string& column : header_) keys_.push_back({name_key(column), key_without_unit(column)});
   decimal_marks_.assign(header_.size(), DecimalMark::kAuto);
+}
+
+void Table::skip_to_first_row() {
+  rows_read_ = 0;
+  if (columns_) return;
+  records_ = RecordReader(*source_, delimiter_);
+  while (records_.line() < header_line_) records_.next();
 }
 
 void Table::find_header(const std::vector<std::string>& expected) {
@@ -86,8 +97,8 @@ void Table::find_header(const std::vector<std::string>& expected) {
         header_.clear();
         for (const std::string_view field : records.fields()) header_.emplace_back(trim(field));
       }
-    } catch (const InputError&
-                 error) {  // Usually the wrong delimiter; a real fault comes again when rows are read.
+    } catch (const InputError& error) {
+      // Usually the wrong delimiter; a real fault comes again when rows are read.
       if (first_fault.empty()) first_fault = error.what();
     }
   }
@@ -134,6 +145,7 @@ void Table::declare_numbers(const std::vector<std::optional<std::size_t>>& colum
 }
 
 bool Table::next() {
+  if (columns_) return next_in_columns();
   while (records_.next()) {
     const auto& fields = records_.fields();
     if (std::all_of(fields.begin(), fields.end(), [](std::string_view field) { return trim(field).empty(); }))
@@ -156,23 +168,27 @@ bool Table::next() {
 }
 
 double Table::share_read() const {
+  if (columns_) return static_cast<double>(rows_read_) / static_cast<double>(row_count_);
   return static_cast<double>(records_.offset()) / static_cast<double>(source_->bytes().size());
 }
 
 Table Table::restarted() const {
   Table copy = *this;
-  copy.records_ = RecordReader(*source_, delimiter_);
-  while (copy.records_.line() < header_line_) copy.records_.next();
+  copy.skip_to_first_row();
   return copy;
 }
 
 std::string_view Table::cell(std::size_t column) const {
+  if (columns_) return cell_in_columns(column);
   return column < records_.fields().size() ? trim(records_.fields()[column]) : std::string_view();
 }
 
-std::string_view Table::text(std::size_t column) const { return unguard(cell(column)); }
+std::string_view Table::text(std::size_t column) const {
+  return columns_ ? cell(column) : unguard(cell(column));
+}
 
 double Table::number(std::size_t column) {
+  if (const auto value = number_in_columns(column); value && std::isfinite(*value)) return *value;
   const std::string_view content = cell(column);
   if (content.empty()) fail(column, "the number is missing; fill it in");
   const NumberReadings readings = read_number(content);
@@ -242,9 +258,23 @@ void Table::at_column(std::size_t column, const std::function<void()>& step) con
   }
 }
 
-std::vector<std::string> Table::notes() const {
-  if (source_->note()) return {*source_->note()};
-  return {};
+void Table::add_notes_to(Notes* notes) const {
+  if (notes == nullptr || !source_->note()) return;
+  notes->warnings.push_back(*source_->note());
+  notes->remedies[*source_->note()] = {remedy::give(Setting::kEncoding)};
 }
 
 }  // namespace restock::io
+
+void restock::scan_table(const Source& source, const std::string& known_column,
+                         const std::function<void(const std::vector<std::string>&)>& header,
+                         const std::function<void(const std::vector<std::string_view>&)>& row,
+                         const TableFormat& format) {
+  io::Table table(source, format, {known_column});
+  header(table.header());
+  std::vector<std::string_view> cells(table.header().size());
+  while (table.next()) {
+    for (std::size_t column = 0; column < cells.size(); ++column) cells[column] = table.text(column);
+    row(cells);
+  }
+}

@@ -14,15 +14,6 @@
 
 namespace restock::io {
 
-enum class DecimalMark { kAuto, kPoint, kComma };
-
-/// What a file cannot always say about itself.
-struct TableFormat {
-  std::string encoding;
-  DecimalMark decimal = DecimalMark::kAuto;
-  DateOrder date_order = DateOrder::kAuto;
-};
-
 class Table {
  public:
   /// The header is the early row that holds most of `expected`; rows above it are titles.
@@ -43,7 +34,7 @@ class Table {
 
   /// Moves to the next row that holds anything. False at the end.
   bool next();
-  std::uint64_t line() const { return records_.line(); }
+  std::uint64_t line() const { return columns_ ? rows_read_ + 1 : records_.line(); }
   double share_read() const;
 
   /// The same table from its first row, with its own position.
@@ -60,11 +51,17 @@ class Table {
   /// Runs `step`, and gives any `InputError` from it this row and column.
   void at_column(std::size_t column, const std::function<void()>& step) const;
 
-  /// What the user should know about how the file was read.
-  std::vector<std::string> notes() const;
+  /// Adds what the user should know about how the file was read, if `notes` is not null.
+  void add_notes_to(Notes* notes) const;
 
  private:
   void find_header(const std::vector<std::string>& expected);
+  void take_header_from_columns();
+  void skip_to_first_row();
+  bool next_in_columns();
+  std::string_view cell_in_columns(std::size_t column) const;
+  /// The cell of a column of numbers in memory; nothing for any other column.
+  std::optional<double> number_in_columns(std::size_t column) const;
   DecimalMark settle_decimal_mark(std::size_t column);
 
   std::shared_ptr<const TextSource> source_;
@@ -72,11 +69,17 @@ class Table {
   char delimiter_ = ',';
   std::uint64_t header_line_ = 0;
   std::vector<std::string> header_;
-  std::vector<std::array<std::string, 2>>
-      keys_;  ///< Each column's name as it is compared: whole, and less its unit.
+  /// Each column's name as it is compared: whole, and less its unit.
+  std::vector<std::array<std::string, 2>> keys_;
   RecordReader records_;
   std::vector<std::size_t> number_columns_;
   std::vector<DecimalMark> decimal_marks_;
+
+  // For a table of columns in memory, which stand in for the records.
+  std::shared_ptr<const std::vector<TableColumn>> columns_;
+  std::size_t row_count_ = 0;
+  std::size_t rows_read_ = 0;
+  mutable std::vector<std::string> spelled_numbers_;  ///< By column, for those that are asked for as text.
 };
 
 }  // namespace restock::io

@@ -6,7 +6,9 @@
 #include <array>
 #include <numeric>
 
-namespace restock::io {
+#include "io/number_text.hpp"
+
+namespace restock::text {
 namespace {
 
 constexpr std::array<std::string_view, 9> kSpaces{" ",      "\t",     "\r",     "\n",    "\u00A0",
@@ -49,7 +51,7 @@ std::string_view trim(std::string_view text) {
 
 std::string lower(std::string_view text) {
   std::string result(text);
-  for (char& c : result) c = lower(c);
+  for (char& c : result) c = io::lower(c);
   return result;
 }
 
@@ -64,10 +66,13 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 
 std::string name_key(std::string_view name) {
   std::string key;
-  for (; !name.empty(); name.remove_prefix(1)) {
-    if (static_cast<unsigned char>(name.front()) >= 0x80 && (name = trim(name)).empty()) break;
+  const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
+  while (!name.empty()) {
+    if (!is_ascii(name.front())) name = trim(name);  // Some spaces take several bytes.
+    if (name.empty()) break;
     const char c = name.front();
-    if (is_digit(c) || is_letter(c) || static_cast<unsigned char>(c) >= 0x80) key += lower(c);
+    if (io::is_digit(c) || io::is_letter(c) || !is_ascii(c)) key += io::lower(c);
+    name.remove_prefix(1);
   }
   return key;
 }
@@ -91,20 +96,9 @@ std::string nearest(std::string_view word, const std::vector<std::string>& known
   return best == known.end() ? "" : *best;
 }
 
-std::string escape_markup(std::string_view text) {
-  std::string result;
-  for (const char c : text) {
-    if (std::string_view("&<>\"'").find(c) != std::string_view::npos) {
-      result += fmt::format("&#{};", static_cast<int>(c));
-    } else {
-      result +=
-          static_cast<unsigned char>(c) < ' ' ? ' ' : c;  // XML has no way to hold most control characters.
-    }
-  }
-  return result;
-}
+std::optional<double> to_number(std::string_view text) { return io::read_number(text).with_point; }
 
-std::string csv_text(std::string_view text) {
+std::string csv_field(std::string_view text) {
   std::string field = (starts_formula(text) ? "'" : "") + std::string(text);
   if (field.find_first_of(",;\t|\"\r\n") == std::string::npos) return field;
   std::string quoted = "\"";
@@ -112,8 +106,8 @@ std::string csv_text(std::string_view text) {
   return quoted + '"';
 }
 
-std::string_view unguard(std::string_view text) {
-  return text.starts_with('\'') && starts_formula(text) ? text.substr(1) : text;
-}
+}  // namespace restock::text
 
-}  // namespace restock::io
+std::string_view restock::io::unguard(std::string_view text) {
+  return text.starts_with('\'') && text::starts_formula(text) ? text.substr(1) : text;
+}

@@ -35,6 +35,7 @@ void refuse_other_formats(std::string_view head, const std::string& name) {
 }
 
 Bytes open_bytes(const Source& source) {
+  if (source.columns) return {};
   if (source.content) return Bytes(*source.content);
   File file = source.name == "-" ? File::standard_input()
                                  : File(std::filesystem::path(source.folder) / source.name, O_RDONLY);
@@ -186,3 +187,13 @@ void TextSource::transcode(const std::string& encoding) {
 }
 
 }  // namespace restock::io
+
+std::string restock::read_text(const Source& source, std::uint64_t most_bytes) {
+  const io::TextSource file(source, "");
+  if (file.bytes().size() > most_bytes) {
+    throw LimitError(fmt::format("{} is longer than {} bytes, the limit", file.name(), most_bytes));
+  }
+  std::string text(file.bytes().size(), '\0');
+  file.bytes().read_at(0, text.data(), text.size());
+  return text;
+}

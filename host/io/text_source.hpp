@@ -6,14 +6,9 @@
 #include <vector>
 
 #include "io/file.hpp"
+#include "restock/tables.hpp"
 
 namespace restock::io {
-
-struct Source {
-  std::string name;  ///< A path, or "-" for standard input; with `content`, only a label.
-  std::optional<std::string> content;
-  std::string folder;  ///< Where a relative name starts, if not in the working folder.
-};
 
 /// Bytes in memory, or in a file once they are many.
 class Bytes {

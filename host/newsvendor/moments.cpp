@@ -109,7 +109,7 @@ std::vector<Imbalance> exact_imbalances(const PerStudy& study, const std::vector
         totals[i] = {totals[i].over + weight * sums[i].over, totals[i].under + weight * sums[i].under};
       }
     }
-    runtime::report_progress(context, 1.0 * period / study.horizon);
+    report_progress(context, 1.0 * period / study.horizon);
   }
   return totals;
 }
@@ -123,7 +123,7 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
   const double path_bytes = 16.0 * study.horizon + 3 * plans;
   const runtime::Demands demands{
       static_cast<double>(study.replications) * study.horizon * (3e-9 + 6e-11 * plans),
-      table_bytes * runtime::thread_count(context), table_bytes + kBytesPerBatch};
+      table_bytes * thread_count(context), table_bytes + kBytesPerBatch};
   if (const auto reason = runtime::shortfall(context, demands)) {
     throw LimitError("a grid of this many cells and this horizon " + *reason,
                      {remedy::raise(Setting::kMemoryBudget)});
@@ -151,7 +151,7 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
       for (std::size_t i = 0; i < sums.size(); ++i) result.sums[i] += sums[i];
       batch.clear();
       batch_bytes = 0;
-      runtime::report_progress(context, static_cast<double>(done) / static_cast<double>(study.replications));
+      report_progress(context, static_cast<double>(done) / static_cast<double>(study.replications));
     }
   }
   return result;

@@ -117,7 +117,7 @@ std::int64_t best_supply(const PlanInputs& inputs, const std::vector<double>& de
 }  // namespace
 
 PerMap policy_efficiency(const PerStudy& study, const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   check_study(study);
   PerMap map;
   for (const double holding : study.holding_costs) {

@@ -81,7 +81,7 @@ double least_cost(PeriodicItem item, double share) {
 
 JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, double joint_cost,
                                    const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   runtime::require_amount("the joint cost", joint_cost);
   if (items.empty()) throw InputError("a joint plan needs at least one item");
   const kernels::Executor executor = runtime::place_on_cpu(context);

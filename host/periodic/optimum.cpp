@@ -48,7 +48,7 @@ PeriodicPolicy best_whole_policy(const Reviews& reviews, const Context& context)
                       std::sqrt(std::max(0.0, best.cost_rate * best.cost_rate - 2 * item.fixed_cost * slope));
   std::vector<std::pair<double, double>> open{{2 * item.fixed_cost / root, root / slope}};
   while (!open.empty()) {
-    runtime::report_progress(context, std::nullopt);
+    report_progress(context, std::nullopt);
     const auto [from, to] = open.back();
     open.pop_back();
     const double middle = std::sqrt(from * to);
@@ -84,7 +84,7 @@ PeriodicPolicy best_whole_policy_for_target(const Reviews& reviews, const Contex
   const int least = static_cast<int>(lowest->best_level()) +
                     (lowest->service(lowest->best_level()) > target_of(reviews.item()) + 1e-9 ? 0 : 1);
   const auto cost = [&](int level) {
-    runtime::report_progress(context, std::nullopt);
+    report_progress(context, std::nullopt);
     if (!known.contains(level)) known[level] = best_interval(reviews, level);
     return known[level].cost_rate;
   };
@@ -159,7 +159,7 @@ double deterministic_interval(const PeriodicItem& item) {
 
 PeriodicPolicy solve_periodic(const PeriodicItem& item, std::optional<double> order_up_to,
                               std::optional<double> interval, const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   const periodic::Reviews reviews(item);
   if (order_up_to) {
     runtime::require_between("the order-up-to level", *order_up_to, -1e15, 1e15);

@@ -125,7 +125,7 @@ double serial_cost(const SerialSystem& system, const SerialPolicy& policy) {
 
 SerialPolicy solve_serial(const SerialSystem& system, std::optional<double> interval,
                           std::optional<int> multiple, const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   const periodic::Reviews reviews = periodic::store_reviews(system);
   periodic::check_serial_policy({.interval = interval.value_or(1), .multiple = multiple.value_or(1)});
   const double store_cost = system.store.fixed_cost;

@@ -7,6 +7,7 @@
 #include "periodic/review.hpp"
 #include "periodic/serial.hpp"
 #include "restock/error.hpp"
+#include "runtime/checks.hpp"
 #include "runtime/placement.hpp"
 
 namespace restock {
@@ -23,7 +24,7 @@ Estimate replicate(std::uint64_t replications, double events_each, const Context
   double sum = 0;
   double squares = 0;
   for (std::uint64_t first = 0; first < replications; first += 256 * chunk) {
-    runtime::report_progress(context, static_cast<double>(first) / static_cast<double>(replications));
+    report_progress(context, static_cast<double>(first) / static_cast<double>(replications));
     std::vector<std::pair<double, double>> parts(256);
     runtime::place_on_cpu(context).for_chunks(
         std::min<std::uint64_t>(256 * chunk, replications - first), chunk,
@@ -153,6 +154,26 @@ Estimate simulate_periodic(const PeriodicItem& item, const PeriodicPolicy& polic
                        now = next;
                      }
                    });
+}
+
+// The items' demands are independent, so each is simulated on a seed of its own and the variances add.
+Estimate simulate_joint_plan(const std::vector<PeriodicItem>& items, const JointPlan& plan, double joint_cost,
+                             std::uint64_t replications, const Context& context) {
+  constexpr std::uint64_t kSeedStep = 0x9E3779B97F4A7C15;  // 2^64 over the golden ratio: no seed comes twice.
+  if (plan.items.size() != items.size()) throw InputError("the plan must have one policy for each item");
+  runtime::require_positive("the base interval", plan.base_interval);
+  double cost = joint_cost / plan.base_interval;
+  double std_error = 0;
+  double half_width = 0;
+  Context own_context = context;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const Estimate own = simulate_periodic(items[i], plan.items[i], replications, own_context);
+    cost += own.value;
+    std_error = std::hypot(std_error, own.std_error);
+    half_width = std::hypot(half_width, own.upper - own.value);
+    own_context.seed += kSeedStep;
+  }
+  return {cost, std_error, cost - half_width, cost + half_width};
 }
 
 Estimate simulate_serial(const SerialSystem& system, const SerialPolicy& policy, std::uint64_t replications,

@@ -75,7 +75,7 @@ CellResult simulated_cell(const Site& site, const CostMapOptions& options, const
 
 CostMap map_cost_ratio(const Site& site, const SiteAxis& x, const SiteAxis& y, const CostMapOptions& options,
                        const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   if (x.parameter == y.parameter) throw InputError("the two axes must be different parameters");
   const std::size_t count = x.values.size() * y.values.size();
   runtime::require_between("the number of cells", static_cast<double>(count), 1, kMostCells);

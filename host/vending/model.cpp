@@ -28,6 +28,8 @@ void check_item(const Item& item) {
 
 }  // namespace
 
+}  // namespace vending
+
 void check_site(const Site& site) {
   if (site.items.empty()) throw InputError("the site has no items");
   if (site.items.size() > kMostItems) {
@@ -39,9 +41,9 @@ void check_site(const Site& site) {
   double slots = 0;
   for (std::size_t i = 0; i < site.items.size(); ++i) {
     try {
-      check_item(site.items[i]);
+      vending::check_item(site.items[i]);
     } catch (const InputError& error) {
-      error.rethrow_at(label(site, i));
+      error.rethrow_at(vending::label(site, i));
     }
     slots += site.items[i].slots;
   }
@@ -50,12 +52,16 @@ void check_site(const Site& site) {
   }
 }
 
+namespace vending {
+
+void check_threshold(double threshold) { runtime::require_between("the threshold", threshold, 0, 1e100); }
+
 void check_levels(const Site& site, const std::vector<int>& levels) {
-  check_site(site);
   if (levels.size() != site.items.size()) {
     throw InputError(fmt::format("there are {} levels for {} items", levels.size(), site.items.size()));
   }
   for (std::size_t i = 0; i < levels.size(); ++i) {
+    if (levels[i] >= -1e9 && levels[i] <= site.items[i].slots) continue;
     runtime::require_between("the level of " + label(site, i), levels[i], -1e9, site.items[i].slots);
   }
 }
@@ -100,17 +106,17 @@ void Model::add_reorder_points(const Site& site, const std::vector<int>& points)
   has_limit = !items.empty();
 }
 
-std::vector<double> item_fees(const Site& site, const std::vector<int>& levels) {
+std::vector<double> item_fees(const Site& site, const Model& model, const std::vector<int>& levels) {
   check_levels(site, levels);
   std::vector<double> fees(levels.size(), 0.0);
-  for (const ModelItem& item : Model(site).items)
-    fees[item.index] = item.fee(item.slots - levels[item.index]);
+  for (const ModelItem& item : model.items) fees[item.index] = item.fee(item.slots - levels[item.index]);
   return fees;
 }
 
 }  // namespace vending
 
 double stopping_cost(const Site& site, const std::vector<int>& levels) {
+  check_site(site);
   vending::check_levels(site, levels);
   double cost = site.fixed_cost;
   for (std::size_t i = 0; i < levels.size(); ++i) {
@@ -122,11 +128,12 @@ double stopping_cost(const Site& site, const std::vector<int>& levels) {
 }
 
 double ghat(const Site& site, const std::vector<int>& levels) {
-  const std::vector<double> fees = vending::item_fees(site, levels);
+  const std::vector<double> fees = vending::item_fees(site, vending::Model(site), levels);
   return std::accumulate(fees.begin(), fees.end(), 0.0);
 }
 
 double visit_probability(const Site& site, const std::vector<int>& levels) {
+  check_site(site);
   vending::check_levels(site, levels);
   const vending::Model model(site);
   if (model.has_batches) throw InputError("visit probabilities do not cover batch demand");

@@ -64,10 +64,10 @@ struct Model {
   double full_cost() const { return fixed_cost + full_shortage; }  ///< G(Q)
 };
 
-void check_site(const Site& site);
+void check_threshold(double threshold);
 void check_levels(const Site& site, const std::vector<int>& levels);
 
 /// Each of the site's items' terms in ĝ.
-std::vector<double> item_fees(const Site& site, const std::vector<int>& levels);
+std::vector<double> item_fees(const Site& site, const Model& model, const std::vector<int>& levels);
 
 }  // namespace restock::vending

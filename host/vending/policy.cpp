@@ -6,6 +6,7 @@
 
 #include "restock/error.hpp"
 #include "restock/site.hpp"
+#include "restock/solve.hpp"
 
 namespace restock {
 namespace {
@@ -19,6 +20,15 @@ constexpr std::array<std::pair<std::string_view, Kind>, 6> kNamedPolicies{
      {"cycle:optimal", Kind::kOptimalCycle},
      {"cycle:integer", Kind::kIntegerCycle},
      {"reorder:optimal", Kind::kOptimalReorder}}};
+
+constexpr auto kNamedMethods =
+    std::to_array<std::pair<std::string_view, Method>>({{"auto", Method::kAuto},
+                                                        {"enumerate", Method::kEnumerate},
+                                                        {"split", Method::kSplit},
+                                                        {"lattice", Method::kLattice},
+                                                        {"lp", Method::kLinearProgram},
+                                                        {"simulate", Method::kSimulate},
+                                                        {"closed-form", Method::kClosedForm}});
 
 template <class Number>
 Number parse_number(std::string_view text, std::string_view policy, const char* wanted) {
@@ -49,11 +59,26 @@ Policy parse_policy(std::string_view text) {
                     text));
   }
   Policy policy{Kind::kReorder};
-  for (std::size_t comma = 0; comma != std::string_view::npos; rest.remove_prefix(comma + 1)) {
-    comma = rest.find(',');
+  while (true) {
+    const std::size_t comma = rest.find(',');
     policy.reorder_points.push_back(parse_number<int>(rest.substr(0, comma), text, "a whole number"));
+    if (comma == std::string_view::npos) return policy;
+    rest.remove_prefix(comma + 1);
   }
-  return policy;
+}
+
+Method parse_method(std::string_view name) {
+  for (const auto& [known, method] : kNamedMethods) {
+    if (known == name) return method;
+  }
+  throw InputError(fmt::format("there is no method '{}'", name));
+}
+
+std::string to_string(Method method) {
+  for (const auto& [name, known] : kNamedMethods) {
+    if (known == method) return std::string(name);
+  }
+  throw InputError(fmt::format("there is no method number {}", static_cast<int>(method)));
 }
 
 std::string to_string(const Policy& policy) {

@@ -56,7 +56,7 @@ Policy resolve(const Site& site, const Model& model, const Policy& policy, const
     case Kind::kAlphaGhat:
       return {Kind::kTrigger, approximate(model).alpha_ghat};
     case Kind::kTrigger:
-      runtime::require_between("the threshold", policy.value, 0, 1e100);
+      check_threshold(policy.value);
       break;
     case Kind::kCycle:
       runtime::require_positive("the cycle length", policy.value);

@@ -51,7 +51,9 @@ struct CanOrderResult {
 };
 
 /// One item, with Poisson opportunities to join. At a rate of 0 this is the best (s, S) rule.
-CanOrderResult solve_can_order_item(const CanOrderItem& item, double opportunity_rate);
+/// Throws `InputError` unless the item has a rate, a holding cost and a lead time's law, and also a rule, a
+/// target or a cost of running short.
+RESTOCK_API CanOrderResult solve_can_order_item(const CanOrderItem& item, double opportunity_rate);
 
 struct CanOrderOptions {
   double opportunity_rate = 0;       ///< From outside the family.
@@ -76,7 +78,10 @@ struct CanOrderFamily {
   WarningRemedies remedies;
 };
 
-CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items, const CanOrderOptions& options = {},
-                               const Context& context = {});
+/// Each item's best rule, given the orders that the others' rules start, and the cost of those rules in a
+/// simulation of the true system. The iteration over the items may fail to settle; `converged` and a warning
+/// then say so. The items are checked as in `solve_can_order_item`, and there must be at least one.
+RESTOCK_API CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items,
+                                           const CanOrderOptions& options = {}, const Context& context = {});
 
 }  // namespace restock

@@ -6,14 +6,19 @@
 #include <memory>
 #include <optional>
 
+#include "restock/error.hpp"
+
 namespace restock {
 
 enum class Backend { kAuto, kCpu, kCuda };
 
+inline constexpr std::uint32_t kMostStreams = 1U << 30;
+
 /// Lets calls on any threads share what they have in common: lattices, which do not depend on the visit cost,
 /// and GPU launches. On the CPU it never changes a result.
 class SharedWork;
-std::shared_ptr<SharedWork> make_shared_work();
+/// An empty store, for `Context::shared`. It keeps up to 32 MB.
+RESTOCK_API std::shared_ptr<SharedWork> make_shared_work();
 
 /// How a call runs. Results never depend on `threads`, to the byte.
 struct Context {
@@ -21,9 +26,10 @@ struct Context {
   int device = 0;
   int threads = 0;  ///< 0: as many as CPU affinity, cgroup limits and Slurm allow.
   std::uint64_t seed = 1;
-  std::uint32_t stream = 0;  ///< Below 2^30. One seed gives independent random numbers on each stream.
-  std::size_t memory_budget =
-      0;  ///< Bytes, on the host and on the device. 0: most of what the process may use.
+  std::uint32_t stream =
+      0;  ///< Below `kMostStreams`. One seed gives independent random numbers on each stream.
+  /// Bytes, on the host and on the device. 0: most of what the process may use.
+  std::size_t memory_budget = 0;
 
   std::shared_ptr<SharedWork> shared;
 
@@ -31,5 +37,14 @@ struct Context {
   /// Return false to make the call throw `Cancelled`.
   std::function<bool(std::optional<double>)> progress;
 };
+
+/// Tells the context's `progress`, if it has one, and throws `Cancelled` if that asks to stop.
+inline void report_progress(const Context& context, std::optional<double> share) {
+  if (context.progress && !context.progress(share)) throw Cancelled();
+}
+
+/// The seed's draw number `index`, strictly between 0 and 1. It is the same on every machine and in every
+/// release.
+RESTOCK_API double draw_uniform(std::uint64_t seed, std::uint64_t index);
 
 }  // namespace restock

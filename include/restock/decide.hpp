@@ -21,8 +21,15 @@ struct Decision {
   Provenance provenance;
 };
 
-/// With no `threshold`, the site is solved for α*.
-Decision decide(const Site& site, const std::vector<int>& levels, std::optional<double> threshold = {},
-                const SolveOptions& options = {}, const Context& context = {});
+/// Whether to call a visit now: if the risk ĝ exceeds the threshold, or a level is at the floor. With no
+/// `threshold`, the site is solved for α*. `levels` has one entry for each item, at most its slots; anything
+/// else throws `InputError`.
+RESTOCK_API Decision decide(const Site& site, const std::vector<int>& levels,
+                            std::optional<double> threshold = {}, const SolveOptions& options = {},
+                            const Context& context = {});
+
+/// `decide(site, levels, threshold).restock` for each of many sets of levels, at the cost of one sum each.
+RESTOCK_API std::vector<bool> calls_visit(const Site& site, const std::vector<std::vector<int>>& states,
+                                          double threshold);
 
 }  // namespace restock

@@ -36,6 +36,9 @@ enum class Setting {
   kVerify,         ///< `CanOrderOptions::verify`
   kWarmUp,         ///< `GameOptions::warm_up`
   kFirstTermOnly,  ///< `GameRules::first_term_only`
+  kHoldingCost,    ///< The `holding_cost` of `read_forecast`.
+  kShortageCost,   ///< The `shortage_cost` of `read_forecast`.
+  kMinorCost,      ///< `FamilyDefaults::minor_cost`
 };
 
 /// One change that may answer an error or a warning.

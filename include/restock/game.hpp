@@ -36,8 +36,10 @@ struct GameStage {
   double minor_cost = 0;
 };
 
-/// g (eq. 29), at the opportunity rate μ.
-double game_cost(const GameStage& stage, const GameRules& rules, int can_order, double opportunity_rate);
+/// g (eq. 29), at the opportunity rate μ. The level must be from s to S − 1; that and unsound rules throw
+/// `InputError`.
+RESTOCK_API double game_cost(const GameStage& stage, const GameRules& rules, int can_order,
+                             double opportunity_rate);
 
 struct RobustLevel {
   int can_order = 0;     ///< c: it solves eq. 20.
@@ -47,7 +49,10 @@ struct RobustLevel {
   double max_min = 0;           ///< It can be lower: there need be no saddle point.
 };
 
-RobustLevel robust_can_order(const GameStage& stage, const GameRules& rules);
+/// The level from s to S − 1 whose worst expected cost over the values of η is least; of equals, the lowest.
+/// Throws `InputError` for an unsound stage or rules, and `LimitError` if the other players' rates are too
+/// many to sum.
+RESTOCK_API RobustLevel robust_can_order(const GameStage& stage, const GameRules& rules);
 
 struct GameOptions {
   GameRules rules;
@@ -77,12 +82,15 @@ struct PathPoint {
 
 struct GameResult {
   std::vector<GamePeriod> periods;  ///< The last is the one after the history.
-  std::vector<PathPoint>
-      path;  ///< The inventory position under the observed demand, with drawn opportunities.
+  /// The inventory position under the observed demand, with drawn opportunities.
+  std::vector<PathPoint> path;
   std::vector<std::string> warnings;
 };
 
-GameResult play_game(const std::vector<Observation>& history, const GameOptions& options,
-                     const Context& context = {});
+/// The paper's Algorithm 1. For each period after the warm-up, it forecasts costs and demand from the periods
+/// before, and finds the robust level. Throws `InputError` if the history is shorter than the warm-up, or
+/// cannot be fitted.
+RESTOCK_API GameResult play_game(const std::vector<Observation>& history, const GameOptions& options,
+                                 const Context& context = {});
 
 }  // namespace restock

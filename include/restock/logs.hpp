@@ -34,9 +34,9 @@ struct SalesLog {
 
 struct FitOptions {
   std::optional<double> batch_window;  ///< Fit batches to the totals over windows of this length.
-  bool automatic_window = false;       ///< Or over windows of about one cycle:
-  std::optional<double>
-      fixed_cost;               ///< the best one at this visit cost, or else the one that loses 2% of demand.
+  bool automatic_window = false;       ///< Or over windows of about one cycle.
+  /// That cycle is the best one at this visit cost, or else the one that loses 2% of demand.
+  std::optional<double> fixed_cost;
   std::optional<double> until;  ///< Use only the sales before this midnight.
 };
 
@@ -54,7 +54,10 @@ struct Fit {
   WarningRemedies remedies;
 };
 
-Fit fit(const SalesLog& log, const FitOptions& options = {});
+/// Each item's rate, as its units over the log's days, and its batches if the options ask for them. It scans
+/// the log once, or twice for a window that is not whole days. Throws `InputError` if the log has no sale, or
+/// the options do not fit its length, and `LimitError` if it spans over `kMostLogDays`.
+RESTOCK_API Fit fit(const SalesLog& log, const FitOptions& options = {});
 
 struct ReplayOptions {
   double fixed_cost = 0;
@@ -90,6 +93,9 @@ struct Replay {
   std::vector<std::string> warnings;  ///< They include the fit's, whose remedies are in `fit`.
 };
 
-Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& context = {});
+/// Fits the log, works each policy out on that model, and runs it over the log's own sales, from full
+/// machines. It holds every replayed sale in memory, and throws `LimitError` if they exceed the budget;
+/// otherwise as `fit`.
+RESTOCK_API Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& context = {});
 
 }  // namespace restock

@@ -53,7 +53,10 @@ struct PerMap {
   Backend backend = Backend::kCpu;
 };
 
-PerMap policy_efficiency(const PerStudy& study, const Context& context = {});
+/// The ratio for each pair of a holding and a shortage cost. Simulated cells all see the same demand. Throws
+/// `InputError` for a cost that is not positive, or a baseline that the method cannot price, and `LimitError`
+/// for a grid that is too large for the method or the memory budget.
+RESTOCK_API PerMap policy_efficiency(const PerStudy& study, const Context& context = {});
 
 struct ForecastPeriod {
   double rate = 0;
@@ -81,7 +84,7 @@ struct OrderPlan {
 };
 
 /// The cheapest plan. It is eq. 10 wherever the quantiles do not fall; where they do, those periods share a
-/// supply.
-OrderPlan plan_orders(const PlanInputs& inputs);
+/// supply. Throws `InputError` unless there is a period, and each has positive costs.
+RESTOCK_API OrderPlan plan_orders(const PlanInputs& inputs);
 
 }  // namespace restock

@@ -31,12 +31,14 @@ struct PeriodicPolicy {
   double fill_rate = 0;
 };
 
-/// The cheapest policy, over whichever of R and T is not given. With both, it only evaluates.
-PeriodicPolicy solve_periodic(const PeriodicItem& item, std::optional<double> order_up_to = {},
-                              std::optional<double> interval = {}, const Context& context = {});
+/// The cheapest policy, over whichever of R and T is not given. With both, it only evaluates. Throws
+/// `InputError` unless the item has a rate, a holding cost, and exactly one of a shortage cost and the two
+/// targets.
+RESTOCK_API PeriodicPolicy solve_periodic(const PeriodicItem& item, std::optional<double> order_up_to = {},
+                                          std::optional<double> interval = {}, const Context& context = {});
 
-/// T_d: the best interval if demand were certain.
-double deterministic_interval(const PeriodicItem& item);
+/// T_d: the best interval if demand were certain. The item must be sound; it is not checked here.
+RESTOCK_API double deterministic_interval(const PeriodicItem& item);
 
 struct QrPolicy {
   double reorder_point = 0;  ///< r
@@ -44,8 +46,9 @@ struct QrPolicy {
   double cost_rate = 0;
 };
 
-/// The best continuous-review policy; none for batches or a target.
-std::optional<QrPolicy> solve_qr(const PeriodicItem& item);
+/// The best continuous-review policy; none for batches or a target. The item is checked as in
+/// `solve_periodic`.
+RESTOCK_API std::optional<QrPolicy> solve_qr(const PeriodicItem& item);
 
 struct JointPlan {
   double base_interval = 0;
@@ -56,8 +59,9 @@ struct JointPlan {
 };
 
 /// Section 7.2.1: every interval is a power of two times the base, and each base interval pays `joint_cost`.
-JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, double joint_cost,
-                                   const Context& context = {});
+/// Throws `InputError` unless there is an item, and each is sound and has a shortage cost.
+RESTOCK_API JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, double joint_cost,
+                                               const Context& context = {});
 
 /// Section 7.2.2. Holding costs are echelon rates.
 struct SerialSystem {
@@ -75,17 +79,28 @@ struct SerialPolicy {
   double cost_rate = 0;
 };
 
-/// Eq. 18, corrected.
-double serial_cost(const SerialSystem& system, const SerialPolicy& policy);
+/// Eq. 18, corrected. Throws `InputError` unless the store has a shortage cost and demand in whole units.
+RESTOCK_API double serial_cost(const SerialSystem& system, const SerialPolicy& policy);
 
 /// The levels are exact for each interval and multiple; those two come from a search, unless they are given.
-SerialPolicy solve_serial(const SerialSystem& system, std::optional<double> interval = {},
-                          std::optional<int> multiple = {}, const Context& context = {});
+/// The system is checked as in `serial_cost`.
+RESTOCK_API SerialPolicy solve_serial(const SerialSystem& system, std::optional<double> interval = {},
+                                      std::optional<int> multiple = {}, const Context& context = {});
 
-/// Costs by following stock and orders event by event, with none of the formulas.
-Estimate simulate_periodic(const PeriodicItem& item, const PeriodicPolicy& policy, std::uint64_t replications,
-                           const Context& context = {});
-Estimate simulate_serial(const SerialSystem& system, const SerialPolicy& policy, std::uint64_t replications,
-                         const Context& context = {});
+// These three find a cost per unit of time by following stock and orders event by event, with none of the
+// formulas. They run on the CPU, and need at least 2 replications.
+
+/// A replication is one order's interval.
+RESTOCK_API Estimate simulate_periodic(const PeriodicItem& item, const PeriodicPolicy& policy,
+                                       std::uint64_t replications, const Context& context = {});
+
+/// `plan` has a policy for each item, as `plan_joint_replenishment` gives it.
+RESTOCK_API Estimate simulate_joint_plan(const std::vector<PeriodicItem>& items, const JointPlan& plan,
+                                         double joint_cost, std::uint64_t replications,
+                                         const Context& context = {});
+
+/// A replication is one of the depot's intervals, after the start has been forgotten.
+RESTOCK_API Estimate simulate_serial(const SerialSystem& system, const SerialPolicy& policy,
+                                     std::uint64_t replications, const Context& context = {});
 
 }  // namespace restock

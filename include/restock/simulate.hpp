@@ -20,6 +20,9 @@ struct SimulateOptions {
   std::optional<double> precision;
 };
 
+/// The precision at which a 95% interval, a little under four standard errors wide, meets this tolerance.
+inline double precision_for_tolerance(double tolerance) { return tolerance / 4; }
+
 struct PolicyEstimate {
   Policy policy;  ///< With its numbers worked out, as in `Evaluation`.
   Estimate cost_rate;
@@ -48,13 +51,17 @@ struct Simulation {
   std::vector<std::string> warnings;
 };
 
-/// Throws `InputError` for a policy that never calls a visit: its cycle would not end.
-Simulation simulate(const Site& site, const std::vector<Policy>& policies,
-                    const SimulateOptions& options = {}, const Context& context = {});
+/// Estimates the cost of 1 to 16 policies on the same customers. The context's seed and stream fix the
+/// result, whatever the threads. Throws `InputError` for a policy that never calls a visit: its cycle would
+/// not end.
+RESTOCK_API Simulation simulate(const Site& site, const std::vector<Policy>& policies,
+                                const SimulateOptions& options = {}, const Context& context = {});
 
 /// `solve`, with α* and the rules' costs estimated by replication. `lower` and `upper` are 95% intervals.
-Solution solve_by_simulation(const Site& site, const SimulateOptions& options = {Estimator::kConditional},
-                             const Context& context = {});
+/// A site on which visits always or never pay gets its exact answer.
+RESTOCK_API Solution solve_by_simulation(const Site& site,
+                                         const SimulateOptions& options = {Estimator::kConditional},
+                                         const Context& context = {});
 
 struct SiteAxis {
   enum class Parameter { kFixedCost, kLeadTime, kDemandScale, kStockoutScale };
@@ -86,8 +93,9 @@ struct CostMap {
   std::vector<std::string> warnings;
 };
 
-/// One policy's cost over another's, as two parameters of the site vary.
-CostMap map_cost_ratio(const Site& site, const SiteAxis& x, const SiteAxis& y,
-                       const CostMapOptions& options = {}, const Context& context = {});
+/// One policy's cost over another's, as two parameters of the site vary. The axes must differ, and make 1 to
+/// 1,000,000 cells. If any cell's input is bad, the first such cell's `InputError` is thrown.
+RESTOCK_API CostMap map_cost_ratio(const Site& site, const SiteAxis& x, const SiteAxis& y,
+                                   const CostMapOptions& options = {}, const Context& context = {});
 
 }  // namespace restock

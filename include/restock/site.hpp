@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "restock/batches.hpp"
+#include "restock/export.hpp"
 
 namespace restock {
 
@@ -49,18 +50,28 @@ struct Policy {
 };
 
 /// Reads `optimal`, `alpha-g`, `alpha-ghat`, `trigger:7.5`, `cycle:2`, `cycle:optimal`, `cycle:integer`,
-/// `reorder:0,2` or `reorder:optimal`.
-Policy parse_policy(std::string_view text);
-std::string to_string(const Policy& policy);
+/// `reorder:0,2` or `reorder:optimal`. Throws `InputError` for anything else.
+RESTOCK_API Policy parse_policy(std::string_view text);
+
+/// The text that `parse_policy` reads back to the same policy.
+RESTOCK_API std::string to_string(const Policy& policy);
+
+/// Throws `InputError`, naming the item, unless the site has items, its numbers are finite and not negative,
+/// and its batches are laws; and `LimitError` beyond the limits above. Every function that takes a site does
+/// this first.
+RESTOCK_API void check_site(const Site& site);
+
+// In these three, `levels` has one entry for each item, at most its slots; anything else throws `InputError`.
 
 /// G (eq. 1): the visit, and the units lost by the time that it arrives, if it is called at these levels.
 /// A level below zero counts units that are already lost.
-double stopping_cost(const Site& site, const std::vector<int>& levels);
+RESTOCK_API double stopping_cost(const Site& site, const std::vector<int>& levels);
 
-/// ĝ (eq. 10): how fast G is growing at these levels.
-double ghat(const Site& site, const std::vector<int>& levels);
+/// The risk ĝ (eq. 10): how fast G is growing at these levels.
+RESTOCK_API double ghat(const Site& site, const std::vector<int>& levels);
 
-/// ρ (eq. 12): the chance that demand, one unit at a time, passes through these levels on its way down.
-double visit_probability(const Site& site, const std::vector<int>& levels);
+/// ρ (eq. 12): the chance that demand, one unit at a time, passes through these levels on its way down. Batch
+/// demand throws `InputError`.
+RESTOCK_API double visit_probability(const Site& site, const std::vector<int>& levels);
 
 }  // namespace restock

@@ -21,6 +21,12 @@ enum class Method {
   kClosedForm,     ///< Only in results: no states had to be summed.
 };
 
+/// The method's name, such as "lattice" or "closed-form".
+RESTOCK_API std::string to_string(Method method);
+
+/// The method of that name; throws `InputError` if there is none.
+RESTOCK_API Method parse_method(std::string_view name);
+
 enum class Regime {
   kTrigger,  ///< Wait, then call.
   kAlways,   ///< Call again as soon as the van has left.
@@ -38,8 +44,8 @@ struct Cost {
   double lower = 0;
   double upper = 0;
   std::optional<double> cycle_length;  ///< Mean time between visits; none if there are no visits.
-  std::optional<std::uint64_t>
-      continue_states;              ///< None if they are endless, or the method does not count them.
+  /// None if they are endless, or the method does not count them.
+  std::optional<std::uint64_t> continue_states;
   std::optional<double> std_error;  ///< Only if it was simulated.
 };
 
@@ -74,8 +80,19 @@ struct Solution {
   Provenance provenance;
 };
 
+/// The optimal rule, the paper's two approximations and the best fixed cycles.
+///
 /// The tolerance governs the optimum. The other rules' costs come from the same pass, with their own bounds.
-Solution solve(const Site& site, const SolveOptions& options = {}, const Context& context = {});
+/// If it cannot be met, the bounds still hold, and `provenance` says so. `Method::kSimulate` runs until its
+/// 95% interval is that narrow; below 1e-5, which is out of its reach, it stops at 100,000 replications and
+/// says so.
+///
+/// Throws `InputError` for an unsound site or options, and `LimitError` if the method that was asked for does
+/// not fit.
+///
+///     const Solution solution = solve({{{"gloves", 3, 1, 6}, {"drill bits", 4, 2, 6}}, 10, 1});
+///     // solution.optimal.threshold is 7.3832.
+RESTOCK_API Solution solve(const Site& site, const SolveOptions& options = {}, const Context& context = {});
 
 struct Evaluation {
   Policy policy;  ///< With its numbers worked out: a `kTrigger`, `kCycle` or `kReorder`. Endless cycles are
@@ -85,13 +102,19 @@ struct Evaluation {
   Provenance provenance;
 };
 
-Evaluation evaluate(const Site& site, const Policy& policy, const SolveOptions& options = {},
-                    const Context& context = {});
+/// The exact cost of one policy. The method must be an exact one, and not `kLinearProgram`. A rule that calls
+/// at the full site with no lead time has no finite cost, and throws `InputError`; otherwise as `solve`.
+RESTOCK_API Evaluation evaluate(const Site& site, const Policy& policy, const SolveOptions& options = {},
+                                const Context& context = {});
 
 /// The costs of many thresholds from one pass, to about four digits: enough to draw them.
 /// A threshold with an infinite cost is left out.
-std::vector<TriggerRule> threshold_costs(const Site& site, const std::vector<double>& thresholds,
-                                         const Context& context = {});
+RESTOCK_API std::vector<TriggerRule> threshold_costs(const Site& site, const std::vector<double>& thresholds,
+                                                     const Context& context = {});
+
+/// The costs of fixed cycles (eq. 19), one for each length. At a length of 0 it is their limit, less the
+/// visits.
+RESTOCK_API std::vector<FixedCycle> cycle_costs(const Site& site, const std::vector<double>& lengths);
 
 /// One row of the paper's Table 1. The last three fields describe the rule that continues up to this state.
 struct RankedState {
@@ -105,8 +128,9 @@ struct RankedState {
 };
 
 /// Gives `row` the optimal rule's continue states in order of ĝ, then the first state that calls a visit.
-/// Endless rows are cut where less than 1e-13 of the cycle is left; the result is then true.
-bool rank_states(const Site& site, const std::function<void(const RankedState&)>& row,
-                 const Context& context = {});
+/// Endless rows are cut where less than 1e-13 of the cycle is left; the result is then true. Throws
+/// `InputError` if no visit pays, and `LimitError` if the states do not fit in memory.
+RESTOCK_API bool rank_states(const Site& site, const std::function<void(const RankedState&)>& row,
+                             const Context& context = {});
 
 }  // namespace restock

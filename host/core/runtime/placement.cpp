@@ -11,6 +11,7 @@
 #include "core/host_device.hpp"
 #include "core/remedies.hpp"
 #include "restock/error.hpp"
+#include "runtime/checks.hpp"
 #include "runtime/resources.hpp"
 #include "runtime/shared_work.hpp"
 
@@ -33,49 +34,19 @@ double device_budget(const Context& context) {
 bool takes_gpu(const Context& context, const Demands& demands) {
   if (context.backend != Backend::kAuto) return context.backend == Backend::kCuda;
   std::string reason;
-  return demands.cpu_seconds >= kLeastSecondsForGpu && context.device < gpu_count(reason) &&
+  return demands.cpu_seconds >= kLeastSecondsForGpu && context.device < count_gpus(reason) &&
          demands.device_bytes <= device_budget(context);
 }
 
 }  // namespace
 
-int thread_count(const Context& context) {
-  return context.threads > 0 ? context.threads : process_resources().threads;
-}
-
-double memory_budget(const Context& context) {
-  return context.memory_budget > 0 ? static_cast<double>(context.memory_budget)
-                                   : kShareOfMemory * static_cast<double>(process_resources().memory_bytes);
-}
-
-int gpu_count(std::string& reason) {
+int count_gpus(std::string& reason) {
   if constexpr (kernels::kWithCuda) return kernels::cuda_device_count(reason);
   reason = "this build has no CUDA back end";
   return 0;
 }
 
-void check_context(const Context& context) {
-  if (context.threads < 0 || context.threads > kMostThreads) {
-    throw InputError(
-        fmt::format("threads must be from 0 (all) to {}, not {}", kMostThreads, context.threads));
-  }
-  if (context.device < 0)
-    throw InputError(fmt::format("device must not be negative, but is {}", context.device));
-  if (context.stream >= kernels::kMostScenarios)
-    throw InputError(fmt::format("the stream must be below {}", kernels::kMostScenarios));
-  if (context.backend != Backend::kCuda) return;
-  std::string reason;
-  const int count = gpu_count(reason);
-  if (count == 0)
-    throw InputError(fmt::format("no GPU for the cuda back end ({})", reason),
-                     {remedy::use(Setting::kBackend, "cpu")});
-  if (context.device >= count) {
-    throw InputError(
-        fmt::format("there is no device {}: the GPUs are numbered 0 to {}", context.device, count - 1));
-  }
-}
-
-double memory_budget(const Context& context, const kernels::Executor& executor) {
+double memory_budget_on(const Context& context, const kernels::Executor& executor) {
   return executor.device ? std::min(memory_budget(context), device_budget(context)) : memory_budget(context);
 }
 
@@ -84,8 +55,8 @@ std::optional<std::string> shortfall(const Context& context, const Demands& dema
   const double needed = on_gpu ? demands.device_bytes : demands.host_bytes;
   const double budget = on_gpu ? device_budget(context) : memory_budget(context);
   if (needed <= budget) return std::nullopt;
-  return fmt::format("needs about {} of {} memory, and the budget is {}", format_bytes(needed),
-                     on_gpu ? "device" : "host", format_bytes(budget));
+  return fmt::format("needs about {} of {} memory, and the budget is {}", text::format_bytes(needed),
+                     on_gpu ? "device" : "host", text::format_bytes(budget));
 }
 
 kernels::Executor place_on_cpu(const Context& context) {
@@ -101,16 +72,6 @@ kernels::Executor place(const Context& context, const Demands& demands) {
   return executor;
 }
 
-Context divide(Context context, int parts) {
-  if (parts == 1) return context;
-  const double budget = context.backend == Backend::kCuda
-                            ? std::min(memory_budget(context), device_budget(context))
-                            : memory_budget(context);
-  context.memory_budget = static_cast<std::size_t>(std::max(1.0, budget / parts));
-  context.threads = std::max(1, thread_count(context) / parts);
-  return context;
-}
-
 void for_each_scenario(const Context& context, std::size_t count,
                        const std::function<void(std::size_t, const Context&)>& scenario) {
   const std::size_t side_by_side =
@@ -118,7 +79,7 @@ void for_each_scenario(const Context& context, std::size_t count,
   const auto caller = std::this_thread::get_id();
   std::atomic<std::size_t> done = 0;
   std::atomic<bool> cancelled = false;
-  Context own = divide(context, static_cast<int>(side_by_side));
+  Context own = divide_context(context, static_cast<int>(side_by_side));
   own.progress = [&](std::optional<double>) {
     if (context.progress && std::this_thread::get_id() == caller &&
         !context.progress(static_cast<double>(done) / static_cast<double>(count))) {
@@ -135,18 +96,64 @@ void for_each_scenario(const Context& context, std::size_t count,
       if (i < first_failed) scenario(i, own);
     } catch (const InputError&) {
       const std::lock_guard lock(mutex);
-      if (i < first_failed) first_failed = i, failure = std::current_exception();
+      if (i < first_failed) {
+        first_failed = i;
+        failure = std::current_exception();
+      }
     }
     ++done;
   });
   if (failure) std::rethrow_exception(failure);
 }
 
-void report_progress(const Context& context, std::optional<double> share) {
-  if (context.progress && !context.progress(share)) throw Cancelled();
+}  // namespace restock::runtime
+
+namespace restock {
+
+static_assert(kMostStreams == kernels::kMostScenarios);
+
+int thread_count(const Context& context) {
+  return context.threads > 0 ? context.threads : runtime::process_resources().threads;
 }
 
-std::string format_bytes(double bytes) {
+double memory_budget(const Context& context) {
+  if (context.memory_budget > 0) return static_cast<double>(context.memory_budget);
+  return runtime::kShareOfMemory * static_cast<double>(runtime::process_resources().memory_bytes);
+}
+
+void check_context(const Context& context) {
+  if (context.threads < 0 || context.threads > runtime::kMostThreads) {
+    throw InputError(
+        fmt::format("threads must be from 0 (all) to {}, not {}", runtime::kMostThreads, context.threads));
+  }
+  if (context.device < 0)
+    throw InputError(fmt::format("device must not be negative, but is {}", context.device));
+  if (context.stream >= kMostStreams)
+    throw InputError(fmt::format("the stream must be below {}", kMostStreams));
+  if (context.backend != Backend::kCuda) return;
+  std::string reason;
+  const int count = runtime::count_gpus(reason);
+  if (count == 0) {
+    throw InputError(fmt::format("no GPU for the cuda back end ({})", reason),
+                     {remedy::use(Setting::kBackend, "cpu")});
+  }
+  if (context.device >= count) {
+    throw InputError(
+        fmt::format("there is no device {}: the GPUs are numbered 0 to {}", context.device, count - 1));
+  }
+}
+
+Context divide_context(Context context, int parts) {
+  runtime::require_between("the number of parts", parts, 1, 1e9);
+  if (parts == 1) return context;
+  double budget = memory_budget(context);
+  if (context.backend == Backend::kCuda) budget = std::min(budget, runtime::device_budget(context));
+  context.memory_budget = static_cast<std::size_t>(std::max(1.0, budget / parts));
+  context.threads = std::max(1, thread_count(context) / parts);
+  return context;
+}
+
+std::string text::format_bytes(double bytes) {
   const char* unit = "bytes";
   for (const char* larger : {"kB", "MB", "GB", "TB"}) {
     if (bytes < 999.5) break;
@@ -156,4 +163,4 @@ std::string format_bytes(double bytes) {
   return fmt::format("{:.3g} {}", bytes, unit);
 }
 
-}  // namespace restock::runtime
+}  // namespace restock

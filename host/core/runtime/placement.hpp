@@ -7,6 +7,8 @@
 #include "core/executor.hpp"
 #include "core/philox.hpp"
 #include "restock/context.hpp"
+#include "restock/machine.hpp"
+#include "restock/text.hpp"
 
 namespace restock::runtime {
 
@@ -16,17 +18,11 @@ struct Demands {
   double device_bytes = 0;
 };
 
-int thread_count(const Context& context);
-double memory_budget(const Context& context);
-
 /// For data that is held on both the host and the executor's device, if it has one.
-double memory_budget(const Context& context, const kernels::Executor& executor);
+double memory_budget_on(const Context& context, const kernels::Executor& executor);
 
 /// The number of usable GPUs. With none, `reason` says why.
-int gpu_count(std::string& reason);
-
-/// Throws if the context is out of range, or asks for a GPU that is not there.
-void check_context(const Context& context);
+int count_gpus(std::string& reason);
 
 /// Why the job fits nowhere that the context allows; nothing if it fits.
 std::optional<std::string> shortfall(const Context& context, const Demands& demands);
@@ -40,17 +36,9 @@ inline Backend backend_of(const kernels::Executor& executor) {
 
 inline kernels::Stream stream_of(const Context& context) { return {context.seed, context.stream}; }
 
-/// The context of each of several jobs that run side by side: its share of the threads and the memory.
-Context divide(Context context, int parts);
-
 /// Runs independent scenarios side by side, each with its own share of the context.
 /// If some throw `InputError`, the first one's is thrown.
 void for_each_scenario(const Context& context, std::size_t count,
                        const std::function<void(std::size_t, const Context&)>& scenario);
-
-/// Throws `Cancelled` if the caller wants to stop.
-void report_progress(const Context& context, std::optional<double> share);
-
-std::string format_bytes(double bytes);
 
 }  // namespace restock::runtime

@@ -201,8 +201,8 @@ std::optional<Slots> own_slots_if_allowed(const Site& site, const std::vector<Sl
 }  // namespace
 
 Allocation allocate(const Site& site, const AllocateOptions& options, const Context& context) {
-  runtime::check_context(context);
-  vending::check_site(site);
+  check_context(context);
+  check_site(site);
   const std::vector<SlotRange> ranges = checked_ranges(site, options);
   const vending::CycleAllocator allocator(site, ranges, options.total_slots);
   Allocation result{.proven_optimal = true, .cycle_slots = allocator.best(context)};

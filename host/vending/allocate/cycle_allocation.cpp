@@ -124,7 +124,7 @@ std::vector<int> CycleAllocator::best(const Context& context) const {
   std::vector<std::pair<Split, Split>> open;
   if (shortest < longest) open.emplace_back(split_at(shortest), split_at(longest));
   while (!open.empty()) {
-    runtime::report_progress(context, std::nullopt);
+    report_progress(context, std::nullopt);
     const auto [from, to] = std::move(open.back());
     open.pop_back();
     if (to.length < from.length * (1 + 1e-7) || lower_bound(from, to) >= best.cost_rate * (1 - 1e-9))

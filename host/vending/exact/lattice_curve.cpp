@@ -139,7 +139,8 @@ class LatticeCurve final : public CostCurve {
   /// The key holds every plan so far, because each lattice starts from the panels of the one before.
   void compute(const LatticePlan& plan) {
     const auto make = [&] {
-      return occupy(model_, plan, occupation_.get(), executor_, runtime::memory_budget(context_, executor_));
+      return occupy(model_, plan, occupation_.get(), executor_,
+                    runtime::memory_budget_on(context_, executor_));
     };
     if (context_.shared) {
       if (key_.empty()) key_ = demand_key(model_);

@@ -19,31 +19,12 @@ constexpr double kLongestFallbackSeconds = 60;
 
 }  // namespace
 
-std::string_view method_name(Method method) {
-  switch (method) {
-    case Method::kAuto:
-      return "auto";
-    case Method::kEnumerate:
-      return "enumerate";
-    case Method::kSplit:
-      return "split";
-    case Method::kLattice:
-      return "lattice";
-    case Method::kLinearProgram:
-      return "lp";
-    case Method::kSimulate:
-      return "simulate";
-    case Method::kClosedForm:
-      break;
-  }
-  return "closed-form";
-}
-
 void check_options(const SolveOptions& options) {
   runtime::require_between("the tolerance", options.tolerance, 1e-15, 0.5);
-  if (options.method >= Method::kLinearProgram) {
+  if (options.method == Method::kLinearProgram || options.method == Method::kSimulate ||
+      options.method == Method::kClosedForm) {
     throw InputError(fmt::format("{} is not one of the exact methods that can be asked for here",
-                                 method_name(options.method)),
+                                 to_string(options.method)),
                      {remedy::use(Setting::kMethod, "auto")});
   }
 }
@@ -64,7 +45,7 @@ MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& o
         remedies.push_back(remedy::use(Setting::kMethod, "split"));
       }
       remedies.push_back(remedy::use(Setting::kMethod, "lattice"));
-      throw LimitError(fmt::format("the {} method {}", method_name(options.method), *reason), remedies);
+      throw LimitError(fmt::format("the {} method {}", to_string(options.method), *reason), remedies);
     }
     order_ = {options.method};
     return;

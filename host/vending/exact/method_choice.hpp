@@ -8,8 +8,6 @@
 
 namespace restock::vending {
 
-std::string_view method_name(Method method);
-
 void check_options(const SolveOptions& options);
 
 class MethodChoice {

@@ -64,7 +64,7 @@ void judge(const Cost& cost, double tolerance, Provenance& provenance) {
       fmt::format("the tolerance {:g} was not met: within its limits of work, memory and rounding, the {} "
                   "method bounds the cost "
                   "between {} and {} (relative width {:.2g})",
-                  tolerance, method_name(provenance.method), cost.lower, cost.upper, relative_width(cost)));
+                  tolerance, to_string(provenance.method), cost.lower, cost.upper, relative_width(cost)));
 }
 
 Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std::vector<double>& others,

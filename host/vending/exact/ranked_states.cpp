@@ -17,7 +17,7 @@ void write_rows(const Site& site, const vending::Model& model, const vending::St
   for (const Item& item : site.items) state.levels.push_back(item.slots);
   const std::size_t count = std::min(continuing + 1, ranked.size());
   for (std::size_t first = 0; first < count; first += kRowsPerCopy) {
-    runtime::report_progress(context, static_cast<double>(first) / static_cast<double>(count));
+    report_progress(context, static_cast<double>(first) / static_cast<double>(count));
     std::size_t rank = first;
     for (const kernels::State& listed : ranked.states(first, std::min(kRowsPerCopy, count - first))) {
       for (int i = 0; i < space.items; ++i) {
@@ -39,7 +39,7 @@ void write_rows(const Site& site, const vending::Model& model, const vending::St
 
 bool rank_states(const Site& site, const std::function<void(const RankedState&)>& row,
                  const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   const vending::Model model(site);
   const SolveOptions options{Method::kEnumerate};
   const vending::Optimum optimum =

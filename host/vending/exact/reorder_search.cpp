@@ -61,7 +61,7 @@ class LimitSearch {
   void descend() {
     for (const auto& options : profiles_) limits_.push_back(static_cast<int>(options.size()));
     for (bool changed = true; changed;) {
-      runtime::report_progress(context_, std::nullopt);
+      report_progress(context_, std::nullopt);
       changed = false;
       std::vector<Profile> after(profiles_.size() + 1, neutral_);
       for (std::size_t j = profiles_.size(); j-- > 0;)
@@ -150,7 +150,7 @@ class LimitSearch {
     for (std::size_t option = 0; option < profiles_[j].size(); ++option) {
       limits[j] = static_cast<int>(option) + 1;
       if (j + 1 < profiles_.size()) {
-        if (j == 0) runtime::report_progress(context_, std::nullopt);
+        if (j == 0) report_progress(context_, std::nullopt);
         with.combine(before, profiles_[j][option]);
         try_from(j + 1, with, limits);
       } else if (improves(before, profiles_[j][option])) {

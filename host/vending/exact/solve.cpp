@@ -44,7 +44,9 @@ Evaluation evaluate_threshold(const Model& model, double threshold, const SolveO
 Evaluation evaluate_reorder_points(const Site& site, Model model, const std::vector<int>& points,
                                    double tolerance) {
   model.add_reorder_points(site, points);
-  Evaluation result{{Kind::kReorder, 0, points}, vending::limits_cost(model)};
+  Evaluation result;
+  result.policy = {Kind::kReorder, 0, points};
+  result.cost = vending::limits_cost(model);
   vending::judge(result.cost, tolerance, result.provenance);
   return result;
 }
@@ -65,15 +67,25 @@ Solution solve_by_linear_program(const Site& site, double tolerance, const Conte
   return solution;
 }
 
+Solution simulate_to_tolerance(const Site& site, double tolerance, const Context& context) {
+  // Even a small site needs about a billion cycles for this width.
+  constexpr double kLeastSimulatedTolerance = 1e-5;
+  vending::check_options({Method::kAuto, tolerance});
+  SimulateOptions options{Estimator::kConditional};
+  if (tolerance >= kLeastSimulatedTolerance) options.precision = precision_for_tolerance(tolerance);
+  Solution solution = solve_by_simulation(site, options, context);
+  if (!options.precision) vending::judge(solution.optimal.cost, tolerance, solution.provenance);
+  return solution;
+}
+
 }  // namespace
 
 Solution solve(const Site& site, const SolveOptions& options, const Context& context) {
   if (options.method == Method::kLinearProgram)
     return solve_by_linear_program(site, options.tolerance, context);
-  if (options.method == Method::kSimulate)
-    return solve_by_simulation(site, {Estimator::kConditional}, context);
+  if (options.method == Method::kSimulate) return simulate_to_tolerance(site, options.tolerance, context);
   vending::check_options(options);
-  runtime::check_context(context);
+  check_context(context);
   const Model model(site);
   Solution solution = vending::solve_closed_forms(model);
   vending::Optimum optimum =
@@ -91,7 +103,7 @@ Solution solve(const Site& site, const SolveOptions& options, const Context& con
 Evaluation evaluate(const Site& site, const Policy& policy, const SolveOptions& options,
                     const Context& context) {
   vending::check_options(options);
-  runtime::check_context(context);
+  check_context(context);
   const Model model(site);
   if (policy.kind == Kind::kOptimal) {
     vending::Optimum optimum = vending::find_optimum(model, vending::best_cycle(model), {}, options, context);
@@ -107,13 +119,23 @@ Evaluation evaluate(const Site& site, const Policy& policy, const SolveOptions& 
   return result;
 }
 
+std::vector<FixedCycle> cycle_costs(const Site& site, const std::vector<double>& lengths) {
+  const Model model(site);
+  std::vector<FixedCycle> cycles;
+  for (const double length : lengths) {
+    runtime::require_between("the cycle length", length, 0, std::numeric_limits<double>::max());
+    cycles.push_back(vending::cycle_of_length(model, length));
+  }
+  return cycles;
+}
+
 std::vector<TriggerRule> threshold_costs(const Site& site, const std::vector<double>& thresholds,
                                          const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   const Model model(site);
   std::optional<double> cap;
   for (const double threshold : thresholds) {
-    runtime::require_between("the threshold", threshold, 0, 1e100);
+    vending::check_threshold(threshold);
     if (!model.always_calls(threshold) && !model.never_calls(threshold))
       cap = std::max(threshold, cap.value_or(0));
   }

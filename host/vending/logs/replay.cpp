@@ -42,7 +42,7 @@ std::vector<double> known_cycles(const vending::Model& model, const std::vector<
 }  // namespace
 
 Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   const std::vector<std::string> names =
       !options.policies.empty()
           ? options.policies
@@ -59,7 +59,7 @@ Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& 
   const Site& site = result.site;
   const std::vector<int> position = sort_items(result.fit.items, result.site);
   const vending::Model model(site);
-  const vending::Timeline timeline(log, site, position, result.first_day, runtime::memory_budget(context));
+  const vending::Timeline timeline(log, site, position, result.first_day, memory_budget(context));
   result.days = timeline.days();
   result.units_by_item = timeline.units_by_item();
   std::size_t unseen = 0;

@@ -71,7 +71,7 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
         .push_back({time - sale.utc_offset, position[sale.item], sale.units});
     if (2.0 * sizeof(Event) * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
       throw LimitError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
-                                   runtime::format_bytes(memory_budget)),
+                                   text::format_bytes(memory_budget)),
                        {remedy::raise(Setting::kMemoryBudget)});
     }
   });

@@ -179,7 +179,7 @@ Comparison compare(const CycleSums& sums, int p, int q) {
 
 Simulation simulate(const Site& site, const std::vector<Policy>& policies, const SimulateOptions& options,
                     const Context& context) {
-  runtime::check_context(context);
+  check_context(context);
   if (options.precision) runtime::require_between("the precision", *options.precision, 1e-8, 0.5);
   const std::uint64_t most =
       options.replications.value_or(options.precision ? std::uint64_t{1} << 62 : kDefaultReplications);
@@ -208,7 +208,7 @@ Simulation simulate(const Site& site, const std::vector<Policy>& policies, const
       goal = result.precision_met ? sums.cycles()
                                   : static_cast<std::uint64_t>(std::min(limit, 1.02 * needed + 1));
     }
-    runtime::report_progress(context, static_cast<double>(sums.cycles()) / static_cast<double>(goal));
+    report_progress(context, static_cast<double>(sums.cycles()) / static_cast<double>(goal));
   }
 
   result.replications = sums.cycles();
