@@ -9,8 +9,8 @@
 #include <filesystem>
 #include <map>
 
-#include "io/item_table.hpp"
-#include "io/output_file.hpp"
+#include "restock/files.hpp"
+#include "restock/read.hpp"
 
 namespace restock::bench {
 namespace {
@@ -43,7 +43,7 @@ void write_times() {
   if (path == nullptr) return;
   std::string text;
   for (const auto& [name, timing] : registry().timings) text += fmt::format("{}\t{}\n", name, timing.seconds);
-  io::write_whole_file(path, text);
+  write_whole_file(path, text);
 }
 
 void print_targets() {
@@ -102,7 +102,7 @@ double run_program(const std::string& command) {
   const std::string line = fmt::format("cd '{}' && PATH='{}':$PATH /usr/bin/time -f %M -o '{}' {} >/dev/null",
                                        RESTOCK_SOURCE_DIR, RESTOCK_BINARY_DIR, peak, command);
   if (std::system(line.c_str()) != 0) throw std::runtime_error("failed: " + command);
-  const double kibibytes = std::stod(io::read_whole_file(peak));
+  const double kibibytes = std::stod(read_whole_file(peak));
 
   return kibibytes * 1024 / 1e6;
 }
@@ -110,7 +110,7 @@ double run_program(const std::string& command) {
 std::string scratch_path(const std::string& name) {
   struct Scratch {
     std::filesystem::path folder =
-        std::filesystem::temp_directory_path() / ("restock-bench-" + io::unique_token());
+        std::filesystem::temp_directory_path() / ("restock-bench-" + unique_token());
     int count = 0;
 
     ~Scratch() { std::filesystem::remove_all(folder); }
@@ -121,7 +121,7 @@ std::string scratch_path(const std::string& name) {
 }
 
 Site example_site(const std::string& name, double fixed_cost, double lead_time, std::optional<int> floor) {
-  const io::ItemTable table = io::read_item_table({RESTOCK_SOURCE_DIR "/examples/" + name + ".csv"});
+  const ItemTable table = read_item_table({RESTOCK_SOURCE_DIR "/examples/" + name + ".csv"});
   return {table.sites.front().items, fixed_cost, lead_time, floor};
 }
 

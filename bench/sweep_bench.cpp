@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "harness.hpp"
-#include "io/output_file.hpp"
+#include "restock/files.hpp"
 #include "restock/solve.hpp"
 
 namespace restock::bench {
@@ -11,8 +11,8 @@ namespace {
 
 std::string write_study(const std::string& site, const std::string& rest) {
   std::string path = scratch_path("study.toml");
-  io::write_whole_file(path, fmt::format("command = 'solve'\nitems = '{}/examples/{}.csv'\n{}\n",
-                                         RESTOCK_SOURCE_DIR, site, rest));
+  write_whole_file(path, fmt::format("command = 'solve'\nitems = '{}/examples/{}.csv'\n{}\n",
+                                     RESTOCK_SOURCE_DIR, site, rest));
   return path;
 }
 

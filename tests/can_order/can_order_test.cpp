@@ -230,7 +230,7 @@ TEST_CASE("--verify mends the item that the model lets down", "[related]") {
   const CanOrderFamily promised = solve_can_order(unequal_family(), {}, cpu_context());
   CHECK(promised.items[0].fill_rate >= 0.9);
   CHECK(promised.simulated[0].fill_rate.upper < 0.9);
-  CHECK_THAT(promised.warnings.back(), has("--verify"));
+  CHECK_THAT(explained(promised.warnings.back(), promised.remedies), has("--verify"));
   std::vector<CanOrderItem> items = unequal_family();
   const CanOrderFamily verified = solve_can_order(items, {.verify = true}, cpu_context());
   for (std::size_t i = 0; i < items.size(); ++i) {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "io/item_table.hpp"
-#include "io/sales_log.hpp"
+#include "io/date_text.hpp"
 #include "restock/error.hpp"
+#include "restock/read.hpp"
 
 namespace restock::test {
 
@@ -14,25 +14,25 @@ namespace restock::test {
 inline int read_anything(const std::string& bytes) {
   int accepted = 0;
   if (const auto date = io::split_date(bytes)) {
-    const auto day = date->day(io::DateOrder::kDayFirst);
-    if (day && *day > -60'000 && io::split_date(io::iso_date(*day))->day(io::DateOrder::kAuto) != day) {
+    const auto day = date->day(DateOrder::kDayFirst);
+    if (day && *day > -60'000 && io::split_date(iso_date(*day))->day(DateOrder::kAuto) != day) {
       throw std::logic_error("a date did not survive being written and read");
     }
     ++accepted;
   }
   std::string written;
   try {
-    written = io::format_item_table(io::read_item_table({"fuzz", bytes}).sites.front().items);
+    written = format_item_table(read_item_table({"fuzz", bytes}).sites.front().items);
     ++accepted;
   } catch (const InputError&) {
     written.clear();
   }
   if (!written.empty() &&
-      io::format_item_table(io::read_item_table({"again", written}).sites.front().items) != written) {
+      format_item_table(read_item_table({"again", written}).sites.front().items) != written) {
     throw std::logic_error("an item table did not survive being written and read");
   }
   try {
-    io::SalesLogReader({"fuzz", bytes}, {.slots = 5}).as_log({}, {}).scan([](const Sale& sale) {
+    read_log({"fuzz", bytes}, {.slots = 5}).scan([](const Sale& sale) {
       if (!std::isfinite(sale.time) || (sale.item >= 0 && sale.units <= 0))
         throw std::logic_error("an impossible sale");
     });

@@ -1,4 +1,4 @@
-#include "io/item_table.hpp"
+#include "restock/read.hpp"
 
 #include "io/number_text.hpp"
 #include "support/catch.hpp"
@@ -12,8 +12,8 @@ namespace {
 
 constexpr const char* kHeader = "item,slots,rate,stockout_cost\n";
 
-std::vector<Item> read(const std::string& text, const io::TableFormat& format = {}) {
-  return io::read_item_table({"items.csv", text}, format).sites.front().items;
+std::vector<Item> read(const std::string& text, const TableFormat& format = {}) {
+  return read_item_table({"items.csv", text}, format).sites.front().items;
 }
 
 std::string fault(const std::string& text) {
@@ -44,7 +44,7 @@ TEST_CASE("One table, as people save it", "[io]") {
       kHeader + "Größe 9,1200,50%,6\n"s + kHeader + "=\"bits\",4,+2,USD 1250.5\n",
       utf16(u"\uFEFF" + wide, true), utf16(u"\uFEFF" + wide, false), utf16(wide, true));
   CAPTURE(text);
-  CHECK(io::format_item_table(read(text)) == kHeader + "Größe 9,1200,0.5,6\nbits,4,2,1250.5\n"s);
+  CHECK(format_item_table(read(text)) == kHeader + "Größe 9,1200,0.5,6\nbits,4,2,1250.5\n"s);
 }
 
 TEST_CASE("A fault in a table is named with its line and column", "[io]") {
@@ -76,8 +76,8 @@ TEST_CASE("A number that may be read two ways is settled by its table, or refuse
   CHECK_THAT(fault(header + "a;3;1,250;6"), has("line 2, column 3") && has("--decimal"));
   CHECK_THAT(fault(header + "a;3;1,250;6\nb;3;0,5;6\nc;3;0.5;6"), has("--decimal"));
   CHECK_THAT(fault(kHeader + "a,3,\"1,250\",6"s), has("--decimal"));
-  CHECK(read(header + "a;3;1,250;6", {.decimal = io::DecimalMark::kComma})[0].rate == 1.25);
-  CHECK(read(header + "a;3;1,250;6", {.decimal = io::DecimalMark::kPoint})[0].rate == 1250);
+  CHECK(read(header + "a;3;1,250;6", {.decimal = DecimalMark::kComma})[0].rate == 1.25);
+  CHECK(read(header + "a;3;1,250;6", {.decimal = DecimalMark::kPoint})[0].rate == 1250);
   CHECK(read(header + "a;3;1,250;6\nb;3;0,5;6")[0].rate == 1.25);
   CHECK(read(header + "a;3;1,250;6.5")[0].rate == 1250);
   CHECK(read(kHeader + "a,3,1.250,6"s)[0].rate == 1.25);
@@ -93,13 +93,13 @@ TEST_CASE("Items survive being written and read, and no name starts a formula", 
   }
   items[0].batches.sizes = {{1, 0.25}, {4, 0.75}};
   items[1].batches = {{}, 2.5, 0.6};
-  const std::string text = io::format_item_table(items);
+  const std::string text = format_item_table(items);
   CHECK_THAT(text, !has("\n=") && !has("\n-") && !has("\n@"));
   const std::vector<Item> back = read(text);
   REQUIRE(back.size() == items.size());
   for (std::size_t i = 0; i < items.size(); ++i) CHECK(back[i].name == items[i].name);
   CHECK(back[0].rate == 1.0 / 3);
-  CHECK(io::format_item_table(back) == text);
+  CHECK(format_item_table(back) == text);
 }
 
 TEST_CASE("Rows are read whole across the reader's blocks", "[io]") {
@@ -109,7 +109,7 @@ TEST_CASE("Rows are read whole across the reader's blocks", "[io]") {
     items.push_back(
         {std::to_string(i) + std::string(draws.whole(0, 9), '"') + "\r\né", i, draws.real(0, 9), 1});
   }
-  const std::string text = io::format_item_table(items);
-  CHECK((io::format_item_table(read(text)) == text));
+  const std::string text = format_item_table(items);
+  CHECK((format_item_table(read(text)) == text));
   CHECK_THAT(fault(text + "last,1,x,1\n"), has("line 40002,"));
 }

@@ -15,14 +15,13 @@ namespace {
 constexpr double kJanuary31 = 19023;  // Of 2022, in days since 1970.
 
 /// The instants of a column of dates, in days.
-std::vector<double> read_dates(const std::vector<std::string>& dates,
-                               io::DateOrder order = io::DateOrder::kAuto) {
+std::vector<double> read_dates(const std::vector<std::string>& dates, DateOrder order = DateOrder::kAuto) {
   std::string text = "date\titem\n";
   for (const std::string& date : dates) text += date + "\ta\n";
   std::vector<double> times;
-  io::SalesLogReader({"log.csv", text}, {.format = {.date_order = order}, .slots = 5})
-      .as_log({}, {})
-      .scan([&](const Sale& sale) { times.push_back(sale.time - sale.utc_offset); });
+  read_log({"log.csv", text}, {.format = {.date_order = order}, .slots = 5}).scan([&](const Sale& sale) {
+    times.push_back(sale.time - sale.utc_offset);
+  });
   return times;
 }
 
@@ -65,7 +64,7 @@ TEST_CASE("Day-first or month-first is decided from the whole column", "[io]") {
   CHECK(read_dates({"01.02.22", "28.02.22"})[0] == kJanuary31 + 1);
   CHECK(read_dates({"22-02-01", "22-02-28"})[0] == kJanuary31 + 1);
   CHECK_THAT(date_fault({"01/02/2022", "03/02/2022"}), has("line 2") && has("--date-order"));
-  CHECK(read_dates({"01/02/2022"}, io::DateOrder::kDayFirst)[0] == kJanuary31 + 1);
+  CHECK(read_dates({"01/02/2022"}, DateOrder::kDayFirst)[0] == kJanuary31 + 1);
   CHECK_THAT(date_fault({"13/02/2022", "02/14/2022"}), has("line 3") && has("line 2"));
   CHECK_THAT(date_fault({"2022-01-31 10:00Z", "2022-01-31 11:00"}), has("zone"));
 }

@@ -8,10 +8,23 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "io/item_table.hpp"
-#include "io/output_file.hpp"
+#include "commands/remedies.hpp"
+#include "restock/files.hpp"
+#include "restock/read.hpp"
+#include "support/catch.hpp"
 
 namespace restock::test {
+
+// Every refusal that a test provokes passes through here, so each is also checked for flags.
+std::string explained(const InputError& error) {
+  CHECK_THAT(error.what(), !has(" --"));
+  return commands::with_remedies(error.what(), error.remedies());
+}
+
+std::string explained(const std::string& warning, const WarningRemedies& remedies) {
+  CHECK_THAT(warning, !has(" --"));
+  return commands::with_remedies(warning, remedies.contains(warning) ? remedies.at(warning) : Remedies());
+}
 
 bool on_gpu() {
   const char* backend = std::getenv("RESTOCK_TEST_BACKEND");
@@ -38,7 +51,7 @@ Site paper_site() { return {{{"gloves", 3, 1, 6}, {"drill bits", 4, 2, 6}}, 10, 
 std::string example(const std::string& name) { return RESTOCK_SOURCE_DIR "/examples/" + name; }
 
 Site example_site(const std::string& name, double fixed_cost, double lead_time, std::optional<int> floor) {
-  return {io::read_item_table({example(name + ".csv")}).sites.front().items, fixed_cost, lead_time, floor};
+  return {read_items(example(name + ".csv")), fixed_cost, lead_time, floor};
 }
 
 double Draws::scale(double low, double high) { return std::exp(real(std::log(low), std::log(high))); }
@@ -63,7 +76,7 @@ Site random_site(Draws& draws, int most_items, int most_slots) {
 }
 
 TempFolder::TempFolder()
-    : folder_(std::filesystem::temp_directory_path() / ("restock-test-" + io::unique_token())) {
+    : folder_(std::filesystem::temp_directory_path() / ("restock-test-" + unique_token())) {
   std::filesystem::create_directories(folder_);
 }
 
@@ -78,7 +91,7 @@ std::string TempFolder::write(const std::string& name, const std::string& conten
   return path(name);
 }
 
-std::string TempFolder::read(const std::string& name) const { return io::read_whole_file(path(name)); }
+std::string TempFolder::read(const std::string& name) const { return read_whole_file(path(name)); }
 
 Outcome shell(const std::string& command) {
   const TempFolder folder;

@@ -1,5 +1,4 @@
 #define CATCH_CONFIG_RUNNER
-#include <oneapi/tbb/global_control.h>
 
 #include <cstdio>
 
@@ -10,11 +9,11 @@
 int main(int argc, char** argv) {
   constexpr int kSkipped = 77;
   std::string reason;
-  if (restock::test::on_gpu() && restock::runtime::gpu_count(reason) == 0) {
+  if (restock::test::on_gpu() && restock::runtime::count_gpus(reason) == 0) {
     std::printf("no GPU here: %s\n", reason.c_str());
     return kSkipped;
   }
   // Lets the tests run seven real threads on a smaller machine.
-  const tbb::global_control threads(tbb::global_control::max_allowed_parallelism, 8);
+  const restock::ThreadLimit threads(8);
   return Catch::Session().run(argc, argv);
 }

@@ -4,15 +4,15 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
-#include "io/file.hpp"
-#include "io/text.hpp"
 #include "restock/batches.hpp"
+#include "restock/files.hpp"
+#include "restock/text.hpp"
 
 namespace restock::test {
 
 inline std::vector<nlohmann::json> reference_cases(const std::string& model, const std::string& kind) {
   const auto all =
-      nlohmann::json::parse(io::read_whole_file(RESTOCK_SOURCE_DIR "/tests/data/related_cases.json"));
+      nlohmann::json::parse(read_whole_file(RESTOCK_SOURCE_DIR "/tests/data/related_cases.json"));
   std::vector<nlohmann::json> cases;
   for (const nlohmann::json& entry : all.at(model)) {
     if (entry.at("kind") == kind) cases.push_back(entry);
@@ -36,12 +36,12 @@ inline std::pair<double, Batches> reference_demand(const nlohmann::json& inputs)
 using ReferenceRow = std::map<std::string, double>;
 
 inline std::vector<ReferenceRow> reference_table(const std::string& name) {
-  const std::string text = io::read_whole_file(RESTOCK_SOURCE_DIR "/tests/data/" + name);
-  const auto lines = io::split(io::trim(text), '\n');
-  const auto header = io::split(lines[0], ',');
+  const std::string text = read_whole_file(RESTOCK_SOURCE_DIR "/tests/data/" + name);
+  const auto lines = text::split(text::trim(text), '\n');
+  const auto header = text::split(lines[0], ',');
   std::vector<ReferenceRow> rows(lines.size() - 1);
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    const auto cells = io::split(lines[i + 1], ',');
+    const auto cells = text::split(lines[i + 1], ',');
     for (std::size_t k = 0; k < header.size(); ++k)
       rows[i][std::string(header[k])] = std::stod(std::string(cells[k]));
   }

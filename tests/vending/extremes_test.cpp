@@ -75,7 +75,7 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
           check_overlap((exact.*rule).cost, (lattice.*rule).cost);
         ++compared;
       } catch (const LimitError& error) {
-        CHECK_THAT(error.what(), has("--method"));
+        CHECK_THAT(explained(error), has("--method"));
       }
     }
 

@@ -68,7 +68,8 @@ TEST_CASE("On a long log that fits the model, every replay meets its forecast", 
 
 TEST_CASE("Bursts are noticed, and any window finds them", "[planning]") {
   const SalesLog log = synthetic_log(4000, 3);
-  CHECK_THAT(fit(log).warnings.at(0), has("far from Poisson for 2 of 2") && has("--batch-window"));
+  CHECK_THAT(explained(fit(log).warnings.at(0), fit(log).remedies),
+             has("far from Poisson for 2 of 2") && has("--batch-window"));
   for (const double window : {0.5, 3.0, 4.5})
     CHECK_THAT(fit(log, {window}).items[1].batches.mean, near(3, 0.1));
   CHECK_THAT(refusal([&] { fit(log, {3000}); }), has("two whole windows"));

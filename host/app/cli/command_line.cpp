@@ -7,8 +7,8 @@
 #include <CLI/Formatter.hpp>
 
 #include "commands/catalogue.hpp"
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock::cli {
 namespace {
@@ -32,14 +32,14 @@ void refuse_leftovers(const CLI::App& app, const Command& command) {
   const std::string& word = leftovers.front();
   if (!word.starts_with("--")) {
     throw InputError(
-        fmt::format("{} was not expected; see restock {} --help", io::excerpt(word), command.name));
+        fmt::format("{} was not expected; see restock {} --help", text::excerpt(word), command.name));
   }
   commands::Texts flags;
   for (const Parameter& parameter : command.parameters) {
     if (!parameter.is_positional()) flags.push_back("--" + parameter.name);
   }
-  throw InputError(fmt::format("{} has no flag {}; the nearest is {}", command.name, io::excerpt(word),
-                               io::nearest(word, flags)));
+  throw InputError(fmt::format("{} has no flag {}; the nearest is {}", command.name, text::excerpt(word),
+                               text::nearest(word, flags)));
 }
 
 commands::Arguments collect(const CLI::App& app, const Command& command) {

@@ -1,4 +1,3 @@
-#include <oneapi/tbb/global_control.h>
 
 #include <cstdio>
 #include <new>
@@ -8,7 +7,7 @@
 #include "cli/terminal.hpp"
 
 #include "restock/error.hpp"
-#include "runtime/placement.hpp"
+#include "restock/machine.hpp"
 
 namespace restock::cli {
 namespace {
@@ -22,9 +21,7 @@ int run(int argc, const char* const* argv) {
   ProgressLine progress;
   Context context = commands::context_from(call->arguments);
   context.progress = [&](std::optional<double> share) { return progress.update(share); };
-  runtime::check_context(context);
-  const tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
-                                    runtime::thread_count(context));
+  const ThreadLimit threads(thread_count(context));
   catch_stop_signals();
 
   const commands::Report report = commands::run(*call->command, call->arguments, context);

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <limits>
 
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
@@ -40,7 +40,7 @@ std::int64_t as_integer(const Value& value, const Parameter& parameter) {
   const double number = as_number(value, parameter);  // Such as 1e6.
   if (number != std::floor(number) || std::abs(number) > 0x1p53) {
     throw InputError(
-        fmt::format("{} must be a whole number below 2^63, not {}", label(parameter), io::excerpt(text)));
+        fmt::format("{} must be a whole number below 2^63, not {}", label(parameter), text::excerpt(text)));
   }
   return static_cast<std::int64_t>(number);
 }
@@ -54,7 +54,7 @@ Value converted(const Value& value, const Parameter& parameter) {
   const Texts& choices = parameter.type == Type::kFlag ? Texts{"true", "false"} : parameter.choices;
   if (!choices.empty() && std::find(choices.begin(), choices.end(), text) == choices.end()) {
     throw InputError(fmt::format("{} must be one of {}, not {}", label(parameter), fmt::join(choices, ", "),
-                                 io::excerpt(text)));
+                                 text::excerpt(text)));
   }
   if (parameter.type == Type::kFlag) return text == "true";
   return text;
@@ -63,12 +63,13 @@ Value converted(const Value& value, const Parameter& parameter) {
 }  // namespace
 
 double parse_number(std::string_view text, std::string_view what) {
-  std::string_view digits = io::trim(text);
+  std::string_view digits = text::trim(text);
   if (digits.starts_with('+')) digits.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
   if (error != std::errc() || end != digits.data() + digits.size() || !std::isfinite(value)) {
-    throw InputError(fmt::format("{} must be a finite number such as 1.5, not {}", what, io::excerpt(text)));
+    throw InputError(
+        fmt::format("{} must be a finite number such as 1.5, not {}", what, text::excerpt(text)));
   }
   return value;
 }
@@ -108,8 +109,8 @@ std::size_t Arguments::index_of(std::string_view name) const {
   }
   Texts names;
   for (const Parameter& parameter : *parameters_) names.push_back(parameter.name);
-  throw InputError(fmt::format("unknown key {}; the nearest known one is '{}'", io::excerpt(name),
-                               io::nearest(name, names)));
+  throw InputError(fmt::format("unknown key {}; the nearest known one is '{}'", text::excerpt(name),
+                               text::nearest(name, names)));
 }
 
 void Arguments::set(std::string_view name, const Value& value) {
@@ -118,10 +119,11 @@ void Arguments::set(std::string_view name, const Value& value) {
   tables_.erase((*parameters_)[index].name);
 }
 
-void Arguments::set_table(std::string_view name, std::string csv) {
+void Arguments::set_table(std::string_view name, Source table) {
   const std::string& known = (*parameters_)[index_of(name)].name;
   set(name, "<" + known + ">");
-  tables_[known] = std::move(csv);
+  table.name = text(name);
+  tables_[known] = std::move(table);
 }
 
 void Arguments::require_complete() const {
@@ -137,6 +139,12 @@ void Arguments::missing(const Parameter& parameter) {
 const std::optional<Value>& Arguments::value(std::string_view name) const {
   const std::size_t index = index_of(name);
   return values_[index] ? values_[index] : (*parameters_)[index].fallback;
+}
+
+double Arguments::amount(std::string_view name) const {
+  const double value = number(name);
+  if (value < 0) throw InputError(fmt::format("--{} must not be negative, but is {}", name, value));
+  return value;
 }
 
 std::int64_t Arguments::count(std::string_view name) const {
@@ -161,14 +169,9 @@ std::optional<int> Arguments::optional_integer(std::string_view name) const {
   return has(name) ? std::optional(integer(name)) : std::nullopt;
 }
 
-std::size_t Arguments::choice(std::string_view name) const {
-  const Texts& choices = (*parameters_)[index_of(name)].choices;
-  return std::find(choices.begin(), choices.end(), text(name)) - choices.begin();
-}
-
-io::Source Arguments::source(std::string_view name) const {
+Source Arguments::source(std::string_view name) const {
   const auto table = tables_.find(name);
-  return {text(name), table == tables_.end() ? std::nullopt : std::optional(table->second), folder};
+  return table != tables_.end() ? table->second : Source(text(name), std::nullopt, folder);
 }
 
 }  // namespace restock::commands

@@ -9,8 +9,10 @@
 #include <variant>
 #include <vector>
 
-#include "io/table.hpp"
+#include "commands/choices.hpp"
 #include "restock/context.hpp"
+#include "restock/tables.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 
@@ -18,7 +20,22 @@ using Texts = std::vector<std::string>;
 using Value = std::variant<bool, std::int64_t, double, std::string, Texts>;
 
 struct Parameter {
-  enum class Type { kFlag, kInteger, kNumber, kText, kTexts, kInput, kOutput };
+  /// From `kText` on, the value is held as one text; the type says what that text may be.
+  enum class Type {
+    kFlag,
+    kInteger,
+    kNumber,
+    kTexts,  ///< It may be given several times.
+    kText,
+    kValues,   ///< Numbers, as a list or a range.
+    kColumns,  ///< Names, with commas between.
+    kNumberOrAuto,
+    kSize,  ///< Bytes, perhaps with a unit.
+    kDate,
+    kFolder,
+    kInput,   ///< A file that is read.
+    kOutput,  ///< A file that is written.
+  };
   enum class Need { kOptional, kRequired, kPositional, kOptionalPositional };
 
   std::string name;  ///< As a flag, without its dashes.
@@ -59,8 +76,8 @@ class Arguments {
   /// Converts the value to the parameter's type, reading it if it is text. Throws if it does not fit.
   void set(std::string_view name, const Value& value);
 
-  /// Gives a table as text in place of a file.
-  void set_table(std::string_view name, std::string csv);
+  /// Gives a table in memory, as text or as columns, in place of a file.
+  void set_table(std::string_view name, Source table);
 
   /// Throws if a required parameter has no value.
   void require_complete() const;
@@ -72,15 +89,19 @@ class Arguments {
 
   bool flag(std::string_view name) const { return has(name) && get<bool>(name); }
   double number(std::string_view name) const { return get<double>(name); }
+  double amount(std::string_view name) const;       ///< Not negative.
   std::int64_t count(std::string_view name) const;  ///< Not negative.
   int integer(std::string_view name) const;
   const std::string& text(std::string_view name) const { return get<std::string>(name); }
   Texts texts(std::string_view name) const { return has(name) ? get<Texts>(name) : Texts(); }
   std::optional<double> optional_number(std::string_view name) const;
   std::optional<int> optional_integer(std::string_view name) const;
-  /// The position of the value among the parameter's choices.
-  std::size_t choice(std::string_view name) const;
-  io::Source source(std::string_view name) const;
+  /// The parameter's own choices must be among these.
+  template <class Choices>
+  auto choice(std::string_view name, const Choices& choices) const {
+    return value_named(choices, text(name));
+  }
+  Source source(std::string_view name) const;
 
   std::string folder;  ///< Where the input files' names start, if not in the working folder.
 
@@ -99,7 +120,7 @@ class Arguments {
 
   const Parameters* parameters_;
   std::vector<std::optional<Value>> values_;
-  std::map<std::string, std::string, std::less<>> tables_;
+  std::map<std::string, Source, std::less<>> tables_;
 };
 
 /// A number as it is typed on a command line. `what` names it in the error.

@@ -2,38 +2,15 @@
 
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/family_table.hpp"
 #include "report/layout.hpp"
 #include "restock/error.hpp"
-#include "runtime/checks.hpp"
+#include "restock/read.hpp"
 
 namespace restock::commands {
 namespace {
 
 using Type = Parameter::Type;
 using Need = Parameter::Need;
-
-std::vector<CanOrderItem> family_from(const Arguments& arguments, Texts& warnings) {
-  const double whole = arguments.number("fixed-cost");
-  const double minor = arguments.number("minor-cost");
-  runtime::require_amount("--fixed-cost", whole);
-  runtime::require_amount("--minor-cost", minor);
-  if (minor > whole)
-    throw InputError(
-        "--minor-cost is above --fixed-cost, which is the whole cost of an order for one item and includes "
-        "it");
-  std::vector<CanOrderItem> items;
-  for (io::FamilyRow& row : io::read_family_table(arguments.source("items"), format_from(arguments),
-                                                  arguments.optional_number("lead-time"), warnings)) {
-    if (row.sigma)
-      throw InputError(
-          fmt::format("item '{}': can-order does not cover Brownian demand; leave out sigma", row.item.name));
-    row.item.joining_cost = row.minor_cost.value_or(minor);
-    row.item.trigger_cost = row.minor_cost ? whole - minor + *row.minor_cost : whole;
-    items.push_back(std::move(row.item));
-  }
-  return items;
-}
 
 Json item_json(const CanOrderItem& item, const CanOrderFamily& family, std::size_t i) {
   const CanOrderResult& own = family.items[i];
@@ -95,14 +72,19 @@ std::string family_text(const std::vector<CanOrderItem>& items, const CanOrderFa
 
 Report compute_can_order(const Arguments& arguments, const Context& context) {
   Report report{.rows = "items"};
-  const std::vector<CanOrderItem> items = family_from(arguments, report.warnings);
+  Notes notes;
+  const std::vector<CanOrderItem> items =
+      read_can_order_items(arguments.source("items"), arguments.amount("fixed-cost"),
+                           {arguments.amount("minor-cost"), arguments.optional_number("lead-time")},
+                           format_from(arguments), &notes);
+  report.warn(notes);
   const CanOrderFamily family =
       solve_can_order(items,
                       {arguments.number("opportunity-rate"),
                        static_cast<std::uint64_t>(arguments.count("replications")), arguments.flag("verify")},
                       context);
   report.backend = family.backend;
-  report.warn(family.warnings);
+  report.warn(family.warnings, family.remedies);
   double cost = 0;
   double alone = 0;
   std::vector<double> costs;

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 
@@ -21,8 +21,8 @@ const Command& find_command(const std::vector<Command>& commands, std::string_vi
     if (command.name == name) return command;
     names.push_back(command.name);
   }
-  throw InputError(
-      fmt::format("unknown command {}; the nearest is '{}'", io::excerpt(name), io::nearest(name, names)));
+  throw InputError(fmt::format("unknown command {}; the nearest is '{}'", text::excerpt(name),
+                               text::nearest(name, names)));
 }
 
 }  // namespace restock::commands

@@ -6,9 +6,10 @@
 #include <filesystem>
 #include <list>
 
-#include "io/output_file.hpp"
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/files.hpp"
+#include "restock/machine.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
@@ -18,15 +19,18 @@ using Type = Parameter::Type;
 constexpr int kSchema = 1;
 
 std::size_t parse_bytes(std::string_view text) {
-  std::string digits = io::lower(io::trim(text));
+  std::string digits = text::lower(text::trim(text));
   double base = 1000;
   if (digits.ends_with('b')) digits.pop_back();
-  if (digits.ends_with('i')) digits.pop_back(), base = 1024;
+  if (digits.ends_with('i')) {
+    digits.pop_back();
+    base = 1024;
+  }
   const std::size_t power = digits.empty() ? 0 : std::string_view("kmgt").find(digits.back()) + 1;
   if (power > 0) digits.pop_back();
   const double bytes = parse_number(digits, "--memory, before its unit,") * std::pow(base, power);
   if (bytes < 1 || bytes > 1e18)
-    throw InputError("--memory must be a size such as 500M or 8G, not " + io::excerpt(text));
+    throw InputError("--memory must be a size such as 500M or 8G, not " + text::excerpt(text));
   return static_cast<std::size_t>(bytes);
 }
 
@@ -51,13 +55,13 @@ void refuse_overwriting(const Arguments& arguments) {
 
 /// Reports a wrong path before the work, and not after it.
 void check_output(const std::string& name, const std::filesystem::path& path, const Arguments& arguments) {
-  const std::string kind = io::lower(path.extension().string());
+  const std::string kind = text::lower(path.extension().string());
   if (name == "plot" && !kind.empty() && kind != ".svg")
     throw InputError("--plot writes SVG, so the file's name must end in .svg");
   const bool in_folder_to_come = name != "out" && arguments.has("out") &&
                                  path.parent_path() / "" == std::filesystem::path(arguments.text("out")) / "";
   std::error_code ignored;
-  if (!in_folder_to_come && !std::filesystem::is_other(path, ignored)) const io::OutputFile trial(path);
+  if (!in_folder_to_come && !std::filesystem::is_other(path, ignored)) const OutputFile trial(path);
 }
 
 void flatten(const Json& json, const std::string& name, bool with_arrays,
@@ -69,7 +73,7 @@ void flatten(const Json& json, const std::string& name, bool with_arrays,
   } else if (json.is_number_float()) {
     cells.emplace_back(name, std::isfinite(json.get<double>()) ? fmt::format("{}", json.get<double>()) : "");
   } else if (json.is_string()) {
-    cells.emplace_back(name, io::csv_text(json.get_ref<const std::string&>()));
+    cells.emplace_back(name, text::csv_field(json.get_ref<const std::string&>()));
   } else {
     cells.emplace_back(name, json.is_null() ? "" : json.dump());
   }
@@ -82,7 +86,7 @@ std::string rows_as_csv(const Json& rows) {
     Texts names;
     Texts values;
     for (auto& [name, value] : flatten_as_csv(row)) {
-      names.push_back(io::csv_text(name));
+      names.push_back(text::csv_field(name));
       values.push_back(std::move(value));
     }
     if (csv.empty()) csv = fmt::format("{}\n", fmt::join(names, ","));
@@ -92,7 +96,7 @@ std::string rows_as_csv(const Json& rows) {
 }
 
 std::string result_file(const Command& command, const Arguments& arguments, const Report& report) {
-  const std::string path = io::lower(arguments.text("out"));
+  const std::string path = text::lower(arguments.text("out"));
   if (!path.ends_with(".json")) {
     if (report.table) return report.table();
     if (!report.rows.empty()) return rows_as_csv(report.result.at(report.rows));
@@ -100,6 +104,34 @@ std::string result_file(const Command& command, const Arguments& arguments, cons
     if (!arguments.flag("json")) return report.text();
   }
   return dump(document(command, arguments, report)) + '\n';
+}
+
+/// By the name of the parameter.
+using OutputPaths = std::map<std::string, std::string>;
+
+OutputPaths checked_outputs(const Arguments& arguments) {
+  OutputPaths paths;
+  for (const char* name : {"out", "plot", "report"}) {
+    if (!arguments.accepts(name) || !arguments.has(name)) continue;
+    if (arguments.parameters()[arguments.index_of(name)].type != Type::kOutput) continue;
+    paths[name] = arguments.text(name);
+    check_output(name, paths[name], arguments);
+  }
+  return paths;
+}
+
+/// All the files get their names at the end, so an error in one leaves none behind.
+void write_outputs(OutputPaths paths, const Command& command, const Arguments& arguments,
+                   const Report& report) {
+  if (report.plot_later) paths.erase("plot");
+  if (paths.contains("plot") && !report.plot) {
+    throw InputError(fmt::format("{} has nothing to plot here; leave out --plot", command.name));
+  }
+  std::list<OutputFile> files;
+  if (paths.contains("out")) files.emplace_back(paths["out"]).write(result_file(command, arguments, report));
+  if (paths.contains("plot")) files.emplace_back(paths["plot"]).write(report.plot());
+  if (paths.contains("report")) files.emplace_back(paths["report"]).write(report.page());
+  for (OutputFile& file : files) file.commit();
 }
 
 }  // namespace
@@ -116,10 +148,10 @@ Parameters common_parameters() {
        "where to compute; auto takes a GPU for large jobs",
        "auto",
        {},
-       {"auto", "cpu", "cuda"}},
+       names_of(kBackends)},
       {"device", Type::kInteger, "N", "the GPU to use, from 0 (default: 0)"},
       {"threads", Type::kInteger, "N", "CPU threads (default: all that this process may use)"},
-      {"memory", Type::kText, "SIZE",
+      {"memory", Type::kSize, "SIZE",
        "memory budget, such as 2G (default: 80% of what this process may use)"},
       {"seed", Type::kInteger, "S", "seed of the random numbers", std::int64_t{1}},
       {"stream", Type::kInteger, "N", "one of the seed's independent streams", std::int64_t{0}},
@@ -127,7 +159,7 @@ Parameters common_parameters() {
 }
 
 Context context_from(const Arguments& arguments) {
-  return {.backend = static_cast<Backend>(arguments.choice("backend")),
+  return {.backend = arguments.choice("backend", kBackends),
           .device = arguments.optional_integer("device").value_or(0),
           .threads = arguments.optional_integer("threads").value_or(0),
           .seed = static_cast<std::uint64_t>(arguments.count("seed")),
@@ -136,25 +168,15 @@ Context context_from(const Arguments& arguments) {
 }
 
 Report run(const Command& command, const Arguments& arguments, const Context& context) {
-  arguments.require_complete();
-  refuse_overwriting(arguments);
-  std::map<std::string, std::string> paths;
-  for (const char* name : {"out", "plot", "report"}) {
-    const bool is_file =
-        arguments.accepts(name) && arguments.parameters()[arguments.index_of(name)].type == Type::kOutput;
-    if (is_file && arguments.has(name)) check_output(name, paths[name] = arguments.text(name), arguments);
-  }
-  Report report = command.compute(arguments, context);
-  if (report.plot_later) paths.erase("plot");
-  if (paths.contains("plot") && !report.plot)
-    throw InputError(fmt::format("{} has nothing to plot here; leave out --plot", command.name));
-  std::list<io::OutputFile> files;
-  for (const auto& [name, path] : paths) {
-    files.emplace_back(path).write(name == "out"    ? result_file(command, arguments, report)
-                                   : name == "plot" ? report.plot()
-                                                    : report.page());
-  }
-  for (io::OutputFile& file : files) file.commit();
+  Report report;
+  explain_errors(command.parameters, [&] {
+    check_context(context);
+    arguments.require_complete();
+    refuse_overwriting(arguments);
+    const OutputPaths paths = checked_outputs(arguments);
+    report = command.compute(arguments, context);
+    write_outputs(paths, command, arguments, report);
+  });
   return report;
 }
 
@@ -175,13 +197,12 @@ Json document(const Command& command, const Arguments& arguments, const Report& 
     // These have no bearing on the result, whose bytes must not depend on them.
     if (parameter.type == Type::kOutput || parameter.name == "json" || parameter.name == "threads") continue;
     const std::optional<Value>& value = arguments.value(parameter.name);
-    inputs[with_underscores(parameter.name)] = value                           ? to_json(*value)
-                                               : parameter.type == Type::kFlag ? Json(false)
-                                                                               : Json();
+    const Json absent = parameter.type == Type::kFlag ? Json(false) : Json();
+    inputs[with_underscores(parameter.name)] = value ? to_json(*value) : absent;
   }
   Json json{{"schema", kSchema},
             {"command", command.name},
-            {"backend", report.backend == Backend::kCuda ? "cuda" : "cpu"},
+            {"backend", name_of(kBackends, report.backend)},
             {"inputs", std::move(inputs)}};
   json.update(report.result);
   json["warnings"] = report.warnings;

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "commands/arguments.hpp"
+#include "commands/remedies.hpp"
 #include "restock/estimate.hpp"
 
 namespace restock::commands {
@@ -17,8 +18,8 @@ struct Report {
   Backend backend = Backend::kCpu;
   Texts warnings;
   std::string rows;  ///< The array in the result that --out writes as CSV, if there is one.
-  std::function<std::string()>
-      table;  ///< Or else, CSV for --out. With neither, --out gets the result itself.
+  /// Or else, CSV for --out. With neither, --out gets the result itself.
+  std::function<std::string()> table;
   std::function<std::string()> text;
   std::function<std::string()> plot;  ///< SVG for --plot.
   std::function<std::string()> page;  ///< HTML for --report.
@@ -26,7 +27,10 @@ struct Report {
   bool silent = false;                ///< Another rank speaks for the job.
   int exit_status = 0;
 
-  void warn(const Texts& more) { warnings.insert(warnings.end(), more.begin(), more.end()); }
+  void warn(const Texts& more, const WarningRemedies& remedies = {}) {
+    add_warnings(warnings, {more, remedies});
+  }
+  void warn(const Notes& notes) { add_warnings(warnings, notes); }
 };
 
 struct Command {
@@ -43,7 +47,8 @@ Parameters common_parameters();
 /// The context that the common parameters describe.
 Context context_from(const Arguments& arguments);
 
-/// Runs the command, and writes the files that the arguments name.
+/// Runs the command, and writes the files that the arguments name. Its errors have their remedies in their
+/// messages.
 Report run(const Command& command, const Arguments& arguments, const Context& context);
 
 /// The JSON that --json prints: schema, back end, inputs, the result and its warnings.

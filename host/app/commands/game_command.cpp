@@ -3,28 +3,15 @@
 #include "commands/catalogue.hpp"
 #include "commands/ranges.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/period_table.hpp"
 #include "report/layout.hpp"
 #include "restock/game.hpp"
+#include "restock/read.hpp"
 
 namespace restock::commands {
 namespace {
 
 using Type = Parameter::Type;
 using Style = plot::Series::Style;
-
-std::vector<Observation> history_from(const Arguments& arguments, Report& report) {
-  io::Table table(arguments.source("history"), format_from(arguments),
-                  {"period", "demand", "major_cost", "minor_cost"});
-  const std::size_t demand = table.require("demand");
-  const std::size_t major = table.require("major_cost");
-  const std::size_t minor = table.require("minor_cost");
-  table.declare_numbers({demand, major, minor});
-  report.warn(table.notes());
-  return io::read_periods(table, [&] {
-    return Observation{table.amount(demand), table.amount(major), table.amount(minor)};
-  });
-}
 
 GameOptions game_options_from(const Arguments& arguments) {
   return {{arguments.number("holding"), arguments.number("shortage"), arguments.number("lead-time"),
@@ -69,7 +56,10 @@ std::vector<plot::Chart> game_charts(const std::vector<Observation>& history, co
 
 Report compute_game(const Arguments& arguments, const Context& context) {
   Report report{.rows = "periods"};
-  const std::vector<Observation> history = history_from(arguments, report);
+  Notes notes;
+  const std::vector<Observation> history =
+      read_game_history(arguments.source("history"), format_from(arguments), &notes);
+  report.warn(notes);
   const auto result =
       std::make_shared<const GameResult>(play_game(history, game_options_from(arguments), context));
   report.warn(result->warnings);
@@ -135,7 +125,7 @@ Command game_command() {
                   "cost of a unit in stock for a period",
                   {},
                   Parameter::Need::kRequired},
-                 {"eta", Type::kText, "VALUES",
+                 {"eta", Type::kValues, "VALUES",
                   std::string("the mean demands that each other player may have: ") + kValuesHelp, "5:15"},
                  {"players", Type::kInteger, "N", "players who share orders, this one included",
                   std::int64_t{usual.rules.players}},

@@ -1,47 +1,48 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "commands/catalogue.hpp"
-#include "core/device.hpp"
-#include "core/draws_cpu.hpp"
-#include "runtime/placement.hpp"
+#include "restock/machine.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
 
-Report compute_info(const Arguments& /*arguments*/, const Context& context) {
-  std::string reason;
-  Json devices = Json::array();
-  std::string device_lines;
-  if constexpr (kernels::kWithCuda) {
-    for (int device = 0, count = runtime::gpu_count(reason); device < count; ++device) {
-      const std::size_t free = kernels::cuda_free_bytes(device);
-      devices.push_back({{"name", kernels::cuda_device_name(device)}, {"free_bytes", free}});
-      device_lines +=
-          fmt::format("GPU {}:           {}, {} free\n", device, kernels::cuda_device_name(device),
-                      runtime::format_bytes(static_cast<double>(free)));
-    }
+constexpr bool kWithMpi = RESTOCK_WITH_MPI == 1;
+
+std::string machine_text(const Machine& machine, int threads, double memory) {
+  std::string lines =
+      fmt::format("restock {}\ninstruction set: {}\nthreads:         {}\nmemory budget:   {}\n",
+                  machine.version, machine.instruction_set, threads, text::format_bytes(memory));
+  for (std::size_t i = 0; i < machine.gpus.size(); ++i) {
+    lines += fmt::format("GPU {}:           {}, {} free\n", i, machine.gpus[i].name,
+                         text::format_bytes(static_cast<double>(machine.gpus[i].free_bytes)));
   }
-  if (runtime::gpu_count(reason) == 0) device_lines = "GPU:             none (" + reason + ")\n";
-  Report report{{{"version", RESTOCK_VERSION},
-                 {"instruction_set", kernels::instruction_set()},
-                 {"threads", runtime::thread_count(context)},
-                 {"memory_budget_bytes", static_cast<std::uint64_t>(runtime::memory_budget(context))},
-                 {"devices", devices},
-                 {"build",
-                  {{"compiler", RESTOCK_COMPILER},
-                   {"type", RESTOCK_BUILD_TYPE},
-                   {"cuda", kernels::kWithCuda ? Json(RESTOCK_CUDA_BUILD) : Json()},
-                   {"mpi", RESTOCK_WITH_MPI == 1},
-                   {"clp", RESTOCK_WITH_CLP == 1}}}}};
-  report.text = [=, &context] {
-    return fmt::format(
-        "restock {}\ninstruction set: {}\nthreads:         {}\nmemory budget:   {}\n{}build:           {}, "
-        "{}; CUDA {}; MPI {}; Clp {}\n",
-        RESTOCK_VERSION, kernels::instruction_set(), runtime::thread_count(context),
-        runtime::format_bytes(runtime::memory_budget(context)), device_lines, RESTOCK_BUILD_TYPE,
-        RESTOCK_COMPILER, kernels::kWithCuda ? RESTOCK_CUDA_BUILD : "no",
-        RESTOCK_WITH_MPI == 1 ? "yes" : "no", RESTOCK_WITH_CLP == 1 ? "yes" : "no");
-  };
+  if (machine.gpus.empty()) lines += "GPU:             none (" + machine.no_gpu_reason + ")\n";
+  return lines + fmt::format("build:           {}, {}; CUDA {}; MPI {}; Clp {}\n", machine.build_type,
+                             machine.compiler, machine.cuda.value_or("no"), kWithMpi ? "yes" : "no",
+                             machine.has_clp ? "yes" : "no");
+}
+
+Report compute_info(const Arguments& /*arguments*/, const Context& context) {
+  const Machine machine = describe_machine();
+  const int threads = thread_count(context);
+  const double memory = memory_budget(context);
+  Json devices = Json::array();
+  for (const Gpu& gpu : machine.gpus) devices.push_back({{"name", gpu.name}, {"free_bytes", gpu.free_bytes}});
+
+  Report report;
+  report.result = {{"version", machine.version},
+                   {"instruction_set", machine.instruction_set},
+                   {"threads", threads},
+                   {"memory_budget_bytes", static_cast<std::uint64_t>(memory)},
+                   {"devices", devices},
+                   {"build",
+                    {{"compiler", machine.compiler},
+                     {"type", machine.build_type},
+                     {"cuda", or_null(machine.cuda)},
+                     {"mpi", kWithMpi},
+                     {"clp", machine.has_clp}}}};
+  report.text = [=] { return machine_text(machine, threads, memory); };
   return report;
 }
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "commands/command.hpp"
-#include "io/output_file.hpp"
-#include "io/sales_log.hpp"
+#include "restock/files.hpp"
+#include "restock/read.hpp"
 
 namespace restock::commands {
 
@@ -12,6 +12,8 @@ Parameters log_parameters();
 class LogInput {
  public:
   LogInput(const Arguments& arguments, const Context& context);
+  LogInput(const LogInput&) = delete;
+  LogInput& operator=(const LogInput&) = delete;
 
   const SalesLog& log() const { return log_; }
   FitOptions fit_options() const;
@@ -20,14 +22,12 @@ class LogInput {
   std::string account(const Fit& fit, Report& report);
 
  private:
-  void leave_out(const io::LeftOutRow& row);
+  void leave_out(const LeftOutRow& row);
 
   const Arguments& arguments_;
-  io::SalesLogReader reader_;
-  std::optional<io::OutputFile> left_out_file_;
-  SalesLog log_;
-  std::vector<io::LeftOutRow> first_left_out_;
-  std::map<std::string, std::uint64_t> left_out_counts_;
+  std::optional<OutputFile> left_out_file_;
+  LogFile log_;
+  std::vector<LeftOutRow> first_left_out_;
 };
 
 }  // namespace restock::commands

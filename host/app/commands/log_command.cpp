@@ -9,7 +9,6 @@
 #include "commands/site_arguments.hpp"
 #include "report/page.hpp"
 #include "report/solution_text.hpp"
-#include "vending/model.hpp"
 
 namespace restock::commands {
 namespace {
@@ -20,8 +19,8 @@ using Style = plot::Series::Style;
 constexpr std::size_t kItemsShown = 10;
 
 std::string span_text(double first_day, std::int64_t days) {
-  return fmt::format("{} ({} to {})", counted(static_cast<double>(days), "day"), io::iso_date(first_day),
-                     io::iso_date(first_day + static_cast<double>(days) - 1));
+  return fmt::format("{} ({} to {})", counted(static_cast<double>(days), "day"), iso_date(first_day),
+                     iso_date(first_day + static_cast<double>(days) - 1));
 }
 
 std::string fit_text(const Fit& fit) {
@@ -49,7 +48,7 @@ plot::LineChart dispersion_chart(const Fit& fit) {
 Report compute_fit(const Arguments& arguments, const Context& context) {
   LogInput input(arguments, context);
   const auto fitted = std::make_shared<const Fit>(fit(input.log(), input.fit_options()));
-  vending::check_site({fitted->items});
+  check_site({fitted->items});
   std::vector<Item> items = fitted->items;
   std::sort(items.begin(), items.end(), [](const Item& a, const Item& b) { return a.name < b.name; });
 
@@ -57,9 +56,9 @@ Report compute_fit(const Arguments& arguments, const Context& context) {
   report.result = {{"items", items.size()},
                    {"units", fitted->units},
                    {"days", fitted->days},
-                   {"first_day", io::iso_date(fitted->first_day)}};
+                   {"first_day", iso_date(fitted->first_day)}};
   const std::string account = input.account(*fitted, report);
-  report.warn(fitted->warnings);
+  report.warn(fitted->warnings, fitted->remedies);
   TextTable table{{"busiest items", "slots", "units a day", "stockout cost", "mean batch"}};
   std::vector<double> rates;
   for (const Item& item : items) {
@@ -80,7 +79,7 @@ Report compute_fit(const Arguments& arguments, const Context& context) {
   report.text = [=] {
     return fmt::format("{}\n{}\n\n{}\n{}\n", account, fit_text(*fitted), table.text(), hint);
   };
-  report.table = [=] { return io::format_item_table(items); };
+  report.table = [=] { return format_item_table(items); };
   report.plot = [=] { return plot::render({dispersion_chart(*fitted)}); };
   return report;
 }
@@ -182,12 +181,12 @@ Report compute_replay(const Arguments& arguments, const Context& context) {
   }
   report.result.update({{"items", result->site.items.size()},
                         {"days", result->days},
-                        {"first_day", io::iso_date(result->first_day)},
+                        {"first_day", iso_date(result->first_day)},
                         {"fitted_days", result->fit.days}});
   const std::string summary = fmt::format(
       "{}\n{}\nReplayed {}.", input.account(result->fit, report), fit_text(result->fit),
       options.fit.until ? "the next " + span_text(result->first_day, result->days) : "the same days");
-  report.warn(result->warnings);
+  report.warn(result->warnings, result->fit.remedies);
   report.text = [=] {
     return fmt::format("{}\n\n{}\n{}\n", summary, replay_table(*result).text(),
                        fmt::join(replay_advice(*result), "\n"));

@@ -6,11 +6,10 @@
 #include "commands/catalogue.hpp"
 #include "commands/ranges.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/period_table.hpp"
 #include "report/layout.hpp"
 #include "restock/error.hpp"
 #include "restock/per.hpp"
-#include "runtime/checks.hpp"
+#include "restock/read.hpp"
 
 namespace restock::commands {
 namespace {
@@ -27,9 +26,9 @@ PerStudy study_from(const Arguments& arguments) {
           .horizon = arguments.integer("horizon"),
           .history = arguments.integer("history"),
           .discount = arguments.number("discount"),
-          .baseline = static_cast<Baseline>(arguments.choice("baseline")),
+          .baseline = arguments.choice("baseline", kBaselines),
           .reserve = arguments.number("reserve"),
-          .method = static_cast<PerMethod>(arguments.choice("method")),
+          .method = arguments.choice("method", kPerMethods),
           .replications = static_cast<std::uint64_t>(arguments.count("replications"))};
 }
 
@@ -66,50 +65,34 @@ Report compute_per(const Arguments& arguments, const Context& context) {
   return report;
 }
 
-double mean_of_history(const Arguments& arguments, Report& report) {
-  io::Table table(arguments.source("demand-history"), format_from(arguments), {"demand"});
-  const std::size_t column = table.require("demand");
-  double total = 0;
-  double periods = 0;
-  for (; table.next(); ++periods) total += table.amount(column);
-  if (periods == 0) throw InputError(table.name() + " is empty: it has a header but no periods");
-  report.warn(table.notes());
-  return total / periods;
-}
-
-std::vector<ForecastPeriod> read_forecast(const Arguments& arguments, Report& report) {
-  io::Table table(arguments.source("forecast"), format_from(arguments),
-                  {"period", "rate", "holding", "shortage"});
-  const std::size_t rate = table.require("rate");
-  const auto holding = table.find("holding");
-  const auto shortage = table.find("shortage");
-  table.declare_numbers({rate, holding, shortage});
-  report.warn(table.notes());
-  return io::read_periods(table, [&] {
-    return ForecastPeriod{table.amount(rate), holding ? table.amount(*holding) : arguments.number("holding"),
-                          shortage ? table.amount(*shortage) : arguments.number("shortage")};
-  });
-}
-
-std::vector<ForecastPeriod> periods_from(const Arguments& arguments, Report& report) {
+std::vector<ForecastPeriod> periods_from(const Arguments& arguments, Notes& notes) {
+  constexpr int kMostPeriods = 100'000;
   if (arguments.has("rate") + arguments.has("demand-history") + arguments.has("forecast") != 1) {
     throw InputError("give exactly one of --rate, --demand-history and --forecast");
   }
   if (arguments.has("forecast")) {
     if (arguments.given("horizon"))
       throw InputError("the forecast's rows set the horizon, so leave out --horizon");
-    return read_forecast(arguments, report);
+    return read_forecast(arguments.source("forecast"), arguments.optional_number("holding"),
+                         arguments.optional_number("shortage"), format_from(arguments), &notes);
   }
-  runtime::require_between("--horizon", arguments.integer("horizon"), 1, 100'000);
-  const double rate = arguments.has("rate") ? arguments.number("rate") : mean_of_history(arguments, report);
-  return std::vector<ForecastPeriod>(arguments.integer("horizon"),
+  const int horizon = arguments.integer("horizon");
+  if (horizon < 1 || horizon > kMostPeriods) {
+    throw InputError(fmt::format("--horizon must be from 1 to {}, but is {}", kMostPeriods, horizon));
+  }
+  const double rate = arguments.has("rate") ? arguments.number("rate")
+                                            : read_mean_demand(arguments.source("demand-history"),
+                                                               format_from(arguments), &notes);
+  return std::vector<ForecastPeriod>(horizon,
                                      {rate, arguments.number("holding"), arguments.number("shortage")});
 }
 
 Report compute_plan(const Arguments& arguments, const Context& /*context*/) {
   Report report{.rows = "periods"};
-  const PlanInputs inputs{periods_from(arguments, report), arguments.integer("stock"),
+  Notes notes;
+  const PlanInputs inputs{periods_from(arguments, notes), arguments.integer("stock"),
                           arguments.integer("lead-time"), arguments.number("discount")};
+  report.warn(notes);
   const OrderPlan plan = plan_orders(inputs);
   report.result["expected_cost"] = plan.expected_cost;
   TextTable table{{"order in period", "units", "arrives in period", "supply so far", "expected stock",
@@ -161,35 +144,24 @@ Parameters timeline_parameters(std::int64_t stock, std::int64_t lead_time) {
 
 Command per_command() {
   const PerStudy paper;
-  return {"per", "Map the cost of a quantile order plan over a simple plan's (the policy efficiency ratio)",
+  return {
+      "per", "Map the cost of a quantile order plan over a simple plan's (the policy efficiency ratio)",
+      Parameters{
+          {"holding", Type::kValues, "H[:H]",
+           std::string("cost of a unit in stock for a period: ") + kValuesHelp, "1:20"},
+          {"shortage", Type::kValues, "C[:C]", "cost of a unit backlogged for a period, likewise", "1:100"},
+          {"rate", Type::kNumber, "X", "mean demand in a period", paper.rate}} +
+          timeline_parameters(paper.stock, paper.lead_time) +
           Parameters{
-              {"holding", Type::kText, "H[:H]",
-               std::string("cost of a unit in stock for a period: ") + kValuesHelp, "1:20"},
-              {"shortage", Type::kText, "C[:C]", "cost of a unit backlogged for a period, likewise", "1:100"},
-              {"rate", Type::kNumber, "X", "mean demand in a period", paper.rate}} +
-              timeline_parameters(paper.stock, paper.lead_time) +
-              Parameters{
-                  {"history", Type::kInteger, "N",
-                   "periods from which the rate is estimated; 0 if it is known", std::int64_t{paper.history}},
-                  {"baseline",
-                   Type::kText,
-                   "NAME",
-                   "the simple plan",
-                   "constant",
-                   {},
-                   {"constant", "mean", "reactive"}},
-                  {"reserve", Type::kNumber, "R", "units that the mean baseline adds", paper.reserve},
-                  {"method",
-                   Type::kText,
-                   "NAME",
-                   "how to find the costs",
-                   "simulate",
-                   {},
-                   {"simulate", "exact", "approximate"}},
-                  {"replications", Type::kInteger, "N", "demand paths to simulate",
-                   static_cast<std::int64_t>(paper.replications)}} +
-              common_parameters(),
-          compute_per, "per --holding 1:5 --shortage 10,50,100 --method exact"};
+              {"history", Type::kInteger, "N", "periods from which the rate is estimated; 0 if it is known",
+               std::int64_t{paper.history}},
+              {"baseline", Type::kText, "NAME", "the simple plan", "constant", {}, names_of(kBaselines)},
+              {"reserve", Type::kNumber, "R", "units that the mean baseline adds", paper.reserve},
+              {"method", Type::kText, "NAME", "how to find the costs", "simulate", {}, names_of(kPerMethods)},
+              {"replications", Type::kInteger, "N", "demand paths to simulate",
+               static_cast<std::int64_t>(paper.replications)}} +
+          common_parameters(),
+      compute_per, "per --holding 1:5 --shortage 10,50,100 --method exact"};
 }
 
 Command plan_command() {

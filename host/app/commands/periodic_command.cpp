@@ -4,10 +4,10 @@
 
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/family_table.hpp"
 #include "report/layout.hpp"
 #include "restock/error.hpp"
 #include "restock/periodic.hpp"
+#include "restock/read.hpp"
 
 namespace restock::commands {
 namespace {
@@ -29,7 +29,7 @@ PeriodicItem item_from(const Arguments& arguments) {
           arguments.number("fixed-cost"),
           arguments.number("holding"),
           arguments.optional_number("shortage").value_or(0),
-          {arguments.has("batch-sizes") ? io::parse_batch_sizes(arguments.text("batch-sizes"))
+          {arguments.has("batch-sizes") ? parse_batch_sizes(arguments.text("batch-sizes"))
                                         : std::vector<BatchSize>(),
            arguments.number("batch-mean"), arguments.number("batch-cv2")},
           arguments.optional_number("sigma"),
@@ -150,20 +150,6 @@ Report two_stages(const Arguments& arguments, const Context& context) {
   return report;
 }
 
-/// The items' demands are independent, so each is simulated on a seed of its own and the variances add.
-Estimate simulate_plan(const std::vector<PeriodicItem>& items, const JointPlan& plan, double joint_cost,
-                       std::uint64_t count, Context context) {
-  Estimate total{joint_cost / plan.base_interval};
-  double reach = 0;
-  for (std::size_t i = 0; i < items.size(); ++i, context.seed += 0x9E3779B97F4A7C15) {
-    const Estimate own = simulate_periodic(items[i], plan.items[i], count, context);
-    total.value += own.value;
-    total.std_error = std::hypot(total.std_error, own.std_error);
-    reach = std::hypot(reach, own.upper - own.value);
-  }
-  return {total.value, total.std_error, total.value - reach, total.value + reach};
-}
-
 Report joint_plan(const Arguments& arguments, const Context& context) {
   refuse(arguments,
          {"rate", "holding", "shortage", "service-level", "fill-rate", "sigma", "batch-sizes", "batch-mean",
@@ -171,19 +157,12 @@ Report joint_plan(const Arguments& arguments, const Context& context) {
           "depot-up-to", "multiple"},
          "is for one item, and cannot go with an item table");
   Report report{.rows = "items"};
-  const auto rows = io::read_family_table(arguments.source("items"), format_from(arguments),
-                                          arguments.optional_number("lead-time"), report.warnings);
-  std::vector<PeriodicItem> items;
-  for (const auto& [item, minor_cost, sigma] : rows) {
-    if (item.lead_time.size() > 1 || item.shortage_cost == 0 || item.fill_rate || item.penalty > 0) {
-      throw InputError(
-          fmt::format("item '{}': a joint plan needs a shortage cost and a fixed lead time; can-order covers "
-                      "fill_rate, penalty and random lead times",
-                      item.name));
-    }
-    items.push_back({item.rate, item.lead_time[0].length, minor_cost.value_or(arguments.number("minor-cost")),
-                     item.holding_cost, item.shortage_cost, item.batches, sigma});
-  }
+  Notes notes;
+  const PeriodicTable rows = read_periodic_items(
+      arguments.source("items"), {arguments.number("minor-cost"), arguments.optional_number("lead-time")},
+      format_from(arguments), &notes);
+  report.warn(notes);
+  const std::vector<PeriodicItem>& items = rows.items;
   const JointPlan plan = plan_joint_replenishment(items, arguments.number("fixed-cost"), context);
   report.result = {
       {"T", plan.base_interval}, {"cost_rate", plan.cost_rate}, {"lower_bound", plan.lower_bound}};
@@ -193,14 +172,14 @@ Report joint_plan(const Arguments& arguments, const Context& context) {
     const PeriodicPolicy& policy = plan.items[i];
     const auto multiple = std::llround(policy.interval / plan.base_interval);
     Json& entry = report.result["items"].emplace_back(
-        Json{{"item", rows[i].item.name}, {"multiple", multiple}, {"joint_cost_share", plan.shares[i]}});
+        Json{{"item", rows.names[i]}, {"multiple", multiple}, {"joint_cost_share", plan.shares[i]}});
     entry.update(policy_json(items[i], policy));
-    table.rows.push_back({rows[i].item.name, std::to_string(multiple), figure(policy.order_up_to),
+    table.rows.push_back({rows.names[i], std::to_string(multiple), figure(policy.order_up_to),
                           figure(policy.cost_rate), percent(policy.fill_rate)});
-    chart.bars.push_back({rows[i].item.name, {policy.cost_rate}});
+    chart.bars.push_back({rows.names[i], {policy.cost_rate}});
   }
   const std::string simulated = add_simulation(arguments, report, [&](std::uint64_t count) {
-    return simulate_plan(items, plan, arguments.number("fixed-cost"), count, context);
+    return simulate_joint_plan(items, plan, arguments.number("fixed-cost"), count, context);
   });
   report.text = [=] {
     return fmt::format(

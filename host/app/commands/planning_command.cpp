@@ -5,11 +5,11 @@
 
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/levels_table.hpp"
 #include "report/solution_text.hpp"
 #include "restock/allocate.hpp"
 #include "restock/decide.hpp"
 #include "restock/error.hpp"
+#include "restock/read.hpp"
 
 namespace restock::commands {
 namespace {
@@ -56,8 +56,10 @@ Report compute_decide(const Arguments& given, const Context& context) {
   if (arguments.has("threshold") && !arguments.has("fixed-cost")) arguments.set("fixed-cost", 0.0);
   Report report{.rows = "items"};
   const Site site = site_from(arguments, report.warnings);
+  Notes notes;
   const std::vector<int> levels =
-      io::read_levels(arguments.source("levels"), format_from(arguments), site.items, report.warnings);
+      read_levels(arguments.source("levels"), site.items, format_from(arguments), &notes);
+  report.warn(notes);
   const Decision decision =
       decide(site, levels, arguments.optional_number("threshold"), options_from(arguments), context);
   report.backend = decision.provenance.backend;
@@ -91,7 +93,7 @@ Report compute_decide(const Arguments& given, const Context& context) {
 }
 
 /// The flags, unless an item's own min_slots or max_slots cell says otherwise.
-std::vector<SlotRange> ranges_from(const Arguments& arguments, const io::SiteItems& table) {
+std::vector<SlotRange> ranges_from(const Arguments& arguments, const SiteItems& table) {
   std::vector<SlotRange> ranges(table.items.size(),
                                 {arguments.integer("min-slots"), arguments.integer("max-slots")});
   for (std::size_t i = 0; i < table.slot_limits.size(); ++i) {
@@ -126,7 +128,7 @@ std::string allocation_text(const Site& site, const Allocation& result, int tota
 
 Report compute_allocate(const Arguments& arguments, const Context& context) {
   Report report{.rows = "items"};
-  const io::SiteItems table = items_from(arguments, report.warnings);
+  const SiteItems table = items_from(arguments, report.warnings);
   const Site site = site_from(arguments, table.items);
   double own_total = 0;
   for (const Item& item : site.items) own_total += item.slots;
@@ -158,7 +160,7 @@ Report compute_allocate(const Arguments& arguments, const Context& context) {
   }
   after.x = before.x;
   report.text = [=] { return allocation_text(site, result, total); };
-  report.table = [=] { return io::format_item_table(items, table.slot_limits); };
+  report.table = [=] { return format_item_table(items, table.slot_limits); };
   report.plot = [=] {
     return plot::render(
         {plot::LineChart{"Slots against demand", "units per unit of time", "slots", {before, after}}});

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "commands/arguments.hpp"
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
@@ -51,9 +51,10 @@ std::vector<double> counted_range(double from, double to, double count, bool geo
 
 std::vector<double> parse_values(std::string_view text, std::string_view what) {
   std::vector<double> values;
-  for (const std::string_view part : io::split(text, ',')) {
+  for (const std::string_view part : text::split(text, ',')) {
     std::vector<double> numbers;
-    for (const std::string_view number : io::split(part, ':')) numbers.push_back(parse_number(number, what));
+    for (const std::string_view number : text::split(part, ':'))
+      numbers.push_back(parse_number(number, what));
     if (numbers.size() > 3) throw InputError(fmt::format("{} must be {}", what, kValuesHelp));
     if (numbers.size() > 1)
       numbers = stepped_range(numbers[0], numbers[1], numbers.size() == 3 ? numbers[2] : 1, what);

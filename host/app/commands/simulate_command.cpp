@@ -7,10 +7,10 @@
 #include "commands/catalogue.hpp"
 #include "commands/ranges.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/text.hpp"
 #include "report/plot.hpp"
 #include "report/solution_text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
@@ -18,7 +18,7 @@ namespace {
 using Type = Parameter::Type;
 using Need = Parameter::Need;
 
-constexpr std::size_t kItemsShown = 8;
+constexpr std::size_t kFillRatesShown = 8;
 
 std::string interval(const Estimate& estimate) {
   return figure(estimate.lower) + " to " + figure(estimate.upper);
@@ -52,7 +52,7 @@ std::string fill_rates_text(const Site& site, const Texts& names, const Simulati
     for (const PolicyEstimate& policy : simulation.policies)
       table.rows.back().push_back(percent(policy.fill_rates[item].value_or(NAN), 2));
   }
-  return "\n" + table.text(kItemsShown);
+  return "\n" + table.text(kFillRatesShown);
 }
 
 std::string simulation_text(const Site& site, const Texts& names, const Simulation& simulation) {
@@ -117,18 +117,18 @@ struct NamedAxis {
 };
 
 NamedAxis axis_from(const Arguments& arguments, const std::string& flag) {
-  const Texts names{"fixed-cost", "lead-time", "demand-scale", "stockout-scale"};
-  const auto parts = io::split(arguments.text(flag), '=');
+  const Texts names = names_of(kAxes);
+  const auto parts = text::split(arguments.text(flag), '=');
   const auto found = std::find_if(names.begin(), names.end(), [&](const std::string& name) {
-    return io::name_key(name) == io::name_key(parts[0]);
+    return text::name_key(name) == text::name_key(parts[0]);
   });
   if (parts.size() != 2 || found == names.end()) {
     throw InputError(fmt::format("--{} must be NAME=VALUES, as in fixed-cost=100:700:50; the names are {}",
                                  flag, fmt::join(names, ", ")));
   }
   if (arguments.given(*found)) throw InputError(fmt::format("{0} is on an axis, so leave out --{0}", *found));
-  return {*found,
-          {static_cast<SiteAxis::Parameter>(found - names.begin()), parse_values(parts[1], "--" + flag)}};
+  const SiteAxis axis{value_named(kAxes, *found), parse_values(parts[1], "--" + flag)};
+  return {*found, axis};
 }
 
 Report compute_heatmap(const Arguments& given, const Context& context) {

@@ -4,10 +4,9 @@
 
 #include <algorithm>
 
-#include "io/text.hpp"
+#include "commands/remedies.hpp"
 #include "restock/error.hpp"
-#include "runtime/checks.hpp"
-#include "vending/exact/method_choice.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
@@ -15,17 +14,17 @@ namespace {
 using Type = Parameter::Type;
 using Need = Parameter::Need;
 
-const io::SiteItems& chosen_site(const io::ItemTable& table, const Arguments& arguments) {
+const SiteItems& chosen_site(const ItemTable& table, const Arguments& arguments) {
   const std::string& file = arguments.text("items");
   if (!arguments.has("site")) {
     if (table.sites.size() == 1) return table.sites.front();
     throw InputError(
         fmt::format("the site column of {} names {} sites; choose one, as in --site {}, or sweep over them",
-                    file, table.sites.size(), io::excerpt(table.sites.front().name)));
+                    file, table.sites.size(), text::excerpt(table.sites.front().name)));
   }
   const auto found = table.site_index.find(arguments.text("site"));
   if (found == table.site_index.end())
-    throw InputError(fmt::format("{} has no site {}", file, io::excerpt(arguments.text("site"))));
+    throw InputError(fmt::format("{} has no site {}", file, text::excerpt(arguments.text("site"))));
   return table.sites[found->second];
 }
 
@@ -39,17 +38,17 @@ Parameters format_parameters() {
        "the tables' decimal mark, for numbers such as 1,250",
        "auto",
        {},
-       {"auto", "point", "comma"}},
+       names_of(kDecimalMarks)},
       {"encoding", Type::kText, "NAME",
        "the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)"},
   };
 }
 
-io::TableFormat format_from(const Arguments& arguments) {
-  return {arguments.has("encoding") ? arguments.text("encoding") : "",
-          static_cast<io::DecimalMark>(arguments.choice("decimal")),
-          arguments.accepts("date-order") ? static_cast<io::DateOrder>(arguments.choice("date-order"))
-                                          : io::DateOrder::kAuto};
+TableFormat format_from(const Arguments& arguments) {
+  TableFormat format{.decimal = arguments.choice("decimal", kDecimalMarks)};
+  if (arguments.has("encoding")) format.encoding = arguments.text("encoding");
+  if (arguments.accepts("date-order")) format.date_order = arguments.choice("date-order", kDateOrders);
+  return format;
 }
 
 Parameters visit_parameters() {
@@ -74,13 +73,12 @@ Parameters site_parameters() {
          format_parameters();
 }
 
-io::SiteItems items_from(const Arguments& arguments, Texts& warnings) {
-  const io::Source source = arguments.source("items");
-  const auto table =
-      arguments.cache
-          ? arguments.cache->items(source, format_from(arguments))
-          : std::make_shared<const io::ItemTable>(io::read_item_table(source, format_from(arguments)));
-  warnings.insert(warnings.end(), table->notes.begin(), table->notes.end());
+SiteItems items_from(const Arguments& arguments, Texts& warnings) {
+  const Source source = arguments.source("items");
+  const auto table = arguments.cache
+                         ? arguments.cache->items(source, format_from(arguments))
+                         : std::make_shared<const ItemTable>(read_item_table(source, format_from(arguments)));
+  add_warnings(warnings, table->notes);
   return chosen_site(*table, arguments);
 }
 
@@ -93,13 +91,10 @@ Parameter report_parameter() {
 }
 
 Site site_from(const Arguments& arguments, std::vector<Item> items) {
-  for (const char* name : {"fixed-cost", "lead-time", "demand-scale", "stockout-scale"}) {
-    runtime::require_amount(std::string("--") + name, arguments.number(name));
-  }
-  Site site{std::move(items), arguments.number("fixed-cost"), arguments.number("lead-time"),
+  Site site{std::move(items), arguments.amount("fixed-cost"), arguments.amount("lead-time"),
             arguments.optional_integer("floor")};
-  const double demand_scale = arguments.number("demand-scale");
-  const double stockout_scale = arguments.number("stockout-scale");
+  const double demand_scale = arguments.amount("demand-scale");
+  const double stockout_scale = arguments.amount("stockout-scale");
   for (Item& item : site.items) {
     item.rate *= demand_scale;
     item.stockout_cost *= stockout_scale;
@@ -124,12 +119,7 @@ Parameters exact_parameters(const Texts& more_methods) {
 }
 
 SolveOptions options_from(const Arguments& arguments) {
-  SolveOptions options{.tolerance = arguments.number("tolerance")};
-  for (int method = 0; method < static_cast<int>(Method::kClosedForm); ++method) {
-    if (vending::method_name(static_cast<Method>(method)) == arguments.text("method"))
-      options.method = static_cast<Method>(method);
-  }
-  return options;
+  return {parse_method(arguments.text("method")), arguments.number("tolerance")};
 }
 
 Parameters replication_parameters(const char* estimator) {
@@ -143,17 +133,16 @@ Parameters replication_parameters(const char* estimator) {
        "plain counts lost units; conditional is faster and gives no fill rates",
        estimator,
        {},
-       {"plain", "conditional"}},
+       names_of(kEstimators)},
   };
 }
 
 SimulateOptions simulate_options_from(const Arguments& arguments) {
-  SimulateOptions options{static_cast<Estimator>(arguments.choice("estimator")), std::nullopt,
+  SimulateOptions options{arguments.choice("estimator", kEstimators), std::nullopt,
                           arguments.optional_number("precision")};
   if (arguments.has("replications")) options.replications = arguments.count("replications");
-  // A 95% interval is a little under four standard errors wide.
   if (!options.precision && arguments.accepts("tolerance") && arguments.given("tolerance"))
-    options.precision = arguments.number("tolerance") / 4;
+    options.precision = precision_for_tolerance(arguments.number("tolerance"));
   return options;
 }
 
@@ -171,10 +160,7 @@ std::vector<Policy> policies_from(const Texts& names) {
   return policies;
 }
 
-std::string method_text(Method method) { return std::string(vending::method_name(method)); }
-
-std::shared_ptr<const io::ItemTable> InputCache::items(const io::Source& source,
-                                                       const io::TableFormat& format) {
+std::shared_ptr<const ItemTable> InputCache::items(const Source& source, const TableFormat& format) {
   constexpr std::size_t kKept = 256;
   const std::string key =
       fmt::format("{}\n{}\n{}", source.name, format.encoding, static_cast<int>(format.decimal));
@@ -184,7 +170,7 @@ std::shared_ptr<const io::ItemTable> InputCache::items(const io::Source& source,
   if (found == tables_.rend()) {
     if (tables_.size() == kKept) tables_.erase(tables_.begin());
     tables_.emplace_back(key, std::async(std::launch::deferred, [source, format] {
-                           return std::make_shared<const io::ItemTable>(io::read_item_table(source, format));
+                           return std::make_shared<const ItemTable>(read_item_table(source, format));
                          }));
     found = tables_.rbegin();
   }

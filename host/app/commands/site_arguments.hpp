@@ -5,14 +5,14 @@
 #include <mutex>
 
 #include "commands/arguments.hpp"
-#include "io/item_table.hpp"
+#include "restock/read.hpp"
 #include "restock/simulate.hpp"
 
 namespace restock::commands {
 
 /// --encoding and --decimal.
 Parameters format_parameters();
-io::TableFormat format_from(const Arguments& arguments);
+TableFormat format_from(const Arguments& arguments);
 
 /// --fixed-cost, --lead-time and --floor.
 Parameters visit_parameters();
@@ -23,7 +23,7 @@ Parameters site_parameters();
 Site site_from(const Arguments& arguments, Texts& warnings);
 
 /// The same in two steps.
-io::SiteItems items_from(const Arguments& arguments, Texts& warnings);
+SiteItems items_from(const Arguments& arguments, Texts& warnings);
 Site site_from(const Arguments& arguments, std::vector<Item> items);
 
 Parameter report_parameter();
@@ -31,7 +31,6 @@ Parameter report_parameter();
 /// --method and --tolerance.
 Parameters exact_parameters(const Texts& more_methods = {});
 SolveOptions options_from(const Arguments& arguments);
-std::string method_text(Method method);
 
 /// --replications, --precision and --estimator.
 Parameters replication_parameters(const char* estimator);
@@ -49,11 +48,11 @@ inline constexpr const char* kPolicyHelp =
 /// The last few item tables that were read, for a sweep's scenarios to share.
 class InputCache {
  public:
-  std::shared_ptr<const io::ItemTable> items(const io::Source& source, const io::TableFormat& format);
+  std::shared_ptr<const ItemTable> items(const Source& source, const TableFormat& format);
 
  private:
   std::mutex mutex_;
-  std::vector<std::pair<std::string, std::shared_future<std::shared_ptr<const io::ItemTable>>>> tables_;
+  std::vector<std::pair<std::string, std::shared_future<std::shared_ptr<const ItemTable>>>> tables_;
 };
 
 }  // namespace restock::commands

@@ -3,11 +3,11 @@
 
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/output_file.hpp"
-#include "io/text.hpp"
 #include "report/site_charts.hpp"
 #include "report/solution_page.hpp"
 #include "report/solution_text.hpp"
+#include "restock/files.hpp"
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
@@ -38,16 +38,16 @@ Json cycle_json(const FixedCycle& cycle) {
 }
 
 void add_provenance(Report& report, const Provenance& provenance) {
-  report.result["method"] = method_text(provenance.method);
+  report.result["method"] = to_string(provenance.method);
   report.result["tolerance_met"] = provenance.tolerance_met;
   report.backend = provenance.backend;
   report.warn(provenance.warnings);
 }
 
 void write_states(const Site& site, const std::string& path, const Context& context, Texts& warnings) {
-  io::OutputFile file(path);
+  OutputFile file(path);
   file.write("rank");
-  for (const Item& item : site.items) file.write("," + io::csv_text("level " + item.name));
+  for (const Item& item : site.items) file.write("," + text::csv_field("level " + item.name));
   file.write(",ghat,visit_probability,cycle_cost,cycle_length,cost_rate,action\n");
   std::uint64_t rank = 0;
   const auto write_row = [&](const RankedState& state) {
@@ -72,7 +72,7 @@ Report compute_solve(const Arguments& arguments, const Context& context) {
 
   add_provenance(report, solution.provenance);
   Json optimal = rule_json(solution.optimal);
-  optimal["regime"] = std::array{"trigger", "always", "never"}[static_cast<int>(solution.regime)];
+  optimal["regime"] = name_of(kRegimes, solution.regime);
   optimal["continue_states"] = or_null(solution.optimal.cost.continue_states);
   report.result["optimal"] = std::move(optimal);
   report.result["alpha_G"] = rule_json(solution.alpha_g);

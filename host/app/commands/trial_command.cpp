@@ -16,7 +16,7 @@ Report compute_trial(const Arguments& arguments, const Context& context) {
   const double best = solution.optimal.cost.cost_rate;
   Report report{.backend = solution.provenance.backend, .warnings = solution.provenance.warnings};
   report.result["fixed_cost"] = site.fixed_cost;
-  report.result["method"] = method_text(solution.provenance.method);
+  report.result["method"] = to_string(solution.provenance.method);
   report.result["tolerance_met"] = solution.provenance.tolerance_met;
   report.result["cost_rate"] = best;
   report.result["percent_over_optimum"] = {
@@ -26,7 +26,7 @@ Report compute_trial(const Arguments& arguments, const Context& context) {
   report.text = [=] {
     return fmt::format("A synthetic site: {}\n\n{}", describe_site(site), comparison(solution).text());
   };
-  report.table = [=] { return io::format_item_table(site.items); };
+  report.table = [=] { return format_item_table(site.items); };
   report.plot = [=, &context] { return plot::render(site_charts(site, solution, context)); };
   return report;
 }

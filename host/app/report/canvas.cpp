@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "io/text.hpp"
+#include "report/markup.hpp"
 
 namespace restock::plot {
 namespace {
@@ -57,7 +57,7 @@ Scale Extent::scale(double from, double to, double margin) const {
 void Canvas::text(double x, double y, std::string_view content, std::string_view anchor,
                   std::string_view style) {
   add(fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}{}>{}</text>)", x, y, anchor,
-                  style.empty() ? "" : " ", style, io::escape_markup(content)));
+                  style.empty() ? "" : " ", style, plot::escape_markup(content)));
 }
 
 void Canvas::line(double x1, double y1, double x2, double y2, std::string_view colour) {

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "io/text.hpp"
+#include "report/markup.hpp"
 
 namespace restock::commands {
 namespace {
@@ -72,7 +72,7 @@ std::string TextTable::text(std::size_t most_rows) const {
 std::string TextTable::html() const {
   const auto row_html = [](const std::vector<std::string>& row, const char* tag) {
     std::string line = "<tr>";
-    for (const std::string& cell : row) line += fmt::format("<{0}>{1}</{0}>", tag, io::escape_markup(cell));
+    for (const std::string& cell : row) line += fmt::format("<{0}>{1}</{0}>", tag, plot::escape_markup(cell));
     return line + "</tr>\n";
   };
   std::string page = "<table>\n" + row_html(header, "th");

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "io/text.hpp"
+#include "report/markup.hpp"
 
 namespace restock::commands {
 namespace {
@@ -28,19 +28,19 @@ Page::Page(const std::string& title, const std::string& subtitle)
     : html_(fmt::format("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
                         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
                         "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n",
-                        io::escape_markup(title), kStyle)) {
+                        plot::escape_markup(title), kStyle)) {
   note(subtitle);
 }
 
 void Page::advise(const std::vector<std::string>& sentences) {
   html_ += "<div class=\"advice\">\n";
-  for (const std::string& sentence : sentences) html_ += "<p>" + io::escape_markup(sentence) + "</p>\n";
+  for (const std::string& sentence : sentences) html_ += "<p>" + plot::escape_markup(sentence) + "</p>\n";
   html_ += "</div>\n";
 }
 
-void Page::heading(const std::string& text) { html_ += "<h2>" + io::escape_markup(text) + "</h2>\n"; }
+void Page::heading(const std::string& text) { html_ += "<h2>" + plot::escape_markup(text) + "</h2>\n"; }
 void Page::note(const std::string& text) {
-  html_ += "<p class=\"note\">" + io::escape_markup(text) + "</p>\n";
+  html_ += "<p class=\"note\">" + plot::escape_markup(text) + "</p>\n";
 }
 void Page::table(const TextTable& rows) { html_ += "<div class=\"scroll\">\n" + rows.html() + "</div>\n"; }
 

@@ -4,8 +4,7 @@
 #include <cmath>
 
 #include "report/layout.hpp"
-#include "vending/fixed_cycle.hpp"
-#include "vending/model.hpp"
+#include "restock/decide.hpp"
 
 namespace restock::commands {
 namespace {
@@ -59,12 +58,23 @@ plot::LineChart threshold_chart(const Site& site, const Solution& solution, cons
   return chart;
 }
 
-plot::LineChart cycle_chart(const vending::Model& model, const Solution& solution, const Evaluation* marked) {
+/// Twice the time in which the stock runs out, with each item weighed by its stockout cost.
+double usual_cycle(const Site& site) {
+  double stock_value = 0;
+  double demand_value = 0;
+  for (const Item& item : site.items) {
+    if (item.rate > 0) stock_value += item.stockout_cost * item.slots;
+    demand_value += item.stockout_cost * item.rate;
+  }
+  return stock_value > 0 ? 2 * stock_value / demand_value : 1.0;
+}
+
+plot::LineChart cycle_chart(const Site& site, const Solution& solution, const Evaluation* marked) {
   const bool marks =
       marked != nullptr && marked->policy.kind == Policy::Kind::kCycle && marked->cost.cycle_length;
-  const double usual = model.stock_value > 0 ? 2 * model.stock_value / model.empty_fee : 1.0;
+  const double usual = usual_cycle(site);
   const double best = std::max(solution.fixed_cycle.cycle_length.value_or(usual), 1e-3 * usual);
-  const auto cost = [&](double length) { return vending::cycle_of_length(model, length).cost_rate; };
+  const auto cost = [&](double length) { return cycle_costs(site, {length}).front().cost_rate; };
   const double limit = std::max(cost_limit(solution, marked), 1.15 * cost(best));
   double from = best;
   double to = best;
@@ -72,7 +82,7 @@ plot::LineChart cycle_chart(const vending::Model& model, const Solution& solutio
   while (to < 2.2 * best && cost(to) < limit) to *= 1.05;
   const double shown = marks ? marked->policy.value : best;
   plot::Series curve{"fixed cycle", Style::kLine, evenly(std::min(from, shown), std::max(to, shown))};
-  for (const double length : curve.x) curve.y.push_back(cost(length));
+  for (const FixedCycle& cycle : cycle_costs(site, curve.x)) curve.y.push_back(cycle.cost_rate);
   plot::LineChart chart{"Cost of visiting on a fixed cycle",
                         "time between visits",
                         kCostLabel,
@@ -85,32 +95,39 @@ plot::LineChart cycle_chart(const vending::Model& model, const Solution& solutio
   return chart;
 }
 
-/// Demands from the most down to none, thinned to what a picture can show.
-std::vector<int> shown_demands(const vending::ModelItem& item) {
+/// Levels from a little below empty up to full, thinned to what a picture can show.
+std::vector<int> shown_levels(const Item& item, std::optional<int> floor) {
   constexpr int kMostLevels = 80;
-  const int most =
-      item.limit == vending::kNoLimit ? item.slots + 2 : std::clamp(item.limit, item.slots, item.slots + 5);
-  std::vector<int> demands;
-  for (int demanded = 0; demanded <= most; demanded += most / kMostLevels + 1) demands.push_back(demanded);
-  std::reverse(demands.begin(), demands.end());
-  return demands;
+  const int lowest = std::clamp(floor.value_or(-2), -5, 0);
+  const int step = (item.slots - lowest) / kMostLevels + 1;
+  std::vector<int> levels;
+  for (int level = item.slots; level >= lowest; level -= step) levels.push_back(level);
+  std::reverse(levels.begin(), levels.end());
+  return levels;
 }
 
-plot::Heatmap trigger_set_chart(const Site& site, const vending::Model& model, const Solution& solution) {
-  const vending::ModelItem& across = model.items[0];
-  const vending::ModelItem& up = model.items[1];
+/// For two items; any others stay full.
+plot::Heatmap trigger_set_chart(const Site& site, std::size_t across, std::size_t up,
+                                const Solution& solution) {
   plot::Heatmap chart{.title = "When to call: the optimal trigger set",
-                      .x_label = "level of " + site.items[across.index].name,
-                      .y_label = "level of " + site.items[up.index].name,
+                      .x_label = "level of " + site.items[across].name,
+                      .y_label = "level of " + site.items[up].name,
                       .categories = {"wait", "call the van"}};
-  for (const int x : shown_demands(across)) chart.columns.push_back(std::to_string(across.slots - x));
-  for (const int y : shown_demands(up)) {
-    chart.rows.push_back(std::to_string(up.slots - y));
-    for (const int x : shown_demands(across)) {
-      const bool calls = solution.regime == Regime::kAlways || x >= across.limit || y >= up.limit ||
-                         across.fee(x) + up.fee(y) > vending::with_ties(solution.optimal.threshold);
-      chart.values.push_back(calls ? 1 : 0);
+  std::vector<int> levels;
+  for (const Item& item : site.items) levels.push_back(item.slots);
+  std::vector<std::vector<int>> states;
+  const std::vector<int> columns = shown_levels(site.items[across], site.floor);
+  for (const int x : columns) chart.columns.push_back(std::to_string(x));
+  for (const int y : shown_levels(site.items[up], site.floor)) {
+    chart.rows.push_back(std::to_string(y));
+    levels[up] = y;
+    for (const int x : columns) {
+      levels[across] = x;
+      states.push_back(levels);
     }
+  }
+  for (const bool calls : calls_visit(site, states, solution.optimal.threshold)) {
+    chart.values.push_back(calls || solution.regime == Regime::kAlways ? 1 : 0);
   }
   return chart;
 }
@@ -119,10 +136,13 @@ plot::Heatmap trigger_set_chart(const Site& site, const vending::Model& model, c
 
 std::vector<plot::Chart> site_charts(const Site& site, const Solution& solution, const Context& context,
                                      const Evaluation* marked) {
-  const vending::Model model(site);
   std::vector<plot::Chart> charts{threshold_chart(site, solution, context, marked),
-                                  cycle_chart(model, solution, marked)};
-  if (model.items.size() == 2) charts.emplace_back(trigger_set_chart(site, model, solution));
+                                  cycle_chart(site, solution, marked)};
+  std::vector<std::size_t> demanded;
+  for (std::size_t i = 0; i < site.items.size(); ++i) {
+    if (site.items[i].rate > 0) demanded.push_back(i);
+  }
+  if (demanded.size() == 2) charts.emplace_back(trigger_set_chart(site, demanded[0], demanded[1], solution));
   return charts;
 }
 

@@ -4,16 +4,12 @@
 
 #include <cmath>
 
-#include "commands/site_arguments.hpp"
-#include "vending/fixed_cycle.hpp"
-
 namespace restock::commands {
 namespace {
 
 std::string saving(const Site& site, const Solution& solution) {
-  const FixedCycle cycle = solution.fixed_cycle.feasible
-                               ? solution.fixed_cycle
-                               : vending::cycle_of_length(vending::Model(site), site.lead_time);
+  const FixedCycle cycle =
+      solution.fixed_cycle.feasible ? solution.fixed_cycle : cycle_costs(site, {site.lead_time}).front();
   const double saved = cycle.cost_rate - solution.optimal.cost.cost_rate;
   const std::string rival = cycle.cycle_length
                                 ? fmt::format("the best fixed cycle{} (a visit every {})",
@@ -75,7 +71,7 @@ TextTable comparison(const Solution& solution) {
 std::string describe_bounds(const Cost& cost, const Provenance& provenance) {
   return fmt::format("{} the cost: {} to {} ({}, on the {}).",
                      cost.std_error ? "95% interval for" : "Bounds on", figure(cost.lower, 10),
-                     figure(cost.upper, 10), method_text(provenance.method),
+                     figure(cost.upper, 10), to_string(provenance.method),
                      provenance.backend == Backend::kCuda ? "GPU" : "CPU");
 }
 

@@ -4,10 +4,9 @@
 
 #include <algorithm>
 
-#include "core/philox.hpp"
-#include "io/output_file.hpp"
 #include "restock/error.hpp"
-#include "runtime/placement.hpp"
+#include "restock/files.hpp"
+#include "restock/machine.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -19,8 +18,8 @@ constexpr std::uint64_t kBlockBytes = 32 << 10;
 
 /// Of processes that start at once, the first one's manifest stands: a link, unlike a rename, never replaces.
 void publish_once(const fs::path& path, const std::string& text) {
-  const fs::path draft = path.parent_path() / (".restock-" + io::unique_token());
-  io::write_whole_file(draft, text);
+  const fs::path draft = path.parent_path() / (".restock-" + unique_token());
+  write_whole_file(draft, text);
   std::error_code error;
   fs::create_hard_link(draft, path, error);
   if (error && !fs::exists(path)) fs::rename(draft, path);  // A file system with no links.
@@ -74,16 +73,16 @@ void Folder::read_manifest() {
   const std::string file = path_ / "manifest.json";
   if (!fs::exists(file))
     throw InputError(path_.string() + " is not a sweep's folder: it has no manifest.json");
-  manifest_ = Json::parse(io::read_whole_file(file), nullptr, false);
+  manifest_ = Json::parse(read_whole_file(file), nullptr, false);
   if (manifest_.is_object() && manifest_["format"].is_number() && manifest_["format"] > kFolderFormat) {
     throw InputError(fmt::format("{} has format {}, from a later restock; this one reads up to format {}",
                                  file, manifest_["format"].dump(), kFolderFormat));
   }
   const bool sound = manifest_.is_object() && manifest_["format"] == kFolderFormat &&
-                     manifest_["scenarios"].is_number_unsigned() &&
-                     manifest_["scenarios"] <= kernels::kMostScenarios && manifest_["inputs"].is_array() &&
-                     manifest_["varying"].is_array() && manifest_.contains("fingerprint") &&
-                     manifest_.contains("seed") && manifest_.contains("backend");
+                     manifest_["scenarios"].is_number_unsigned() && manifest_["scenarios"] <= kMostStreams &&
+                     manifest_["inputs"].is_array() && manifest_["varying"].is_array() &&
+                     manifest_.contains("fingerprint") && manifest_.contains("seed") &&
+                     manifest_.contains("backend");
   if (!sound) throw InputError(file + " is damaged, or is not a sweep's manifest");
 }
 
@@ -111,7 +110,7 @@ Inventory Folder::take_inventory(const Context& context) const {
       first = std::min(first, record.scenario);
       if (inventory.blocks.empty() || inventory.blocks.back().part != part ||
           record.offset - inventory.blocks.back().from > kBlockBytes) {
-        runtime::report_progress(context, std::nullopt);
+        report_progress(context, std::nullopt);
         inventory.blocks.push_back({part, record.offset, 0, record.scenario, record.scenario});
       }
       Inventory::Block& block = inventory.blocks.back();

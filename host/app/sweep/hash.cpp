@@ -1,12 +1,13 @@
 #include "sweep/hash.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "io/file.hpp"
+#include <fstream>
+
+#include "restock/error.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -22,12 +23,16 @@ std::string hash_text(std::string_view bytes) {
 }
 
 std::string hash_file(const std::string& path) {
-  const io::File file(path, O_RDONLY);
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw InputError("cannot open " + path);
   XXH3_state_t state{};
   XXH3_128bits_reset(&state);
   std::string block(1 << 16, '\0');
-  while (const std::size_t got = file.read(block.data(), block.size()))
-    XXH3_128bits_update(&state, block.data(), got);
+  while (file) {
+    file.read(block.data(), static_cast<std::streamsize>(block.size()));
+    XXH3_128bits_update(&state, block.data(), file.gcount());
+  }
+  if (file.bad()) throw std::runtime_error("cannot read " + path);
   return hexadecimal(XXH3_128bits_digest(&state));
 }
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "io/output_file.hpp"
-#include "runtime/placement.hpp"
+#include "restock/files.hpp"
+#include "restock/machine.hpp"
 #include "sweep/folder.hpp"
 
 namespace restock::sweep {
@@ -67,12 +67,12 @@ MergeSummary Folder::merge(const Inventory& inventory, const Context& context) c
   const std::uint64_t count = inventory.done.size();
   const std::uint64_t window = std::max<std::uint64_t>(1, kWindowBytes * count / bytes);
 
-  io::OutputFile file(results());
+  OutputFile file(results());
   file.write(fmt::format("{}\n", fmt::join(columns, ",")));
   MergeSummary summary;
   std::vector<std::string_view> row(columns.size());
   for (std::uint64_t first = 0; first < count; first += window) {
-    runtime::report_progress(context, std::nullopt);
+    report_progress(context, std::nullopt);
     for (const Held& held : read_window(inventory, first, std::min(count, first + window))) {
       if (held.fields.empty())
         throw std::runtime_error("a part file changed while it was being merged; run this again");

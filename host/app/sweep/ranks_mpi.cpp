@@ -59,4 +59,6 @@ class MpiRanks final : public Ranks {
 }  // namespace
 }  // namespace restock::sweep
 
-extern "C" restock::sweep::Ranks* restock_open_ranks() { return new restock::sweep::MpiRanks(); }
+extern "C" __attribute__((visibility("default"))) restock::sweep::Ranks* restock_open_ranks() {
+  return new restock::sweep::MpiRanks();
+}

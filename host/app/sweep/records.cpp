@@ -1,12 +1,15 @@
 #include "sweep/records.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <charconv>
+#include <fstream>
 #include <optional>
+#include <system_error>
 
-#include "io/output_file.hpp"
+#include "restock/error.hpp"
+#include "restock/files.hpp"
 #include "sweep/hash.hpp"
 
 namespace restock::sweep {
@@ -61,11 +64,14 @@ void PartWriter::append(const Outcome& outcome) {
   try {
     if (written_layouts_.insert(layout).second)
       lines.insert(0, make_line(Record::Kind::kLayout, 0, layout, columns));
-    if (!file_.is_open()) {
-      file_ = io::File(folder_ / (io::unique_token() + ".rows"), O_WRONLY | O_CREAT | O_EXCL);
+    if (!file_) {
+      path_ = folder_ / (unique_token() + ".rows");
+      file_.reset(std::fopen(path_.c_str(), "wxe"));
+      if (!file_) fail();
+      std::setvbuf(file_.get(), nullptr, _IONBF, 0);  // A kill then loses nothing that was appended.
       lines.insert(0, make_line(Record::Kind::kVersion, 0, 0, "\t" RESTOCK_VERSION));
     }
-    file_.write(lines);
+    if (std::fwrite(lines.data(), 1, lines.size(), file_.get()) != lines.size()) fail();
   } catch (const std::exception&) {
     failure_ = std::current_exception();
     throw;
@@ -74,9 +80,13 @@ void PartWriter::append(const Outcome& outcome) {
 
 void PartWriter::sync() {
   std::unique_lock lock(mutex_);
-  if (!file_.is_open()) return;
+  if (!file_) return;
   lock.unlock();  // Once open the file never changes, and a sync must not hold up the workers.
-  file_.sync();
+  if (fsync(fileno(file_.get())) != 0 && errno != EINVAL) fail();
+}
+
+void PartWriter::fail() const {
+  throw std::runtime_error(fmt::format("cannot write {}: {}", path_, std::generic_category().message(errno)));
 }
 
 std::vector<std::string> split_fields(std::string_view fields) {
@@ -95,25 +105,21 @@ std::vector<std::string> split_fields(std::string_view fields) {
 
 void read_records(const std::filesystem::path& part, std::uint64_t from, std::uint64_t to,
                   const std::function<void(const Record&)>& take) {
-  const io::File file(part, O_RDONLY);
-  std::string buffer;
-  while (true) {
-    const std::size_t kept = buffer.size();
-    buffer.resize(kept + std::min<std::uint64_t>(1 << 18, to - from - kept));
-    buffer.resize(kept + file.read_at(from + kept, buffer.data() + kept, buffer.size() - kept));
-    if (buffer.size() == kept) return;
-    std::size_t start = 0;
-    for (std::size_t end = buffer.find('\n', kept); end != std::string::npos;
-         end = buffer.find('\n', start = end + 1)) {
-      std::optional<Record> record = parse_line(std::string_view(buffer).substr(start, end - start));
-      if (!record) continue;
-      record->offset = from + start;
-      record->end = from + end + 1;
+  std::ifstream file(part, std::ios::binary);
+  file.seekg(static_cast<std::streamoff>(from));
+  if (!file) throw InputError("cannot open " + part.string());
+  std::string line;
+  // A last line with no end was cut short, and counts as never written.
+  while (from < to && std::getline(file, line) && !file.eof()) {
+    const std::uint64_t end = from + line.size() + 1;
+    if (std::optional<Record> record = parse_line(line)) {
+      record->offset = from;
+      record->end = end;
       take(*record);
     }
-    buffer.erase(0, start);
-    from += start;
+    from = end;
   }
+  if (file.bad()) throw std::runtime_error("cannot read " + part.string());
 }
 
 }  // namespace restock::sweep

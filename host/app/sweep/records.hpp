@@ -3,14 +3,15 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
+#include <cstdio>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <string>
 #include <vector>
-
-#include "io/file.hpp"
 
 namespace restock::sweep {
 
@@ -32,9 +33,12 @@ class PartWriter {
   void sync();
 
  private:
+  [[noreturn]] void fail() const;
+
   std::filesystem::path folder_;
   std::mutex mutex_;
-  io::File file_;
+  std::string path_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, std::fclose};
   std::set<std::uint64_t> written_layouts_;
   std::exception_ptr failure_;
 };

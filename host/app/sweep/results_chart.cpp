@@ -6,10 +6,9 @@
 #include <cmath>
 #include <map>
 
-#include "io/number_text.hpp"
-#include "io/table.hpp"
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/tables.hpp"
+#include "restock/text.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -21,7 +20,7 @@ constexpr std::size_t kMostLines = 12;
 using Key = std::pair<double, std::string>;
 
 Key key_of(std::string_view cell) {
-  const std::optional<double> number = io::read_number(cell).with_point;
+  const std::optional<double> number = text::to_number(cell);
   return number ? Key{*number, ""} : Key{HUGE_VAL, cell};
 }
 
@@ -29,16 +28,18 @@ std::string label_of(const Key& key) {
   return std::isinf(key.first) ? key.second : fmt::format("{:.4g}", key.first);
 }
 
-std::size_t column_named(const io::Table& table, const std::string& name) {
-  const auto found = std::find(table.header().begin(), table.header().end(), name);
-  if (found != table.header().end()) return found - table.header().begin();
-  throw InputError(fmt::format("the results have no column {}; the nearest is '{}'", io::excerpt(name),
-                               io::nearest(name, table.header())));
+using Header = std::vector<std::string>;
+
+std::size_t column_named(const Header& header, const std::string& name) {
+  const auto found = std::find(header.begin(), header.end(), name);
+  if (found != header.end()) return found - header.begin();
+  throw InputError(fmt::format("the results have no column {}; the nearest is '{}'", text::excerpt(name),
+                               text::nearest(name, header)));
 }
 
-std::string usual_column(const io::Table& table) {
+std::string usual_column(const Header& header) {
   for (const std::string_view ending : {"cost_rate", "total_cost", ".per", ".ratio"}) {
-    for (const std::string& name : table.header()) {
+    for (const std::string& name : header) {
       if (name.ends_with(ending)) return name;
     }
   }
@@ -46,6 +47,7 @@ std::string usual_column(const io::Table& table) {
 }
 
 struct Grid {
+  std::string column;
   std::map<Key, std::size_t> xs;
   std::map<Key, std::size_t> ys;
   std::map<std::pair<Key, Key>, std::pair<double, double>> sums;  ///< By y and x: the total and the count.
@@ -57,22 +59,41 @@ struct Grid {
   }
 };
 
-Grid read_grid(io::Table& table, std::size_t x, std::optional<std::size_t> y, std::size_t column) {
+double cell_value(std::string_view cell, const std::string& column) {
+  if (cell == "true" || cell == "false") return cell == "true" ? 1 : 0;
+  if (const std::optional<double> number = text::to_number(cell)) return *number;
+  throw InputError(
+      fmt::format("the column '{}' cannot be drawn: {} is not a finite number", column, text::excerpt(cell)));
+}
+
+Grid read_grid(const std::string& results, const std::string& x, const std::optional<std::string>& y,
+               const std::optional<std::string>& column) {
   Grid grid;
-  while (table.next()) {
-    const Key across = key_of(table.text(x));
-    const Key up = y ? key_of(table.text(*y)) : Key{};
-    ++grid.xs[across], ++grid.ys[up];
+  std::size_t x_at = 0;
+  std::size_t y_at = 0;
+  std::size_t value_at = 0;
+  const auto take_header = [&](const Header& header) {
+    grid.column = column ? *column : usual_column(header);
+    x_at = column_named(header, x);
+    if (y) y_at = column_named(header, *y);
+    value_at = column_named(header, grid.column);
+  };
+  const auto take_row = [&](const std::vector<std::string_view>& cells) {
+    const Key across = key_of(cells[x_at]);
+    const Key up = y ? key_of(cells[y_at]) : Key{};
+    ++grid.xs[across];
+    ++grid.ys[up];
     if (grid.xs.size() * grid.ys.size() > kMostPoints) {
       throw LimitError(fmt::format("the plot would have over {} points; choose coarser --plot-x and --plot-y",
                                    kMostPoints));
     }
-    const std::string_view cell = table.cell(column);
-    if (cell.empty()) continue;
+    if (cells[value_at].empty()) return;
     auto& [total, count] = grid.sums[{up, across}];
-    total += cell == "true" ? 1 : cell == "false" ? 0 : table.number(column);
-    grid.averaged = ++count > 1 || grid.averaged;
-  }
+    total += cell_value(cells[value_at], grid.column);
+    ++count;
+    if (count > 1) grid.averaged = true;
+  };
+  scan_table(results, "scenario", take_header, take_row);
   return grid;
 }
 
@@ -80,22 +101,17 @@ Grid read_grid(io::Table& table, std::size_t x, std::optional<std::size_t> y, st
 
 plot::Chart results_chart(const std::string& results, const std::vector<std::string>& varying,
                           const ChartRequest& request) {
-  io::Table table({results}, {.decimal = io::DecimalMark::kPoint}, {"scenario"});
   // Keys after `draw` are random: they make a scatter, never a second axis.
   const auto draw = std::find(varying.begin(), varying.end(), "draw");
-  const std::string x = request.x.value_or(varying.empty()           ? "scenario"
-                                           : draw == varying.begin() ? varying.back()
-                                                                     : varying.front());
+  std::string x = "scenario";
+  if (!varying.empty()) x = draw == varying.begin() ? varying.back() : varying.front();
+  x = request.x.value_or(x);
   std::optional<std::string> y = request.y;
-  if (const auto other =
-          std::find_if(varying.begin(), draw, [&](const std::string& key) { return key != x; });
-      !y && other != draw)
-    y = *other;
-  const std::string column = request.column ? *request.column : usual_column(table);
-  const Grid grid =
-      read_grid(table, column_named(table, x), y ? std::optional(column_named(table, *y)) : std::nullopt,
-                column_named(table, column));
-  const std::string value = (grid.averaged ? "mean " : "") + column;
+  const auto other = std::find_if(varying.begin(), draw, [&](const std::string& key) { return key != x; });
+  if (!y && other != draw) y = *other;
+
+  const Grid grid = read_grid(results, x, y, request.column);
+  const std::string value = (grid.averaged ? "mean " : "") + grid.column;
   const std::string title = value + " by " + x + (y ? " and " + *y : "");
 
   const bool named_x = std::isinf(grid.xs.rbegin()->first.first);

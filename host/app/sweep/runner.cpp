@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "restock/error.hpp"
-#include "runtime/placement.hpp"
+#include "restock/machine.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -93,14 +93,14 @@ class Crew {
  public:
   Crew(const ScenarioRunner& runner, const Folder& folder, Backlog& backlog, const Context& context)
       : runner_(runner), backlog_(backlog), writer_(folder.parts()), alone_(context) {
-    const int threads = runtime::thread_count(context);
+    const int threads = thread_count(context);
     const int wanted = context.backend == Backend::kCuda
                            ? std::min(kMostGpuWorkers, kGpuWorkersPerThread * threads)
                            : threads;
     working_ = size_ = static_cast<int>(std::min<std::uint64_t>(wanted, backlog.total()));
     alone_.shared = make_shared_work();
     alone_.progress = [this](std::optional<double>) { return !stopping_; };
-    beside_others_ = runtime::divide(alone_, std::max(size_, 1));
+    beside_others_ = divide_context(alone_, std::max(size_, 1));
     for (int i = 0; i < size_; ++i) threads_.emplace_back([this] { work(); });
   }
   Crew(const Crew&) = delete;

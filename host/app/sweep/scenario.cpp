@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "commands/site_arguments.hpp"
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 #include "sweep/folder.hpp"
 #include "sweep/hash.hpp"
 
@@ -20,7 +20,7 @@ using Cells = std::vector<std::pair<std::string, std::string>>;
 std::string cell_of(const Value& value) {
   const bool is_text =
       std::holds_alternative<std::string>(value) || std::holds_alternative<commands::Texts>(value);
-  return is_text ? io::csv_text(commands::to_text(value)) : commands::to_text(value);
+  return is_text ? text::csv_field(commands::to_text(value)) : commands::to_text(value);
 }
 
 std::pair<std::uintmax_t, fs::file_time_type> stamp_of(const fs::path& file) {
@@ -51,7 +51,7 @@ void add_rows(const Cells& inputs, const Json& result, const std::string& rows, 
     }
   };
   if (!rows.empty() && !result.contains(rows))
-    throw InputError("rows: the result has no array named " + io::excerpt(rows));
+    throw InputError("rows: the result has no array named " + text::excerpt(rows));
   if (rows.empty() || !result.at(rows).is_array() || result.at(rows).empty()) return add_row({});
   for (const Json& element : result.at(rows)) add_row(commands::flatten_as_csv(element, false));
 }
@@ -65,10 +65,10 @@ ScenarioRunner::ScenarioRunner(Study study, const Context& context)
       backend_(context.backend),
       base_(study_.command->parameters) {
   std::erase_if(study_.constants,
-                [](const Setting& setting) { return setting.key == "seed" || setting.key == "backend"; });
+                [](const KeyValue& setting) { return setting.key == "seed" || setting.key == "backend"; });
   base_.cache = std::make_shared<commands::InputCache>();
   base_.folder = study_.folder;
-  for (const Setting& setting : study_.constants) base_.set(setting.key, setting.value);
+  for (const KeyValue& setting : study_.constants) base_.set(setting.key, setting.value);
   for (const std::string& file : study_.input_files()) {
     const fs::path path = study_.folder / file;
     if (!fs::is_regular_file(path))
@@ -88,7 +88,7 @@ Json ScenarioRunner::manifest() const {
           {"scenarios", count_},
           {"varying", study_.varying_keys()},
           {"seed", seed_},
-          {"backend", std::array{"auto", "cpu", "cuda"}[static_cast<int>(backend_)]},
+          {"backend", commands::name_of(commands::kBackends, backend_)},
           {"fingerprint", study_.fingerprint()},
           {"inputs", std::move(inputs)},
           {"study", study_.text}};
@@ -110,28 +110,30 @@ void ScenarioRunner::require_unchanged(const commands::Arguments& arguments) con
 
 Outcome ScenarioRunner::run(std::uint64_t scenario, Context context, bool& short_of_memory) const {
   commands::Arguments arguments = base_;
-  const std::vector<Setting> settings = study_.scenario(scenario, seed_);
+  const std::vector<KeyValue> settings = study_.scenario(scenario, seed_);
   Cells inputs{{"scenario", std::to_string(scenario)}};
   for (const auto* list : {&settings, &study_.constants}) {
-    for (const Setting& setting : *list) inputs.emplace_back(setting.key, cell_of(setting.value));
+    for (const KeyValue& setting : *list) inputs.emplace_back(setting.key, cell_of(setting.value));
   }
   Outcome outcome{scenario};
   const auto fail = [&](const std::exception& error) {
     outcome = {scenario, true};
-    add_rows(inputs, Json::object(), "", {{"error", io::csv_text(error.what())}}, outcome);
+    add_rows(inputs, Json::object(), "", {{"error", text::csv_field(error.what())}}, outcome);
   };
   try {
-    for (const Setting& setting : settings) {
+    for (const KeyValue& setting : settings) {
       if (setting.key != kDrawKey) arguments.set(setting.key, setting.value);
     }
     context.stream = arguments.given("stream") ? commands::context_from(arguments).stream
                                                : static_cast<std::uint32_t>(scenario);
     if (arguments.given("seed")) context.seed = arguments.count("seed");
-    const commands::Report report = study_.command->compute(arguments, context);
+    commands::Report report;
+    commands::explain_errors(arguments.parameters(),
+                             [&] { report = study_.command->compute(arguments, context); });
     short_of_memory = !report.result.value("tolerance_met", true);
     add_rows(inputs, report.result, study_.rows.value_or(report.rows),
-             {{"backend", report.backend == Backend::kCuda ? "cuda" : "cpu"},
-              {"warnings", io::csv_text(fmt::format("{}", fmt::join(report.warnings, "; ")))}},
+             {{"backend", std::string(commands::name_of(commands::kBackends, report.backend))},
+              {"warnings", text::csv_field(fmt::format("{}", fmt::join(report.warnings, "; ")))}},
              outcome);
   } catch (const Cancelled&) {
     throw;

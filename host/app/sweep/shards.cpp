@@ -3,16 +3,16 @@
 #include <cstdlib>
 #include <thread>
 
-#include "io/text.hpp"
 #include "restock/error.hpp"
-#include "runtime/placement.hpp"
+#include "restock/machine.hpp"
+#include "restock/text.hpp"
 #include "sweep/runner.hpp"
 
 namespace restock::sweep {
 
 Shard choose_shard(const std::optional<std::string>& text) {
   if (text) {
-    const auto parts = io::split(*text, '/');
+    const auto parts = text::split(*text, '/');
     const auto is_count = [](std::string_view part) {
       return !part.empty() && part.size() < 10 && part.find_first_not_of("0123456789") == part.npos;
     };
@@ -20,7 +20,7 @@ Shard choose_shard(const std::optional<std::string>& text) {
       const Shard shard{std::stoull(std::string(parts[0])), std::stoull(std::string(parts[1]))};
       if (shard.index < shard.count) return shard;
     }
-    throw InputError("--shard must be I/N, with I from 0 to N - 1, not " + io::excerpt(*text));
+    throw InputError("--shard must be I/N, with I from 0 to N - 1, not " + text::excerpt(*text));
   }
   const auto variable = [](const char* name, long long fallback) {
     return std::getenv(name) != nullptr ? std::atoll(std::getenv(name)) : fallback;
@@ -45,13 +45,12 @@ Context share_machine(Context context, const Ranks& ranks, bool device_given) {
     const int machine = std::getenv("SLURM_CPUS_ON_NODE") != nullptr
                             ? std::atoi(std::getenv("SLURM_CPUS_ON_NODE"))
                             : static_cast<int>(std::thread::hardware_concurrency());
-    context.threads = std::clamp(machine / ranks.local_size, 1, runtime::thread_count(context));
+    context.threads = std::clamp(machine / ranks.local_size, 1, thread_count(context));
   }
   if (context.memory_budget == 0)
-    context.memory_budget = static_cast<std::size_t>(runtime::memory_budget(context) / ranks.local_size);
-  std::string reason;
+    context.memory_budget = static_cast<std::size_t>(memory_budget(context) / ranks.local_size);
   if (!device_given && context.backend != Backend::kCpu)
-    context.device = ranks.local_rank % std::max(1, runtime::gpu_count(reason));
+    context.device = ranks.local_rank % std::max(1, gpu_count());
   return context;
 }
 

@@ -5,9 +5,8 @@
 #include <cmath>
 #include <set>
 
-#include "core/samplers.hpp"
-#include "io/number_text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 #include "sweep/hash.hpp"
 
 namespace restock::sweep {
@@ -15,8 +14,7 @@ namespace {
 
 /// Each key has its own numbers, so adding a key leaves the others' draws as they were.
 Value draw_value(const RandomKey& key, std::uint64_t draw, std::uint64_t seed) {
-  const kernels::Stream stream{seed ^ hash64(key.key)};
-  const double share = kernels::uniform(stream.draw(kernels::Purpose::kInput, draw, 0).pair(0));
+  const double share = draw_uniform(seed ^ hash64(key.key), draw);
   switch (key.law) {
     case RandomKey::Law::kUniform:
       return key.low + share * (key.high - key.low);
@@ -35,21 +33,20 @@ Value draw_value(const RandomKey& key, std::uint64_t draw, std::uint64_t seed) {
 std::uint64_t Study::scenario_count() const {
   double count = static_cast<double>(std::max<std::uint64_t>(draws, 1));
   for (const Axis& axis : axes) count *= static_cast<double>(axis.size());
-  if (count > kernels::kMostScenarios) {
-    throw LimitError(
-        fmt::format("the study has {:.4g} scenarios; the limit is {}", count, kernels::kMostScenarios));
+  if (count > kMostStreams) {
+    throw LimitError(fmt::format("the study has {:.4g} scenarios; the limit is {}", count, kMostStreams));
   }
   return static_cast<std::uint64_t>(count);
 }
 
 std::vector<std::string> Study::varying_keys() const {
   std::vector<std::string> keys;
-  for (const Setting& setting : scenario(0, 0)) keys.push_back(setting.key);
+  for (const KeyValue& setting : scenario(0, 0)) keys.push_back(setting.key);
   return keys;
 }
 
-std::vector<Setting> Study::scenario(std::uint64_t index, std::uint64_t seed) const {
-  std::vector<Setting> settings;
+std::vector<KeyValue> Study::scenario(std::uint64_t index, std::uint64_t seed) const {
+  std::vector<KeyValue> settings;
   std::uint64_t stride = scenario_count();
   for (const Axis& axis : axes) {
     stride /= axis.size();
@@ -63,12 +60,12 @@ std::vector<Setting> Study::scenario(std::uint64_t index, std::uint64_t seed) co
 }
 
 void Study::fix(const std::string& key, const Value& value) {
-  std::erase_if(constants, [&](const Setting& setting) { return setting.key == key; });
+  std::erase_if(constants, [&](const KeyValue& setting) { return setting.key == key; });
   constants.push_back({key, value});
 }
 
 const Value* Study::constant(std::string_view key) const {
-  for (const Setting& setting : constants) {
+  for (const KeyValue& setting : constants) {
     if (setting.key == key) return &setting.value;
   }
   return nullptr;
@@ -80,9 +77,9 @@ std::vector<std::string> Study::input_files() const {
   const auto add = [&](const std::string& key, const Value& value) {
     if (command->parameters[known.index_of(key)].type != commands::Parameter::Type::kInput) return;
     const std::string name = commands::to_text(value);
-    if (key != "slots" || !io::read_number(name).with_point) files.insert(name);
+    if (key != "slots" || !text::to_number(name)) files.insert(name);
   };
-  for (const Setting& setting : constants) add(setting.key, setting.value);
+  for (const KeyValue& setting : constants) add(setting.key, setting.value);
   for (const Axis& axis : axes) {
     for (std::size_t i = 0; i < axis.values.size(); ++i) add(axis.keys[i % axis.keys.size()], axis.values[i]);
   }
@@ -96,7 +93,7 @@ std::vector<std::string> Study::input_files() const {
 std::string Study::fingerprint() const {
   std::string meaning = fmt::format("{}\n{}\n{}\n", command->name, draws, rows.value_or("?"));
   const auto add = [&](const Value& value) { (meaning += commands::to_text(value)) += '\0'; };
-  for (const Setting& setting : constants) add(setting.key), add(setting.value);
+  for (const KeyValue& setting : constants) add(setting.key), add(setting.value);
   for (const Axis& axis : axes) {
     for (const std::string& key : axis.keys) add("\n" + key);
     for (const Value& value : axis.values) add(value);

@@ -18,7 +18,8 @@ struct Axis {
 };
 
 struct RandomKey {
-  enum class Law { kUniform, kLogUniform, kInteger, kChoice };
+  /// A folder's fingerprint holds these numbers.
+  enum class Law { kUniform = 0, kLogUniform = 1, kInteger = 2, kChoice = 3 };
 
   std::string key;
   Law law;
@@ -27,7 +28,7 @@ struct RandomKey {
   std::vector<Value> choices;
 };
 
-struct Setting {
+struct KeyValue {
   std::string key;
   Value value;
 };
@@ -36,7 +37,7 @@ struct Study {
   std::string text;
   std::filesystem::path folder;  ///< Its paths start here.
   const commands::Command* command = nullptr;
-  std::vector<Setting> constants;
+  std::vector<KeyValue> constants;
   std::vector<Axis> axes;
   std::vector<RandomKey> random;
   std::uint64_t draws = 0;          ///< 0 if there is no [random] table.
@@ -48,7 +49,7 @@ struct Study {
   std::vector<std::string> varying_keys() const;
 
   /// The values of those keys. A `draw` key, if there is one, is no parameter.
-  std::vector<Setting> scenario(std::uint64_t index, std::uint64_t seed) const;
+  std::vector<KeyValue> scenario(std::uint64_t index, std::uint64_t seed) const;
 
   /// Replaces or adds a constant.
   void fix(const std::string& key, const Value& value);
@@ -63,6 +64,6 @@ struct Study {
 
 inline constexpr const char* kDrawKey = "draw";
 
-Study read_study(const io::Source& source);
+Study read_study(const Source& source);
 
 }  // namespace restock::sweep

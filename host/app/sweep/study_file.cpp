@@ -13,8 +13,8 @@
 #include "commands/catalogue.hpp"
 #include "commands/ranges.hpp"
 #include "commands/site_arguments.hpp"
-#include "io/text.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 #include "sweep/study.hpp"
 
 namespace restock::sweep {
@@ -26,6 +26,12 @@ using commands::Texts;
 using Entry = std::pair<std::string, const toml::node*>;
 
 constexpr std::uint64_t kLongestStudy = 64 << 20;
+
+constexpr auto kLaws =
+    std::to_array<commands::Choice<RandomKey::Law>>({{"uniform", RandomKey::Law::kUniform},
+                                                     {"log-uniform", RandomKey::Law::kLogUniform},
+                                                     {"integer", RandomKey::Law::kInteger},
+                                                     {"choice", RandomKey::Law::kChoice}});
 
 std::vector<Entry> in_file_order(const toml::table& table) {
   std::vector<Entry> entries;
@@ -40,7 +46,7 @@ void require_keys(const toml::table& table, const Texts& known) {
   for (const auto& [key, node] : table) {
     if (std::find(known.begin(), known.end(), key.str()) != known.end()) continue;
     throw InputError(fmt::format("unknown key '{}'; the nearest known one is '{}'", key.str(),
-                                 io::nearest(key.str(), known)));
+                                 text::nearest(key.str(), known)));
   }
 }
 
@@ -98,7 +104,7 @@ Texts matching_files(const fs::path& folder, const std::string& pattern) {
     for (std::size_t i = 0; i < found.gl_pathc; ++i) files.emplace_back(found.gl_pathv[i] + prefix.size());
   }
   globfree(&found);
-  if (files.empty()) throw InputError("no file matches " + io::excerpt(pattern));
+  if (files.empty()) throw InputError("no file matches " + text::excerpt(pattern));
   std::sort(files.begin(), files.end());
   return files;
 }
@@ -130,7 +136,9 @@ class StudyParser {
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: {}; add it as a key, without the dashes", name_, error.what()));
     }
-    if (arguments_->accepts("site") && !used_.contains("site")) add_sites();
+    if (arguments_->accepts("site") && !used_.contains("site")) {
+      commands::explain_errors(study_.command->parameters, [&] { add_sites(); });
+    }
   }
 
  private:
@@ -147,8 +155,8 @@ class StudyParser {
     if (!arguments_->accepts(key)) {
       Texts known{"command", "grid", "random", "rows", "draws"};
       for (const Parameter& parameter : study_.command->parameters) known.push_back(parameter.name);
-      throw InputError(fmt::format("unknown key {} for {}; the nearest known one is '{}'", io::excerpt(key),
-                                   study_.command->name, io::nearest(key, known)));
+      throw InputError(fmt::format("unknown key {} for {}; the nearest known one is '{}'", text::excerpt(key),
+                                   study_.command->name, text::nearest(key, known)));
     }
     const Parameter& parameter = study_.command->parameters[arguments_->index_of(key)];
     const std::set<std::string> of_the_run{"json", "threads", "memory", "device"};
@@ -213,14 +221,12 @@ class StudyParser {
       return;
     }
     const Parameter& parameter = claim(entry.first, true);
-    const Texts laws{"uniform", "log-uniform", "integer", "choice"};
     const toml::table* table = entry.second->as_table();
-    if (table != nullptr) require_keys(*table, laws);
+    if (table != nullptr) require_keys(*table, commands::names_of(kLaws));
     if (table == nullptr || table->size() != 1)
       throw InputError("a random key needs one law, as in { uniform = [100, 700] }");
     const Entry law = in_file_order(*table).front();
-    RandomKey key{parameter.name,
-                  static_cast<RandomKey::Law>(std::find(laws.begin(), laws.end(), law.first) - laws.begin())};
+    RandomKey key{parameter.name, commands::value_named(kLaws, law.first)};
     if (key.law == RandomKey::Law::kChoice) {
       key.choices = listed_values(parameter, *law.second);
     } else {
@@ -245,11 +251,11 @@ class StudyParser {
 
   /// A table that cannot be read counts as one site, whose row will then hold the error.
   Texts sites_in(const std::string& file, bool alone) const {
-    const io::Source source{file, std::nullopt, study_.folder};
+    const Source source{file, std::nullopt, study_.folder};
     Texts names;
     try {
-      if (!io::Table(source, commands::format_from(*arguments_), {"item", "site"}).find("site")) return {""};
-      for (const io::SiteItems& site : io::read_item_table(source, commands::format_from(*arguments_)).sites)
+      if (!has_site_column(source, commands::format_from(*arguments_))) return {""};
+      for (const SiteItems& site : read_item_table(source, commands::format_from(*arguments_)).sites)
         names.push_back(site.name);
     } catch (const InputError&) {
       if (alone) throw;
@@ -287,16 +293,14 @@ class StudyParser {
 
 }  // namespace
 
-Study read_study(const io::Source& source) {
-  const io::TextSource text(source, "");
-  if (text.bytes().size() > kLongestStudy) throw LimitError(text.name() + " is too long to be a study");
-  Study study{std::string(text.bytes().size(), '\0'),
-              source.content ? fs::path() : fs::path(source.name).parent_path()};
-  text.bytes().read_at(0, study.text.data(), study.text.size());
+Study read_study(const Source& source) {
+  Study study{read_text(source, kLongestStudy)};
+  if (!source.content) study.folder = fs::path(source.name).parent_path();
+  const std::string name = source.name == "-" ? "standard input" : source.name;
   try {
-    StudyParser(study, text.name()).parse(toml::parse(study.text));
+    StudyParser(study, name).parse(toml::parse(study.text));
   } catch (const toml::parse_error& error) {
-    throw InputError(fmt::format("{}, line {}, column {}: {}", text.name(), error.source().begin.line,
+    throw InputError(fmt::format("{}, line {}, column {}: {}", name, error.source().begin.line,
                                  error.source().begin.column, error.description()));
   }
   study.scenario_count();

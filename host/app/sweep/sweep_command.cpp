@@ -6,7 +6,7 @@
 #include "commands/catalogue.hpp"
 #include "report/layout.hpp"
 #include "restock/error.hpp"
-#include "runtime/placement.hpp"
+#include "restock/machine.hpp"
 #include "sweep/results_chart.hpp"
 #include "sweep/runner.hpp"
 
@@ -55,11 +55,11 @@ Report dry_run(const ScenarioRunner& runner, Shard shard, const Context& context
         report.warnings = {fmt::format("scenario {} fails: {}", outcome.scenario, outcome.cells.back())};
     }
   } catch (const Cancelled&) {
-    runtime::report_progress(context, std::nullopt);
+    report_progress(context, std::nullopt);
     report.warnings.emplace_back(
         "a sample scenario did not finish in time, so the time and memory will be more than this");
   }
-  const double threads = std::clamp<double>(static_cast<double>(count), 1, runtime::thread_count(context));
+  const double threads = std::clamp<double>(static_cast<double>(count), 1, thread_count(context));
   const double scale = static_cast<double>(count) / std::max<double>(static_cast<double>(samples), 1);
   const double seconds = seconds_since(start) * scale / threads;
   const double memory = memory_before + threads * (peak_bytes() - memory_before);
@@ -71,8 +71,8 @@ Report dry_run(const ScenarioRunner& runner, Shard shard, const Context& context
     return fmt::format("{}{}.\nEstimated from a sample of {}: {} s on {}, {} of memory and {} of disk.\n",
                        counted(static_cast<double>(total), "scenario"),
                        count < total ? fmt::format(", {} in this shard", count) : "", samples,
-                       figure(seconds, 2), counted(threads, "thread"), runtime::format_bytes(memory),
-                       runtime::format_bytes(disk));
+                       figure(seconds, 2), counted(threads, "thread"), text::format_bytes(memory),
+                       text::format_bytes(disk));
   };
   return report;
 }
@@ -136,7 +136,7 @@ Report compute_sweep(const Arguments& arguments, const Context& given) {
   Study study = read_study(arguments.source("study"));
   Context context = settle_context(study, arguments, given);
   if (arguments.given("stream")) study.fix("stream", arguments.count("stream"));
-  runtime::check_context(context);
+  check_context(context);
   const Shard shard =
       choose_shard(arguments.has("shard") ? std::optional(arguments.text("shard")) : std::nullopt);
   const ScenarioRunner runner(std::move(study), context);
@@ -192,7 +192,7 @@ Command sweep_command() {
                       "the command and its scenarios",
                       {},
                       Parameter::Need::kPositional},
-                     {"out", Type::kText, "FOLDER", "where the results go"},
+                     {"out", Type::kFolder, "FOLDER", "where the results go"},
                      {"shard", Type::kText, "I/N",
                       "run only part I, from 0, of N (default: this task of a Slurm array, or everything)"},
                      {"dry-run", Type::kFlag, "", "only count the scenarios, and estimate time and memory"}} +
@@ -201,11 +201,11 @@ Command sweep_command() {
 }
 
 Command merge_command() {
-  return {
-      "merge", "Write a sweep's results.csv from its shards, or name the scenarios that are missing",
-      Parameters{{"folder", Type::kText, "FOLDER", "the sweep's folder", {}, Parameter::Need::kPositional}} +
-          plot_parameters() + common_parameters(),
-      compute_merge, "merge grid-results --plot grid.svg"};
+  return {"merge", "Write a sweep's results.csv from its shards, or name the scenarios that are missing",
+          Parameters{
+              {"folder", Type::kFolder, "FOLDER", "the sweep's folder", {}, Parameter::Need::kPositional}} +
+              plot_parameters() + common_parameters(),
+          compute_merge, "merge grid-results --plot grid.svg"};
 }
 
 }  // namespace

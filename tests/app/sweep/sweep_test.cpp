@@ -4,8 +4,8 @@
 #include <set>
 #include <sstream>
 
-#include "io/file.hpp"
-#include "io/text.hpp"
+#include "restock/files.hpp"
+#include "restock/text.hpp"
 #include "support/program.hpp"
 
 using namespace restock;
@@ -20,7 +20,7 @@ class Bench : public TempFolder {
  public:
   explicit Bench(const std::string& study) {
     write("study.toml", study);
-    write("paper.csv", io::read_whole_file(example("paper.csv")));
+    write("paper.csv", read_whole_file(example("paper.csv")));
   }
 
   Outcome run(const std::string& commands) const {
@@ -39,12 +39,12 @@ class Bench : public TempFolder {
 
   std::vector<std::string> column(const std::string& folder, const std::string& name) const {
     const std::string text = read(folder + "/results.csv");
-    const auto lines = io::split(io::trim(text), '\n');
-    const auto header = io::split(lines[0], ',');
+    const auto lines = text::split(text::trim(text), '\n');
+    const auto header = text::split(lines[0], ',');
     std::vector<std::string> cells;
     for (std::size_t i = 1; i < lines.size(); ++i) {
       cells.emplace_back(
-          io::split(lines[i], ',').at(std::find(header.begin(), header.end(), name) - header.begin()));
+          text::split(lines[i], ',').at(std::find(header.begin(), header.end(), name) - header.begin()));
     }
     return cells;
   }
@@ -140,7 +140,7 @@ TEST_CASE("A changed study, input or seed is never mixed in", "[sweep]") {
 TEST_CASE("A fleet runs site by site, and a bad one becomes a row with its error", "[sweep]") {
   const Bench bench("command = 'solve'\nitems = 'sites/*.csv'\nlead-time = 1\nfixed-cost = 10\n");
   bench.write("sites/a.csv", "item,slots,rate,stockout_cost\nx,3,-1,6\n");
-  bench.write("sites/b.csv", io::read_whole_file(example("studies/fleet.csv")));
+  bench.write("sites/b.csv", read_whole_file(example("studies/fleet.csv")));
   const Outcome outcome = bench.run("sweep out");
   CHECK(outcome.status == 2);
   CHECK_THAT(outcome.err, has("1 of 4 scenarios failed"));
