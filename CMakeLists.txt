@@ -1,11 +1,13 @@
 cmake_minimum_required(VERSION 3.25)
-project(restock VERSION 0.1.0 DESCRIPTION "Scenario evaluator for inventory replenishment" LANGUAGES CXX)
+project(restock VERSION 0.2.0 DESCRIPTION "Scenario evaluator for inventory replenishment" LANGUAGES CXX)
 
 set(RESTOCK_CUDA AUTO CACHE STRING "Build the CUDA back end: AUTO, ON or OFF")
 option(RESTOCK_RELEASE "Hold code for sm_75, 80, 90 and newer, on the static CUDA runtime" OFF)
 option(RESTOCK_WERROR "Treat warnings and register spills as errors" OFF)
 option(RESTOCK_MPI "Build the MPI module, if MPI is found" ON)
 option(RESTOCK_CLP "Build the lp method, if Clp is found" ON)
+option(RESTOCK_UNITY "Compile related files as one unit, in a third of the time" ON)
+option(RESTOCK_PYTHON "Build the Python module (needs pybind11); pip turns it on" OFF)
 option(RESTOCK_TESTS "Build the tests (needs Catch2)" ON)
 option(RESTOCK_BENCH "Build the benchmarks (needs Google Benchmark)" OFF)
 
@@ -19,10 +21,14 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 include(GNUInstallDirs)
 include(cmake/Cuda.cmake)
 include(cmake/Warnings.cmake)
+include(cmake/Units.cmake)
 
 include(cmake/Dependencies.cmake)
 

@@ -1,17 +1,19 @@
 add_library(restock_kernels STATIC
+  # Highway includes each of these once for every instruction set, so they are compiled apart.
   core/draws_cpu.cpp
+  enumerate/ranking_cpu.cpp
+  lattice/lattice_cpu.cpp
+  per/per_cpu.cpp
+  simulate/walker_cpu.cpp
+  split/split_cpu.cpp)
+add_unit(restock_kernels kernels
   core/executor.cpp
   core/samplers.cpp
   enumerate/enumerate_cpu.cpp
-  enumerate/ranking_cpu.cpp
   family/family_cpu.cpp
-  lattice/lattice_cpu.cpp
-  per/per_cpu.cpp
-  simulate/simulate_cpu.cpp
-  simulate/walker_cpu.cpp
-  split/split_cpu.cpp)
+  simulate/simulate_cpu.cpp)
 if(RESTOCK_WITH_CUDA)
-  target_sources(restock_kernels PRIVATE
+  add_unit(restock_kernels kernels
     core/device_cuda.cu
     core/sums_cuda.cu
     enumerate/enumerate_cuda.cu
@@ -23,6 +25,6 @@ if(RESTOCK_WITH_CUDA)
     simulate/simulate_cuda.cu
     split/split_cuda.cu)
 endif()
-target_include_directories(restock_kernels PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(restock_kernels PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(restock_kernels PUBLIC RESTOCK_WITH_CUDA=${RESTOCK_WITH_CUDA})
 target_link_libraries(restock_kernels PUBLIC TBB::tbb hwy::hwy hwy::hwy_contrib)

@@ -67,7 +67,7 @@ __global__ void __launch_bounds__(kBlockThreads)
   }
 }
 
-struct Request {
+struct LatticeRequest {
   int cells;
   std::vector<NodeChains> nodes;
   double* laws;
@@ -77,7 +77,7 @@ struct Request {
 
 /// Runs the chains of one or more jobs in one launch, and keeps its buffers for the next.
 struct LatticeLane {
-  void run(const std::vector<Request*>& requests, int device) {
+  void run(const std::vector<LatticeRequest*>& requests, int device) {
     RESTOCK_CUDA(cudaSetDevice(device));
     const int bytes = 2 * upload(requests) * static_cast<int>(sizeof(double));
     const int most_bytes = device_attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, device);
@@ -92,18 +92,18 @@ struct LatticeLane {
     }
     RESTOCK_CUDA(cudaGetLastError());
     std::size_t first = 0;
-    for (Request* request : requests)
+    for (LatticeRequest* request : requests)
       laws.copy_to(request->laws, std::exchange(first, first + request->size()), request->size());
   }
 
   /// Returns the most cells of any job.
-  int upload(const std::vector<Request*>& requests) {
+  int upload(const std::vector<LatticeRequest*>& requests) {
     std::vector<Tap> all_taps;
     std::vector<std::size_t> starts{0};
     std::vector<Chain> all_chains;
     std::size_t output = 0;
     int most_cells = 0;
-    for (const Request* request : requests) {
+    for (const LatticeRequest* request : requests) {
       most_cells = larger(most_cells, request->cells);
       for (const NodeChains& node : request->nodes) {
         for (const TapChain* chain : {&node.spread, &node.rounded}) {
@@ -123,7 +123,7 @@ struct LatticeLane {
     return most_cells;
   }
 
-  Combiner<Request> combiner;
+  Combiner<LatticeRequest> combiner;
   DeviceBuffer<Tap> taps;
   DeviceBuffer<std::size_t> term_starts;
   DeviceBuffer<Chain> chains;
@@ -135,13 +135,13 @@ struct LatticeLane {
 void lattice_cuda(const LatticeJob& job, const Executor& executor, double* laws) {
   // Each block of a launch gets the shared memory of its largest job, so only small jobs travel together.
   constexpr int kMostPooledCells = 2048;
-  Request request{job.cells, std::vector<NodeChains>(job.nodes), laws};
+  LatticeRequest request{job.cells, std::vector<NodeChains>(job.nodes), laws};
   executor.for_each(job.nodes, [&](std::size_t node) { request.nodes[node] = job.chains(node); });
   if (executor.pool == nullptr || job.cells > kMostPooledCells)
     return LatticeLane().run({&request}, *executor.device);
   LatticeLane& lane = executor.pool->lane<LatticeLane>(*executor.device);
-  lane.combiner.submit(request,
-                       [&](const std::vector<Request*>& requests) { lane.run(requests, *executor.device); });
+  lane.combiner.submit(
+      request, [&](const std::vector<LatticeRequest*>& requests) { lane.run(requests, *executor.device); });
 }
 
 }  // namespace restock::kernels
