@@ -122,7 +122,7 @@ class FluidSite {
       for (const FluidItem& item : items_) cost += item.shortage_cost(time);
       return cost / (time + model_.lead_time);
     };
-    double high = std::min(all_empty_after_, model_.stock_value / model_.empty_fee);
+    double high = std::min(all_empty_after_, model_.stock_value / model_.empty_risk);
     while (high < all_empty_after_ && ratio(2 * high) <= ratio(high)) high *= 2;
     while (high > 1e-9 * model_.lead_time && ratio(high / 2) < ratio(high) * (1 - 1e-15)) high /= 2;
     const double low = high > 1e-9 * model_.lead_time ? high / 2 : 0;
@@ -198,15 +198,15 @@ class FluidSite {
 }  // namespace
 
 Approximations approximate(const Model& model) {
-  if (model.fixed_cost >= model.stock_value) return {model.empty_fee, model.empty_fee};
-  if (model.fixed_cost == 0 && model.lead_time == 0) return {model.full_fee, model.full_fee};
+  if (model.fixed_cost >= model.stock_value) return {model.empty_risk, model.empty_risk};
+  if (model.fixed_cost == 0 && model.lead_time == 0) return {model.full_risk, model.full_risk};
   const FluidSite site(model);
   const numerics::Minimum alpha_g = site.alpha_g();
   // Expected levels miss a batch that outsizes the slots. With no lead time, calling at the full site would
   // never end.
-  const double least = model.lead_time == 0 ? model.full_fee : 0.0;
-  return {std::clamp(alpha_g.value, least, model.empty_fee),
-          std::clamp(site.alpha_ghat(alpha_g.at), least, model.empty_fee)};
+  const double least = model.lead_time == 0 ? model.full_risk : 0.0;
+  return {std::clamp(alpha_g.value, least, model.empty_risk),
+          std::clamp(site.alpha_ghat(alpha_g.at), least, model.empty_risk)};
 }
 
 }  // namespace restock::vending

@@ -44,7 +44,7 @@ CellResult exact_cell(const Site& site, const CostMapOptions& options, const Con
 /// Every cell sees the same random numbers, which keeps the picture smooth. Never visiting has a known cost.
 CellResult simulated_cell(const Site& site, const CostMapOptions& options, const Context& context) {
   const vending::Model model(site);
-  CellResult result{{.policy_cost = model.empty_fee, .baseline_cost = model.empty_fee, .std_error = 0.0}};
+  CellResult result{{.policy_cost = model.empty_risk, .baseline_cost = model.empty_risk, .std_error = 0.0}};
   std::vector<std::string> warnings;
   std::vector<Policy> visiting;
   std::vector<double*> costs;

@@ -25,10 +25,10 @@ double break_even_visit_cost(const Model& model, double length) {
 
 FixedCycle best_cycle(const Model& model) {
   // Within rounding of Σ bQ the root is lost in the noise, and so is the gain over never visiting.
-  if (model.fixed_cost >= model.stock_value * (1 - 1e-14)) return {std::nullopt, model.empty_fee};
+  if (model.fixed_cost >= model.stock_value * (1 - 1e-14)) return {std::nullopt, model.empty_risk};
   if (model.fixed_cost == 0) return cycle_of_length(model, 0);
   const auto excess = [&](double length) { return break_even_visit_cost(model, length) - model.fixed_cost; };
-  return cycle_of_length(model, numerics::find_rising_root(excess, model.stock_value / model.empty_fee));
+  return cycle_of_length(model, numerics::find_rising_root(excess, model.stock_value / model.empty_risk));
 }
 
 // The cost falls up to T* and rises after it (Theorem 4).

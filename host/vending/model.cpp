@@ -83,8 +83,8 @@ Model::Model(const Site& site) : fixed_cost(site.fixed_cost), lead_time(site.lea
     for (double& fee : fees) fee *= item.stockout_cost;
     customer_rate += demand.customer_rate();
     full_shortage += item.stockout_cost * demand.shortage(lead_time, item.slots);
-    full_fee += fees.front();
-    empty_fee += fees.back();
+    full_risk += fees.front();
+    empty_risk += fees.back();
     stock_value += item.stockout_cost * item.slots;
     has_batches = has_batches || demand.has_batches();
     items.push_back({index, item.slots, item.stockout_cost, std::move(demand), std::move(fees), kNoLimit});

@@ -43,19 +43,19 @@ struct Model {
   void add_reorder_points(const Site& site, const std::vector<int>& points);
 
   /// How far ĝ may rise from the full site before it exceeds the threshold.
-  double span(double threshold) const { return with_ties(threshold) - full_fee; }
+  double span(double threshold) const { return with_ties(threshold) - full_risk; }
 
   /// Whether the rule with this threshold calls as soon as the site is full, or never.
   bool always_calls(double threshold) const { return limit_at_full || span(threshold) < 0; }
-  bool never_calls(double threshold) const { return !has_limit && with_ties(threshold) >= empty_fee; }
+  bool never_calls(double threshold) const { return !has_limit && with_ties(threshold) >= empty_risk; }
 
   std::vector<ModelItem> items;  ///< Those with demand.
   double fixed_cost;
   double lead_time;
   double customer_rate = 0;  ///< Λ
   double full_shortage = 0;  ///< G(Q) − A
-  double full_fee = 0;       ///< ĝ(Q)
-  double empty_fee = 0;      ///< Σ λb
+  double full_risk = 0;      ///< ĝ(Q)
+  double empty_risk = 0;     ///< Σ λb
   double stock_value = 0;    ///< Σ bQ
   bool has_batches = false;
   bool has_limit = false;

@@ -24,7 +24,7 @@ Policy best_reorder_policy(const Site& site, const Model& model, const Context& 
     for (const Item& item : site.items) always.reorder_points.push_back(item.slots);
     return always;
   }
-  if (regime_of(model) == Regime::kNever || model.never_calls(model.full_fee))
+  if (regime_of(model) == Regime::kNever || model.never_calls(model.full_risk))
     return {Kind::kCycle, HUGE_VAL};
   ReorderPoints best = best_reorder_points(site, model, context);
   if (!best.proven_optimal) {
@@ -35,8 +35,9 @@ Policy best_reorder_policy(const Site& site, const Model& model, const Context& 
   // Where visits barely pay, it may take a rule that waits for several items to make them pay at all.
   Model limited = model;
   limited.add_reorder_points(site, policy.reorder_points);
-  return !model.has_limit && limits_cost(limited).cost_rate > model.empty_fee ? Policy{Kind::kCycle, HUGE_VAL}
-                                                                              : policy;
+  return !model.has_limit && limits_cost(limited).cost_rate > model.empty_risk
+             ? Policy{Kind::kCycle, HUGE_VAL}
+             : policy;
 }
 
 }  // namespace

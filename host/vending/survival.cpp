@@ -19,7 +19,7 @@ constexpr double kDropped = kNegligible * 1e7;
 }  // namespace
 
 Survival::Survival(const Model& model, double span)
-    : empty_site_calls_(model.full_fee + span < model.empty_fee), first_guess_(0) {
+    : empty_site_calls_(model.full_risk + span < model.empty_risk), first_guess_(0) {
   double units = 0;
   double rate = 0;
   for (const ModelItem& item : model.items) {

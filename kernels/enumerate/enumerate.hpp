@@ -1,4 +1,4 @@
-// Lists every state whose fee is at most a cap, ranks them by fee, and sums their visit probabilities.
+// Lists every state whose rise is at most a cap, ranks them by rise, and sums their visit probabilities.
 #pragma once
 
 #include <cmath>
@@ -19,19 +19,19 @@ struct Ladder {
   std::uint32_t mask = 0;
 };
 
-/// Read as a little-endian 128-bit integer, a state sorts by fee and then by code.
+/// Read as a little-endian 128-bit integer, a state sorts by rise and then by code.
 struct alignas(16) State {
   std::uint64_t code;
-  double fee;
+  double rise;
 };
 
-/// Σρ and Σρ·fee over a set of states.
+/// Σρ and Σρ·rise over a set of states.
 struct alignas(16) VisitSums {
   double visits;
-  double fees;
+  double rises;
 
   RESTOCK_HOST_DEVICE friend VisitSums operator+(VisitSums a, VisitSums b) {
-    return {a.visits + b.visits, a.fees + b.fees};
+    return {a.visits + b.visits, a.rises + b.rises};
   }
 };
 
@@ -49,26 +49,26 @@ struct Visit {
   std::uint32_t demands;
 };
 
-/// The steps that both back ends share. Fees are only ever added, so both keep the same states.
+/// The steps that both back ends share. Rises are only ever added, so both keep the same states.
 struct StateView {
   const Ladder* ladders;
   int items;
-  const double* fee;
+  const double* rise;
   const double* log_weight;
   const double* log_factorial;
   double cap;
 
   /// How many rungs of `item` keep a state of the earlier items within the cap.
-  RESTOCK_HOST_DEVICE std::uint32_t child_count(int item, double parent_fee) const {
-    const double* rung_fee = fee + ladders[item].first;
+  RESTOCK_HOST_DEVICE std::uint32_t child_count(int item, double parent_rise) const {
+    const double* rung_rise = rise + ladders[item].first;
     const double limit = cap;
     return count_leading(ladders[item].rungs,
-                         [=](std::uint32_t k) { return parent_fee + rung_fee[k] <= limit; });
+                         [=](std::uint32_t k) { return parent_rise + rung_rise[k] <= limit; });
   }
 
   RESTOCK_HOST_DEVICE State child(int item, State parent, std::uint32_t rung) const {
     const Ladder ladder = ladders[item];
-    return {parent.code | std::uint64_t{rung} << ladder.shift, parent.fee + fee[ladder.first + rung]};
+    return {parent.code | std::uint64_t{rung} << ladder.shift, parent.rise + rise[ladder.first + rung]};
   }
 
   RESTOCK_HOST_DEVICE std::uint32_t rung(int item, std::uint64_t code) const {
@@ -90,7 +90,7 @@ struct StateView {
 
 struct StateSpace {
   std::vector<Ladder> ladders;
-  std::vector<double> fee;            ///< By rung: 0 on each item's first, and never falling.
+  std::vector<double> rise;           ///< By rung: 0 on each item's first, and never falling.
   std::vector<double> log_weight;     ///< By rung: log(p^k / k!), with p the item's share of the demand.
   std::vector<double> log_factorial;  ///< Up to the most demands that a state can have.
   double cap = 0;
@@ -104,7 +104,7 @@ struct StateSpace {
 
   StateView view() const {
     return {ladders.data(),       static_cast<int>(ladders.size()),
-            fee.data(),           log_weight.data(),
+            rise.data(),          log_weight.data(),
             log_factorial.data(), cap};
   }
 };
@@ -112,7 +112,7 @@ struct StateSpace {
 class ContinueSets {
  public:
   virtual ~ContinueSets() = default;
-  /// The states whose fee is at most `threshold`, which must not exceed the cap.
+  /// The states whose rise is at most `threshold`, which must not exceed the cap.
   virtual ContinueSet up_to(double threshold) = 0;
 };
 

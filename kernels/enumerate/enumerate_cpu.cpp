@@ -22,7 +22,7 @@ class CpuRankedStates final : public RankedStates {
 
   ContinueSet up_to(double threshold) override {
     const std::size_t count =
-        count_leading(states_.size(), [&](std::size_t i) { return states_[i].fee <= threshold; });
+        count_leading(states_.size(), [&](std::size_t i) { return states_[i].rise <= threshold; });
     const std::size_t chunk = count / kChunk;
     return {before_chunk_[chunk] + sum(chunk * kChunk, count % kChunk), count};
   }
@@ -41,7 +41,7 @@ class CpuRankedStates final : public RankedStates {
     visit_states(space_.view(), states_.data() + first, count, probability.data(), demands.data());
     VisitSums sums{};
     for (std::size_t i = 0; i < count; ++i) {
-      sums = sums + VisitSums{probability[i], probability[i] * states_[first + i].fee};
+      sums = sums + VisitSums{probability[i], probability[i] * states_[first + i].rise};
     }
     return sums;
   }

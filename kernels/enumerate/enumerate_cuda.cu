@@ -9,7 +9,7 @@ constexpr std::size_t kChunk = 4 * kBlockThreads;
 
 struct RankingView {
   StateView space;
-  const double* fee;
+  const double* rise;
   const std::uint64_t* code;
   std::size_t size;
 
@@ -21,7 +21,7 @@ struct RankingView {
     end = smaller(end, (chunk + 1) * kChunk);
     for (std::size_t i = chunk * kChunk + threadIdx.x; i < end; i += kBlockThreads) {
       const double probability = space.visit(code[i]).probability;
-      sums = sums + VisitSums{probability, probability * fee[i]};
+      sums = sums + VisitSums{probability, probability * rise[i]};
     }
     return Reduce(storage).Sum(sums);
   }
@@ -35,8 +35,8 @@ __global__ void __launch_bounds__(kBlockThreads) sum_chunks_kernel(RankingView r
 __global__ void __launch_bounds__(kBlockThreads)
     continue_set_kernel(RankingView ranking, const VisitSums* before_chunk, double threshold,
                         ContinueSet* result) {
-  const double* fee = ranking.fee;
-  const std::size_t count = count_leading(ranking.size, [=](std::size_t i) { return fee[i] <= threshold; });
+  const double* rise = ranking.rise;
+  const std::size_t count = count_leading(ranking.size, [=](std::size_t i) { return rise[i] <= threshold; });
   const VisitSums rest = ranking.block_sum(count / kChunk, count);
   if (threadIdx.x == 0) *result = {before_chunk[count / kChunk] + rest, count};
 }
@@ -60,17 +60,17 @@ class CudaRankedStates final : public RankedStates {
   std::size_t size() const override { return ranking_.size(); }
 
   std::vector<State> states(std::size_t first, std::size_t count) const override {
-    std::vector<double> fee(count);
+    std::vector<double> rise(count);
     std::vector<std::uint64_t> code(count);
-    ranking_.fee.copy_to(fee.data(), first, count);
+    ranking_.rise.copy_to(rise.data(), first, count);
     ranking_.code.copy_to(code.data(), first, count);
     std::vector<State> rows(count);
-    for (std::size_t i = 0; i < count; ++i) rows[i] = {code[i], fee[i]};
+    for (std::size_t i = 0; i < count; ++i) rows[i] = {code[i], rise[i]};
     return rows;
   }
 
  private:
-  RankingView view() const { return {ranking_.view, ranking_.fee.data(), ranking_.code.data(), size()}; }
+  RankingView view() const { return {ranking_.view, ranking_.rise.data(), ranking_.code.data(), size()}; }
 
   DeviceRanking ranking_;
   DeviceBuffer<VisitSums> before_chunk_;

@@ -28,9 +28,9 @@ __global__ void __launch_bounds__(kBlockThreads)
       state = query.space.child(item, state, rest % rungs);
       rest /= rungs;
     }
-    if (state.fee > query.space.cap) continue;
+    if (state.rise > query.space.cap) continue;
     const double probability = query.space.visit(state.code).probability;
-    sum = sum + ContinueSet{{probability, probability * state.fee}, 1};
+    sum = sum + ContinueSet{{probability, probability * state.rise}, 1};
   }
   sum = Reduce(storage).Sum(sum);
   if (threadIdx.x == 0) results[blockIdx.x] = sum;
@@ -50,7 +50,7 @@ struct StatesLane {
     for (const Request* request : requests) {
       const StateSpace& space = *request->space;
       all_ladders.insert(all_ladders.end(), space.ladders.begin(), space.ladders.end());
-      for (const auto* table : {&space.fee, &space.log_weight, &space.log_factorial}) {
+      for (const auto* table : {&space.rise, &space.log_weight, &space.log_factorial}) {
         all_numbers.insert(all_numbers.end(), table->begin(), table->end());
       }
     }
@@ -62,7 +62,7 @@ struct StatesLane {
     const double* number = numbers.data();
     for (const Request* request : requests) {
       const StateSpace& space = *request->space;
-      const std::size_t rungs = space.fee.size();
+      const std::size_t rungs = space.rise.size();
       all_queries.push_back({{ladder, static_cast<int>(space.ladders.size()), number, number + rungs,
                               number + 2 * rungs, request->threshold},
                              static_cast<std::uint32_t>(space.combinations())});

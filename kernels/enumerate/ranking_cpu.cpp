@@ -31,8 +31,8 @@ void visit_vectors(const StateView& space, const State* states, std::size_t coun
     const std::size_t used = std::min(lanes, count - i);
     auto code = hn::Zero(whole);
     if (used == lanes) {
-      auto fee_bits = hn::Zero(whole);
-      hn::LoadInterleaved2(whole, &states[i].code, code, fee_bits);
+      auto rise_bits = hn::Zero(whole);
+      hn::LoadInterleaved2(whole, &states[i].code, code, rise_bits);
     } else {
       for (std::size_t lane = 0; lane < lanes; ++lane) staged[lane] = lane < used ? states[i + lane].code : 0;
       code = hn::Load(whole, staged);
@@ -59,7 +59,7 @@ void sort_part(State* states, std::size_t count) {
 #if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
   // vqsort has no 128-bit keys without vectors.
   std::sort(states, states + count,
-            [](State a, State b) { return std::tie(a.fee, a.code) < std::tie(b.fee, b.code); });
+            [](State a, State b) { return std::tie(a.rise, a.code) < std::tie(b.rise, b.code); });
 #else
   hwy::Sorter()(reinterpret_cast<hwy::uint128_t*>(states), count, hwy::SortAscending());
 #endif
@@ -88,7 +88,7 @@ HostBuffer<State> add_item(const StateView& space, int item, const HostBuffer<St
                       [&](std::size_t task, std::size_t begin, std::size_t end) {
                         std::size_t children = 0;
                         for (std::size_t i = begin; i < end; ++i)
-                          children += space.child_count(item, parents[i].fee);
+                          children += space.child_count(item, parents[i].rise);
                         starts[task + 1] = children;
                       });
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -97,7 +97,7 @@ HostBuffer<State> add_item(const StateView& space, int item, const HostBuffer<St
                       [&](std::size_t task, std::size_t begin, std::size_t end) {
                         State* next = children.data() + starts[task];
                         for (std::size_t i = begin; i < end; ++i) {
-                          const std::uint32_t count = space.child_count(item, parents[i].fee);
+                          const std::uint32_t count = space.child_count(item, parents[i].rise);
                           for (std::uint32_t rung = 0; rung < count; ++rung)
                             *next++ = space.child(item, parents[i], rung);
                         }
@@ -108,7 +108,8 @@ HostBuffer<State> add_item(const StateView& space, int item, const HostBuffer<St
 /// Moves the states below a sampled median to the front, without a branch, and returns their number.
 std::size_t partition_at_median(std::span<State> states) {
   std::array<double, 255> sample{};
-  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = states[(i * 0x9E3779B1ULL) % states.size()].fee;
+  for (std::size_t i = 0; i < sample.size(); ++i)
+    sample[i] = states[(i * 0x9E3779B1ULL) % states.size()].rise;
   std::nth_element(sample.begin(), sample.begin() + sample.size() / 2, sample.end());
   const double median = sample[sample.size() / 2];
   std::size_t below = 0;
@@ -116,7 +117,7 @@ std::size_t partition_at_median(std::span<State> states) {
     const State state = slot;
     slot = states[below];
     states[below] = state;
-    below += state.fee < median ? 1 : 0;
+    below += state.rise < median ? 1 : 0;
   }
   return below;
 }

@@ -5,7 +5,7 @@
 
 namespace restock::kernels {
 
-/// Every state within the cap, in order of fee and then of code.
+/// Every state within the cap, in order of rise and then of code.
 HostBuffer<State> rank_states(const StateView& space, const Executor& executor);
 
 /// `StateView::visit` for `count` states, a vector at a time.

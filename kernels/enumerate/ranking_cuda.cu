@@ -10,11 +10,11 @@ namespace {
 struct CountChildren {
   StateView space;
   int item;
-  const double* parent_fee;
+  const double* parent_rise;
   std::uint64_t* counts;
 
   __device__ void operator()(std::size_t parent) const {
-    counts[parent] = space.child_count(item, parent_fee[parent]);
+    counts[parent] = space.child_count(item, parent_rise[parent]);
   }
 };
 
@@ -24,17 +24,17 @@ struct MakeChild {
   int item;
   std::size_t parents;
   const std::uint64_t* ends;
-  const double* parent_fee;
+  const double* parent_rise;
   const std::uint64_t* parent_code;
-  double* fee;
+  double* rise;
   std::uint64_t* code;
 
   __device__ void operator()(std::size_t index) const {
     const std::uint64_t* end = ends;
     const std::size_t parent = count_leading(parents, [=](std::size_t i) { return end[i] <= index; });
     const auto rung = static_cast<std::uint32_t>(index - (parent == 0 ? 0 : end[parent - 1]));
-    const State state = space.child(item, {parent_code[parent], parent_fee[parent]}, rung);
-    fee[index] = state.fee;
+    const State state = space.child(item, {parent_code[parent], parent_rise[parent]}, rung);
+    rise[index] = state.rise;
     code[index] = state.code;
   }
 };
@@ -59,14 +59,14 @@ __global__ void __launch_bounds__(kBlockThreads) scan_rows_kernel(VisitSums* sum
 
 DeviceRanking::DeviceRanking(const StateSpace& space)
     : view(space.view()),
-      fee(std::vector<double>{0.0}),
+      rise(std::vector<double>{0.0}),
       code(std::vector<std::uint64_t>{0}),
       ladders_(space.ladders),
-      rung_fee_(space.fee),
+      rung_rise_(space.rise),
       log_weight_(space.log_weight),
       log_factorial_(space.log_factorial) {
   view.ladders = ladders_.data();
-  view.fee = rung_fee_.data();
+  view.rise = rung_rise_.data();
   view.log_weight = log_weight_.data();
   view.log_factorial = log_factorial_.data();
   DeviceBuffer<unsigned char> scratch;
@@ -82,31 +82,31 @@ void DeviceRanking::add_item(int item, DeviceBuffer<unsigned char>& scratch) {
     throw LimitError("a GPU enumerates at most 2^32 states",
                      {remedy::use(Setting::kMethod, "split"), remedy::use(Setting::kMethod, "lattice")});
   DeviceBuffer<std::uint64_t> ends(parents);
-  launch_for_each(parents, CountChildren{view, item, fee.data(), ends.data()});
+  launch_for_each(parents, CountChildren{view, item, rise.data(), ends.data()});
   run_cub(scratch, [&](void* storage, std::size_t& bytes) {
     return cub::DeviceScan::InclusiveSum(storage, bytes, ends.data(), ends.data(), count);
   });
   const std::size_t children = ends.at(parents - 1);
-  DeviceBuffer<double> child_fee(children);
+  DeviceBuffer<double> child_rise(children);
   DeviceBuffer<std::uint64_t> child_code(children);
-  launch_for_each(children, MakeChild{view, item, parents, ends.data(), fee.data(), code.data(),
-                                      child_fee.data(), child_code.data()});
+  launch_for_each(children, MakeChild{view, item, parents, ends.data(), rise.data(), code.data(),
+                                      child_rise.data(), child_code.data()});
   RESTOCK_CUDA(cudaDeviceSynchronize());
-  fee = std::move(child_fee);
+  rise = std::move(child_rise);
   code = std::move(child_code);
 }
 
 // States are made in order of code, and the radix sort is stable.
 void DeviceRanking::sort(DeviceBuffer<unsigned char>& scratch) {
-  DeviceBuffer<double> other_fee(size());
+  DeviceBuffer<double> other_rise(size());
   DeviceBuffer<std::uint64_t> other_code(size());
-  cub::DoubleBuffer<double> keys(fee.data(), other_fee.data());
+  cub::DoubleBuffer<double> keys(rise.data(), other_rise.data());
   cub::DoubleBuffer<std::uint64_t> values(code.data(), other_code.data());
   run_cub(scratch, [&](void* storage, std::size_t& bytes) {
     return cub::DeviceRadixSort::SortPairs(storage, bytes, keys, values, size());
   });
   RESTOCK_CUDA(cudaDeviceSynchronize());
-  if (keys.Current() != fee.data()) fee = std::move(other_fee);
+  if (keys.Current() != rise.data()) rise = std::move(other_rise);
   if (values.Current() != code.data()) code = std::move(other_code);
 }
 

@@ -5,15 +5,15 @@
 
 namespace restock::kernels {
 
-/// Every state within the cap, in order of fee and then of code, with the tables that weigh them.
+/// Every state within the cap, in order of rise and then of code, with the tables that weigh them.
 class DeviceRanking {
  public:
   explicit DeviceRanking(const StateSpace& space);
 
-  std::size_t size() const { return fee.size(); }
+  std::size_t size() const { return rise.size(); }
 
   StateView view;
-  DeviceBuffer<double> fee;
+  DeviceBuffer<double> rise;
   DeviceBuffer<std::uint64_t> code;
 
  private:
@@ -21,7 +21,7 @@ class DeviceRanking {
   void sort(DeviceBuffer<unsigned char>& scratch);
 
   DeviceBuffer<Ladder> ladders_;
-  DeviceBuffer<double> rung_fee_;
+  DeviceBuffer<double> rung_rise_;
   DeviceBuffer<double> log_weight_;
   DeviceBuffer<double> log_factorial_;
 };

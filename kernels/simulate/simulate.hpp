@@ -1,6 +1,6 @@
 // Replications of one cycle under several rules, which all see the same customers.
-// A walk has two phases: it waits until the height of ĝ passes a threshold or its patience ends, and then
-// takes a number of further customers. Heights are integers, so every back end stops at the same customer.
+// A walk has two phases: it waits until the rise of ĝ passes a threshold or its patience ends, and then
+// takes a number of further customers. Rises are integers, so every back end stops at the same customer.
 #pragma once
 
 #include <memory>
@@ -11,8 +11,8 @@
 
 namespace restock::kernels {
 
-/// Heights that wait stay below about 2^52; a rung that must call has this one.
-inline constexpr std::int64_t kCallingHeight = std::int64_t{1} << 54;
+/// Rises that wait stay below about 2^52; a rung that must call has this one.
+inline constexpr std::int64_t kCallingRise = std::int64_t{1} << 54;
 inline constexpr std::uint32_t kMostEventsPerCycle = 1U << 30;
 
 struct Customer {
@@ -25,7 +25,7 @@ enum Column { kCost, kLength, kEvents, kColumns };
 
 struct WalkEnd {
   std::uint32_t waited;  ///< Customers until the call, the last one included.
-  double value;          ///< The cost of the units lost, or else the sum of the heights that were waited at.
+  double value;          ///< The cost of the units lost, or else the sum of the rises that were waited at.
 };
 
 /// How a rule walks, and how a walk turns into a cycle's cost and length.
@@ -39,8 +39,8 @@ struct RuleShape {
   double mean_gap = 0;      ///< Between customers.
   double counted_time = 0;  ///< With `kForCount`: the time that the counted customers span.
   double base_cost = 0;
-  double base_fee = 0;
-  double fee_per_height = 0;
+  double base_risk = 0;
+  double risk_per_step = 0;
 
   RESTOCK_HOST_DEVICE std::uint32_t patience(std::uint32_t count) const {
     return wait == Wait::kForThreshold ? kMostEventsPerCycle : wait == Wait::kForCount ? count : 0;
@@ -56,7 +56,7 @@ struct RuleShape {
     const double states = timed ? end.waited + 1.0 : end.waited;
     const double stay = timed ? counted_time / states : mean_gap;
     const double cost =
-        counts_losses ? end.value : base_cost + stay * (states * base_fee + fee_per_height * end.value);
+        counts_losses ? end.value : base_cost + stay * (states * base_risk + risk_per_step * end.value);
     columns[kCost * stride] = end.waited == kMostEventsPerCycle ? NAN : cost;
     columns[kLength * stride] = fixed_time + (timed ? 0.0 : gaps * mean_gap);
     columns[kEvents * stride] = static_cast<double>(end.waited) + further(count);
@@ -68,7 +68,7 @@ struct WalkRule {
   InverseTable count;
   std::vector<std::uint32_t> first;  ///< Each item's first and last rung; more demand stays on the last.
   std::vector<std::uint32_t> last;
-  std::vector<std::int64_t> height;  ///< By rung, from 0 on each item's first.
+  std::vector<std::int64_t> rise;  ///< By rung, from 0 on each item's first.
 };
 
 struct CycleJob {

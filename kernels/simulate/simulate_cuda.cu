@@ -63,12 +63,12 @@ __global__ void __launch_bounds__(kBlockThreads)
 
 struct DeviceRule {
   explicit DeviceRule(const WalkRule& rule)
-      : count(rule.count.cumulative), first(rule.first), last(rule.last), height(rule.height) {}
+      : count(rule.count.cumulative), first(rule.first), last(rule.last), rise(rule.rise) {}
 
   DeviceBuffer<std::uint64_t> count;
   DeviceBuffer<std::uint32_t> first;
   DeviceBuffer<std::uint32_t> last;
-  DeviceBuffer<std::int64_t> height;
+  DeviceBuffer<std::int64_t> rise;
 };
 
 void launch_walk(const WalkView& walk) {
@@ -143,7 +143,7 @@ class CudaCycleSampler final : public CycleSampler {
             stockout_cost_.data(),
             rules_[r].first.data(),
             rules_[r].last.data(),
-            rules_[r].height.data(),
+            rules_[r].rise.data(),
             first_replication,
             cycles,
             counts_.data(),

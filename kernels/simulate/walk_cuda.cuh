@@ -24,7 +24,7 @@ struct WalkView {
   const double* stockout_cost;
   const std::uint32_t* first;
   const std::uint32_t* last;
-  const std::int64_t* height;
+  const std::int64_t* rise;
   std::uint64_t first_replication;
   std::uint32_t cycles;
   const std::uint32_t* counts;
@@ -37,11 +37,11 @@ struct WalkView {
     return batches != nullptr ? batches[outcome] : Customer{outcome, 1};
   }
 
-  /// The height that a customer adds after `before` units of the same item.
-  __device__ std::int64_t rise(Customer taker, std::uint32_t before) const {
+  /// The rise that a customer adds after `before` units of the same item.
+  __device__ std::int64_t step(Customer taker, std::uint32_t before) const {
     const std::uint32_t from = first[taker.item] + before;
     const std::uint32_t top = last[taker.item];
-    return height[smaller(from + taker.units, top)] - height[smaller(from, top)];
+    return rise[smaller(from + taker.units, top)] - rise[smaller(from, top)];
   }
 
   __device__ std::uint32_t missing(std::uint32_t item, std::uint32_t units) const {
@@ -66,14 +66,14 @@ __global__ void __launch_bounds__(kWalkThreads, 4) thread_walk_kernel(WalkView w
   std::uint32_t block = 0;
   std::uint32_t waited = 0;
   std::uint32_t taken_after = 0;
-  std::int64_t height = 0;
-  double heights = 0;
+  std::int64_t rise = 0;
+  double rises = 0;
   for (std::uint32_t cycle = blockIdx.x * kWalkThreads + threadIdx.x; cycle < walk.cycles;) {
     const std::uint32_t patience = walk.shape.patience(walk.counts[cycle]);
     const std::uint32_t further = walk.shape.further(walk.counts[cycle]);
-    const auto waiting = [&] { return (waited < patience) & (height <= walk.shape.threshold); };
+    const auto waiting = [&] { return (waited < patience) & (rise <= walk.shape.threshold); };
     const Words words = walk.stream.draw(Purpose::kEvents, walk.first_replication + cycle, block++);
-    std::int64_t turn_heights = 0;
+    std::int64_t turn_rises = 0;
 #pragma unroll
     for (const std::uint32_t word : words.word) {
       const Customer customer = walk.customer(word);
@@ -81,12 +81,12 @@ __global__ void __launch_bounds__(kWalkThreads, 4) thread_walk_kernel(WalkView w
       const bool waits = waiting();
       const bool follows = !waits & (taken_after < further);
       units[customer.item * kWalkThreads] = before + customer.units * (waits | follows);
-      height += walk.rise({customer.item, customer.units * waits}, before);
-      turn_heights += height * (waits & (height <= walk.shape.threshold));
+      rise += walk.step({customer.item, customer.units * waits}, before);
+      turn_rises += rise * (waits & (rise <= walk.shape.threshold));
       waited += waits;
       taken_after += follows;
     }
-    heights += static_cast<double>(turn_heights);
+    rises += static_cast<double>(turn_rises);
     if (waiting() | (taken_after < further)) continue;
 
     double cost = 0;
@@ -99,11 +99,11 @@ __global__ void __launch_bounds__(kWalkThreads, 4) thread_walk_kernel(WalkView w
       lost[at] += missing;
       units[at] = 0;
     }
-    walk.ends[cycle] = {waited, walk.shape.counts_losses ? cost : heights};
+    walk.ends[cycle] = {waited, walk.shape.counts_losses ? cost : rises};
     cycle += gridDim.x * kWalkThreads;
     block = waited = taken_after = 0;
-    height = 0;
-    heights = 0;
+    rise = 0;
+    rises = 0;
   }
 
   if (!walk.shape.counts_losses) return;
@@ -120,7 +120,7 @@ __global__ void __launch_bounds__(kWalkThreads, 4) thread_walk_kernel(WalkView w
   }
 }
 
-/// One cycle's state, the same in every lane but for `heights`.
+/// One cycle's state, the same in every lane but for `rises`.
 class WarpWalk {
  public:
   using Scan = cub::WarpScan<std::int64_t>;
@@ -139,17 +139,16 @@ class WarpWalk {
   __device__ void take(Customer customer, std::uint32_t lane) {
     std::uint32_t taken = 0;
     if (waited < patience_) {
-      std::int64_t height =
-          walk_.rise(customer, units_[customer.item] + units_in_lower_lanes(customer, lane));
-      Scan(scan_).InclusiveSum(height, height);
-      height += height_;
-      height_ = __shfl_sync(kAllLanes, height, kWarp - 1);
-      // Heights never fall, so the lanes within the threshold come first.
+      std::int64_t rise = walk_.step(customer, units_[customer.item] + units_in_lower_lanes(customer, lane));
+      Scan(scan_).InclusiveSum(rise, rise);
+      rise += rise_;
+      rise_ = __shfl_sync(kAllLanes, rise, kWarp - 1);
+      // Rises never fall, so the lanes within the threshold come first.
       const auto within =
-          static_cast<std::uint32_t>(__popc(__ballot_sync(kAllLanes, height <= walk_.shape.threshold)));
+          static_cast<std::uint32_t>(__popc(__ballot_sync(kAllLanes, rise <= walk_.shape.threshold)));
       if (within < kWarp) patience_ = smaller(patience_, waited + within + 1);
       taken = smaller<std::uint32_t>(kWarp, patience_ - waited);
-      heights += lane < smaller(within, taken) ? static_cast<double>(height) : 0.0;
+      rises += lane < smaller(within, taken) ? static_cast<double>(rise) : 0.0;
       waited += taken;
     }
     const std::uint32_t following = smaller(kWarp - taken, further_);
@@ -160,7 +159,7 @@ class WarpWalk {
   }
 
   std::uint32_t waited = 0;
-  double heights = 0;
+  double rises = 0;
 
  private:
   __device__ std::uint32_t units_in_lower_lanes(Customer customer, std::uint32_t lane) const {
@@ -178,7 +177,7 @@ class WarpWalk {
   typename Scan::TempStorage& scan_;
   std::uint32_t patience_;
   std::uint32_t further_;
-  std::int64_t height_ = 0;
+  std::int64_t rise_ = 0;
 };
 
 __global__ void __launch_bounds__(kWalkThreads) warp_walk_kernel(WalkView walk) {
@@ -209,7 +208,7 @@ __global__ void __launch_bounds__(kWalkThreads) warp_walk_kernel(WalkView walk) 
         if (!state.done()) state.take(walk.customer(word), lane);
       }
     }
-    double value = walk.shape.counts_losses ? 0.0 : state.heights;
+    double value = walk.shape.counts_losses ? 0.0 : state.rises;
     for (std::uint32_t item = lane; item < walk.items; item += kWarp) {
       if (walk.shape.counts_losses) {
         const std::uint32_t missing = walk.missing(item, units[item]);

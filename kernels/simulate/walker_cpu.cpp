@@ -103,18 +103,18 @@ class Walker {
   Walker(const CycleJob& job, const CpuRule& rule)
       : rule_(rule), batches_(job.batches.data()), rung_(rule.padded_items) {}
 
-  template <bool kSumsHeights>
+  template <bool kSumsRises>
   WalkEnd wait(CustomerSource& source, std::uint32_t patience) {
     std::memcpy(rung_.data(), rule_.first.data(), rule_.padded_items * sizeof(std::uint32_t));
     WalkEnd end{0, 0.0};
-    std::int64_t height = 0;
-    while (end.waited < patience && height <= rule_.source->shape.threshold) {
+    std::int64_t rise = 0;
+    while (end.waited < patience && rise <= rule_.source->shape.threshold) {
       const std::uint32_t ready = source.ready(patience - end.waited);
-      std::int64_t heights = 0;
-      const std::uint32_t taken = climb<kSumsHeights>(source.at(), ready, height, heights);
+      std::int64_t rises = 0;
+      const std::uint32_t taken = climb<kSumsRises>(source.at(), ready, rise, rises);
       source.consume(taken);
       end.waited += taken;
-      end.value += static_cast<double>(heights);
+      end.value += static_cast<double>(rises);
     }
     return end;
   }
@@ -141,14 +141,14 @@ class Walker {
   }
 
   /// The hot loop. It returns the customers taken: `count`, or up to the one that passes the threshold.
-  template <bool kSumsHeights>
+  template <bool kSumsRises>
   HWY_NOINLINE std::uint32_t climb(const std::uint32_t* outcomes, std::uint32_t count, std::int64_t& reached,
-                                   std::int64_t& heights) {
+                                   std::int64_t& rises) {
     std::uint32_t* rung = rung_.data();
     const std::uint32_t* last = rule_.source->last.data();
-    const std::int64_t* table = kBatches ? rule_.source->height.data() : rule_.step.data();
+    const std::int64_t* table = kBatches ? rule_.source->rise.data() : rule_.step.data();
     const std::int64_t threshold = rule_.source->shape.threshold;
-    std::int64_t height = reached;
+    std::int64_t rise = reached;
     std::int64_t sum = 0;
     const std::uint32_t* at = outcomes;
     const auto passes = [&](std::uint32_t outcome) {
@@ -156,10 +156,10 @@ class Walker {
       const std::uint32_t from = rung[customer.item];
       const std::uint32_t top = last[customer.item];
       rung[customer.item] = from + customer.units;
-      height += kBatches ? table[smaller(from + customer.units, top)] - table[smaller(from, top)]
-                         : table[smaller(from, top)];
-      if (HWY_UNLIKELY(height > threshold)) return true;
-      if constexpr (kSumsHeights) sum += height;
+      rise += kBatches ? table[smaller(from + customer.units, top)] - table[smaller(from, top)]
+                       : table[smaller(from, top)];
+      if (HWY_UNLIKELY(rise > threshold)) return true;
+      if constexpr (kSumsRises) sum += rise;
       return false;
     };
     bool passed = false;
@@ -167,8 +167,8 @@ class Walker {
       passed = passes(*at++) || passes(*at++) || passes(*at++) || passes(*at++);
     }
     while (at != outcomes + count && !passed) passed = passes(*at++);
-    reached = height;
-    heights = sum;
+    reached = rise;
+    rises = sum;
     return static_cast<std::uint32_t>(at - outcomes);
   }
 
@@ -209,13 +209,13 @@ CpuRule::CpuRule(const CycleJob& job, const WalkRule& rule)
       first(padded_items, 0),
       slots(padded_items, 0),
       stockout_cost(padded_items, 0.0),
-      step(rule.height.size(), 0) {
+      step(rule.rise.size(), 0) {
   std::copy(rule.first.begin(), rule.first.end(), first.data());
   std::copy(job.slots.begin(), job.slots.end(), slots.data());
   std::copy(job.stockout_cost.begin(), job.stockout_cost.end(), stockout_cost.data());
   for (std::size_t item = 0; item < rule.first.size(); ++item) {
     for (std::uint32_t k = rule.first[item]; k < rule.last[item]; ++k)
-      step[k] = rule.height[k + 1] - rule.height[k];
+      step[k] = rule.rise[k + 1] - rule.rise[k];
   }
 }
 

@@ -16,7 +16,7 @@ struct CpuRule {
   HostBuffer<std::uint32_t> first;
   HostBuffer<std::int32_t> slots;
   HostBuffer<double> stockout_cost;
-  std::vector<std::int64_t> step;  ///< The height that one more unit adds, by rung.
+  std::vector<std::int64_t> step;  ///< The rise that one more unit adds, by rung.
 };
 
 /// Units by item, as doubles: exact while they are below 2^53.

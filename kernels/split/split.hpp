@@ -29,22 +29,22 @@ struct SplitSpace {
   }
 };
 
-/// How many of Y's states, which are ranked by fee, keep x within the threshold.
-RESTOCK_HOST_DEVICE inline std::size_t partner_count(const double* y_fee, std::size_t y_count, double x_fee,
+/// How many of Y's states, which are ranked by rise, keep x within the threshold.
+RESTOCK_HOST_DEVICE inline std::size_t partner_count(const double* y_rise, std::size_t y_count, double x_rise,
                                                      double threshold) {
-  return count_leading(y_count, [=](std::size_t i) { return x_fee + y_fee[i] <= threshold; });
+  return count_leading(y_count, [=](std::size_t i) { return x_rise + y_rise[i] <= threshold; });
 }
 
-/// What x adds, given Σ mix·ρ(y) and Σ mix·ρ(y)·fee(y) over its partners.
-RESTOCK_HOST_DEVICE inline VisitSums pair_sums(double x_probability, double x_fee, VisitSums partners) {
-  return {x_probability * partners.visits, x_probability * (x_fee * partners.visits + partners.fees)};
+/// What x adds, given Σ mix·ρ(y) and Σ mix·ρ(y)·rise(y) over its partners.
+RESTOCK_HOST_DEVICE inline VisitSums pair_sums(double x_probability, double x_rise, VisitSums partners) {
+  return {x_probability * partners.visits, x_probability * (x_rise * partners.visits + partners.rises)};
 }
 
 /// Y's running sums, one for each n_y, are stored once in this many states.
 inline constexpr std::size_t kCpuCheckpointSpacing = 4096;
 inline constexpr std::size_t kCudaCheckpointSpacing = 64;
 
-/// A ranked half keeps a fee, a probability and a demand total for each state.
+/// A ranked half keeps a rise, a probability and a demand total for each state.
 inline constexpr double kHalfBytesPerState = 20;
 
 std::unique_ptr<ContinueSets> split_cpu(const SplitSpace& space, const Executor& executor);

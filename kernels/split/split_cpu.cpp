@@ -22,34 +22,34 @@ ContinueSet join_range(const CpuHalves& halves, std::size_t begin, std::size_t e
   const CpuHalf& y = halves.y;
   const std::size_t width = halves.width;
 
-  std::size_t partners = partner_count(y.fee.data(), y.size(), x.fee[end - 1], threshold);
+  std::size_t partners = partner_count(y.rise.data(), y.size(), x.rise[end - 1], threshold);
   partners -= partners % kCpuCheckpointSpacing;
   HostBuffer<double> running(2 * width);
   std::copy_n(halves.checkpoint(partners / kCpuCheckpointSpacing), 2 * width, running.data());
 
   auto visits = hn::Zero(real);
-  auto fees = hn::Zero(real);
+  auto rises = hn::Zero(real);
   std::uint64_t states = 0;
   for (std::size_t i = end; i-- > begin;) {
-    const double x_fee = x.fee[i];
-    for (; partners < y.size() && x_fee + y.fee[partners] <= threshold; ++partners) {
+    const double x_rise = x.rise[i];
+    for (; partners < y.size() && x_rise + y.rise[partners] <= threshold; ++partners) {
       halves.add_partner(partners, running.data());
     }
     states += partners;
     const double* mix = halves.mix.data() + x.demands[i] * width;
     auto partner_visits = hn::Zero(real);
-    auto partner_fees = hn::Zero(real);
+    auto partner_rises = hn::Zero(real);
     for (std::size_t n = 0; n < width; n += lanes) {
       const auto weight = hn::Load(real, mix + n);
       partner_visits = hn::MulAdd(weight, hn::Load(real, running.data() + n), partner_visits);
-      partner_fees = hn::MulAdd(weight, hn::Load(real, running.data() + width + n), partner_fees);
+      partner_rises = hn::MulAdd(weight, hn::Load(real, running.data() + width + n), partner_rises);
     }
     // `pair_sums`, lane by lane.
     const auto probability = hn::Set(real, x.probability[i]);
     visits = hn::MulAdd(probability, partner_visits, visits);
-    fees = hn::MulAdd(probability, hn::MulAdd(hn::Set(real, x_fee), partner_visits, partner_fees), fees);
+    rises = hn::MulAdd(probability, hn::MulAdd(hn::Set(real, x_rise), partner_visits, partner_rises), rises);
   }
-  return {{hn::GetLane(hn::SumOfLanes(real, visits)), hn::GetLane(hn::SumOfLanes(real, fees))}, states};
+  return {{hn::GetLane(hn::SumOfLanes(real, visits)), hn::GetLane(hn::SumOfLanes(real, rises))}, states};
 }
 
 }  // namespace restock::kernels::HWY_NAMESPACE
@@ -71,7 +71,7 @@ CpuHalf rank_half(const StateSpace& space, const Executor& executor) {
   executor.for_chunks(count, kStatesPerTask, [&](std::size_t, std::size_t begin, std::size_t end) {
     const FlushDenormals flush;
     visit_states(space.view(), &states[begin], end - begin, &half.probability[begin], &half.demands[begin]);
-    for (std::size_t i = begin; i < end; ++i) half.fee[i] = states[i].fee;
+    for (std::size_t i = begin; i < end; ++i) half.rise[i] = states[i].rise;
   });
   return half;
 }
@@ -88,7 +88,7 @@ class CpuSplit final : public ContinueSets {
   }
 
   ContinueSet up_to(double threshold) override {
-    const std::size_t count = partner_count(halves_.x.fee.data(), halves_.x.size(), 0.0, threshold);
+    const std::size_t count = partner_count(halves_.x.rise.data(), halves_.x.size(), 0.0, threshold);
     std::vector<ContinueSet> parts(divide_up(count, kStatesPerTask));
     executor_.for_chunks(count, kStatesPerTask, [&](std::size_t task, std::size_t begin, std::size_t end) {
       const FlushDenormals flush;

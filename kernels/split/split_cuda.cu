@@ -7,7 +7,7 @@ namespace restock::kernels {
 namespace {
 
 struct HalfView {
-  const double* fee;
+  const double* rise;
   const double* probability;
   const std::uint32_t* demands;
   std::size_t size;
@@ -34,12 +34,12 @@ struct DeviceHalf {
     launch_for_each(ranking.size(),
                     VisitState{ranking.view, ranking.code.data(), probability.data(), demands.data()});
     RESTOCK_CUDA(cudaDeviceSynchronize());
-    fee = std::move(ranking.fee);
+    rise = std::move(ranking.rise);
   }
 
-  HalfView view() const { return {fee.data(), probability.data(), demands.data(), fee.size()}; }
+  HalfView view() const { return {rise.data(), probability.data(), demands.data(), rise.size()}; }
 
-  DeviceBuffer<double> fee;
+  DeviceBuffer<double> rise;
   DeviceBuffer<double> probability;
   DeviceBuffer<std::uint32_t> demands;
 };
@@ -58,7 +58,7 @@ struct SumSpan {
     VisitSums sums{};
     for (std::size_t i = span * kCudaCheckpointSpacing; i < end; ++i) {
       const double probability = y.demands[i] == n_y ? y.probability[i] : 0.0;
-      sums = sums + VisitSums{probability, probability * y.fee[i]};
+      sums = sums + VisitSums{probability, probability * y.rise[i]};
     }
     checkpoints[n_y * spans + span] = sums;
   }
@@ -76,7 +76,7 @@ struct JoinState {
   double threshold;
 
   __device__ ContinueSet operator()(std::size_t index) const {
-    const std::size_t partners = partner_count(y.fee, y.size, x.fee[index], threshold);
+    const std::size_t partners = partner_count(y.rise, y.size, x.rise[index], threshold);
     if (partners == 0) return {};
     const std::size_t span = partners / kCudaCheckpointSpacing;
     const double* weights = mix + x.demands[index];
@@ -84,13 +84,13 @@ struct JoinState {
     for (std::size_t n_y = 0; n_y < y_totals; ++n_y) {
       const double weight = weights[n_y * x_totals];
       const VisitSums stored = checkpoints[n_y * spans + span];
-      sums = sums + VisitSums{weight * stored.visits, weight * stored.fees};
+      sums = sums + VisitSums{weight * stored.visits, weight * stored.rises};
     }
     for (std::size_t i = span * kCudaCheckpointSpacing; i < partners; ++i) {
       const double weight = weights[y.demands[i] * x_totals] * y.probability[i];
-      sums = sums + VisitSums{weight, weight * y.fee[i]};
+      sums = sums + VisitSums{weight, weight * y.rise[i]};
     }
-    return {pair_sums(x.probability[index], x.fee[index], sums), partners};
+    return {pair_sums(x.probability[index], x.rise[index], sums), partners};
   }
 };
 
@@ -121,9 +121,9 @@ class CudaSplit final : public ContinueSets {
         y_(space.y),
         x_totals_(space.x_totals()),
         y_totals_(space.y_totals()),
-        spans_(y_.fee.size() / kCudaCheckpointSpacing + 1),
+        spans_(y_.rise.size() / kCudaCheckpointSpacing + 1),
         checkpoints_(spans_ * y_totals_),
-        block_sums_(divide_up<std::size_t>(x_.fee.size(), kBlockThreads)),
+        block_sums_(divide_up<std::size_t>(x_.rise.size(), kBlockThreads)),
         result_(1) {
     // n_x runs fastest, because the threads of a warp differ in n_x and agree in n_y.
     std::vector<double> mix(x_totals_ * y_totals_);

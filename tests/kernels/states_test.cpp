@@ -17,10 +17,10 @@ StateSpace random_space(Draws& draws, const std::vector<int>& rungs, double cap)
   int most_demands = 0;
   for (const int count : rungs) {
     space.ladders.push_back(
-        {static_cast<std::uint32_t>(space.fee.size()), static_cast<std::uint32_t>(count), shift -= 8, 255});
-    double fee = 0;
-    for (int k = 0; k < count; ++k, fee += draws.whole(0, 40) / 64.0) {  // Coarse steps make many ties.
-      space.fee.push_back(fee);
+        {static_cast<std::uint32_t>(space.rise.size()), static_cast<std::uint32_t>(count), shift -= 8, 255});
+    double rise = 0;
+    for (int k = 0; k < count; ++k, rise += draws.whole(0, 40) / 64.0) {  // Coarse steps make many ties.
+      space.rise.push_back(rise);
       space.log_weight.push_back(-k * std::log(rungs.size()) - std::lgamma(k + 1));
     }
     most_demands += count - 1;
@@ -30,7 +30,7 @@ StateSpace random_space(Draws& draws, const std::vector<int>& rungs, double cap)
 }
 
 struct PlainState {
-  double fee;
+  double rise;
   std::uint64_t code;
   int demands;
   double log_weight;
@@ -44,14 +44,14 @@ std::vector<PlainState> plain_states(const StateSpace& space) {
     std::vector<PlainState> next;
     for (const PlainState& state : states) {
       for (std::uint64_t k = 0; k < ladder.rungs; ++k) {
-        next.push_back({state.fee + space.fee[ladder.first + k], state.code | k << ladder.shift,
+        next.push_back({state.rise + space.rise[ladder.first + k], state.code | k << ladder.shift,
                         state.demands + static_cast<int>(k),
                         state.log_weight + space.log_weight[ladder.first + k]});
       }
     }
     states = next;
   }
-  std::erase_if(states, [&](const PlainState& state) { return state.fee > space.cap; });
+  std::erase_if(states, [&](const PlainState& state) { return state.rise > space.cap; });
   std::sort(states.begin(), states.end());
   return states;
 }
@@ -59,7 +59,7 @@ std::vector<PlainState> plain_states(const StateSpace& space) {
 void check_equal(const ContinueSet& got, const ContinueSet& wanted) {
   CHECK(got.states == wanted.states);
   CHECK_THAT(got.sums.visits, near(wanted.sums.visits, 1e-11));
-  CHECK_THAT(got.sums.fees, near(wanted.sums.fees, 1e-11));
+  CHECK_THAT(got.sums.rises, near(wanted.sums.rises, 1e-11));
 }
 
 }  // namespace
@@ -75,13 +75,14 @@ TEST_CASE("enumerate ranks and sums like a plain sort", "[kernels][backends]") {
     const auto ranked = enumerate(space, executor());
     REQUIRE(ranked->size() == plain.size());
     const std::vector<State> states = ranked->states(0, plain.size());
-    CHECK(std::equal(states.begin(), states.end(), plain.begin(),
-                     [](const State& a, const PlainState& b) { return a.code == b.code && a.fee == b.fee; }));
+    CHECK(std::equal(states.begin(), states.end(), plain.begin(), [](const State& a, const PlainState& b) {
+      return a.code == b.code && a.rise == b.rise;
+    }));
     for (const double threshold : {0.0, 1.0, 6.5, 30.0, space.cap}) {
       ContinueSet wanted{};
       for (const PlainState& state : plain) {
         const double visits = std::exp(state.log_weight + space.log_factorial[state.demands]);
-        if (state.fee <= threshold) wanted = wanted + ContinueSet{{visits, visits * state.fee}, 1};
+        if (state.rise <= threshold) wanted = wanted + ContinueSet{{visits, visits * state.rise}, 1};
       }
       check_equal(ranked->up_to(threshold), wanted);
     }
@@ -104,8 +105,8 @@ TEST_CASE("split sums like a loop over all pairs", "[kernels][backends]") {
       const double visits = std::exp(std::lgamma(x.demands + y.demands + 1) + x.log_weight + y.log_weight +
                                      x.demands * std::log(0.6) + y.demands * std::log(0.4));
       for (std::size_t i = 0; i < thresholds.size(); ++i) {
-        if (x.fee + y.fee <= thresholds[i])
-          wanted[i] = wanted[i] + ContinueSet{{visits, visits * (x.fee + y.fee)}, 1};
+        if (x.rise + y.rise <= thresholds[i])
+          wanted[i] = wanted[i] + ContinueSet{{visits, visits * (x.rise + y.rise)}, 1};
       }
     }
   }

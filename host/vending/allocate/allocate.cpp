@@ -109,7 +109,7 @@ class TriggerSearch {
     const Model model(with_slots(site_, slots_));
     if (vending::regime_of(model) != Regime::kTrigger) return 1e-5 * static_cast<double>(slots_.size());
     const Context on_cpu{.backend = Backend::kCpu};
-    const vending::MethodChoice choice(model, std::max(model.full_fee, optimum_.rule.threshold), {}, on_cpu);
+    const vending::MethodChoice choice(model, std::max(model.full_risk, optimum_.rule.threshold), {}, on_cpu);
     return 1e-4 + choice.demands(choice.order().front()).cpu_seconds;
   }
 

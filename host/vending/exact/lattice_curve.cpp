@@ -25,19 +25,19 @@ constexpr double kSecondsPerWork = 3e-8;
 /// Cell counts and spans come from fixed ladders, so that nearby visit costs lead to the same lattice.
 int next_cells(int cells) { return cells % 3 == 0 ? cells / 3 * 4 : cells / 2 * 3; }
 
-double round_to_ladder(double value, int steps_per_doubling, bool up) {
+double round_to_scale(double value, int steps_per_doubling, bool up) {
   const double steps = std::log2(value) * steps_per_doubling;
   return std::exp2((up ? std::floor(steps) + 1 : std::floor(steps)) / steps_per_doubling);
 }
 
 LatticePlan first_plan(const Model& model, double cap, double tolerance) {
   const double needed = std::max(model.span(cap), 1e-15 * std::max(cap, 1e-200));
-  double span = round_to_ladder(needed, 4, true);
+  double span = round_to_scale(needed, 4, true);
   // Near Σ λb the cycle gets very long, so stay well below that.
-  if (!model.has_limit && span - needed > (model.empty_fee - model.full_fee - needed) / 2) span = needed;
+  if (!model.has_limit && span - needed > (model.empty_risk - model.full_risk - needed) / 2) span = needed;
   // A cycle costs at least G(Q), so an error in H of this share of it moves the cost by at most that share.
   const double cycle_cost = std::max(model.full_cost(), 1e-6 * span / model.customer_rate);
-  return {span, round_to_ladder(0.1 * tolerance * cycle_cost, 1, false), 0.01 * tolerance, kFirstCells};
+  return {span, round_to_scale(0.1 * tolerance * cycle_cost, 1, false), 0.01 * tolerance, kFirstCells};
 }
 
 template <class Numbers>
@@ -57,12 +57,12 @@ std::string demand_key(const Model& model) {
   return key;
 }
 
-/// The time that a cycle spends in a set of states, and that time multiplied by their heights.
+/// The time that a cycle spends in a set of states, and that time multiplied by their rises.
 struct Stay {
   double time = 0;
   double moment = 0;
 
-  double surplus(double height) const { return height * time - moment; }
+  double surplus(double rise) const { return rise * time - moment; }
 };
 
 class LatticeCurve final : public CostCurve {
@@ -80,30 +80,29 @@ class LatticeCurve final : public CostCurve {
 
   // The cost is θ + (G(Q) − θτ − H)/(τ + H'), and the slope H' of a convex H lies between its chords.
   Cost rule(double threshold) override {
-    const double height = std::clamp(model_.span(threshold), 0.0, plan_.span);
-    const Range surplus = surplus_range(height);
-    const Range time = time_range(height);
+    const double rise = std::clamp(model_.span(threshold), 0.0, plan_.span);
+    const Range surplus = surplus_range(rise);
+    const Range time = time_range(rise);
     const auto cost = [&](double surplus_value, double time_value) {
-      const double theta = model_.full_fee + height;
+      const double theta = model_.full_risk + rise;
       return theta + (model_.full_cost() - theta * model_.lead_time - surplus_value) /
                          (model_.lead_time + time_value);
     };
-    const double waiting = std::clamp(likely_time(height), time.low, time.high);
+    const double waiting = std::clamp(likely_time(rise), time.low, time.high);
     const double lower = std::min(cost(surplus.high, time.low), cost(surplus.high, time.high));
     const double upper = std::max(cost(surplus.low, time.low), cost(surplus.low, time.high));
-    const double likely_surplus =
-        std::max(surplus.low, std::min(surplus.high, rounded(height).surplus(height)));
+    const double likely_surplus = std::max(surplus.low, std::min(surplus.high, rounded(rise).surplus(rise)));
     return {cost(likely_surplus, waiting), std::max(0.0, lower * (1 - kRounding)), upper * (1 + kRounding),
             model_.lead_time + waiting};
   }
 
   std::optional<Cost> optimum(double /*start*/) override {
-    const double lower = root(-occupation_->surplus_error, [&](double height) {
-      const Stay stay = spread(height);
+    const double lower = root(-occupation_->surplus_error, [&](double rise) {
+      const Stay stay = spread(rise);
       return Stay{stay.time / (1 - plan_.cut_share), stay.moment / (1 - plan_.cut_share)};
     });
-    if (lower - model_.full_fee > plan_.span) return std::nullopt;
-    const double upper = root(occupation_->surplus_error, [&](double height) { return rounded(height); });
+    if (lower - model_.full_risk > plan_.span) return std::nullopt;
+    const double upper = root(occupation_->surplus_error, [&](double rise) { return rounded(rise); });
     // Spreading a fee adds about twice the variance that rounding it hides.
     const double cost = (lower + 2 * upper) / 3;
     return Cost{cost, lower * (1 - kRounding), upper * (1 + kRounding), rule(cost).cycle_length};
@@ -160,43 +159,43 @@ class LatticeCurve final : public CostCurve {
     return runtime::shortfall(placed, {0, bytes, bytes});
   }
 
-  Stay spread(double height) const {
+  Stay spread(double rise) const {
     Stay stay;
-    for (int cell = 0; cell < plan_.cells && cell * occupation_->cell_width <= height; ++cell) {
+    for (int cell = 0; cell < plan_.cells && cell * occupation_->cell_width <= rise; ++cell) {
       stay.time += occupation_->spread_time[cell];
       stay.moment += occupation_->spread_time[cell] * cell * occupation_->cell_width;
     }
     return stay;
   }
 
-  Stay rounded(double height) const {
+  Stay rounded(double rise) const {
     Stay stay;
     for (int cell = 0; cell < plan_.cells; ++cell) {
-      if (occupation_->rounded_moment[cell] > height * occupation_->rounded_time[cell]) continue;
+      if (occupation_->rounded_moment[cell] > rise * occupation_->rounded_time[cell]) continue;
       stay.time += occupation_->rounded_time[cell];
       stay.moment += occupation_->rounded_moment[cell];
     }
     return stay;
   }
 
-  Range surplus_range(double height) const {
-    return {std::max(0.0, rounded(height).surplus(height) - occupation_->surplus_error),
-            (spread(height).surplus(height) + occupation_->surplus_error) / (1 - plan_.cut_share)};
+  Range surplus_range(double rise) const {
+    return {std::max(0.0, rounded(rise).surplus(rise) - occupation_->surplus_error),
+            (spread(rise).surplus(rise) + occupation_->surplus_error) / (1 - plan_.cut_share)};
   }
 
-  Range time_range(double height) const {
+  Range time_range(double rise) const {
     const double width = occupation_->cell_width;
-    const double least_surplus = rounded(height).surplus(height);
-    const double noise = kRounding * spread(height).surplus(height + width);
+    const double least_surplus = rounded(rise).surplus(rise);
+    const double noise = kRounding * spread(rise).surplus(rise + width);
     Range time{0, occupation_->horizon};
     for (int doublings = -4; doublings < 16; ++doublings) {
       const double step = std::ldexp(width, doublings);
       const auto gap = [&](double other) {
         return (spread(other).surplus(other) - least_surplus + noise) / step;
       };
-      time.low = std::max(time.low, -gap(height - step));
-      if (height + step > (plan_.cells - 1) * width) break;
-      time.high = std::min(time.high, gap(height + step));
+      time.low = std::max(time.low, -gap(rise - step));
+      if (rise + step > (plan_.cells - 1) * width) break;
+      time.high = std::min(time.high, gap(rise + step));
     }
     // The full site is always waited in, for 1/Λ on average.
     time.low = std::max(time.low - occupation_->time_error, 1 / model_.customer_rate);
@@ -205,13 +204,13 @@ class LatticeCurve final : public CostCurve {
   }
 
   /// A central difference of H, unless a state's ĝ equals the threshold: all of that state continues.
-  double likely_time(double height) const {
+  double likely_time(double rise) const {
     const double width = occupation_->cell_width;
-    const double tied = rounded(height).time;
-    const double below_tie = rounded(height - 2 * kTie * (model_.full_fee + height)).time;
+    const double tied = rounded(rise).time;
+    const double below_tie = rounded(rise - 2 * kTie * (model_.full_risk + rise)).time;
     if (tied > below_tie) return tied;
     const auto surplus = [&](double at) { return spread(at).surplus(at); };
-    return (surplus(height + width / 2) - surplus(height - width / 2)) / width;
+    return (surplus(rise + width / 2) - surplus(rise - width / 2)) / width;
   }
 
   /// The root of G(Q) + slack − ατ − H(α), by Newton's method from the top. Each step is an upper bound on
@@ -220,10 +219,10 @@ class LatticeCurve final : public CostCurve {
   double root(double slack, StayUpTo stay_up_to) const {
     double alpha = std::numeric_limits<double>::infinity();
     while (true) {
-      const Stay stay = stay_up_to(std::clamp(alpha - model_.full_fee, 0.0, plan_.span));
-      const double next = (model_.full_cost() + slack + model_.full_fee * stay.time + stay.moment) /
+      const Stay stay = stay_up_to(std::clamp(alpha - model_.full_risk, 0.0, plan_.span));
+      const double next = (model_.full_cost() + slack + model_.full_risk * stay.time + stay.moment) /
                           (model_.lead_time + stay.time);
-      if (!(next < alpha)) return std::max(alpha, model_.full_fee);
+      if (!(next < alpha)) return std::max(alpha, model_.full_risk);
       alpha = next;
     }
   }

@@ -1,4 +1,4 @@
-// Costs and bounds from the lattice. With H(x) = ∫ E(x − X_t)⁺ dt for the height X_t of ĝ, spreading each fee
+// Costs and bounds from the lattice. With H(x) = ∫ E(x − X_t)⁺ dt for the rise X_t of ĝ, spreading each fee
 // overstates H (Jensen), and any grouping of the paths into cells understates it.
 #pragma once
 

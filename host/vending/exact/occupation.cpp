@@ -80,7 +80,7 @@ class ChainBuilder {
   double levels_ = 0;
 };
 
-/// The largest errors that `rows` of errors cause, over all heights: in H, and in the time up to the height.
+/// The largest errors that `rows` of errors cause, over all rises: in H, and in the time up to the rise.
 numerics::Errors lattice_norms(const std::vector<double>& rows, int cells, double cell_width) {
   numerics::Errors worst{};
   double spread_time = 0;

@@ -1,4 +1,4 @@
-// How long a cycle spends at each height of ĝ, on a lattice. Heights are measured from ĝ(Q).
+// How long a cycle spends at each rise of ĝ, on a lattice. Rises are measured from ĝ(Q).
 // It does not depend on the visit cost.
 #pragma once
 
@@ -9,7 +9,7 @@
 namespace restock::vending {
 
 struct LatticePlan {
-  double span = 0;           ///< The greatest height that is asked about.
+  double span = 0;           ///< The greatest rise that is asked about.
   double surplus_error = 0;  ///< What quadrature and pruning may add to the error of H.
   double cut_share = 0;      ///< The share of the cycle that the end of the time axis may cut off.
   int cells = 0;
@@ -19,9 +19,9 @@ struct Occupation {
   double cell_width = 0;
   std::vector<double> spread_time;     ///< Each fee split between its two cells, keeping its mean.
   std::vector<double> rounded_time;    ///< Each fee rounded to the nearest cell,
-  std::vector<double> rounded_moment;  ///< and the time there multiplied by the true height.
-  double surplus_error = 0;            ///< In H, at any height: quadrature and pruning.
-  double time_error = 0;               ///< Likewise, in the time spent up to any height.
+  std::vector<double> rounded_moment;  ///< and the time there multiplied by the true rise.
+  double surplus_error = 0;            ///< In H, at any rise: quadrature and pruning.
+  double time_error = 0;               ///< Likewise, in the time spent up to any rise.
   double horizon = 0;
   std::vector<numerics::Panel> panels;
 };

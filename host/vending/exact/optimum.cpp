@@ -54,7 +54,7 @@ Solution solve_closed_forms(const Model& model) {
 
 double first_cap(const Model& model, const FixedCycle& best_cycle) {
   const double cap = best_cycle.cost_rate * (1 + 1e-9);
-  return std::max(model.full_fee, model.has_limit ? cap : std::min(cap, highest_calling_threshold(model)));
+  return std::max(model.full_risk, model.has_limit ? cap : std::min(cap, highest_calling_threshold(model)));
 }
 
 void judge(const Cost& cost, double tolerance, Provenance& provenance) {
@@ -83,7 +83,7 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
     const MethodChoice choice(model, cap, options, context);
     const Method method = choice.order()[std::min(attempt, choice.order().size() - 1)];
     const std::unique_ptr<CostCurve> curve = choice.make_curve(method);
-    const double start = others.empty() ? cap : std::clamp(others.back(), model.full_fee, cap);
+    const double start = others.empty() ? cap : std::clamp(others.back(), model.full_risk, cap);
     std::optional<Cost> cost = refined_optimum(*curve, start, options.tolerance);
     if (!cost && model.has_limit) {
       cap = std::max(cap * 1.01, std::min(curve->rule(cap).upper, limits_cost(model).upper));
@@ -91,7 +91,7 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
     }
     if (!cost) {  // α* is within a few ties of Σ λb, above every cap that still calls.
       cost = curve->rule(cap);
-      *cost = {model.empty_fee, cap, model.empty_fee * (1 + kTie), cost->cycle_length};
+      *cost = {model.empty_risk, cap, model.empty_risk * (1 + kTie), cost->cycle_length};
     }
     if (relative_width(*cost) > options.tolerance && ++attempt < choice.order().size()) continue;
 
@@ -120,7 +120,7 @@ Cost threshold_cost(Model model, double threshold, const SolveOptions& options, 
   const bool lists_states = options.method == Method::kEnumerate || options.method == Method::kSplit;
   if (largest_rise <= model.span(threshold)) {
     if (!lists_states) return limits_cost(model);
-    threshold = std::min(threshold, model.full_fee + largest_rise);
+    threshold = std::min(threshold, model.full_risk + largest_rise);
   }
 
   const MethodChoice choice(model, threshold, options, context);

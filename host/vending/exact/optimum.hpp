@@ -12,7 +12,7 @@ Regime regime_of(const Model& model);
 Solution solve_closed_forms(const Model& model);
 
 /// Below Σ λb by more than a tie, so that the empty site still calls.
-inline double highest_calling_threshold(const Model& model) { return model.empty_fee * (1 - 4 * kTie); }
+inline double highest_calling_threshold(const Model& model) { return model.empty_risk * (1 - 4 * kTie); }
 
 /// The optimal rule, and the costs of `others` from the same pass.
 struct Optimum {

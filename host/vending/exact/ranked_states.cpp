@@ -24,7 +24,7 @@ void write_rows(const Site& site, const vending::Model& model, const vending::St
         const vending::ModelItem& item = *plan.rungs()[i].item;
         state.levels[item.index] = item.slots - static_cast<int>(space.rung(i, listed.code));
       }
-      state.ghat = model.full_fee + listed.fee;
+      state.ghat = model.full_risk + listed.rise;
       state.visit_probability = space.visit(listed.code).probability;
       state.cycle_cost += state.ghat * state.visit_probability / model.customer_rate;
       state.cycle_length += state.visit_probability / model.customer_rate;
@@ -50,8 +50,8 @@ bool rank_states(const Site& site, const std::function<void(const RankedState&)>
   const double threshold = optimum.rule.threshold;
   const double span = vending::regime_of(model) == Regime::kAlways ? -1.0 : model.span(threshold);
   // The cap rises until it takes in a state that calls.
-  const double highest = model.has_limit ? model.empty_fee : vending::highest_calling_threshold(model);
-  for (double cap = std::max(threshold, model.full_fee);;) {
+  const double highest = model.has_limit ? model.empty_risk : vending::highest_calling_threshold(model);
+  for (double cap = std::max(threshold, model.full_risk);;) {
     cap = std::max(threshold, std::min(highest, 1.05 * cap + 1e-4 * highest));
     const vending::MethodChoice choice(model, cap, options, context, true);
     const kernels::StateSpace space = choice.plan().whole();

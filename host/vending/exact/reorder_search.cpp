@@ -19,13 +19,13 @@ constexpr double kMostStepsToTryAll = 2e9;
 /// At each quadrature node: the chance that no limit has been reached, and the mean of ĝ on that event.
 struct Profile {
   std::vector<double> survival;
-  std::vector<double> fee;
+  std::vector<double> risk;
 
   void combine(const Profile& a, const Profile& b) {
     survival.resize(a.survival.size());
-    fee.resize(a.fee.size());
-    for (std::size_t n = 0; n < fee.size(); ++n) {
-      fee[n] = a.fee[n] * b.survival[n] + a.survival[n] * b.fee[n];
+    risk.resize(a.risk.size());
+    for (std::size_t n = 0; n < risk.size(); ++n) {
+      risk[n] = a.risk[n] * b.survival[n] + a.survival[n] * b.risk[n];
       survival[n] = a.survival[n] * b.survival[n];
     }
   }
@@ -51,7 +51,7 @@ class LimitSearch {
       cells += item.limit;
     }
     const std::vector<double> times =
-        make_nodes(Survival(widest, 2 * model.empty_fee).horizon(1e-13), fastest, cells);
+        make_nodes(Survival(widest, 2 * model.empty_risk).horizon(1e-13), fastest, cells);
     for (const ModelItem& item : widest.items) tabulate(item, times);
   }
 
@@ -124,11 +124,11 @@ class LimitSearch {
     for (std::size_t n = 0; n < times.size(); ++n) {
       item.demand.capped(times[n], item.limit, 1e-20, law);
       double survival = 0;
-      double fee = 0;
+      double risk = 0;
       for (int k = 0; k < item.limit; ++k) {
         const double mass = k >= law.first && k < law.end() ? law.mass[k - law.first] : 0.0;
         options[k].survival[n] = survival += mass;
-        options[k].fee[n] = fee += mass * item.fee(k);
+        options[k].risk[n] = risk += mass * item.fee(k);
       }
     }
   }
@@ -137,7 +137,7 @@ class LimitSearch {
     double cost = model_.full_cost();
     double length = model_.lead_time;
     for (std::size_t n = 0; n < weights_.size(); ++n) {
-      cost += weights_[n] * (a.fee[n] * b.survival[n] + a.survival[n] * b.fee[n]);
+      cost += weights_[n] * (a.risk[n] * b.survival[n] + a.survival[n] * b.risk[n]);
       length += weights_[n] * a.survival[n] * b.survival[n];
     }
     if (!(cost < best_ * length * (1 - 1e-11))) return false;

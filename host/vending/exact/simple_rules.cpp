@@ -11,16 +11,16 @@ namespace {
 
 constexpr double kAccuracy = 1e-13;
 
-double largest_fee(const Model& model) {
-  double fee = model.full_fee;
-  for (const ModelItem& item : model.items) fee += item.largest_rise();
-  return fee;
+double largest_risk(const Model& model) {
+  double risk = model.full_risk;
+  for (const ModelItem& item : model.items) risk += item.largest_rise();
+  return risk;
 }
 
 /// P(no limit is reached by `time`), and the mean of ĝ on that event.
-void survival_and_fee(const Model& model, double time, demand::Window& law, double* values) {
+void survival_and_risk(const Model& model, double time, demand::Window& law, double* values) {
   double survival = 1;
-  double fee = 0;
+  double risk = 0;
   for (const ModelItem& item : model.items) {
     item.demand.capped(time, item.limit == kNoLimit ? item.slots : item.limit, 1e-24, law);
     double item_survival = 0;
@@ -29,11 +29,11 @@ void survival_and_fee(const Model& model, double time, demand::Window& law, doub
       item_survival += law.mass[demanded - law.first];
       item_fee += law.mass[demanded - law.first] * item.fee(demanded);
     }
-    fee = fee * item_survival + survival * item_fee;
+    risk = risk * item_survival + survival * item_fee;
     survival *= item_survival;
   }
   values[0] = survival;
-  values[1] = fee;
+  values[1] = risk;
 }
 
 }  // namespace
@@ -45,34 +45,34 @@ Cost always_cost(const Model& model) {
         "cost "
         "is infinite; lower the floor or the reorder points, or raise the threshold");
   }
-  Cost cost = rounded_cost(model.lead_time > 0 ? model.full_cost() / model.lead_time : model.full_fee,
+  Cost cost = rounded_cost(model.lead_time > 0 ? model.full_cost() / model.lead_time : model.full_risk,
                            model.lead_time);
   cost.continue_states = 0;
   return cost;
 }
 
-Cost never_cost(const Model& model) { return rounded_cost(model.empty_fee, std::nullopt); }
+Cost never_cost(const Model& model) { return rounded_cost(model.empty_risk, std::nullopt); }
 
 Cost limits_cost(const Model& model) {
   if (model.limit_at_full) return always_cost(model);
   if (!model.has_limit) return never_cost(model);
-  const double top_fee = largest_fee(model);
-  const double horizon = Survival(model, 2 * top_fee).horizon(kAccuracy / 100);
+  const double top_risk = largest_risk(model);
+  const double horizon = Survival(model, 2 * top_risk).horizon(kAccuracy / 100);
   demand::Window law;
   numerics::Integrand integrand{.width = 2, .batch_nodes = numerics::kNodesPerPanel};
   integrand.fill = [&](std::span<const double> times, double* values) {
-    for (std::size_t i = 0; i < times.size(); ++i) survival_and_fee(model, times[i], law, values + 2 * i);
+    for (std::size_t i = 0; i < times.size(); ++i) survival_and_risk(model, times[i], law, values + 2 * i);
   };
   integrand.norms = [](const std::vector<double>& v) {
     return numerics::Errors{std::abs(v[0]), std::abs(v[1])};
   };
   const numerics::Integral integral = numerics::integrate(
       integrand, {{0, horizon}},
-      {kAccuracy * horizon, kAccuracy * std::max(model.full_cost(), 1e-9 * top_fee * horizon)});
+      {kAccuracy * horizon, kAccuracy * std::max(model.full_cost(), 1e-9 * top_risk * horizon)});
   const double length = model.lead_time + integral.value[0];
   const double cost = (model.full_cost() + integral.value[1]) / length;
   const double error =
-      (integral.errors[1] + cost * integral.errors[0]) / length + kAccuracy * (10 * cost + top_fee / 100);
+      (integral.errors[1] + cost * integral.errors[0]) / length + kAccuracy * (10 * cost + top_risk / 100);
   return {cost, std::max(0.0, cost - error), cost + error, length};
 }
 

@@ -22,8 +22,8 @@ class StateCurve final : public CostCurve {
     const double waiting = set.sums.visits / plan_.customer_rate();
     const double length = model_.lead_time + waiting;
     const double cost =
-        (model_.full_cost() + model_.full_fee * waiting + set.sums.fees / plan_.customer_rate()) / length;
-    const double error = plan_.relative_error() * std::max(cost, model_.full_fee + span);
+        (model_.full_cost() + model_.full_risk * waiting + set.sums.rises / plan_.customer_rate()) / length;
+    const double error = plan_.relative_error() * std::max(cost, model_.full_risk + span);
     Cost result{cost, std::max(0.0, cost - error), cost + error, length};
     if (plan_.lists_all(span)) result.continue_states = set.states;
     return result;

@@ -49,16 +49,16 @@ double count_states(const Group& group, double span) {
   constexpr int kCells = 256;
   std::array<double, kCells + 1> states{1.0};
   for (const Rungs& rungs : group) {
-    std::array<double, kCells + 1> fees{};
+    std::array<double, kCells + 1> rises{};
     const int distinct = std::min(rungs.count, rungs.item->slots + 1);
     for (int k = 0; k < distinct; ++k) {
-      fees[static_cast<int>(rungs.item->rise(k) / span * kCells * (1 - kTie))] +=
+      rises[static_cast<int>(rungs.item->rise(k) / span * kCells * (1 - kTie))] +=
           k + 1 < distinct ? 1 : rungs.count - k;
     }
     std::array<double, kCells + 1> next{};
     for (int shift = 0; shift <= kCells; ++shift) {
-      if (fees[shift] == 0) continue;
-      for (int cell = shift; cell <= kCells; ++cell) next[cell] += fees[shift] * states[cell - shift];
+      if (rises[shift] == 0) continue;
+      for (int cell = shift; cell <= kCells; ++cell) next[cell] += rises[shift] * states[cell - shift];
     }
     states = next;
   }
@@ -88,11 +88,11 @@ kernels::StateSpace tabulate(const Group& group, double span) {
   auto shift = static_cast<std::uint32_t>(sum_over(group, code_bits));
   for (const Rungs& rungs : group) {
     shift -= code_bits(rungs);
-    space.ladders.push_back({static_cast<std::uint32_t>(space.fee.size()),
+    space.ladders.push_back({static_cast<std::uint32_t>(space.rise.size()),
                              static_cast<std::uint32_t>(rungs.count), shift, (1U << code_bits(rungs)) - 1});
     const double log_share = std::log(rungs.item->demand.rate() / rate);
     for (int k = 0; k < rungs.count; ++k) {
-      space.fee.push_back(rungs.item->rise(k));
+      space.rise.push_back(rungs.item->rise(k));
       space.log_weight.push_back(k * log_share - space.log_factorial[k]);
     }
   }

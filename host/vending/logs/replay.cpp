@@ -78,7 +78,7 @@ Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& 
       rules[i].value = timeline.best_cycle_in_hindsight(known_cycles(model, rules), context);
     ReplayedPolicy& replayed = result.policies.emplace_back(timeline.run(model, rules[i]));
     replayed.name = names[i];
-    replayed.forecast_cost = model.empty_fee * static_cast<double>(result.days);
+    replayed.forecast_cost = model.empty_risk * static_cast<double>(result.days);
     if (vending::never_visits(model, rules[i])) continue;
     const Evaluation forecast = evaluate(site, rules[i], {Method::kAuto, kForecastTolerance}, context);
     replayed.forecast_cost = forecast.cost.cost_rate * static_cast<double>(result.days);

@@ -137,20 +137,20 @@ ReplayedPolicy Timeline::run_trigger(const Model& model, double threshold,
   const double span = model.span(threshold);
   Shelves shelves(site_);
   double visits = 1;
-  double height = 0;
+  double rise = 0;
   double arrival = HUGE_VAL;
   for (const Event& event : events_) {
     // With no lead time, the van comes between two sales of the same moment.
-    if (event.time + kMoment >= arrival) ++visits, height = 0, arrival = HUGE_VAL;
+    if (event.time + kMoment >= arrival) ++visits, rise = 0, arrival = HUGE_VAL;
     const std::int64_t before = shelves.sell(event.item, event.units, visits);
     const int slots = site_.items[event.item].slots;
     if (const ModelItem* item = fees[event.item]) {
       const auto fee = [&](std::int64_t demanded) {
         return item->fee(static_cast<int>(std::min<std::int64_t>(demanded, slots)));
       };
-      height += fee(before + event.units) - fee(before);
+      rise += fee(before + event.units) - fee(before);
     }
-    if (height > span || slots - before - event.units <= points[event.item])
+    if (rise > span || slots - before - event.units <= points[event.item])
       arrival = std::min(arrival, event.time + site_.lead_time);
   }
   return priced(visits + (arrival < static_cast<double>(days_) ? 1 : 0), shelves.take_lost());

@@ -16,7 +16,7 @@ namespace {
 
 using Wait = kernels::RuleShape::Wait;
 
-constexpr double kHeightOfSpan = 0x1p52;
+constexpr double kStepsInSpan = 0x1p52;
 constexpr std::size_t kMostTableRows = 1 << 25;
 /// Below this share of the customers, the sampler's steps of 2^-32 can shift a rate by 0.1%.
 constexpr double kLeastAccurateShare = 0x1p-32 * 1000;
@@ -48,20 +48,20 @@ void tabulate_customers(const Site& site, const Model& model, kernels::CycleJob&
   }
 }
 
-/// Heights in whole numbers. A rise that is not zero stays above zero, so a threshold of 0 keeps its meaning.
-void tabulate_heights(const Model& model, double span, bool ignores_limits, kernels::WalkRule& rule) {
-  const double per_fee = span > 0 ? kHeightOfSpan / span : 0.0;
-  rule.shape.fee_per_height = span / kHeightOfSpan;
+/// Rises in whole numbers. A rise that is not zero stays above zero, so a threshold of 0 keeps its meaning.
+void tabulate_rises(const Model& model, double span, bool ignores_limits, kernels::WalkRule& rule) {
+  const double per_risk = span > 0 ? kStepsInSpan / span : 0.0;
+  rule.shape.risk_per_step = span / kStepsInSpan;
   for (const ModelItem& item : model.items) {
     const int limit = ignores_limits ? kNoLimit : item.limit_within(span);
-    rule.first.push_back(static_cast<std::uint32_t>(rule.height.size()));
+    rule.first.push_back(static_cast<std::uint32_t>(rule.rise.size()));
     for (int demanded = 0; demanded < (limit == kNoLimit ? item.slots + 1 : limit); ++demanded) {
       const double rise = item.rise(demanded);
-      rule.height.push_back(std::max<std::int64_t>(std::llround(rise * per_fee), rise > 0 ? 1 : 0));
+      rule.rise.push_back(std::max<std::int64_t>(std::llround(rise * per_risk), rise > 0 ? 1 : 0));
     }
-    if (limit != kNoLimit) rule.height.push_back(kernels::kCallingHeight);
-    rule.last.push_back(static_cast<std::uint32_t>(rule.height.size() - 1));
-    if (rule.height.size() > kMostTableRows)
+    if (limit != kNoLimit) rule.rise.push_back(kernels::kCallingRise);
+    rule.last.push_back(static_cast<std::uint32_t>(rule.rise.size() - 1));
+    if (rule.rise.size() > kMostTableRows)
       throw LimitError("the floor or the reorder points are too low to simulate");
   }
 }
@@ -69,12 +69,12 @@ void tabulate_heights(const Model& model, double span, bool ignores_limits, kern
 class RuleBuilder {
  public:
   RuleBuilder(const Site& site, Model model, Estimator estimator) : site_(site), model_(std::move(model)) {
-    rule_.shape = {.threshold = kernels::kCallingHeight - 1,
+    rule_.shape = {.threshold = kernels::kCallingRise - 1,
                    .counts_losses = estimator == Estimator::kPlain,
                    .fixed_time = model_.lead_time,
                    .mean_gap = 1 / model_.customer_rate,
                    .base_cost = model_.full_shortage,
-                   .base_fee = model_.full_fee};
+                   .base_risk = model_.full_risk};
   }
 
   /// `duration` gets about how long a cycle lasts.
@@ -82,17 +82,17 @@ class RuleBuilder {
     if (policy.kind == Policy::Kind::kCycle) return by_calendar(duration = policy.value);
     if (policy.kind == Policy::Kind::kReorder) model_.add_reorder_points(site_, policy.reorder_points);
     const double threshold = policy.kind == Policy::Kind::kReorder ? HUGE_VAL : policy.value;
-    const double whole_span = model_.empty_fee - model_.full_fee;
+    const double whole_span = model_.empty_risk - model_.full_risk;
     const double span = std::clamp(model_.span(threshold), 0.0, whole_span);
     duration = model_.lead_time;
     if (model_.always_calls(threshold)) {
       require_cycles_take_time(model_.lead_time);
     } else {
       rule_.shape.wait = Wait::kForThreshold;
-      if (span < whole_span) rule_.shape.threshold = span > 0 ? static_cast<std::int64_t>(kHeightOfSpan) : 0;
+      if (span < whole_span) rule_.shape.threshold = span > 0 ? static_cast<std::int64_t>(kStepsInSpan) : 0;
       duration += Survival(model_, span).horizon(0.5);
     }
-    tabulate_heights(model_, span, false, rule_);
+    tabulate_rises(model_, span, false, rule_);
     count_customers(model_.lead_time);
     return std::move(rule_);
   }
@@ -111,7 +111,7 @@ class RuleBuilder {
       shape.wait = Wait::kForCount;
       shape.counted_time = length - model_.lead_time;
     }
-    tabulate_heights(model_, model_.empty_fee - model_.full_fee, true, rule_);
+    tabulate_rises(model_, model_.empty_risk - model_.full_risk, true, rule_);
     count_customers(shape.counts_losses ? length : shape.counted_time);
     return std::move(rule_);
   }

@@ -112,7 +112,7 @@ std::vector<Policy> resolve_all(const Site& site, const vending::Model& model,
       throw InputError(
           fmt::format("policy {} never calls a visit on this site, so a cycle would never end; its cost is "
                       "exactly {}, that of losing every sale",
-                      to_string(policy), model.empty_fee));
+                      to_string(policy), model.empty_risk));
     }
     if (rule.kind == Policy::Kind::kCycle && rule.value < site.lead_time) {
       warnings.push_back(vending::short_cycle_warning(rule.value, site.lead_time));
@@ -135,7 +135,7 @@ kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, 
                                    const Context& context) {
   const auto rules = static_cast<double>(job.rules.size());
   double tables = 4.0 * static_cast<double>(job.customers.entries.size());
-  for (const kernels::WalkRule& rule : job.rules) tables += 16.0 * static_cast<double>(rule.height.size());
+  for (const kernels::WalkRule& rule : job.rules) tables += 16.0 * static_cast<double>(rule.rise.size());
   const bool fits_gpu = job.slots.size() <= kernels::kMostItemsOnGpu;
   if (!fits_gpu && context.backend == Backend::kCuda) {
     throw LimitError(fmt::format("the GPU simulates up to {} items", kernels::kMostItemsOnGpu),

@@ -25,11 +25,11 @@ double search_threshold(const Site& site, const vending::Model& model, double th
     options.replications = std::max<std::uint64_t>(options.replications.value_or(0) / 8, 5000);
   context.seed = ~context.seed;  // The final estimate must not reuse the draws that chose its rule.
   const double highest = model.has_limit ? HUGE_VAL : vending::highest_calling_threshold(model);
-  threshold = std::clamp(threshold, model.full_fee, highest);
+  threshold = std::clamp(threshold, model.full_risk, highest);
   for (int step = 0; step < kMostSteps; ++step) {
     const Estimate cost =
         simulate(site, {{Kind::kTrigger, threshold}}, options, context).policies[0].cost_rate;
-    const double previous = std::exchange(threshold, std::clamp(cost.value, model.full_fee, highest));
+    const double previous = std::exchange(threshold, std::clamp(cost.value, model.full_risk, highest));
     if (std::abs(threshold - previous) <= cost.std_error) break;
   }
   return threshold;
@@ -39,7 +39,7 @@ double search_threshold(const Site& site, const vending::Model& model, double th
 
 Solution solve_by_simulation(const Site& site, const SimulateOptions& options, const Context& context) {
   const vending::Model model(site);
-  if (vending::regime_of(model) != Regime::kTrigger || model.never_calls(model.full_fee))
+  if (vending::regime_of(model) != Regime::kTrigger || model.never_calls(model.full_risk))
     return solve(site, {}, context);
   Solution solution = vending::solve_closed_forms(model);
   solution.optimal.threshold = search_threshold(site, model, solution.alpha_ghat.threshold, options, context);
