@@ -1,7 +1,8 @@
 find_package(benchmark REQUIRED)
 
-add_executable(restock_bench
-  bounds_bench.cpp
+add_executable(restock_bench bounds_bench.cpp)  # Highway includes it once for every instruction set.
+add_unit(restock_bench bench
+  calibration_bench.cpp
   harness.cpp
   related_bench.cpp
   simulate_bench.cpp
@@ -12,5 +13,5 @@ target_compile_definitions(restock_bench PRIVATE
   RESTOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")
 target_include_directories(restock_bench PRIVATE .)
-target_link_libraries(restock_bench PRIVATE restock_commands benchmark::benchmark)
+target_link_libraries(restock_bench PRIVATE restock_internals benchmark::benchmark)
 add_dependencies(restock_bench restock_cli)

@@ -83,6 +83,8 @@ void add_job(const std::string& name, int repetitions, std::function<double()> r
   benchmark::RegisterBenchmark(name.c_str(), timed)->Iterations(repetitions)->Unit(benchmark::kMillisecond);
 }
 
+void add_estimate(const std::string& name, double seconds) { registry().timings[name] = {seconds, seconds}; }
+
 void add_target(const std::string& job, const std::string& baseline, double least_ratio) {
   registry().targets.push_back({job, baseline, least_ratio, false});
 }
@@ -121,8 +123,7 @@ std::string scratch_path(const std::string& name) {
 }
 
 Site example_site(const std::string& name, double fixed_cost, double lead_time, std::optional<int> floor) {
-  const ItemTable table = read_item_table({RESTOCK_SOURCE_DIR "/examples/" + name + ".csv"});
-  return {table.sites.front().items, fixed_cost, lead_time, floor};
+  return {read_items(RESTOCK_SOURCE_DIR "/examples/" + name + ".csv"), fixed_cost, lead_time, floor};
 }
 
 Context on_threads(int threads) {
@@ -142,6 +143,7 @@ int main(int argc, char** argv) try {
   restock::bench::add_study_jobs();
   restock::bench::add_related_jobs();
   restock::bench::add_bound_jobs();
+  restock::bench::add_calibration_jobs();
   benchmark::RunSpecifiedBenchmarks();
   restock::bench::print_targets();
   restock::bench::write_times();

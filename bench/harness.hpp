@@ -12,6 +12,9 @@ namespace restock::bench {
 /// `run` returns how many units of work it did (cycles, rows, or 1); the best time per unit is kept.
 void add_job(const std::string& name, int repetitions, std::function<double()> run);
 
+/// A time that was worked out and not measured, to serve as a baseline.
+void add_estimate(const std::string& name, double seconds);
+
 /// Reports how many times faster `job` is than `baseline`, for each unit of work. A least ratio of 0 sets no
 /// target.
 void add_target(const std::string& job, const std::string& baseline, double least_ratio);
@@ -42,5 +45,6 @@ void add_sweep_jobs();
 void add_study_jobs();
 void add_related_jobs();
 void add_bound_jobs();
+void add_calibration_jobs();
 
 }  // namespace restock::bench

@@ -19,11 +19,21 @@ constexpr double kCyclesPerRun = 40;
 constexpr double kLeastCustomers = 16'000;
 constexpr double kMostCustomers = 2e7;
 
+/// A thread takes each run, and fewer than this leave most of a card idle.
+constexpr double kLeastRunsForGpu = 4096;
+/// On one thread; the time of the simulated family's benchmark over its customers.
+constexpr double kSecondsPerCustomer = 1e-8;
+/// A batch holds four million items' totals.
+constexpr double kBytesOfRuns = 1e8;
+
 struct Moments {
   double sum = 0;
   double squares = 0;
 
-  void add(double value) { sum += value, squares += value * value; }
+  void add(double value) {
+    sum += value;
+    squares += value * value;
+  }
   Estimate estimate(double count) const {
     return numerics::make_estimate(sum / count, numerics::error_of_mean(squares - sum * sum / count, count),
                                    count);
@@ -34,7 +44,8 @@ struct Moments {
 kernels::FamilyJob make_job(const std::vector<ItemModel>& models, const std::vector<CanOrderResult>& results,
                             double outside_rate, double& rate) {
   kernels::FamilyJob job{.arrivals = {{static_cast<std::uint32_t>(models.size()), 0}}};
-  std::vector<double> weights{rate = outside_rate};
+  std::vector<double> weights{outside_rate};
+  rate = outside_rate;
   for (const ItemModel& model : models) rate += model.demand().customer_rate();
   for (std::uint32_t i = 0; i < models.size(); ++i) {
     const CanOrderItem& item = models[i].item();
@@ -84,8 +95,8 @@ void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions
     family.warnings.push_back(warning);
 
   const auto count = static_cast<double>(options.replications);
-  const kernels::Executor executor =
-      runtime::place(context, {count < 4096 ? 0 : 1e-8 * count * job.length, 1e8, 1e8});
+  const double seconds = count < kLeastRunsForGpu ? 0 : kSecondsPerCustomer * count * job.length;
+  const kernels::Executor executor = runtime::place(context, {seconds, kBytesOfRuns, kBytesOfRuns});
   const std::uint64_t batch = std::clamp<std::uint64_t>(4'000'000 / models.size(), 32, 1 << 16);
   const double duration = job.length / rate;
   std::vector<Moments> costs(models.size());

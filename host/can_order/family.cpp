@@ -49,7 +49,10 @@ class Decomposition {
 
   /// Solves for the opportunity rates under the present rules.
   bool settle() {
-    for (int round = 0; round < kMostNewtonSteps && newton_step() > 1e-13;) ++round;
+    for (int step = 0; step < kMostNewtonSteps; ++step) {
+      const double moved = newton_step();
+      if (!(moved > 1e-13)) break;
+    }
     for (int round = 0; round < kMostSettlingRounds; ++round) {
       if (sweep([&](std::size_t i, double rate) { return evaluated(i, rate); }) < 1e-12) return true;
     }

@@ -136,7 +136,10 @@ std::vector<ItemModel::Passage> ItemModel::passages(CanOrderRule rule, int top,
       for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += sizes[size] * rows[i - size][k];
     };
     std::size_t size = std::min(i, sizes.size() - 1);
-    for (; size > 1; size -= 2) add(later, size), add(second, size - 1);
+    for (; size > 1; size -= 2) {
+      add(later, size);
+      add(second, size - 1);
+    }
     if (size == 1) add(later, size);
     const Passage here{1, inventory_cost(position), units_short(position),
                        customers * at_least_[std::min(i + 1, sizes.size())]};
@@ -180,6 +183,9 @@ CanOrderRule ItemModel::first_rule(double penalty) const {
   return {best + static_cast<int>(quantity), best - 1, best - 1};
 }
 
+// One step of policy iteration. With g the rule's cost rate, a position's value is its expected cost until
+// the next order, that order's setup included, less g times the time. Ordering beats waiting where the value
+// exceeds the setup.
 ItemModel::Step ItemModel::improve(const Performance& current, double opportunity_rate,
                                    double penalty) const {
   const CanOrderRule old = current.rule;
@@ -187,7 +193,10 @@ ItemModel::Step ItemModel::improve(const Performance& current, double opportunit
   const double margin = kStrictGain * gain * current.cycle_length;
   // Ordering up to a position whose holding cost alone is above the mean cost never pays.
   int top = old.order_up_to;
-  while (item_.holding_cost * losses_.surplus(top + 1) <= gain) require_span(++top - old.must_order);
+  while (item_.holding_cost * losses_.surplus(top + 1) <= gain) {
+    ++top;
+    require_span(top - old.must_order);
+  }
   const std::vector<Passage> rows = passages(old, top, opportunity_rate);
   const double customers = demand_.customer_rate();
   const auto value = [&](int position) {
@@ -209,8 +218,11 @@ ItemModel::Step ItemModel::improve(const Performance& current, double opportunit
   const auto move = [&](int level, double setup, int least, int most) {
     const int start = level;
     while (level < most && setup + value(rule.order_up_to) < value(level + 1) - margin) ++level;
-    for (const bool rose = level > start; !rose && level > least && value(level) < setup - margin;)
-      require_span(top - --level);
+    if (level > start) return level;
+    while (level > least && value(level) < setup - margin) {
+      --level;
+      require_span(top - level);
+    }
     return level;
   };
   const int floor = lowest_must_order();
@@ -248,7 +260,10 @@ CanOrderRule ItemModel::search_around(const Performance& current, int top, doubl
       for (int up_to = c + 1; up_to <= top; ++up_to) {
         const Performance other = summarise({up_to, c, s}, rows[up_to - s - 1]);
         const double cost = other.cost + penalty * other.units_short;
-        if (cost < least) least = cost, best = other.rule;
+        if (cost < least) {
+          least = cost;
+          best = other.rule;
+        }
       }
     }
   }
@@ -270,7 +285,10 @@ Performance ItemModel::iterate(CanOrderRule rule, double opportunity_rate, doubl
                ? search_around(current, next.top, opportunity_rate, penalty)
                : next.rule;
     if (rule == current.rule) return current;
-    if (step == kMostIterations) return converged = false, current;
+    if (step == kMostIterations) {
+      converged = false;
+      return current;
+    }
   }
 }
 
@@ -283,12 +301,18 @@ CanOrderResult ItemModel::meet_target(CanOrderRule rule, double opportunity_rate
   std::optional<Performance> meets;
   std::optional<Performance> misses;
   const auto try_penalty = [&](double value) {
-    const Performance found = iterate(rule, opportunity_rate, penalty = value, converged);
+    penalty = value;
+    const Performance found = iterate(rule, opportunity_rate, penalty, converged);
     const bool is_new = !(meets && found.rule == meets->rule) && !(misses && found.rule == misses->rule);
-    (found.units_short <= allowed ? meets : misses) = found;
+    if (found.units_short <= allowed) {
+      meets = found;
+    } else {
+      misses = found;
+    }
     rule = found.rule;
     return is_new;
   };
+  // First bracket the target, with steps that grow.
   try_penalty(penalty);
   for (double factor = 1.1; !meets; factor *= factor) {
     if (penalty > 1e25 * scale)
@@ -299,13 +323,15 @@ CanOrderResult ItemModel::meet_target(CanOrderRule rule, double opportunity_rate
     try_penalty(penalty < 1e-6 * scale ? item_.penalty
                                        : std::max(item_.penalty, penalty / std::min(factor, 8.0)));
   }
-  for (int step = 0;
-       misses && try_penalty(std::max(item_.penalty, (meets->cost - misses->cost) /
-                                                         (misses->units_short - meets->units_short)));
-       ++step) {
-    if (step < kMostIterations) continue;
-    converged = false;
-    break;
+  // Then try the penalty at which the two rules cost the same, until it brings no new rule.
+  for (int step = 0; misses; ++step) {
+    const double break_even = (meets->cost - misses->cost) / (misses->units_short - meets->units_short);
+    const bool found_new_rule = try_penalty(std::max(item_.penalty, break_even));
+    if (!found_new_rule) break;
+    if (step == kMostIterations) {
+      converged = false;
+      break;
+    }
   }
   CanOrderResult result = describe(*meets, opportunity_rate, penalty);
   result.converged = converged;

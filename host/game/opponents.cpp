@@ -42,6 +42,8 @@ std::vector<Window> add_player(const std::vector<Window>& fewer, int players,
   return laws;
 }
 
+/// A rule on `kNodes` Chebyshev points that has the law's first `kNodes` Chebyshev moments m: the point at
+/// angle θ weighs (m₀ + 2·Σ m_k·cos(kθ)) / kNodes. So it is exact for every polynomial of lower degree.
 std::vector<Opponents::Node> reduce(const Window& pairs, int total) {
   std::vector<Opponents::Node> nodes;
   for (int k = pairs.first; k < pairs.end(); ++k) {

@@ -45,8 +45,10 @@ class StageCost {
         theta[k] = stage_.rate / (stage_.rate + opportunities[first + k]);
       std::fill_n(cost, kLanes, stage_.rate * (stage_.major_cost - stage_.minor_cost));
       for (int i = 0; i < joining; ++i) {
-        for (std::size_t k = 0; k < kLanes; ++k)
-          cost[k] = theta[k] * (cost[k] + rates_[i]), time[k] = theta[k] * (time[k] + 1);
+        for (std::size_t k = 0; k < kLanes; ++k) {
+          cost[k] = theta[k] * (cost[k] + rates_[i]);
+          time[k] = theta[k] * (time[k] + 1);
+        }
       }
       for (std::size_t k = 0; k < used; ++k) {
         total += nodes[first + k].weight * (stage_.rate * stage_.minor_cost + cost[k] + above_[joining]) /

@@ -150,7 +150,10 @@ class DateScanner {
     std::string name;
     for (; (is_letter(peek()) || static_cast<unsigned char>(peek()) >= 0x80) && space_length() == 0; ++at_)
       name += lower(peek());
-    if (name.size() == 1 && peek() == '.' && lower(peek(1)) == 'm') name += 'm', at_ += 2;
+    if (name.size() == 1 && peek() == '.' && lower(peek(1)) == 'm') {
+      name += 'm';
+      at_ += 2;
+    }
     if (std::find(kFillers.begin(), kFillers.end(), name) != kFillers.end()) return true;
     if (name == "am" || name == "pm") return half_day(name == "pm");
     for (const auto& [zone, hours] : kZoneHours) {
@@ -231,9 +234,10 @@ std::optional<int> DateParts::day(DateOrder fallback) const {
   int year = numbers[used == DateOrder::kYearFirst ? 0 : 2];
   if (!has_long_year) year += year < 69 ? 2000 : 1900;  // As in POSIX.
   const auto month = static_cast<unsigned>(numbers[used == DateOrder::kMonthFirst ? 0 : 1]);
-  const auto day_of_month = static_cast<unsigned>(numbers[used == DateOrder::kYearFirst  ? 2
-                                                          : used == DateOrder::kDayFirst ? 0
-                                                                                         : 1]);
+  std::size_t day_position = 1;
+  if (used == DateOrder::kYearFirst) day_position = 2;
+  if (used == DateOrder::kDayFirst) day_position = 0;
+  const auto day_of_month = static_cast<unsigned>(numbers[day_position]);
   const date::year_month_day date{date::year(year), date::month(month), date::day(day_of_month)};
   if (!date.ok() || year < 1800) return std::nullopt;
   return date::sys_days(date).time_since_epoch().count();

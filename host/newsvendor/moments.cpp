@@ -20,6 +20,10 @@ using kernels::Imbalance;
 constexpr double kMostExactSteps = 1e11;
 constexpr std::size_t kPathsPerGroup = 1024;
 constexpr double kBytesPerBatch = 256e6;
+// One thread's time for a period of one path, and for each plan in it. The benchmark of the paper's grid
+// prints it.
+constexpr double kSecondsPerPeriod = 3e-9;
+constexpr double kSecondsPerPlanPeriod = 6e-11;
 
 /// One period's imbalances, mixed over the estimates.
 std::vector<Imbalance> period_imbalances(const PerStudy& study, const std::vector<double>& ratios,
@@ -121,9 +125,9 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
   const auto plans = static_cast<double>(job.padded_plans());
   const double table_bytes = 8 * plans * study.horizon;
   const double path_bytes = 16.0 * study.horizon + 3 * plans;
-  const runtime::Demands demands{
-      static_cast<double>(study.replications) * study.horizon * (3e-9 + 6e-11 * plans),
-      table_bytes * thread_count(context), table_bytes + kBytesPerBatch};
+  const runtime::Demands demands{static_cast<double>(study.replications) * study.horizon *
+                                     (kSecondsPerPeriod + kSecondsPerPlanPeriod * plans),
+                                 table_bytes * thread_count(context), table_bytes + kBytesPerBatch};
   if (const auto reason = runtime::shortfall(context, demands)) {
     throw LimitError("a grid of this many cells and this horizon " + *reason,
                      {remedy::raise(Setting::kMemoryBudget)});

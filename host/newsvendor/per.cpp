@@ -101,7 +101,7 @@ struct Pool {
 /// The least supply at which one more unit no longer pays, summed over the periods from `first` to `last`.
 std::int64_t best_supply(const PlanInputs& inputs, const std::vector<double>& demand, std::size_t first,
                          std::size_t last) {
-  const auto enough = static_cast<std::int64_t>(demand[last] + 12 * std::sqrt(demand[last]) + 40);
+  const auto enough = static_cast<std::int64_t>(numerics::poisson_reach(demand[last]));
   return count_leading(enough, [&](std::int64_t supply) {
     double slope = 0;
     double weight = 1;
@@ -166,8 +166,11 @@ OrderPlan plan_orders(const PlanInputs& inputs) {
   auto pool = pools.begin();
   double weight = inputs.discount;
   for (std::size_t t = 0; t < demand.size(); ++t, weight *= inputs.discount) {
-    const std::int64_t arrival =
-        pool != pools.end() && pool->first == t ? std::max<std::int64_t>(0, pool++->supply - supply) : 0;
+    std::int64_t arrival = 0;
+    if (pool != pools.end() && pool->first == t) {
+      arrival = std::max<std::int64_t>(0, pool->supply - supply);
+      ++pool;
+    }
     supply += arrival;
     const double backlog = numerics::poisson_shortage(static_cast<double>(supply), demand[t]);
     const double stock = std::max(0.0, static_cast<double>(supply) - demand[t] + backlog);

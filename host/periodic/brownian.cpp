@@ -16,7 +16,12 @@ struct Excess {
     const double mean = item.rate * time - level;
     const double spread = *item.sigma * std::sqrt(time);
     if (spread == 0) {
-      if (mean > 0) chance = 1, first = mean, second = mean * mean, damped = std::exp(-mean / a);
+      if (mean > 0) {
+        chance = 1;
+        first = mean;
+        second = mean * mean;
+        damped = std::exp(-mean / a);
+      }
       return;
     }
     const double z = mean / spread;

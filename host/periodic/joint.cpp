@@ -90,8 +90,10 @@ JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, doubl
   executor.for_each(items.size(), [&](std::size_t i) { lifts[i].emplace(items[i], joint_cost); });
   double shortest = HUGE_VAL;
   double longest = HUGE_VAL;
-  for (const auto& lift : lifts)
-    shortest = std::min(shortest, lift->alone()), longest = std::min(longest, lift->with_all());
+  for (const auto& lift : lifts) {
+    shortest = std::min(shortest, lift->alone());
+    longest = std::min(longest, lift->with_all());
+  }
   if (longest == 0)
     throw InputError(
         "with no joint cost and no cost of its own, an item is best ordered continuously, so there is no "

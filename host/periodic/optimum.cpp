@@ -169,7 +169,8 @@ PeriodicPolicy solve_periodic(const PeriodicItem& item, std::optional<double> or
   if (!interval)
     return order_up_to ? periodic::best_interval(reviews, *order_up_to)
                        : periodic::best_policy(reviews, context);
-  (item.fixed_cost > 0 ? runtime::require_positive : runtime::require_amount)("the interval", *interval);
+  if (item.fixed_cost > 0) runtime::require_positive("the interval", *interval);
+  runtime::require_amount("the interval", *interval);
   const auto review = reviews.every(*interval);
   return review->policy(order_up_to ? *order_up_to : review->best_level());
 }

@@ -28,6 +28,8 @@ QrPolicy whole_qr(const PeriodicItem& item, const periodic::Review& lead) {
   }
 }
 
+// The same with continuous levels: the cost C solves ∫ (C − G(y))⁺ dy = λK, and r and r + Q are where G
+// equals C.
 QrPolicy brownian_qr(const PeriodicItem& item, const periodic::Review& lead) {
   const double best = lead.best_level();
   const double least = lead.inventory_cost(best);
@@ -59,7 +61,8 @@ std::optional<QrPolicy> solve_qr(const PeriodicItem& item) {
   const periodic::Reviews reviews(item);
   if (item.shortage_cost == 0 || demand::DemandLaw(item.rate, item.batches).has_batches())
     return std::nullopt;
-  return (item.sigma ? brownian_qr : whole_qr)(item, *reviews.every(0));
+  const auto lead = reviews.every(0);
+  return item.sigma ? brownian_qr(item, *lead) : whole_qr(item, *lead);
 }
 
 }  // namespace restock

@@ -35,7 +35,10 @@ Estimate replicate(std::uint64_t replications, double events_each, const Context
             parts[part] = {parts[part].first + value, parts[part].second + value * value};
           }
         });
-    for (const auto& part : parts) sum += part.first, squares += part.second;
+    for (const auto& part : parts) {
+      sum += part.first;
+      squares += part.second;
+    }
   }
   const auto count = static_cast<double>(replications);
   return numerics::make_estimate(sum / count, numerics::error_of_mean(squares - sum * sum / count, count),

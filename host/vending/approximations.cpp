@@ -4,10 +4,17 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/expect.hpp"
 #include "numerics/special.hpp"
 
 namespace restock::vending {
 namespace {
+
+// Gregory's formula has seven end corrections, so its error is about (change of the terms' logarithm per
+// step)^7. Below this steepness that is under 1e-9; with fewer terms than this, the plain sum is quicker
+// anyway.
+constexpr double kMostSteepnessForGregory = 0.08;
+constexpr double kLeastTermsForGregory = 40;
 
 /// An item's terms in G and ĝ at fractional levels. Poisson demand has a smooth extension in the incomplete
 /// gamma function; with batches, the whole levels are joined by straight lines.
@@ -50,10 +57,11 @@ class FluidItem {
     if (!shortages_.empty()) return sum + piecewise_linear_sum(term, first, last_stocked, units);
     if (mean_ == 0) return sum;
     // Levels far above the lead time's demand add nothing.
-    first = std::max(first, std::floor((item_->slots - mean_ - 12 * std::sqrt(mean_) - 40) / units));
+    first = std::max(first, std::floor((item_->slots - numerics::poisson_reach(mean_)) / units));
     const double steepness = units * (1 + std::abs(std::log((item_->slots + 1) / mean_)));
-    return sum + (steepness < 0.08 && last_stocked - first > 40 ? gregory_sum(term, first, last_stocked)
-                                                                : direct_sum(term, first, last_stocked));
+    const bool is_smooth =
+        steepness < kMostSteepnessForGregory && last_stocked - first > kLeastTermsForGregory;
+    return sum + (is_smooth ? gregory_sum(term, first, last_stocked) : direct_sum(term, first, last_stocked));
   }
 
  private:
@@ -63,6 +71,7 @@ class FluidItem {
   }
 
   static double between(const std::vector<double>& table, double position) {
+    RESTOCK_EXPECT(table.size() >= 2 && position >= 0);
     const auto below = std::min(static_cast<std::size_t>(position), table.size() - 2);
     return std::lerp(table[below], table[below + 1], position - static_cast<double>(below));
   }
@@ -150,9 +159,13 @@ class FluidSite {
     while (true) {
       const double next = last_within(best, last, step);
       if (next == last) return best;
-      fees = next > last       ? fees + fee_sum(last + 1, next, step)
-             : next > last / 2 ? fees - fee_sum(next + 1, last, step)
-                               : fee_sum(0, next, step);
+      if (next > last) {
+        fees += fee_sum(last + 1, next, step);
+      } else if (next > last / 2) {
+        fees -= fee_sum(next + 1, last, step);
+      } else {
+        fees = fee_sum(0, next, step);  // Taking most of the sum away would cancel.
+      }
       last = next;
       if (!(ratio() < best)) return best;
       best = ratio();
@@ -170,22 +183,35 @@ class FluidSite {
   double last_within(double alpha, double near, double step) const {
     const auto within = [&](double n) {
       if ((n - 1) * step > all_empty_after_) return false;
-      double fee = 0;
-      for (const FluidItem& item : items_) fee += item.fee(n * step);
-      return n <= 0 || fee <= alpha;
+      double risk = 0;
+      for (const FluidItem& item : items_) risk += item.fee(n * step);
+      return n <= 0 || risk <= alpha;
     };
     double low = near;
     double high = near;
     double stride = std::max(1.0, std::floor(near * 1e-12));
     if (within(near)) {
-      for (high += stride; within(high); high += stride *= 2) low = high;
+      high += stride;
+      while (within(high)) {
+        low = high;
+        stride *= 2;
+        high += stride;
+      }
     } else {
-      for (low = std::max(0.0, low - stride); !within(low); low = std::max(0.0, low - (stride *= 2)))
+      low = std::max(0.0, low - stride);
+      while (!within(low)) {
         high = low;
+        stride *= 2;
+        low = std::max(0.0, low - stride);
+      }
     }
     while (high - low > std::max(1.0, high * 1e-13)) {
       const double middle = std::floor((low + high) / 2);
-      (within(middle) ? low : high) = middle;
+      if (within(middle)) {
+        low = middle;
+      } else {
+        high = middle;
+      }
     }
     return low;
   }

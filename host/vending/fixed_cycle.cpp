@@ -6,7 +6,9 @@
 
 namespace restock::vending {
 
+// (A + Σ b·E(D(T) − Q)⁺) / T.
 FixedCycle cycle_of_length(const Model& model, double length) {
+  RESTOCK_EXPECT(length >= 0);
   double cost = model.fixed_cost;
   for (const ModelItem& item : model.items) {
     cost += item.stockout_cost * (length > 0 ? item.demand.shortage(length, item.slots)

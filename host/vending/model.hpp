@@ -5,6 +5,7 @@
 #include <limits>
 #include <vector>
 
+#include "core/expect.hpp"
 #include "demand/demand_law.hpp"
 #include "restock/site.hpp"
 
@@ -25,7 +26,10 @@ struct ModelItem {
   std::vector<double> fees;  ///< The item's term in ĝ after 0 to `slots` units of demand.
   int limit;                 ///< This much demand calls a visit whatever ĝ is.
 
-  double fee(int demanded) const { return fees[std::min(demanded, slots)]; }
+  double fee(int demanded) const {
+    RESTOCK_EXPECT(demanded >= 0);
+    return fees[std::min(demanded, slots)];
+  }
   double rise(int demanded) const { return fee(demanded) - fees[0]; }
   double largest_rise() const { return rise(limit - 1); }
 

@@ -35,8 +35,13 @@ Survival::Survival(const Model& model, double span)
   first_guess_ = 2 * units / rate;
 }
 
-// The least of Chernoff's bounds exp(θ·span)·Π E exp(−θ·rise), and of the chance that some item still has
-// stock.
+// A cycle lasts only while the rise X is within the span and no limit is reached. For every θ ≥ 0, Markov's
+// inequality on exp(−θX) and the items' independence give
+//
+//     P(the cycle lasts) ≤ exp(θ·span) · Π E[exp(−θ·rise); the item is below its limit].
+//
+// The least of these over a few θ is taken. If the empty site calls, the chance that some item has stock is
+// one too.
 double Survival::operator()(double time) const {
   const kernels::FlushDenormals flush;
   std::array<double, kTilts> logarithm{};
@@ -53,7 +58,10 @@ double Survival::operator()(double time) const {
       const double mass = law.mass[demanded - law.first];
       double discount = term.discount[std::min(demanded, slots)];
       mean[0] += mass;
-      for (std::size_t k = 1; k < kTilts; ++k, discount *= discount * discount) mean[k] += mass * discount;
+      for (std::size_t k = 1; k < kTilts; ++k) {
+        mean[k] += mass * discount;
+        discount *= discount * discount;
+      }
       if (demanded < slots) some_stocked += mass;
     }
     for (std::size_t k = 0; k < kTilts; ++k) {
@@ -63,13 +71,15 @@ double Survival::operator()(double time) const {
   }
   double least = 0;
   double tilt = 0;
-  for (std::size_t k = 0; k < kTilts; ++k, tilt = std::max(kLeastTilt, 3 * tilt)) {
+  for (std::size_t k = 0; k < kTilts; ++k) {
     least = std::min(least, tilt + logarithm[k] + std::log(product[k]));
+    tilt = std::max(kLeastTilt, 3 * tilt);
   }
   return empty_site_calls_ ? std::min(std::exp(least), some_stocked + 1e-100) : std::exp(least);
 }
 
 double Survival::horizon(double chance) const {
+  RESTOCK_EXPECT(chance > 0 && chance < 1);
   double high = first_guess_;
   while ((*this)(high) > chance) {
     high *= 2;
@@ -79,7 +89,11 @@ double Survival::horizon(double chance) const {
   double low = high / 2;
   for (int step = 0; step < 4; ++step) {
     const double middle = (low + high) / 2;
-    ((*this)(middle) <= chance ? high : low) = middle;
+    if ((*this)(middle) <= chance) {
+      high = middle;
+    } else {
+      low = middle;
+    }
   }
   return high;
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/device.hpp"
+#include "core/expect.hpp"
 #include "core/host_device.hpp"
 #include "core/remedies.hpp"
 
@@ -61,6 +62,7 @@ class DeviceBuffer {
   }
 
   void copy_to(T* target, std::size_t first, std::size_t count) const {
+    RESTOCK_EXPECT(first + count <= size_);
     if (count > 0)
       RESTOCK_CUDA(cudaMemcpy(target, data() + first, count * sizeof(T), cudaMemcpyDeviceToHost));
   }

@@ -89,12 +89,17 @@ void fill_vectors(const Stream& stream, const FillRange& range, const AliasView*
     Vector key1 = hn::Set(narrow, static_cast<std::uint32_t>(stream.seed >> 32));
 #pragma GCC unroll 10
     for (int round = 0; round < kPhiloxRounds; ++round) {
-      mix(x0, key0, key1), mix(x1, key0, key1), mix(x2, key0, key1), mix(x3, key0, key1);
+      mix(x0, key0, key1);
+      mix(x1, key0, key1);
+      mix(x2, key0, key1);
+      mix(x3, key0, key1);
       key0 = hn::Add(key0, hn::Set(narrow, kPhiloxKeyStep0));
       key1 = hn::Add(key1, hn::Set(narrow, kPhiloxKeyStep1));
     }
-    finish(x0, table, draws), finish(x1, table, draws + 4 * kLanes);
-    finish(x2, table, draws + 8 * kLanes), finish(x3, table, draws + 12 * kLanes);
+    finish(x0, table, draws);
+    finish(x1, table, draws + 4 * kLanes);
+    finish(x2, table, draws + 8 * kLanes);
+    finish(x3, table, draws + 12 * kLanes);
   }
 }
 

@@ -9,6 +9,7 @@
 #include <thread>
 #include <vector>
 
+#include "core/expect.hpp"
 #include "core/host_device.hpp"
 
 namespace restock::kernels {
@@ -57,6 +58,7 @@ void Executor::for_each(std::size_t count, const std::function<void(std::size_t)
 
 void Executor::for_chunks(std::size_t count, std::size_t chunk_size,
                           const std::function<void(std::size_t, std::size_t, std::size_t)>& task) const {
+  RESTOCK_EXPECT(chunk_size > 0);
   for_each(divide_up(count, chunk_size), [&](std::size_t chunk) {
     task(chunk, chunk * chunk_size, std::min(count, (chunk + 1) * chunk_size));
   });

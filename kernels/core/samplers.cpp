@@ -4,11 +4,14 @@
 #include <bit>
 #include <numeric>
 
+#include "core/expect.hpp"
+
 namespace restock::kernels {
 
 // Vose's construction, in whole words, so that nothing is left over.
 AliasTable::AliasTable(const std::vector<double>& weights)
     : entries(std::bit_ceil(std::max<std::size_t>(weights.size(), 2))) {
+  RESTOCK_EXPECT(std::all_of(weights.begin(), weights.end(), [](double weight) { return weight >= 0; }));
   const int slot_bits = std::countr_zero(entries.size());
   const std::int64_t capacity = std::int64_t{1} << (32 - slot_bits);
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
@@ -42,7 +45,9 @@ AliasTable::AliasTable(const std::vector<double>& weights)
 InverseTable::InverseTable(std::uint32_t least, const std::vector<double>& weights) : first(least) {
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   double running = 0;
-  for (std::size_t i = 0; i + 1 < weights.size() && (running += weights[i]) < total; ++i) {
+  for (std::size_t i = 0; i + 1 < weights.size(); ++i) {
+    running += weights[i];
+    if (running >= total) break;
     cumulative.push_back(static_cast<std::uint64_t>(std::min(running / total, 1 - 0x1p-53) * 0x1p64));
   }
 }

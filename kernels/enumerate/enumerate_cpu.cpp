@@ -1,6 +1,7 @@
 #include <array>
 #include <numeric>
 
+#include "core/expect.hpp"
 #include "core/flush_denormals.hpp"
 #include "enumerate/ranking_cpu.hpp"
 
@@ -21,6 +22,7 @@ class CpuRankedStates final : public RankedStates {
   }
 
   ContinueSet up_to(double threshold) override {
+    RESTOCK_EXPECT(threshold <= space_.cap);
     const std::size_t count =
         count_leading(states_.size(), [&](std::size_t i) { return states_[i].rise <= threshold; });
     const std::size_t chunk = count / kChunk;

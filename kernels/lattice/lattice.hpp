@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/executor.hpp"
+#include "core/expect.hpp"
 #include "core/host_device.hpp"
 
 namespace restock::kernels {
@@ -66,6 +67,7 @@ void lattice_cuda(const LatticeJob& job, const Executor& executor, double* laws)
 
 /// Fills `laws` with `nodes * kLatticeRows * cells` numbers.
 inline void lattice(const LatticeJob& job, const Executor& executor, double* laws) {
+  RESTOCK_EXPECT(job.cells > 0 && job.cells % kCellBlock == 0);
   if constexpr (kWithCuda) {
     if (executor.device) return lattice_cuda(job, executor, laws);
   }

@@ -32,13 +32,19 @@ HWY_INLINE void convolve_with_moment(double* mass, double* moment, int cell, con
       m = hn::MulAdd(weight, source, m);
       s = hn::MulAdd(value, source, hn::MulAdd(weight, hn::LoadU(real, moment + from), s));
     };
-    add(0, m0, s0), add(1, m1, s1), add(2, m2, s2), add(3, m3, s3);
+    add(0, m0, s0);
+    add(1, m1, s1);
+    add(2, m2, s2);
+    add(3, m3, s3);
   }
   const auto store = [&](int vector, auto m, auto s) HWY_ATTR {
     hn::Store(m, real, mass + cell + vector * kLanes);
     hn::Store(s, real, moment + cell + vector * kLanes);
   };
-  store(0, m0, s0), store(1, m1, s1), store(2, m2, s2), store(3, m3, s3);
+  store(0, m0, s0);
+  store(1, m1, s1);
+  store(2, m2, s2);
+  store(3, m3, s3);
 }
 
 /// The same for 8 vectors of mass alone.
@@ -50,11 +56,24 @@ HWY_INLINE void convolve_mass(double* mass, int cell, const Tap* tap, const Tap*
     const auto add = [&](int vector, auto& m) HWY_ATTR {
       m = hn::MulAdd(weight, hn::LoadU(real, mass + cell - tap->shift + vector * kLanes), m);
     };
-    add(0, m0), add(1, m1), add(2, m2), add(3, m3), add(4, m4), add(5, m5), add(6, m6), add(7, m7);
+    add(0, m0);
+    add(1, m1);
+    add(2, m2);
+    add(3, m3);
+    add(4, m4);
+    add(5, m5);
+    add(6, m6);
+    add(7, m7);
   }
   const auto store = [&](int vector, auto m) HWY_ATTR { hn::Store(m, real, mass + cell + vector * kLanes); };
-  store(0, m0), store(1, m1), store(2, m2), store(3, m3), store(4, m4), store(5, m5), store(6, m6),
-      store(7, m7);
+  store(0, m0);
+  store(1, m1);
+  store(2, m2);
+  store(3, m3);
+  store(4, m4);
+  store(5, m5);
+  store(6, m6);
+  store(7, m7);
 }
 
 /// Zeroes a block whose cells are all negligible, and says whether it did.

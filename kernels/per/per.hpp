@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/executor.hpp"
+#include "core/expect.hpp"
 #include "core/samplers.hpp"
 
 namespace restock::kernels {
@@ -36,10 +37,15 @@ template <class Number, class Add>
 RESTOCK_HOST_DEVICE inline __attribute__((always_inline)) void add_moments(Number one, Number over,
                                                                            Number under, Number base_over,
                                                                            Number base_under, Add add) {
-  add(kOver, over, one), add(kUnder, under, one);
-  add(kOverOver, over, over), add(kOverUnder, over, under), add(kUnderUnder, under, under);
-  add(kOverBaseOver, over, base_over), add(kOverBaseUnder, over, base_under);
-  add(kUnderBaseOver, under, base_over), add(kUnderBaseUnder, under, base_under);
+  add(kOver, over, one);
+  add(kUnder, under, one);
+  add(kOverOver, over, over);
+  add(kOverUnder, over, under);
+  add(kUnderUnder, under, under);
+  add(kOverBaseOver, over, base_over);
+  add(kOverBaseUnder, over, base_under);
+  add(kUnderBaseOver, under, base_over);
+  add(kUnderBaseUnder, under, base_under);
 }
 
 /// Plans are stored in tiles of this many, period by period. The last tile is padded.
@@ -134,6 +140,7 @@ void count_outcomes_cuda(const Stream& stream, const AliasTable& law, std::uint6
 
 inline void count_outcomes(const Stream& stream, const AliasTable& law, std::uint64_t first,
                            std::size_t draws, std::vector<std::uint64_t>& counts, const Executor& executor) {
+  RESTOCK_EXPECT(first % 4 == 0);
   if constexpr (kWithCuda) {
     if (executor.device) return count_outcomes_cuda(stream, law, first, draws, counts, *executor.device);
   }

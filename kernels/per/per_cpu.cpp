@@ -46,7 +46,10 @@ void compare_plans(const double* plans, std::size_t padded_plans, std::size_t pe
                       hn::Store(hn::MulAdd(a, b, hn::Load(real, sums[moment])), real, sums[moment]);
                     });
       };
-      add_path(i, m0), add_path(i + 1, m1), add_path(i + 2, m2), add_path(i + 3, m3);
+      add_path(i, m0);
+      add_path(i + 1, m1);
+      add_path(i + 2, m2);
+      add_path(i + 3, m3);
     }
     for (std::size_t moment = 0; moment < kMoments; ++moment) {
       double* total = moments + moment * stride + first;

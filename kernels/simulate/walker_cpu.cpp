@@ -221,8 +221,11 @@ CpuRule::CpuRule(const CycleJob& job, const WalkRule& rule)
 
 void walk_cycles(const CycleJob& job, const CpuRule& rule, std::uint64_t first_replication, std::size_t count,
                  double* records, CpuTally& tally) {
-  (job.batches.empty() ? walk_all<false> : walk_all<true>)(job, rule, first_replication, count, records,
-                                                           tally);
+  if (job.batches.empty()) {
+    walk_all<false>(job, rule, first_replication, count, records, tally);
+  } else {
+    walk_all<true>(job, rule, first_replication, count, records, tally);
+  }
 }
 
 }  // namespace restock::kernels

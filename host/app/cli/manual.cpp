@@ -12,7 +12,10 @@ using Type = Parameter::Type;
 
 std::string replaced(std::string_view text, std::string_view special, std::string_view prefix) {
   std::string result;
-  for (const char c : text) (result += special.find(c) == std::string_view::npos ? "" : prefix) += c;
+  for (const char c : text) {
+    if (special.find(c) != std::string_view::npos) result += prefix;
+    result += c;
+  }
   return result;
 }
 
@@ -89,11 +92,11 @@ std::string fish_completion() {
 
 Report compute_manual(const Arguments& arguments, const Context& /*context*/) {
   const std::string& format = arguments.text("format");
-  const std::string text =
-      format == "man" ? man_page()
-      : format == "fish"
-          ? fish_completion()
-          : (format == "zsh" ? "autoload -U +X bashcompinit && bashcompinit\n" : "") + bash_completion();
+  std::string text;
+  if (format == "man") text = man_page();
+  if (format == "fish") text = fish_completion();
+  if (format == "bash") text = bash_completion();
+  if (format == "zsh") text = "autoload -U +X bashcompinit && bashcompinit\n" + bash_completion();
   return {.result = {{"text", text}}, .text = [=] { return std::string(text); }};
 }
 

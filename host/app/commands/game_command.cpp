@@ -28,12 +28,17 @@ GameOptions game_options_from(const Arguments& arguments) {
 }
 
 std::vector<plot::Chart> game_charts(const std::vector<Observation>& history, const GameResult& result) {
-  plot::Series path{"position", Style::kSteps}, top{"S", Style::kSteps}, can{"c", Style::kSteps},
-      must{"s", Style::kSteps};
-  plot::Series level{"from the history"}, band{"95% of the runs", Style::kBand}, seen{"observed"},
-      forecast{"forecast", Style::kPoints};
+  plot::Series path{"position", Style::kSteps};
+  plot::Series top{"S", Style::kSteps};
+  plot::Series can{"c", Style::kSteps};
+  plot::Series must{"s", Style::kSteps};
+  plot::Series level{"from the history"};
+  plot::Series band{"95% of the runs", Style::kBand};
+  plot::Series seen{"observed"};
+  plot::Series forecast{"forecast", Style::kPoints};
   const auto add = [](plot::Series& series, double x, double y) {
-    series.x.push_back(x), series.y.push_back(y);
+    series.x.push_back(x);
+    series.y.push_back(y);
   };
   for (const PathPoint& point : result.path) add(path, point.time, point.position);
   for (const GamePeriod& period : result.periods) {
@@ -42,8 +47,9 @@ std::vector<plot::Chart> game_charts(const std::vector<Observation>& history, co
     add(must, period.period - 1, period.stage.must_order);
     add(level, period.period, period.level.can_order);
     add(forecast, period.period, period.stage.rate);
-    if (period.band_lower)
-      add(band, period.period, *period.band_lower), band.y_top.push_back(*period.band_upper);
+    if (!period.band_lower) continue;
+    add(band, period.period, *period.band_lower);
+    band.y_top.push_back(*period.band_upper);
   }
   for (const Observation& observation : history)
     add(seen, static_cast<double>(seen.x.size() + 1), observation.demand);

@@ -156,7 +156,8 @@ Report compute_allocate(const Arguments& arguments, const Context& context) {
                                       {"fixed_cycle_slots", result.cycle_slots[i]}});
     before.x.push_back(site.items[i].rate);
     before.y.push_back(items[i].slots);
-    after.y.push_back(items[i].slots = result.slots[i]);
+    after.y.push_back(result.slots[i]);
+    items[i].slots = result.slots[i];
   }
   after.x = before.x;
   report.text = [=] { return allocation_text(site, result, total); };
@@ -173,8 +174,9 @@ Report compute_allocate(const Arguments& arguments, const Context& context) {
 Command decide_command() {
   Parameters site = site_parameters();
   for (Parameter& parameter : site) {
-    if (parameter.name == "fixed-cost")
-      parameter.need = Need::kOptional, parameter.help += ", unless --threshold is given";
+    if (parameter.name != "fixed-cost") continue;
+    parameter.need = Need::kOptional;
+    parameter.help += ", unless --threshold is given";
   }
   return {"decide", "Say from today's levels whether to send the van, and what to load",
           site +

@@ -182,8 +182,9 @@ Command simulate_command() {
 Command heatmap_command() {
   Parameters site = site_parameters();
   for (Parameter& parameter : site) {
-    if (parameter.need == Need::kRequired)
-      parameter.need = Need::kOptional, parameter.help += ", unless it is on an axis";
+    if (parameter.need != Need::kRequired) continue;
+    parameter.need = Need::kOptional;
+    parameter.help += ", unless it is on an axis";
   }
   return {"heatmap", "Map one policy's cost over another's as two parameters of a site vary",
           site +

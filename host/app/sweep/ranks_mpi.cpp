@@ -32,7 +32,10 @@ class MpiRanks final : public Ranks {
     if (std::uncaught_exceptions() > 0) return;
     MPI_Request barrier = MPI_REQUEST_NULL;
     MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
-    for (int passed = 0; MPI_Test(&barrier, &passed, MPI_STATUS_IGNORE), passed == 0;) {
+    while (true) {
+      int passed = 0;
+      MPI_Test(&barrier, &passed, MPI_STATUS_IGNORE);
+      if (passed != 0) break;
       std::this_thread::sleep_for(std::chrono::milliseconds(2));  // A blocking call would spin on a core.
     }
     MPI_Finalize();

@@ -36,8 +36,13 @@ class Backlog {
     std::unique_lock lock(mutex_);
     while (true) {
       for (; !ranges_.empty(); ranges_.pop_front()) {
-        for (auto& [first, end] = ranges_.front(); first < end;) {
-          if (!skipped_[first++]) return ++taken_, first - 1;
+        auto& [first, end] = ranges_.front();
+        while (first < end) {
+          const std::uint64_t scenario = first;
+          ++first;
+          if (skipped_[scenario]) continue;
+          ++taken_;
+          return scenario;
         }
       }
       if (closed_) return std::nullopt;
@@ -51,8 +56,11 @@ class Backlog {
     if (ranges_.empty()) return {0, 0};
     auto& [first, end] = ranges_.front();
     const std::uint64_t start = first;
-    for (count = std::min(count, (total_ - taken_) / (4 * ranks) + 1); count > 0 && first < end; ++first) {
-      if (!skipped_[first]) --count, ++taken_;
+    count = std::min(count, (total_ - taken_) / (4 * ranks) + 1);
+    for (; count > 0 && first < end; ++first) {
+      if (skipped_[first]) continue;
+      --count;
+      ++taken_;
     }
     return {start, first};
   }

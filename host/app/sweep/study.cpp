@@ -92,8 +92,11 @@ std::vector<std::string> Study::input_files() const {
 // Sweep folders store this, so what goes into it is part of their format.
 std::string Study::fingerprint() const {
   std::string meaning = fmt::format("{}\n{}\n{}\n", command->name, draws, rows.value_or("?"));
-  const auto add = [&](const Value& value) { (meaning += commands::to_text(value)) += '\0'; };
-  for (const KeyValue& setting : constants) add(setting.key), add(setting.value);
+  const auto add = [&](const Value& value) { meaning += commands::to_text(value) + '\0'; };
+  for (const KeyValue& setting : constants) {
+    add(setting.key);
+    add(setting.value);
+  }
   for (const Axis& axis : axes) {
     for (const std::string& key : axis.keys) add("\n" + key);
     for (const Value& value : axis.values) add(value);

@@ -96,8 +96,10 @@ Texts matching_files(const fs::path& folder, const std::string& pattern) {
     return {pattern};
   const std::string prefix = pattern.starts_with('/') || folder.empty() ? "" : (folder / "").string();
   std::string escaped;
-  for (const char c : prefix)
-    (escaped += std::string_view("*?[\\").find(c) == std::string_view::npos ? "" : "\\") += c;
+  for (const char c : prefix) {
+    if (std::string_view("*?[\\").find(c) != std::string_view::npos) escaped += '\\';
+    escaped += c;
+  }
   glob_t found{};
   Texts files;
   if (glob((escaped + pattern).c_str(), GLOB_NOSORT, nullptr, &found) == 0) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/expect.hpp"
 #include "numerics/special.hpp"
 
 namespace restock::demand {
@@ -24,11 +25,16 @@ void trim(Window& law, double negligible) {
 }  // namespace
 
 void capped_poisson(double mean, int top, double negligible, Window& law) {
+  RESTOCK_EXPECT(mean >= 0 && top >= 0);
+  constexpr double kLargestMeanFromZero = 25;
   law.mass.clear();
   law.first = 0;
-  if (top == 0) return law.mass.push_back(1);
+  if (top == 0) {
+    law.mass.push_back(1);
+    return;
+  }
   // The recursion p(k+1) = p(k)·mean/(k+1) starts from the mode when p(0) would be tiny.
-  const int anchor = mean < 25 ? 0 : static_cast<int>(std::min<double>(mean, top - 1));
+  const int anchor = mean < kLargestMeanFromZero ? 0 : static_cast<int>(std::min<double>(mean, top - 1));
   double mass = numerics::poisson_mass(anchor, mean);
   law.first = anchor;
   for (double below = mass * anchor / mean; law.first > 0 && below >= negligible; below *= law.first / mean) {
@@ -42,8 +48,13 @@ void capped_poisson(double mean, int top, double negligible, Window& law) {
     mass *= mean / (count + 1);
   }
   if (count == top) {
+    // A small tail is summed by itself: as one less the rest, it would have no digits.
     double tail = mean >= top ? 1 - total(law.mass) : 0;
-    for (; mean < top && mass > 1e-17 * tail && mass > kUnderflow; mass *= mean / ++count) tail += mass;
+    while (mean < top && mass > 1e-17 * tail && mass > kUnderflow) {
+      tail += mass;
+      ++count;
+      mass *= mean / count;
+    }
     law.mass.push_back(tail);
   }
   trim(law, negligible);
@@ -56,7 +67,10 @@ DemandLaw::DemandLaw(double rate, const Batches& batches) : rate_(rate), custome
   sizes[0] = 0;
   const double buying = total(sizes);
   double mean = 0;
-  for (std::size_t k = 1; k < sizes.size(); ++k) mean += static_cast<double>(k) * (sizes[k] /= buying);
+  for (std::size_t k = 1; k < sizes.size(); ++k) {
+    sizes[k] /= buying;
+    mean += static_cast<double>(k) * sizes[k];
+  }
   customer_rate_ = rate / mean;
   sizes_ = std::make_shared<const std::vector<double>>(std::move(sizes));
 }
@@ -67,20 +81,25 @@ const std::vector<double>& DemandLaw::sizes() const {
 }
 
 void DemandLaw::capped(double time, int top, double negligible, Window& law) const {
+  RESTOCK_EXPECT(time >= 0 && top >= 0);
   if (has_batches()) return capped_compound(time, top, negligible, law);
   capped_poisson(rate_ * time, top, negligible, law);
 }
 
-// Panjer's recursion. It runs on scaled values, because exp(−νt) underflows for νt above 700.
+// Panjer's recursion, P(n) = (νt/n)·Σ k·φ(k)·P(n − k) for the batch law φ. It runs on scaled values, because
+// exp(−νt) underflows for νt above 700.
 void DemandLaw::capped_compound(double time, int top, double negligible, Window& law) const {
   const std::vector<double>& size = *sizes_;
   const int largest = static_cast<int>(size.size()) - 1;
   const double customers = customer_rate_ * time;
   law.first = 0;
   law.mass.clear();
+  // Each customer takes a unit at least, and so many of them are fewer than `top` with a chance that
+  // underflows.
   if (top == 0 || customers > 2.0 * top + 2000) {
     law.first = top;
-    return law.mass.push_back(1);
+    law.mass.push_back(1);
+    return;
   }
   constexpr double kRescale = 0x1p+500;
   std::vector<double>& mass = law.mass;

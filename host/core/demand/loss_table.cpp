@@ -1,5 +1,7 @@
 #include "demand/loss_table.hpp"
 
+#include "core/expect.hpp"
+
 namespace restock::demand {
 
 LossTable::LossTable(const Window& law)
@@ -7,12 +9,15 @@ LossTable::LossTable(const Window& law)
       last_(law.end() - 1),
       surplus_(law.mass.size(), 0.0),
       shortage_(law.mass.size(), 0.0) {
+  RESTOCK_EXPECT(!law.mass.empty());
   double below = 0;
   double above = 0;
   for (std::size_t up = 1; up < law.mass.size(); ++up) {
     const std::size_t down = law.mass.size() - 1 - up;
-    surplus_[up] = surplus_[up - 1] + (below += law.mass[up - 1]);
-    shortage_[down] = shortage_[down + 1] + (above += law.mass[down + 1]);
+    below += law.mass[up - 1];
+    above += law.mass[down + 1];
+    surplus_[up] = surplus_[up - 1] + below;
+    shortage_[down] = shortage_[down + 1] + above;
   }
 }
 

@@ -11,15 +11,15 @@ class LossTable {
 
   /// E(level − D)⁺
   double surplus(double level) const {
-    return level <= first_  ? 0.0
-           : level >= last_ ? surplus_.back() + (level - last_)
-                            : surplus_[offset(level)];
+    if (level <= first_) return 0;
+    if (level >= last_) return surplus_.back() + (level - last_);
+    return surplus_[offset(level)];
   }
   /// E(D − level)⁺
   double shortage(double level) const {
-    return level >= last_    ? 0.0
-           : level <= first_ ? shortage_.front() + (first_ - level)
-                             : shortage_[offset(level)];
+    if (level >= last_) return 0;
+    if (level <= first_) return shortage_.front() + (first_ - level);
+    return shortage_[offset(level)];
   }
 
  private:

@@ -5,6 +5,8 @@
 #include <memory>
 #include <numbers>
 
+#include "core/expect.hpp"
+
 namespace restock::numerics {
 namespace {
 
@@ -21,6 +23,8 @@ struct Node {
   std::array<double, 3> weights;
 };
 
+/// With n = 32 and θ = πi/n, node i lies at sin²(θ/2). Integrating the Chebyshev interpolant term by term
+/// gives its weight, (1 − Σ 2·cos(kθ)/(k² − 1))/n over even k; the last k and the two end nodes count half.
 std::array<Node, kNodesPerPanel> make_rule() {
   std::array<Node, kNodesPerPanel> rule{};
   for (int i = 0; i <= kDegree; ++i) {
@@ -106,6 +110,7 @@ class Integrator {
 }  // namespace
 
 Integral integrate(const Integrand& integrand, std::vector<Panel> panels, Errors budgets) {
+  RESTOCK_EXPECT(integrand.width > 0 && integrand.batch_nodes > 0);
   double length = 0;
   for (const Panel& panel : panels) length += panel.to - panel.from;
   Integrator integrator(integrand, length, budgets);

@@ -7,6 +7,8 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "core/expect.hpp"
+
 namespace restock::numerics {
 namespace {
 
@@ -17,7 +19,8 @@ using Policy =
 /// Whether Chernoff's bound on the tail beyond `level` underflows. Boost can overflow on its way to that
 /// zero.
 bool tail_vanishes(double level, double mean) {
-  return std::max(level, mean) > 100 && level * std::log(level / mean) + mean - level > 740;
+  constexpr double kLogOfUnderflow = -740;
+  return std::max(level, mean) > 100 && level - mean - level * std::log(level / mean) < kLogOfUnderflow;
 }
 
 }  // namespace
@@ -50,6 +53,7 @@ double poisson_mass(double count, double mean) {
 double log_factorial(double count) { return boost::math::lgamma(count + 1, Policy()); }
 
 double find_root(const Function& f, double low, double high) {
+  RESTOCK_EXPECT(low <= high);
   boost::uintmax_t steps = 300;
   const auto bracket = boost::math::tools::toms748_solve(
       f, low, high, boost::math::tools::eps_tolerance<double>(51), steps, Policy());
@@ -57,6 +61,7 @@ double find_root(const Function& f, double low, double high) {
 }
 
 double find_rising_root(const Function& f, double guess) {
+  RESTOCK_EXPECT(guess > 0);
   double high = guess;
   while (f(high) < 0) {
     high *= 2;

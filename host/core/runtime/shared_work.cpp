@@ -18,9 +18,11 @@ void SharedWork::keep(const std::string& key, std::shared_ptr<const void> value,
   if (index_.contains(key)) return;
   entries_.push_front({key, std::move(value), bytes + key.size()});
   index_[entries_.front().key] = entries_.begin();
-  for (bytes_ += entries_.front().bytes; bytes_ > kMostBytes; entries_.pop_back()) {
+  bytes_ += entries_.front().bytes;
+  while (bytes_ > kMostBytes) {
     bytes_ -= entries_.back().bytes;
     index_.erase(entries_.back().key);
+    entries_.pop_back();
   }
 }
 

@@ -26,6 +26,10 @@ using Slots = std::vector<int>;
 constexpr double kSecondsToTryAll = 4;
 constexpr double kSecondsToSearch = 0.5;
 constexpr double kLeastSearchSteps = 12;
+// What a step takes beside its exact method: the model's tables and the fixed cycle. These are orders of
+// magnitude.
+constexpr double kSecondsPerClosedFormItem = 1e-5;
+constexpr double kSecondsToStartStep = 1e-4;
 
 std::vector<SlotRange> checked_ranges(const Site& site, const AllocateOptions& options) {
   runtime::require_between("the total of slots", options.total_slots, 0, kMostSlotsPerSite);
@@ -58,7 +62,10 @@ std::optional<std::vector<Slots>> all_splits(const std::vector<SlotRange>& range
   std::vector<Slots> splits{{}};
   double least_after = 0;
   double most_after = 0;
-  for (const SlotRange& range : ranges) least_after += range.least, most_after += range.most;
+  for (const SlotRange& range : ranges) {
+    least_after += range.least;
+    most_after += range.most;
+  }
   for (const SlotRange& range : ranges) {
     least_after -= range.least;
     most_after -= range.most;
@@ -107,10 +114,11 @@ class TriggerSearch {
 
   double seconds_per_step() const {
     const Model model(with_slots(site_, slots_));
-    if (vending::regime_of(model) != Regime::kTrigger) return 1e-5 * static_cast<double>(slots_.size());
+    if (vending::regime_of(model) != Regime::kTrigger)
+      return kSecondsPerClosedFormItem * static_cast<double>(slots_.size());
     const Context on_cpu{.backend = Backend::kCpu};
     const vending::MethodChoice choice(model, std::max(model.full_risk, optimum_.rule.threshold), {}, on_cpu);
-    return 1e-4 + choice.demands(choice.order().front()).cpu_seconds;
+    return kSecondsToStartStep + choice.demands(choice.order().front()).cpu_seconds;
   }
 
   /// Moves many slots at once while the estimates say that it pays, then single slots, the most promising
@@ -177,7 +185,10 @@ class TriggerSearch {
 
   Slots moved(const std::vector<Move>& moves) const {
     Slots slots = slots_;
-    for (const Move& move : moves) --slots[move.from], ++slots[move.to];
+    for (const Move& move : moves) {
+      --slots[move.from];
+      ++slots[move.to];
+    }
     return slots;
   }
 
@@ -192,7 +203,8 @@ class TriggerSearch {
 std::optional<Slots> own_slots_if_allowed(const Site& site, const std::vector<SlotRange>& ranges, int total) {
   Slots slots;
   for (std::size_t i = 0; i < ranges.size(); ++i) {
-    total -= slots.emplace_back(site.items[i].slots);
+    slots.push_back(site.items[i].slots);
+    total -= slots[i];
     if (slots[i] < ranges[i].least || slots[i] > ranges[i].most) return std::nullopt;
   }
   return total == 0 ? std::optional(slots) : std::nullopt;

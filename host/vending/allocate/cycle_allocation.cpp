@@ -35,7 +35,10 @@ CycleAllocator::Split CycleAllocator::split_at(double length) const {
   Split split{length, {}, 0.0};
   std::vector<std::pair<double, std::size_t>> savings;
   int spare = total_slots_;
-  for (const SlotRange& range : ranges_) spare -= split.slots.emplace_back(range.least);
+  for (const SlotRange& range : ranges_) {
+    split.slots.push_back(range.least);
+    spare -= range.least;
+  }
   const auto keep_best = [&] {
     if (savings.size() <= static_cast<std::size_t>(spare)) return;
     std::nth_element(savings.begin(), savings.begin() + spare, savings.end(), std::greater());
@@ -56,7 +59,8 @@ CycleAllocator::Split CycleAllocator::split_at(double length) const {
   keep_best();
   for (const auto& saving : savings) ++split.slots[saving.second];
   // Slots that save nothing are shared out evenly.
-  for (spare -= static_cast<int>(savings.size()); spare > 0;) {
+  spare -= static_cast<int>(savings.size());
+  while (spare > 0) {
     const int share = std::max(1, spare / static_cast<int>(ranges_.size()));
     for (std::size_t i = 0; i < ranges_.size(); ++i) {
       const int more = std::min({share, spare, ranges_[i].most - split.slots[i]});
@@ -82,12 +86,12 @@ double CycleAllocator::lower_bound(const Split& from, const Split& to) const {
     const std::vector<double> slopes = laws_[i].loss_rates(middle, most);
     std::array<double, 2> least{HUGE_VAL, HUGE_VAL};
     double shortage = laws_[i].shortage(middle, most);
-    for (int q = most; q >= ranges_[i].least;
-         shortage += q < static_cast<int>(at_least.size()) ? at_least[q] : 0.0, --q) {
+    for (int q = most; q >= ranges_[i].least; --q) {
       for (const int end : {0, 1}) {
         const double tangent = shortage + (ends[end]->length - middle) * slopes[q];
         least[end] = std::min(least[end], site_.items[i].stockout_cost * tangent + ends[end]->price * q);
       }
+      if (q < static_cast<int>(at_least.size())) shortage += at_least[q];
     }
     costs = {costs[0] + least[0], costs[1] + least[1]};
   }

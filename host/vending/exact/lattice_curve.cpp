@@ -20,9 +20,20 @@ constexpr int kMostCells = 1 << 21;
 // there.
 constexpr double kMostWorkForOptimum = 1e9;
 constexpr double kMostWorkForThreshold = 3e8;
+/// For each cell and level, on one thread; the benchmark `calibration, lattice` compares it with the clock.
 constexpr double kSecondsPerWork = 3e-8;
+constexpr double kSecondsToStartLattice = 1e-3;
+/// Three rows of doubles at each of about 80 nodes.
+constexpr double kBytesPerCell = 2e3;
 
-/// Cell counts and spans come from fixed ladders, so that nearby visit costs lead to the same lattice.
+// The shares of the tolerance that go to the quadrature and to the cut of the time axis. The cells get the
+// rest.
+constexpr double kQuadratureShare = 0.1;
+constexpr double kHorizonShare = 0.01;
+/// A finer lattice aims at this share of the tolerance, since the error only roughly follows its order.
+constexpr double kAimedShare = 0.6;
+
+/// Cell counts and spans come from fixed scales, so that nearby visit costs lead to the same lattice.
 int next_cells(int cells) { return cells % 3 == 0 ? cells / 3 * 4 : cells / 2 * 3; }
 
 double round_to_scale(double value, int steps_per_doubling, bool up) {
@@ -37,7 +48,8 @@ LatticePlan first_plan(const Model& model, double cap, double tolerance) {
   if (!model.has_limit && span - needed > (model.empty_risk - model.full_risk - needed) / 2) span = needed;
   // A cycle costs at least G(Q), so an error in H of this share of it moves the cost by at most that share.
   const double cycle_cost = std::max(model.full_cost(), 1e-6 * span / model.customer_rate);
-  return {span, round_to_scale(0.1 * tolerance * cycle_cost, 1, false), 0.01 * tolerance, kFirstCells};
+  return {span, round_to_scale(kQuadratureShare * tolerance * cycle_cost, 1, false),
+          kHorizonShare * tolerance, kFirstCells};
 }
 
 template <class Numbers>
@@ -111,7 +123,7 @@ class LatticeCurve final : public CostCurve {
   bool refine(double width, int order) override {
     const double most_work = order == 1 ? kMostWorkForThreshold : kMostWorkForOptimum;
     const double most_cells = std::min<double>(kMostCells, most_work / lattice_levels(model_, plan_.span));
-    const double growth = std::clamp(std::pow(width / (0.6 * tolerance_), 1.0 / order), 1.4, 32.0);
+    const double growth = std::clamp(std::pow(width / (kAimedShare * tolerance_), 1.0 / order), 1.4, 32.0);
     LatticePlan finer = plan_;
     while (finer.cells < growth * plan_.cells) {
       LatticePlan next = finer;
@@ -159,6 +171,7 @@ class LatticeCurve final : public CostCurve {
     return runtime::shortfall(placed, {0, bytes, bytes});
   }
 
+  /// The cells up to `rise`, with each fee split between two cells. Its surplus is at least H.
   Stay spread(double rise) const {
     Stay stay;
     for (int cell = 0; cell < plan_.cells && cell * occupation_->cell_width <= rise; ++cell) {
@@ -168,6 +181,7 @@ class LatticeCurve final : public CostCurve {
     return stay;
   }
 
+  /// The cells whose true mean rise is at most `rise`. Its surplus is at most H.
   Stay rounded(double rise) const {
     Stay stay;
     for (int cell = 0; cell < plan_.cells; ++cell) {
@@ -178,11 +192,21 @@ class LatticeCurve final : public CostCurve {
     return stay;
   }
 
+  /// Bounds on H(rise): the two lattices, widened by the quadrature's error and by the part of the cycle that
+  /// is cut.
   Range surplus_range(double rise) const {
     return {std::max(0.0, rounded(rise).surplus(rise) - occupation_->surplus_error),
             (spread(rise).surplus(rise) + occupation_->surplus_error) / (1 - plan_.cut_share)};
   }
 
+  /// Bounds on the mean wait H′(x) at x = `rise`. H is convex, so for every step s > 0
+  ///
+  ///     (H(x) − H(x − s)) / s  ≤  H′(x)  ≤  (H(x + s) − H(x)) / s.
+  ///
+  /// Both chords stay bounds if H(x) is replaced by its lower bound and H(x ± s) by its upper one. A short
+  /// step magnifies the gap between those, and a long one takes in H's curvature, so steps from a sixteenth
+  /// of a cell upwards are tried and the tightest is kept. The quadrature's error in a chord is at most its
+  /// error in the time.
   Range time_range(double rise) const {
     const double width = occupation_->cell_width;
     const double least_surplus = rounded(rise).surplus(rise);
@@ -240,8 +264,9 @@ class LatticeCurve final : public CostCurve {
 
 runtime::Demands lattice_demands(const Model& model, double cap, double tolerance) {
   const double cells = std::clamp(1 / std::sqrt(tolerance), 1.0 * kFirstCells, 1.0 * kMostCells);
-  const double bytes = 2e3 * cells;
-  return {1e-3 + kSecondsPerWork * cells * lattice_levels(model, model.span(cap)), bytes, bytes};
+  const double bytes = kBytesPerCell * cells;
+  return {kSecondsToStartLattice + kSecondsPerWork * cells * lattice_levels(model, model.span(cap)), bytes,
+          bytes};
 }
 
 std::unique_ptr<CostCurve> make_lattice_curve(const Model& model, double cap, double tolerance,

@@ -75,7 +75,8 @@ Columns build_columns(const Model& model, int states) {
     double leaving = 0;
     bool must_stop = false;
     std::vector<std::pair<int, double>> moves;
-    for (std::size_t j = 0, stride = 1; j < model.items.size(); stride *= level_count(model.items[j++])) {
+    std::size_t stride = 1;
+    for (std::size_t j = 0; j < model.items.size(); ++j) {
       const ModelItem& item = model.items[j];
       const auto demanded = static_cast<int>(state / stride % level_count(item));
       const double share = item.demand.rate() / model.customer_rate;
@@ -87,8 +88,13 @@ Columns build_columns(const Model& model, int states) {
         leaving += share;
         moves.emplace_back(state + static_cast<int>(stride), -share);
       }
+      stride *= level_count(item);
     }
-    if (state > 0) columns.add(0, -1), columns.add(state, 1);  // z: stop, and start again from the full site.
+    // z: stop, and start again from the full site.
+    if (state > 0) {
+      columns.add(0, -1);
+      columns.add(state, 1);
+    }
     columns.add(states, model.lead_time * model.customer_rate);
     columns.close(stopping_cost);
     if (must_stop) continue;

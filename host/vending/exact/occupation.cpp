@@ -125,6 +125,8 @@ Occupation occupy(const Model& model, const LatticePlan& plan, const Occupation*
   result.horizon = coarser != nullptr ? coarser->horizon : Survival(model, plan.span).horizon(plan.cut_share);
   const ChainBuilder builder(model, cells, result.cell_width);
   const double reach = cells * result.cell_width;
+  // Levels with less than `negligible` are left out of each law. Over all levels and the whole horizon that
+  // loses at most `pruned_time` of the cycle, and so at most that times the lattice's reach of H.
   const double pruned_time = std::min(0.02 * plan.surplus_error / reach, 1e-6 * result.horizon);
   const double negligible = pruned_time / (result.horizon * builder.levels());
 

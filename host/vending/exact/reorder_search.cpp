@@ -71,8 +71,9 @@ class LimitSearch {
       for (std::size_t j = 0; j < profiles_.size(); ++j) {
         others.combine(before, after[j + 1]);
         for (std::size_t option = 0; option < profiles_[j].size(); ++option) {
-          if (improves(others, profiles_[j][option]))
-            limits_[j] = static_cast<int>(option) + 1, changed = true;
+          if (!improves(others, profiles_[j][option])) continue;
+          limits_[j] = static_cast<int>(option) + 1;
+          changed = true;
         }
         before.combine(before, profiles_[j][limits_[j] - 1]);
       }
@@ -127,8 +128,10 @@ class LimitSearch {
       double risk = 0;
       for (int k = 0; k < item.limit; ++k) {
         const double mass = k >= law.first && k < law.end() ? law.mass[k - law.first] : 0.0;
-        options[k].survival[n] = survival += mass;
-        options[k].risk[n] = risk += mass * item.fee(k);
+        survival += mass;
+        risk += mass * item.fee(k);
+        options[k].survival[n] = survival;
+        options[k].risk[n] = risk;
       }
     }
   }

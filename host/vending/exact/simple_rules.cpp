@@ -53,6 +53,7 @@ Cost always_cost(const Model& model) {
 
 Cost never_cost(const Model& model) { return rounded_cost(model.empty_risk, std::nullopt); }
 
+// With S the event that no item has reached its limit, the cost is (G(Q) + ∫ E[ĝ; S] dt) / (τ + ∫ P(S) dt).
 Cost limits_cost(const Model& model) {
   if (model.limit_at_full) return always_cost(model);
   if (!model.has_limit) return never_cost(model);

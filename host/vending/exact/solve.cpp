@@ -111,10 +111,14 @@ Evaluation evaluate(const Site& site, const Policy& policy, const SolveOptions& 
   }
   std::vector<std::string> warnings;
   const Policy rule = vending::resolve(site, model, policy, context, warnings);
-  Evaluation result = rule.kind == Kind::kCycle ? evaluate_cycle(model, rule.value)
-                      : rule.kind == Kind::kTrigger
-                          ? evaluate_threshold(model, rule.value, options, context)
-                          : evaluate_reorder_points(site, model, rule.reorder_points, options.tolerance);
+  Evaluation result;
+  if (rule.kind == Kind::kCycle) {
+    result = evaluate_cycle(model, rule.value);
+  } else if (rule.kind == Kind::kTrigger) {
+    result = evaluate_threshold(model, rule.value, options, context);
+  } else {
+    result = evaluate_reorder_points(site, model, rule.reorder_points, options.tolerance);
+  }
   result.provenance.warnings.insert(result.provenance.warnings.end(), warnings.begin(), warnings.end());
   return result;
 }

@@ -18,6 +18,19 @@ constexpr int kMostRungs = 1 << 27;
 /// A floor this far below empty is listed in full, so that the continue states can be counted.
 constexpr int kDeepestListedFloor = 64;
 
+// One thread's time for `enumerate` and `split`. The benchmarks named `calibration` compare each sum with the
+// clock. They only choose between methods whose times differ manyfold, so a factor of two does no harm.
+constexpr double kSecondsToStartListing = 3e-6;
+constexpr double kSecondsPerListedState = 4e-8;
+constexpr double kSecondsToStartSplit = 1e-5;
+constexpr double kSecondsPerHalfState = 5e-8;
+constexpr double kSecondsPerProductTerm = 1e-9;
+/// Finding a state's partners takes as long as this many terms of its dot product.
+constexpr double kTermsPerPartnerSearch = 40;
+
+/// A rung has a rise and a weight, and a demand total has a factorial.
+constexpr double kTableBytesPerTotal = 3 * sizeof(double);
+
 int code_bits(const Rungs& rungs) { return std::bit_width(static_cast<unsigned>(rungs.count - 1)); }
 
 template <class Term>
@@ -99,7 +112,8 @@ kernels::StateSpace tabulate(const Group& group, double span) {
   return space;
 }
 
-/// A count that Poisson demand reaches with at most this chance, by Chernoff's bound.
+/// A count that Poisson demand reaches with at most this chance, by Chernoff's bound
+/// log P(N ≥ k) ≤ k − mean + k·log(mean/k). Bernstein's weaker form of it gives the end of the search.
 int rare_count(double mean, double chance) {
   if (chance >= 1) return 1;
   const double log_chance = std::log(chance);
@@ -160,15 +174,19 @@ bool StatePlan::lists_all(double span) const {
   });
 }
 
+// ρ is the exponential of a sum of logarithms as large as log n!, so it inherits their absolute rounding.
 double StatePlan::relative_error() const {
-  return kCutShare + 2e-13 + 1e-15 * numerics::log_factorial(demand_totals(rungs_));
+  constexpr double kRoundingOfSums = 2e-13;
+  constexpr double kRoundingOfLogarithm = 1e-15;
+  return kCutShare + kRoundingOfSums + kRoundingOfLogarithm * numerics::log_factorial(demand_totals(rungs_));
 }
 
 std::optional<runtime::Demands> StatePlan::enumerate_demands() const {
   if (!numberable_ || !can_number(rungs_)) return std::nullopt;
   const double states = count_states(rungs_, span_);
-  const double tables = 24 * demand_totals(rungs_);
-  return runtime::Demands{3e-6 + 4e-8 * states, tables + kernels::kCpuBytesPerState * states,
+  const double tables = kTableBytesPerTotal * demand_totals(rungs_);
+  return runtime::Demands{kSecondsToStartListing + kSecondsPerListedState * states,
+                          tables + kernels::kCpuBytesPerState * states,
                           tables + kernels::kCudaBytesPerState * states};
 }
 
@@ -179,16 +197,17 @@ std::optional<runtime::Demands> StatePlan::split_demands() const {
   const double x_states = count_states(x, span_);
   const double y_states = count_states(y, span_);
   const double width = demand_totals(y) + 8;
-  const double kept =
-      kernels::kHalfBytesPerState * (x_states + y_states) + (8 * width + 24) * demand_totals(x);
+  const double kept = kernels::kHalfBytesPerState * (x_states + y_states) +
+                      (sizeof(double) * width + kTableBytesPerTotal) * demand_totals(x);
   const double sorted = std::max(x_states, y_states);
-  const double checkpoint_bytes = 16 * width * y_states;
-  return runtime::Demands{
-      1e-5 + 5e-8 * (x_states + y_states) + 1e-9 * (x_states + 3 * demand_totals(x)) * (width + 40),
-      kept + std::max(kernels::kCpuBytesPerState / 2 * sorted,
-                      checkpoint_bytes / kernels::kCpuCheckpointSpacing),
-      kept + std::max(kernels::kCudaBytesPerState / 2 * sorted,
-                      checkpoint_bytes / kernels::kCudaCheckpointSpacing)};
+  const double checkpoint_bytes = sizeof(kernels::VisitSums) * width * y_states;
+  const double product_terms = (x_states + 3 * demand_totals(x)) * (width + kTermsPerPartnerSearch);
+  return runtime::Demands{kSecondsToStartSplit + kSecondsPerHalfState * (x_states + y_states) +
+                              kSecondsPerProductTerm * product_terms,
+                          kept + std::max(kernels::kCpuBytesPerState / 2 * sorted,
+                                          checkpoint_bytes / kernels::kCpuCheckpointSpacing),
+                          kept + std::max(kernels::kCudaBytesPerState / 2 * sorted,
+                                          checkpoint_bytes / kernels::kCudaCheckpointSpacing)};
 }
 
 kernels::StateSpace StatePlan::whole() const { return tabulate(rungs_, span_); }

@@ -16,6 +16,8 @@ namespace {
 
 constexpr std::size_t kMostCells = 200'000'000;
 constexpr double kLeastWindows = 4;
+/// With no visit cost to go by, the usual cycle is the one that loses this share of demand.
+constexpr double kUsualLoss = 0.02;
 
 /// Each item's units in consecutive bins, kept only from its first sale to its last.
 class Bins {
@@ -29,7 +31,8 @@ class Bins {
     const std::int64_t before = bin < row.first ? std::max(row.first - bin, size / 2) : 0;
     const std::int64_t after = std::max<std::int64_t>(0, bin - row.first - size + 1);
     if (before + after > 0) {
-      if ((cells_ += before + after) > kMostCells) {
+      cells_ += before + after;
+      if (cells_ > kMostCells) {
         throw LimitError(
             fmt::format("the log's items times its days or windows exceed {}, the limit", kMostCells));
       }
@@ -141,7 +144,8 @@ double automatic_window(const Fit& fit, std::optional<double> fixed_cost) {
     const auto excess_loss = [&](double length) {
       double excess = 0;
       for (const Item& item : fit.items) {
-        excess += numerics::poisson_shortage(item.slots, item.rate * length) - 0.02 * item.rate * length;
+        excess +=
+            numerics::poisson_shortage(item.slots, item.rate * length) - kUsualLoss * item.rate * length;
       }
       return excess;
     };
@@ -159,7 +163,8 @@ void warn_of_bursts(Fit& fit) {
   for (std::size_t i = 0; i < fit.items.size(); ++i) {
     const double ratio = fit.dispersion[i].value_or(0);
     if (ratio <= 2 || numerics::poisson_below(freedom / 2, freedom * ratio / 2) > 1e-3) continue;
-    if (count++ == 0 || ratio > *fit.dispersion[worst]) worst = i;
+    if (count == 0 || ratio > *fit.dispersion[worst]) worst = i;
+    ++count;
   }
   if (count == 0) return;
   fit.warnings.push_back(fmt::format(
@@ -174,7 +179,8 @@ void warn_of_gap(const Census& census, Fit& fit) {
   std::int64_t run = 0;
   std::int64_t longest = 0;
   for (const double units : census.daily_site.windows(0, census.first_day, 1, fit.days)) {
-    longest = std::max(longest, run = units > 0 ? 0 : run + 1);
+    run = units > 0 ? 0 : run + 1;
+    longest = std::max(longest, run);
   }
   if (longest < 30 || 4 * longest < fit.days) return;
   fit.warnings.push_back(

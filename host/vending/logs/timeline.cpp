@@ -67,8 +67,8 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
     if (sale.has_time_of_day) earliest = std::min(earliest, {time - sale.utc_offset, sale.utc_offset});
     if (sale.item < 0) return;
     only_midnights = only_midnights && time == std::floor(time) && sale.utc_offset == 0;
-    (sale.has_time_of_day ? events_ : undated)
-        .push_back({time - sale.utc_offset, position[sale.item], sale.units});
+    std::vector<Event>& list = sale.has_time_of_day ? events_ : undated;
+    list.push_back({time - sale.utc_offset, position[sale.item], sale.units});
     if (2.0 * sizeof(Event) * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
       throw LimitError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
                                    text::format_bytes(memory_budget)),
@@ -141,7 +141,11 @@ ReplayedPolicy Timeline::run_trigger(const Model& model, double threshold,
   double arrival = HUGE_VAL;
   for (const Event& event : events_) {
     // With no lead time, the van comes between two sales of the same moment.
-    if (event.time + kMoment >= arrival) ++visits, rise = 0, arrival = HUGE_VAL;
+    if (event.time + kMoment >= arrival) {
+      ++visits;
+      rise = 0;
+      arrival = HUGE_VAL;
+    }
     const std::int64_t before = shelves.sell(event.item, event.units, visits);
     const int slots = site_.items[event.item].slots;
     if (const ModelItem* item = fees[event.item]) {
@@ -179,8 +183,9 @@ ReplayedPolicy Timeline::run(const Model& model, const Policy& policy) const {
 double Timeline::best_cycle_in_hindsight(std::vector<double> known, const Context& context) const {
   const auto days = static_cast<double>(days_);
   const double shortest = std::max(site_.lead_time, 0.01);
+  constexpr double kSalesToReplay = 3e8;  // In all: about a second.
   const double tries =
-      std::clamp(3e8 / static_cast<double>(events_.size() + site_.items.size()), 60.0, 4000.0);
+      std::clamp(kSalesToReplay / static_cast<double>(events_.size() + site_.items.size()), 60.0, 4000.0);
   std::pair<double, double> best{HUGE_VAL, std::max(days, shortest)};
   const auto try_all = [&](std::vector<double> lengths) {
     std::erase_if(lengths, [&](double length) {

@@ -79,7 +79,10 @@ class RuleBuilder {
 
   /// `duration` gets about how long a cycle lasts.
   kernels::WalkRule build(const Policy& policy, double& duration) {
-    if (policy.kind == Policy::Kind::kCycle) return by_calendar(duration = policy.value);
+    if (policy.kind == Policy::Kind::kCycle) {
+      duration = policy.value;
+      return by_calendar(policy.value);
+    }
     if (policy.kind == Policy::Kind::kReorder) model_.add_reorder_points(site_, policy.reorder_points);
     const double threshold = policy.kind == Policy::Kind::kReorder ? HUGE_VAL : policy.value;
     const double whole_span = model_.empty_risk - model_.full_risk;

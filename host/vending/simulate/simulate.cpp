@@ -23,6 +23,8 @@ using kernels::Product;
 constexpr std::uint64_t kDefaultReplications = 100'000;
 constexpr std::uint64_t kFirstBatch = 2000;
 constexpr std::size_t kMostPolicies = 16;
+// One thread's time, which decides whether a GPU is worth starting. The benchmarks of the two estimators
+// print it.
 constexpr double kSecondsPerEvent = 2e-9;
 constexpr double kSecondsPerCycle = 5e-8;
 
