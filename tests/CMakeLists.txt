@@ -1,28 +1,22 @@
 find_package(Catch2 REQUIRED)
-set(RESTOCK_EMULATOR ${PROJECT_SOURCE_DIR}/../shared/ptxsim/run
-    CACHE FILEPATH "Runs the GPU tests where there is no GPU, if it exists")
 
-add_executable(restock_tests
-  app/cli/device_test.cpp
-  app/cli/logs_test.cpp
-  app/cli/simulate_test.cpp
-  app/cli/solve_test.cpp
-  io/item_table_test.cpp
-  io/log_test.cpp
-  kernels/lattice_test.cpp
-  kernels/random_test.cpp
-  kernels/states_test.cpp
-  newsvendor/per_test.cpp
-  core/quadrature_test.cpp
-  can_order/can_order_test.cpp
-  game/game_test.cpp
-  periodic/periodic_test.cpp
-  core/resources_test.cpp
+# The emulator stands in for the shared runtime of CUDA 13, which a release build does not use.
+set(emulator none)
+if(RESTOCK_WITH_CUDA AND NOT RESTOCK_RELEASE AND CMAKE_CUDA_COMPILER_VERSION MATCHES "^13\\.")
+  add_subdirectory(emulator)
+  set(emulator ${PROJECT_BINARY_DIR}/ptxsim/run)
+endif()
+
+add_executable(restock_tests support/main.cpp)
+add_unit(restock_tests library_tests
   support/brute_force.cpp
   support/fixtures.cpp
-  support/main.cpp
-  app/sweep/study_test.cpp
-  app/sweep/sweep_test.cpp
+  core/expect_test.cpp
+  core/quadrature_test.cpp
+  core/resources_test.cpp
+  io/item_table_test.cpp
+  io/log_test.cpp
+  io/readers_test.cpp
   vending/agreement_test.cpp
   vending/batches_test.cpp
   vending/extremes_test.cpp
@@ -31,14 +25,29 @@ add_executable(restock_tests
   vending/paper_test.cpp
   vending/planning_test.cpp
   vending/simulate_test.cpp
-  vending/study_test.cpp)
+  vending/study_test.cpp
+  newsvendor/per_test.cpp
+  kernels/lattice_test.cpp
+  kernels/random_test.cpp
+  kernels/states_test.cpp)
+add_unit(restock_tests program_tests
+  can_order/can_order_test.cpp
+  game/game_test.cpp
+  periodic/periodic_test.cpp
+  app/cli/device_test.cpp
+  app/cli/logs_test.cpp
+  app/cli/simulate_test.cpp
+  app/cli/solve_test.cpp
+  app/sweep/study_test.cpp
+  app/sweep/sweep_test.cpp)
 target_include_directories(restock_tests PRIVATE .)
-target_compile_options(restock_tests PRIVATE -O1)  # Half the compile time; the library keeps its own level.
+target_compile_options(restock_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # Half the compile time.
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_definitions(restock_tests PRIVATE
   RESTOCK_CATCH_VERSION=${Catch2_VERSION_MAJOR}
   RESTOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")
-target_link_libraries(restock_tests PRIVATE restock_commands Catch2::Catch2)
+target_link_libraries(restock_tests PRIVATE restock_app restock_internals Catch2::Catch2)
 add_dependencies(restock_tests restock_cli)
 if(TARGET restock_mpi)
   add_dependencies(restock_tests restock_mpi)
@@ -46,14 +55,15 @@ if(TARGET restock_mpi)
 endif()
 
 foreach(area cli extremes io kernels newsvendor numerics planning related runtime simulate sweep vending)
-  add_test(NAME ${area} COMMAND restock_tests "[${area}]" )
+  add_test(NAME ${area} COMMAND restock_tests "[${area}]")
 endforeach()
 
 add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-install ${PROJECT_BINARY_DIR})
+add_test(NAME exports COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/install/check_exports.py $<TARGET_FILE:restock>)
+add_test(NAME released COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/released/check_promises.py
+         $<TARGET_FILE:restock_cli> $<TARGET_FILE:restock> ${CMAKE_CXX_COMPILER})
 add_test(NAME docs COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/docs/run_examples.py ${PROJECT_BINARY_DIR})
 
-# The emulator needs the shared runtime, which a release build does not use.
-set(emulator "$<IF:$<AND:${RESTOCK_WITH_CUDA},$<NOT:$<BOOL:${RESTOCK_RELEASE}>>>,${RESTOCK_EMULATOR},none>")
 function(add_gpu_test name tags)
   add_test(NAME gpu.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-gpu ${emulator} $<TARGET_FILE:restock_tests> ${tags})
   set_tests_properties(gpu.${name} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77 ENVIRONMENT "${ARGN}")
@@ -61,8 +71,9 @@ endfunction()
 foreach(area kernels newsvendor planning related simulate vending)
   add_gpu_test(${area} "[${area}][backends]")
 endforeach()
-add_gpu_test(shuffled "[kernels][backends],[simulate][backends]" PTXSIM_SHUFFLE=1)
-add_gpu_test(counters "[emulator]")
+add_gpu_test(sweep "[gpu-sweep]")
+add_gpu_test(shuffled "[kernels][backends],[simulate][backends]" PTXSIM_SHUFFLE=1 RESTOCK_TEST_NEEDS_EMULATOR=1)
+add_gpu_test(counters "[emulator]" RESTOCK_TEST_NEEDS_EMULATOR=1)
 if(TARGET restock_mpi)
-  add_gpu_test(ranks "[gpu-ranks]")
+  add_gpu_test(ranks "[gpu-ranks]" RESTOCK_TEST_NEEDS_EMULATOR=1)
 endif()

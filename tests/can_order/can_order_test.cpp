@@ -9,11 +9,10 @@
 
 using namespace restock;
 using namespace restock::test;
-using nlohmann::json;
 
 namespace {
 
-CanOrderItem item_of(const json& in, const json& costs) {
+CanOrderItem item_of(const nlohmann::json& in, const nlohmann::json& costs) {
   const auto [rate, batches] = reference_demand(in);
   return {"",
           rate,
@@ -115,9 +114,9 @@ std::vector<CanOrderItem> unequal_family() {
 }  // namespace
 
 TEST_CASE("Single (S, c, s) items", "[related]") {
-  for (const json& reference : reference_cases("can_order", "single")) {
+  for (const nlohmann::json& reference : reference_cases("can_order", "single")) {
     CAPTURE(reference["name"]);
-    const json& out = reference["outputs"];
+    const nlohmann::json& out = reference["outputs"];
     const CanOrderResult result =
         solve_can_order_item(item_of(reference["inputs"], reference["inputs"]), reference["inputs"]["mu"]);
     CHECK(distance(result.rule, {out["S"], out["c"], out["s"]}) == 0);
@@ -192,13 +191,14 @@ TEST_CASE("Table 4.1, as far as it can be reproduced", "[related]") {
 }
 
 TEST_CASE("Reference families", "[related]") {
-  for (const json& reference : reference_cases("can_order", "family")) {
+  for (const nlohmann::json& reference : reference_cases("can_order", "family")) {
     CAPTURE(reference["name"]);
     std::vector<CanOrderItem> items;
-    for (const json& item : reference["inputs"]["items"]) items.push_back(item_of(item, reference["inputs"]));
+    for (const nlohmann::json& item : reference["inputs"]["items"])
+      items.push_back(item_of(item, reference["inputs"]));
     const CanOrderFamily family = solve_can_order(items, {.replications = 0});
     for (std::size_t i = 0; i < items.size(); ++i) {
-      const json& out = reference["outputs"]["items"][i];
+      const nlohmann::json& out = reference["outputs"]["items"][i];
       const bool unique = reference["outputs"]["same_rules_from_other_starts"];
       CHECK(distance(family.items[i].rule, {out["S"], out["c"], out["s"]}) <= (unique ? 0 : 1));
       if (unique) CHECK_THAT(family.items[i].cost_rate, near(out["cost"], 1e-7));

@@ -8,15 +8,14 @@
 
 using namespace restock;
 using namespace restock::test;
-using nlohmann::json;
 using namespace std::string_literals;
 
 namespace {
 
-GameStage stage_of(const json& in) { return {in["S"], in["s"], in["rate"], in["A"], in["a"]}; }
-GameRules rules_of(const json& in) { return {in["h"], in.value("p", 0.0), in.value("L", 0.0)}; }
+GameStage stage_of(const nlohmann::json& in) { return {in["S"], in["s"], in["rate"], in["A"], in["a"]}; }
+GameRules rules_of(const nlohmann::json& in) { return {in["h"], in.value("p", 0.0), in.value("L", 0.0)}; }
 
-std::vector<Observation> history_of(const json& in) {
+std::vector<Observation> history_of(const nlohmann::json& in) {
   std::vector<Observation> history;
   for (std::size_t t = 0; t < in["demand"].size(); ++t)
     history.push_back({in["demand"][t], in["major"][t], in["minor"][t]});
@@ -45,7 +44,7 @@ double full_grid_cost(const GameStage& stage, const GameRules& rules, int can_or
 }  // namespace
 
 TEST_CASE("g equals the references, the can-order model with unit demand, and its simulation", "[related]") {
-  for (const json& reference : reference_cases("game", "cost")) {
+  for (const nlohmann::json& reference : reference_cases("game", "cost")) {
     const GameStage stage = stage_of(reference["inputs"]);
     const GameRules rules = rules_of(reference["inputs"]);
     const double mu = reference["inputs"]["mu"];
@@ -96,8 +95,8 @@ TEST_CASE("g is the stationary cost of the chain, and obeys Lemma 2", "[related]
 }
 
 TEST_CASE("The min-max level, and the collapsed sum against the full grid", "[related]") {
-  for (const json& reference : reference_cases("game", "robust")) {
-    const json& in = reference["inputs"];
+  for (const nlohmann::json& reference : reference_cases("game", "robust")) {
+    const nlohmann::json& in = reference["inputs"];
     GameRules rules = rules_of(in);
     rules.players = in["n"];
     rules.etas = in["etas"].get<std::vector<double>>();
@@ -116,9 +115,9 @@ TEST_CASE("The min-max level, and the collapsed sum against the full grid", "[re
 }
 
 TEST_CASE("The forecast solves eq. 4", "[related]") {
-  for (const json& reference : reference_cases("game", "forecast")) {
-    const json& in = reference["inputs"];
-    const json& out = reference["outputs"];
+  for (const nlohmann::json& reference : reference_cases("game", "forecast")) {
+    const nlohmann::json& in = reference["inputs"];
+    const nlohmann::json& out = reference["outputs"];
     const std::vector<Observation> history = history_of(in);
     const GamePeriod next = play_game(history, {{in["h"]},
                                                 in["k"],
@@ -147,11 +146,11 @@ TEST_CASE("The paper's Table 1 as a history, with ten players too", "[related]")
   const TempFolder folder;
   const std::string game =
       "game examples/game-history.csv --holding 2 --first-major-cost 80 --first-minor-cost 15 ";
-  const json result = run_json(game + "--runs 40 --threads 1 --plot " + folder.path("game.svg"));
-  const json& first = result["periods"][0];
+  const nlohmann::json result = run_json(game + "--runs 40 --threads 1 --plot " + folder.path("game.svg"));
+  const nlohmann::json& first = result["periods"][0];
   CHECK_THAT(first["rate"].get<double>(), near(7.531069, 1e-6));
-  CHECK(json{first["S"], first["c"], first["s"]} == json{33, 23, 16});
-  CHECK(json{result["S"], result["c"], result["s"]} == json{37, 27, 19});
+  CHECK(nlohmann::json{first["S"], first["c"], first["s"]} == nlohmann::json{33, 23, 16});
+  CHECK(nlohmann::json{result["S"], result["c"], result["s"]} == nlohmann::json{37, 27, 19});
   CHECK_THAT(result["periods"][27]["rate"].get<double>(), near(9.233114, 1e-6));
   CHECK(first["c_lower"] < first["c"]);
   CHECK(first["c_upper"] > first["c"]);
@@ -187,9 +186,9 @@ TEST_CASE("Histories that cannot be fitted are refused by name", "[related]") {
 }
 
 TEST_CASE("periodic and can-order from the command line and in sweeps", "[related]") {
-  const json single = run_json(
+  const nlohmann::json single = run_json(
       "periodic --rate 50 --lead-time 1 --fixed-cost 25 --holding 10 --shortage 25 --replications 1000");
-  CHECK(json{single["R"], single["qr"]["r"], single["qr"]["Q"]} == json{67, 44, 23});
+  CHECK(nlohmann::json{single["R"], single["qr"]["r"], single["qr"]["Q"]} == nlohmann::json{67, 44, 23});
   CHECK_THAT(run_json("periodic examples/joint3.csv --fixed-cost 20")["cost_rate"].get<double>(),
              near(63.297153, 1e-6));
   CHECK_THAT(

@@ -8,11 +8,10 @@
 
 using namespace restock;
 using namespace restock::test;
-using nlohmann::json;
 
 namespace {
 
-PeriodicItem item_of(const json& in) {
+PeriodicItem item_of(const nlohmann::json& in) {
   const auto [rate, batches] = reference_demand(in);
   return {rate,
           in.value("L", in.value("L1", 0.0)),
@@ -86,9 +85,9 @@ TEST_CASE("Rao's 135 instances, each against every level", "[related]") {
 }
 
 TEST_CASE("Poisson, compound and Brownian optima, and their simulation", "[related]") {
-  for (const json& reference : reference_cases("periodic", "optimum")) {
+  for (const nlohmann::json& reference : reference_cases("periodic", "optimum")) {
     CAPTURE(reference["name"]);
-    const json& out = reference["outputs"];
+    const nlohmann::json& out = reference["outputs"];
     const PeriodicItem item = item_of(reference["inputs"]);
     const PeriodicPolicy best = solve_periodic(item);
     CHECK_THAT(best.order_up_to, near(out["R"], 1e-6));
@@ -105,7 +104,7 @@ TEST_CASE("Poisson, compound and Brownian optima, and their simulation", "[relat
 }
 
 TEST_CASE("Targets in place of a shortage cost", "[related]") {
-  const json fixed = reference_cases("periodic", "service")[0];
+  const nlohmann::json fixed = reference_cases("periodic", "service")[0];
   PeriodicItem item = item_of(fixed["inputs"]);
   item.service_level = 0.95;
   CHECK_THAT(solve_periodic(item, {}, 2.0).cost_rate,
@@ -113,7 +112,7 @@ TEST_CASE("Targets in place of a shortage cost", "[related]") {
   std::swap(item.service_level, item.fill_rate);
   CHECK_THAT(solve_periodic(item, {}, 2.0).fill_rate,
              near(fixed["outputs"]["target_on_fill_rate"]["fill_rate"], 1e-7));
-  const json out = reference_cases("periodic", "service_optimum")[0]["outputs"];
+  const nlohmann::json out = reference_cases("periodic", "service_optimum")[0]["outputs"];
   CHECK(solve_periodic(item).order_up_to == out["R"]);
   CHECK_THAT(solve_periodic(item).cost_rate, near(out["cost"], 1e-7));
 
@@ -130,10 +129,10 @@ TEST_CASE("Targets in place of a shortage cost", "[related]") {
 }
 
 TEST_CASE("The power-of-two plan and its bound", "[related]") {
-  for (const json& reference : reference_cases("periodic", "joint")) {
-    const json& out = reference["outputs"];
+  for (const nlohmann::json& reference : reference_cases("periodic", "joint")) {
+    const nlohmann::json& out = reference["outputs"];
     std::vector<PeriodicItem> items;
-    for (const json& item : reference["inputs"]["items"]) items.push_back(item_of(item));
+    for (const nlohmann::json& item : reference["inputs"]["items"]) items.push_back(item_of(item));
     const JointPlan plan = plan_joint_replenishment(items, reference["inputs"]["major_K"]);
     CHECK_THAT(plan.cost_rate, near(out["cost"], 1e-6));
     CHECK_THAT(plan.lower_bound, near(out["bound"], 1e-6));
@@ -150,8 +149,8 @@ TEST_CASE("The power-of-two plan and its bound", "[related]") {
 }
 
 TEST_CASE("Two stages", "[related]") {
-  for (const json& reference : reference_cases("periodic", "serial")) {
-    const json& in = reference["inputs"];
+  for (const nlohmann::json& reference : reference_cases("periodic", "serial")) {
+    const nlohmann::json& in = reference["inputs"];
     const SerialSystem system{item_of(in), in["L2"], in["K2"], in["h2"]};
     const SerialPolicy given{in["R1"], in["R2"], in["T1"], in["n"]};
     CHECK_THAT(serial_cost(system, given), near(reference["outputs"]["cost"], 1e-7));

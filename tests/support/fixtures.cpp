@@ -31,6 +31,8 @@ bool on_gpu() {
   return backend != nullptr && std::string(backend) == "cuda";
 }
 
+bool on_emulator() { return std::getenv("RESTOCK_TEST_EMULATED") != nullptr; }
+
 Context context() { return {.backend = on_gpu() ? Backend::kCuda : Backend::kCpu}; }
 Context cpu_context(int threads) { return {.backend = Backend::kCpu, .threads = threads}; }
 kernels::Executor executor() { return {2, on_gpu() ? std::optional(0) : std::nullopt}; }

@@ -13,6 +13,8 @@ namespace restock::test {
 
 /// Tests tagged [backends] run once on the CPU, and once with RESTOCK_TEST_BACKEND=cuda.
 bool on_gpu();
+/// Tests that need it are tagged [emulator], and are skipped on a real GPU.
+bool on_emulator();
 Context context();
 Context cpu_context(int threads = 0);
 kernels::Executor executor();

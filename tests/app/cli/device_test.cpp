@@ -1,5 +1,4 @@
 // What only the emulator can stage: a small GPU, and warps in another order.
-#include <cstdlib>
 
 #include "support/program.hpp"
 
@@ -7,7 +6,7 @@ using namespace restock::test;
 using namespace std::string_literals;
 
 TEST_CASE("With too little device memory, a job is refused or takes another way", "[emulator]") {
-  if (std::getenv("RESTOCK_TEST_EMULATED") == nullptr) return;
+  REQUIRE(on_emulator());
   const std::string six =
       "PTXSIM_MEMORY_MB=8 restock solve examples/study6x15.csv --fixed-cost 98.44 --lead-time 1 --floor -2 "
       "--json ";

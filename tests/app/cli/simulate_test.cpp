@@ -59,7 +59,7 @@ TEST_CASE("Ctrl-C stops a long run cleanly, and leaves no file", "[cli]") {
 }
 
 TEST_CASE("The simulation kernels keep at least 80% of their lanes active", "[emulator]") {
-  if (std::getenv("RESTOCK_TEST_EMULATED") == nullptr) return;  // Only the emulator has these counters.
+  REQUIRE(on_emulator());
   const std::string site =
       GENERATE(kPaper + "--replications 100000"s,
                " examples/plant316.csv --fixed-cost 200 --lead-time 0.5 --replications 1000"s);

@@ -20,7 +20,8 @@ std::string values_of(const std::string& rest) {
   const sweep::Study study = study_of(rest);
   std::string text;
   for (std::uint64_t i = 0; i < study.scenario_count(); ++i) {
-    for (const sweep::Setting& setting : study.scenario(i, 1)) text += commands::to_text(setting.value) + ' ';
+    for (const sweep::KeyValue& setting : study.scenario(i, 1))
+      text += commands::to_text(setting.value) + ' ';
   }
   return text;
 }

@@ -208,7 +208,7 @@ TEST_CASE("MPI ranks share the work, give the same bytes, and resume in other nu
   CHECK((bench.read("out/results.csv") == wanted));
 }
 
-TEST_CASE("On a GPU, small scenarios share launches and keep their results", "[emulator]") {
+TEST_CASE("On a GPU, small scenarios share launches and keep their results", "[gpu-sweep]") {
   const std::string method = GENERATE("auto", "lattice");
   const Bench bench("method = '" + method + "'\ntolerance = 1e-4\n" + kSolveStudy);
   REQUIRE(bench
@@ -220,17 +220,15 @@ TEST_CASE("On a GPU, small scenarios share launches and keep their results", "[e
   const auto on_device = bench.column("gpu", "optimal.cost_rate");
   for (std::size_t i = 0; i < on_cpu.size(); ++i)
     CHECK_THAT(std::stod(on_device[i]), near(std::stod(on_cpu[i]), 1e-10));
-  if (std::getenv("RESTOCK_TEST_EMULATED") != nullptr)
-    CHECK(std::stoi(bench.run("wc -l <stats").out) < 96 / 2);
+  if (on_emulator()) CHECK(std::stoi(bench.run("wc -l <stats").out) < 96 / 2);
 }
 
 TEST_CASE("Each local rank takes its own GPU", "[gpu-ranks]") {
   const Bench bench(kSolveStudy);
-  const bool emulated = std::getenv("RESTOCK_TEST_EMULATED") != nullptr;
+  REQUIRE(on_emulator());
   const Outcome outcome =
       bench.run("PTXSIM_DEVICES=2 $mpi -n 3 restock sweep study.toml --out out --backend cuda --json");
   REQUIRE(outcome.status == 0);
   const nlohmann::json devices = nlohmann::json::parse(outcome.out).at("devices");
-  CHECK(devices.size() == 3);
-  if (emulated) CHECK(devices == nlohmann::json{0, 1, 0});
+  CHECK(devices == nlohmann::json{0, 1, 0});
 }
