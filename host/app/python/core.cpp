@@ -1,10 +1,12 @@
-// restock._core: runs a command by name. The package around it makes functions and result classes.
+// restock._core: runs a command by name. The package around it has the functions and the result classes.
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
 #include <chrono>
 
 #include "commands/catalogue.hpp"
+#include "python/conversions.hpp"
+#include "python/keywords.hpp"
 #include "restock/error.hpp"
 #include "sweep/sweep_command.hpp"
 
@@ -16,68 +18,55 @@ namespace {
 using namespace commands;
 using Clock = std::chrono::steady_clock;
 
-py::str to_python(const std::string& text) {
-  return py::reinterpret_steal<py::str>(
-      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
-}
-
-py::object to_python(const Json& json) {
-  if (json.is_object()) {
-    py::dict fields;
-    for (const auto& [name, value] : json.get_ref<const Json::object_t&>())
-      fields[to_python(name)] = to_python(value);
-    return std::move(fields);
-  }
-  if (json.is_array()) {
-    py::list elements;
-    for (const Json& element : json) elements.append(to_python(element));
-    return std::move(elements);
-  }
-  if (json.is_number_float()) return py::float_(json.get<double>());
-  if (json.is_number_unsigned()) return py::int_(json.get<std::uint64_t>());
-  if (json.is_number_integer()) return py::int_(json.get<std::int64_t>());
-  if (json.is_string()) return to_python(json.get_ref<const std::string&>());
-  return json.is_boolean() ? py::object(py::bool_(json.get<bool>())) : py::none();
-}
-
-/// Anything that is not a plain number or a list, such as a path or a NumPy scalar, goes as its text.
-Value to_value(const py::handle& value) {
-  if (PyBool_Check(value.ptr())) return value.cast<bool>();
-  if (PyFloat_Check(value.ptr())) return value.cast<double>();
-  if (PyList_Check(value.ptr())) {
-    Texts texts;
-    for (const py::handle& element : value) texts.push_back(py::str(element));
-    return texts;
-  }
-  return std::string(py::str(value));
-}
+constexpr auto kTypes =
+    std::to_array<Choice<Parameter::Type>>({{"flag", Parameter::Type::kFlag},
+                                            {"integer", Parameter::Type::kInteger},
+                                            {"number", Parameter::Type::kNumber},
+                                            {"texts", Parameter::Type::kTexts},
+                                            {"text", Parameter::Type::kText},
+                                            {"values", Parameter::Type::kValues},
+                                            {"columns", Parameter::Type::kColumns},
+                                            {"number or auto", Parameter::Type::kNumberOrAuto},
+                                            {"size", Parameter::Type::kSize},
+                                            {"date", Parameter::Type::kDate},
+                                            {"folder", Parameter::Type::kFolder},
+                                            {"input", Parameter::Type::kInput},
+                                            {"output", Parameter::Type::kOutput}});
 
 /// A finished command. Its text and pictures are made later, from what it keeps.
 class Call {
  public:
   Call(const std::string& name, const py::dict& values, const py::dict& tables)
       : command_(find_command(sweep::all_commands(), name)), arguments_(command_.parameters) {
-    for (const auto& [key, value] : values) arguments_.set(key.cast<std::string_view>(), to_value(value));
-    for (const auto& [key, csv] : tables)
-      arguments_.set_table(key.cast<std::string_view>(), csv.cast<std::string>());
-    context_ = context_from(arguments_);
-    context_.progress = [this](std::optional<double>) { return !interrupted(); };
-    without_lock([&] { report_ = run(command_, arguments_, context_); });
+    in_python_terms([&] {
+      for (const auto& [key, value] : values) arguments_.set(key.cast<std::string_view>(), to_value(value));
+      for (const auto& [key, table] : tables)
+        arguments_.set_table(key.cast<std::string_view>(), to_source(table));
+      context_ = context_from(arguments_);
+      context_.progress = [this](std::optional<double>) { return !interrupted(); };
+      without_lock([&] { report_ = run(command_, arguments_, context_); });
+    });
   }
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
 
   py::object result() const { return to_python(report_.result); }
   py::object whole_document() const { return to_python(document(command_, arguments_, report_)); }
-  const Texts& warnings() const { return report_.warnings; }
+  py::list warnings() const {
+    py::list messages;
+    for (const std::string& warning : report_.warnings)
+      messages.append(to_python(with_keywords(warning, command_.parameters)));
+    return messages;
+  }
   const std::string& rows() const { return report_.rows; }
 
   /// "text", "plot", "page" or "table"; None if the command has no such form.
   py::object render(const std::string& form) {
-    const auto& make = form == "text"   ? report_.text
-                       : form == "plot" ? report_.plot
-                       : form == "page" ? report_.page
-                                        : report_.table;
+    std::function<std::string()> make;
+    if (form == "text") make = report_.text;
+    if (form == "plot") make = report_.plot;
+    if (form == "page") make = report_.page;
+    if (form == "table") make = report_.table;
     if (!make) return py::none();
     std::string text;
     without_lock([&] { text = make(); });
@@ -85,6 +74,19 @@ class Call {
   }
 
  private:
+  template <class Work>
+  void in_python_terms(Work work) const {
+    try {
+      work();
+    } catch (const LimitError& error) {
+      throw LimitError(with_keywords(error.what(), command_.parameters));
+    } catch (const InputError& error) {
+      throw InputError(with_keywords(error.what(), command_.parameters));
+    } catch (const DeviceError& error) {
+      throw DeviceError(with_keywords(error.what(), command_.parameters));
+    }
+  }
+
   template <class Work>
   void without_lock(Work work) {
     next_check_ = Clock::now() + std::chrono::milliseconds(50);
@@ -113,14 +115,13 @@ class Call {
 };
 
 py::object definitions() {
-  constexpr std::array kTypes{"flag", "integer", "number", "text", "texts", "input", "output"};
   Json all = Json::array();
   for (const Command& command : sweep::all_commands()) {
     Json parameters = Json::array();
     for (const Parameter& parameter : command.parameters) {
       parameters.push_back({{"name", with_underscores(parameter.name)},
-                            {"type", kTypes[static_cast<int>(parameter.type)]},
-                            {"help", describe(parameter)},
+                            {"type", name_of(kTypes, parameter.type)},
+                            {"help", with_keywords(parameter.help, command.parameters)},
                             {"default", parameter.fallback ? to_json(*parameter.fallback) : Json()},
                             {"required", parameter.is_required()},
                             {"positional", parameter.is_positional()},
@@ -135,9 +136,12 @@ py::object definitions() {
 }  // namespace
 }  // namespace restock::python
 
-// InputError is a std::invalid_argument, which pybind11 raises as ValueError.
 PYBIND11_MODULE(_core, module) {
   using restock::python::Call;
+  const auto& input_error =
+      py::register_exception<restock::InputError>(module, "InputError", PyExc_ValueError);
+  py::register_exception<restock::LimitError>(module, "LimitError", input_error);
+  py::register_exception<restock::DeviceError>(module, "DeviceError", PyExc_RuntimeError);
   module.attr("version") = RESTOCK_VERSION;
   module.def("definitions", restock::python::definitions);
   py::class_<Call>(module, "Call")

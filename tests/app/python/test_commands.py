@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+import typing
 from pathlib import Path
 
 import numpy
@@ -154,10 +155,57 @@ def test_a_long_call_releases_the_lock_and_stops_on_ctrl_c():
     assert time.monotonic() - start < 60
 
 
-def test_signatures_have_the_programs_defaults_and_the_stubs_are_current():
+def test_signatures_have_the_programs_defaults_and_the_functions_are_current():
     assert inspect.signature(restock.solve).parameters["tolerance"].default == 1e-6
-    stubs = runpy.run_path(str(ROOT / "scripts" / "write_stubs.py"))["stubs"]()
-    assert (Path(restock.__file__).parent / "commands.pyi").read_text(encoding="utf-8") == stubs
+    source = runpy.run_path(str(ROOT / "scripts" / "write_python.py"))["source"]()
+    assert Path(restock.commands.__file__).read_text(encoding="utf-8") == source
+    assert typing.get_type_hints(restock.evaluate)["policy"] is str
+
+
+def test_a_default_is_not_the_same_as_a_given_value():
+    with pytest.raises(ValueError, match="estimator needs method='simulate'"):
+        restock.solve(PAPER, estimator="conditional", **VISIT)
+    assert restock.solve(PAPER, **{"fixed-cost": 10, "lead-time": 1}).inputs["estimator"] == "conditional"
+    with pytest.raises(ValueError, match="policy is required"):
+        restock.evaluate(PAPER, **VISIT)
+
+
+def test_a_site_stands_for_its_table_and_its_visit():
+    site = restock.Site([restock.Item("gloves", 3, 1, 6), restock.Item("drill bits", 4, 2, 6, {1: 1.0})], 10, 1)
+    assert restock.solve(site).optimal.cost_rate == pytest.approx(7.383179437895, rel=1e-11)
+    assert restock.solve(site, fixed_cost=12).optimal == restock.solve(PAPER, fixed_cost=12, lead_time=1).optimal
+    assert restock.decide(restock.Site(EXAMPLES / "paper.csv", 10, 1, floor=2), levels=[2, 4]).items[0].at_floor
+    cell = restock.heatmap(site, x="fixed-cost=10", y="demand-scale=1").cells[0]
+    assert cell.policy_cost == pytest.approx(7.383179437895, rel=1e-6)
+
+
+def test_remedies_name_keywords_and_limits_have_their_own_error():
+    six = restock.Site(EXAMPLES / "study6x15.csv", 98.44, 1, floor=-2)
+    with pytest.raises(restock.LimitError, match="use method='split' or method='lattice'$") as caught:
+        restock.solve(six, method="enumerate", memory="5M")
+    assert isinstance(caught.value, ValueError)
+    with pytest.raises(restock.InputError, match="^lead_time must not be negative") as caught:
+        restock.solve(six, lead_time=-1)
+    assert not isinstance(caught.value, restock.LimitError)
+    with pytest.warns(restock.RestockWarning) as warned:
+        restock.fit(**LOG)
+    assert not any("--" in str(warning.message) for warning in warned)
+    assert warned[0].filename == __file__
+
+
+def test_arrays_cross_as_arrays():
+    rates = numpy.array([[1.125, 0], [0.1 + 0.2, 0]])[:, 0]
+    table = {"slots": numpy.int32([3, 4]), "rate": rates, "stockout_cost": 6}
+    assert numpy.shares_memory(restock._tables.to_columns(table, "items")["rate"], rates)
+    # As text, 1.125 would be over a thousand.
+    assert restock.solve(table, decimal="comma", **VISIT).optimal == restock.solve(table, **VISIT).optimal
+
+
+def test_the_package_carries_the_notices_of_what_it_bundles():
+    notices = Path(restock.__file__).parent / "share" / "doc" / "restock" / "notices"
+    names = " ".join(path.name.lower() for path in notices.iterdir())
+    assert all(name in names for name in ("tbb", "hwy", "fmt", "boost", "cli11", "json", "toml", "xxhash", "pybind11"))
+    assert "missing" not in names
 
 
 def test_the_package_brings_its_own_libraries():

@@ -4,8 +4,13 @@ Every command of the `restock` program is a function here, with the same names a
 """
 
 from . import results as results
+from ._core import DeviceError as DeviceError
+from ._core import InputError as InputError
+from ._core import LimitError as LimitError
 from ._core import version as _version
 from ._records import RestockWarning as RestockWarning
+from ._site import Item as Item
+from ._site import Site as Site
 from .commands import *  # noqa: F403
 
 __version__: str = _version

@@ -1,15 +1,22 @@
-"""Tables in memory, as the CSV that the one reader takes. Neither NumPy nor pandas is imported."""
+"""Tables in memory, as the columns that the one reader takes. Neither NumPy nor pandas is imported."""
 
+import numbers
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, TypeAlias
+
+from ._core import InputError
 
 
 class _Frame(Protocol):
     def to_csv(self) -> Any: ...
 
 
-Table: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any] | _Frame
+class _HasItemTable(Protocol):
+    def item_table(self) -> str: ...
+
+
+Table: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any] | _Frame | _HasItemTable
 
 # The columns of an array that has no names.
 _PLAIN_COLUMNS = {
@@ -22,17 +29,16 @@ _PLAIN_COLUMNS = {
 _VALUE_BY_ITEM = {"levels": "level", "slots": "slots"}
 
 
-def _cell(value: object) -> str:
-    kind = type(value)
-    if kind is int or (kind is float and value == value):
-        return repr(value)
+def _cell(value: object) -> object:
+    """A number, a text, or None for a blank."""
+    if value is None or type(value) in (int, float, str):
+        return value
     if isinstance(value, Mapping):
-        value = " ".join(f"{key}:{probability}" for key, probability in value.items())
+        return " ".join(f"{key}:{probability}" for key, probability in value.items())
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return int(value) if isinstance(value, numbers.Integral) else float(value)
     text = str(value)
-    if value is None or (text in ("nan", "NaT", "<NA>") and not isinstance(value, str)):
-        return '""'
-    guard = "'" if text.startswith("'") and text.lstrip("'").startswith(tuple("=+-@")) else ""
-    return '"' + guard + text.replace('"', '""') + '"'
+    return None if text in ("NaT", "<NA>") and not isinstance(value, str) else text
 
 
 def _is_scalar(value: object) -> bool:
@@ -50,12 +56,14 @@ def _from_frame(frame: Any, role: str) -> dict[str, Any]:
 
 
 def _from_rows(rows: list[Any], role: str) -> dict[str, Any]:
+    if rows and hasattr(rows[0], "_cells"):
+        rows = [row._cells() for row in rows]
     if rows and isinstance(rows[0], Mapping):
         return {name: [row.get(name) for row in rows] for name in {name: None for row in rows for name in row}}
     names = _PLAIN_COLUMNS.get(role)
     rows = [[row] if _is_scalar(row) else row for row in rows]
     if names is None or any(len(row) != len(names) for row in rows):
-        raise ValueError(f"{role} needs named columns" + (f", or exactly these: {', '.join(names)}" if names else ""))
+        raise InputError(f"{role} needs named columns" + (f", or exactly these: {', '.join(names)}" if names else ""))
     return {name: [row[i] for row in rows] for i, name in enumerate(names)}
 
 
@@ -70,6 +78,11 @@ def _columns(table: Any, role: str) -> Mapping[str, Any]:
         return table
     if getattr(getattr(table, "dtype", None), "names", None):
         return {name: table[name] for name in table.dtype.names}
+    names = _PLAIN_COLUMNS.get(role, ())
+    if getattr(table, "ndim", 0) == 1 and len(names) == 1:
+        return {names[0]: table}
+    if getattr(table, "ndim", 0) == 2 and table.shape[1] == len(names):
+        return {name: table[:, i] for i, name in enumerate(names)}
     return _from_rows(list(table), role)
 
 
@@ -77,24 +90,27 @@ def _has_names(columns: Mapping[str, Any]) -> bool:
     return "item" in columns or any(name.strip().lower() == "item" for name in columns)
 
 
-def to_csv(table: Any, role: str) -> str:
+def to_columns(table: Any, role: str) -> str | dict[str, Any]:
     """`role` is the parameter's name. A single value stands for a whole column."""
     if type(table) is not dict and hasattr(table, "item_table"):
         return str(table.item_table())
     columns = table if type(table) is dict and role not in _VALUE_BY_ITEM else _columns(table, role)
     lengths = {len(column) for column in columns.values() if type(column) is list or not _is_scalar(column)}
     if len(lengths) > 1:
-        raise ValueError(f"the columns of {role} differ in length: {sorted(lengths)}")
+        raise InputError(f"the columns of {role} differ in length: {sorted(lengths)}")
     count = lengths.pop() if lengths else 1
     if role == "items" and not _has_names(columns):
         columns = {"item": [f"item-{i + 1}" for i in range(count)], **columns}
-    cells = [map(_cell, column if type(column) is list else _as_list(column, count)) for column in columns.values()]
-    header = '"' + '","'.join([name.replace('"', '""') for name in columns]) + '"\n'
-    return header + "\n".join(map(",".join, zip(*cells, strict=True)))
+    return {name: _column(column, count) for name, column in columns.items()}
 
 
-def _as_list(column: Any, count: int) -> list[Any]:
-    if _is_scalar(column):
-        return [column] * count
-    # Python's own numbers are quicker to write, but a NumPy date would turn into a count of nanoseconds.
-    return list(column.tolist() if getattr(getattr(column, "dtype", None), "kind", "") in ("i", "u", "f") else column)
+def _column(column: Any, count: int) -> Any:
+    """Arrays of numbers stay arrays, and anything else becomes a list."""
+    if type(column) is not list:
+        if _is_scalar(column):
+            return [_cell(column)] * count
+        array = column.to_numpy() if hasattr(column, "to_numpy") else column
+        kind = getattr(getattr(array, "dtype", None), "kind", "")
+        if kind in ("i", "f") and not hasattr(array, "mask"):
+            return array.astype("int64" if kind == "i" else "float64", copy=False)
+    return [_cell(value) for value in column]
