@@ -1,6 +1,12 @@
 cmake_minimum_required(VERSION 3.25)
 project(restock VERSION 0.2.0 DESCRIPTION "Scenario evaluator for inventory replenishment" LANGUAGES CXX)
 
+set(RESTOCK_FROM_BUILD "" CACHE PATH "For pip: make the wheel from this finished build, and compile nothing")
+if(RESTOCK_FROM_BUILD)
+  install(SCRIPT ${RESTOCK_FROM_BUILD}/cmake_install.cmake ALL_COMPONENTS)
+  return()
+endif()
+
 set(RESTOCK_CUDA AUTO CACHE STRING "Build the CUDA back end: AUTO, ON or OFF")
 option(RESTOCK_RELEASE "Hold code for sm_75, 80, 90 and newer, on the static CUDA runtime" OFF)
 option(RESTOCK_WERROR "Treat warnings and register spills as errors" OFF)
@@ -36,6 +42,13 @@ include(cmake/Dependencies.cmake)
 # the libraries that those need in turn.
 file(RELATIVE_PATH RESTOCK_MODULE_FOLDER ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/restock)
 add_link_options($<HOST_LINK:LINKER:--disable-new-dtags>)
+
+if(RESTOCK_PYTHON)
+  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+  execute_process(COMMAND ${Python_EXECUTABLE} -m pybind11 --cmakedir OUTPUT_VARIABLE pybind11_hint
+                  OUTPUT_STRIP_TRAILING_WHITESPACE)
+  find_package(pybind11 CONFIG REQUIRED HINTS ${pybind11_hint})
+endif()
 
 add_subdirectory(kernels)
 add_subdirectory(host)

@@ -3,7 +3,9 @@
 include(CMakePackageConfigHelpers)
 
 set(private_folder ${CMAKE_INSTALL_LIBDIR}/restock)
-set_target_properties(restock_cli PROPERTIES INSTALL_RPATH "$ORIGIN/${RESTOCK_MODULE_FOLDER}")
+set(notice_folder ${CMAKE_INSTALL_DOCDIR}/notices)
+cmake_path(GET RESTOCK_MODULE_FOLDER PARENT_PATH library_folder)
+set_target_properties(restock_cli PROPERTIES INSTALL_RPATH "$ORIGIN/${library_folder};$ORIGIN/${RESTOCK_MODULE_FOLDER}")
 set_target_properties(restock PROPERTIES INSTALL_RPATH "$ORIGIN/restock")
 
 install(TARGETS restock_cli COMPONENT program)
@@ -20,7 +22,7 @@ foreach(entry "man;${CMAKE_INSTALL_MANDIR}/man1;restock.1"
 endforeach()
 add_custom_target(restock_manuals ALL DEPENDS manual.man manual.bash manual.fish)
 
-install(TARGETS restock EXPORT restock COMPONENT library)
+install(TARGETS restock EXPORT restock LIBRARY COMPONENT program NAMELINK_COMPONENT library)
 install(DIRECTORY include/restock DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} COMPONENT library)
 install(EXPORT restock NAMESPACE restock:: FILE restockConfig.cmake DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/restock
         COMPONENT library)
@@ -31,7 +33,27 @@ install(FILES ${PROJECT_BINARY_DIR}/restockConfigVersion.cmake DESTINATION ${CMA
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT library)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT library)
 
-# Copies the program's shared libraries whose names match PATTERN, under the names that the loader asks for.
+# The libraries whose code is compiled in, by one header each.
+set(headers boost/version.hpp CLI/CLI.hpp date/date.h fmt/core.h hwy/highway.h nlohmann/json.hpp oneapi/tbb.h
+            toml++/toml.h xxhash.h)
+if(RESTOCK_WITH_CUDA)
+  list(APPEND headers cuda_runtime_api.h)
+endif()
+if(RESTOCK_PYTHON)
+  list(APPEND headers pybind11/pybind11.h)
+endif()
+set(compiled_in "")
+foreach(header IN LISTS headers)
+  unset(path)
+  find_file(path ${header} HINTS ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES} ${pybind11_INCLUDE_DIR} NO_CACHE)
+  list(APPEND compiled_in ${path})
+endforeach()
+set(collect_notices "\"${PROJECT_SOURCE_DIR}/cmake/collect-notices\" \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${notice_folder}\"")
+install(CODE "set(files \"${compiled_in}\")
+  execute_process(COMMAND ${collect_notices} \${files} COMMAND_ERROR_IS_FATAL ANY)" COMPONENT program)
+
+# Copies the program's shared libraries whose names match PATTERN, under the names that the loader asks for, and their
+# licence notices.
 function(install_libraries pattern)
   install(CODE "
     file(GET_RUNTIME_DEPENDENCIES EXECUTABLES $<TARGET_FILE:restock_cli> RESOLVED_DEPENDENCIES_VAR found
@@ -42,6 +64,8 @@ function(install_libraries pattern)
       list(APPEND found \${first})
     endforeach()
     list(FILTER found INCLUDE REGEX \"${pattern}\")
+    list(FILTER found EXCLUDE REGEX \"/librestock[.]so\")
+    execute_process(COMMAND ${collect_notices} \${found} COMMAND_ERROR_IS_FATAL ANY)
     foreach(library IN LISTS found)
       cmake_path(GET library FILENAME name)
       file(REAL_PATH \${library} real)

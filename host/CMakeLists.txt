@@ -109,7 +109,7 @@ target_link_options(restock PRIVATE $<HOST_LINK:LINKER:--version-script=${PROJEC
 target_compile_features(restock PUBLIC cxx_std_20)
 target_include_directories(restock PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-set_target_properties(restock PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set_target_properties(restock PROPERTIES SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(app)
