@@ -65,8 +65,10 @@ std::vector<std::pair<double, double>> plain_simulation(const std::vector<CanOrd
   for (std::size_t i = 0; i < items.size(); ++i) {
     double mean = 0;
     for (const BatchSize& size : items[i].batches.sizes) mean += size.units * size.probability;
-    for (const BatchSize& size : items[i].batches.sizes)
-      rates.push_back(items[i].rate / mean * size.probability), kinds.emplace_back(i, size.units);
+    for (const BatchSize& size : items[i].batches.sizes) {
+      rates.push_back(items[i].rate / mean * size.probability);
+      kinds.emplace_back(i, size.units);
+    }
     position.push_back(items[i].rule->order_up_to);
   }
   std::discrete_distribution<int> next_kind(rates.begin(), rates.end());

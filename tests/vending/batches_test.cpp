@@ -63,7 +63,10 @@ TEST_CASE("Batch laws have the moments that were asked for", "[vending]") {
     const std::vector<double> law = demand::batch_probabilities({{}, mean, cv2});
     double first = 0;
     double second = 0;
-    for (std::size_t k = 0; k < law.size(); ++k) first += k * law[k], second += k * k * law[k];
+    for (std::size_t k = 0; k < law.size(); ++k) {
+      first += k * law[k];
+      second += k * k * law[k];
+    }
     CHECK_THAT(first, near(mean, 1e-12));
     CHECK_THAT(second, near(mean * mean * (1 + cv2), 1e-12));
   }

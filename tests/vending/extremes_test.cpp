@@ -83,7 +83,10 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
     const double money = draws.scale(1e-9, 1e9);
     site.lead_time *= time;
     site.fixed_cost *= money;
-    for (Item& item : site.items) item.rate /= time, item.stockout_cost *= money;
+    for (Item& item : site.items) {
+      item.rate /= time;
+      item.stockout_cost *= money;
+    }
     const Solution scaled = solve(site, {}, modest);
     require_sound(scaled);
     check_overlap(lattice.optimal.cost, scaled.optimal.cost, money / time);

@@ -27,7 +27,7 @@ std::string values_of(const std::string& rest) {
 }
 
 std::string fault(const std::string& rest) {
-  return refusal([&] { study_of(rest); });
+  return program_refusal([&] { study_of(rest); });
 }
 
 }  // namespace
@@ -90,7 +90,7 @@ TEST_CASE("A Slurm array names the shard", "[sweep]") {
   CHECK(sweep::choose_shard({}).count == 4);
   CHECK(sweep::choose_shard("0/9").count == 9);
   setenv("SLURM_ARRAY_TASK_COUNT", "3", 1);
-  CHECK_THAT(refusal([] { sweep::choose_shard({}); }), has("--shard"));
+  CHECK_THAT(program_refusal([] { sweep::choose_shard({}); }), has("--shard"));
   for (const auto& [name, value] : array) unsetenv(name);
-  CHECK_THAT(refusal([] { sweep::choose_shard("4/4"); }), has("from 0"));
+  CHECK_THAT(program_refusal([] { sweep::choose_shard("4/4"); }), has("from 0"));
 }

@@ -13,7 +13,7 @@ from ._records import RestockWarning
 from ._site import Site
 from ._tables import to_columns
 
-_Value = TypeVar("_Value", int, float, str)
+_Value = TypeVar("_Value")
 _Result = TypeVar("_Result")
 _Arguments = ParamSpec("_Arguments")
 
@@ -39,7 +39,7 @@ _TABLES = {
 
 
 def default(value: _Value) -> _Value:
-    """The value, marked as not given. A seed that is given overrides a study's, for example, and the default does not."""
+    """The value, marked as not given. A seed that is given overrides a study's, and the default does not."""
     return cast(_Value, _DEFAULT_TYPES[type(value)](value))
 
 
