@@ -6,6 +6,13 @@
 #define RESTOCK_HOST_DEVICE
 #endif
 
+/// For long routines with many callers, which would otherwise multiply a kernel's size and compile time.
+#ifdef __CUDA_ARCH__
+#define RESTOCK_OUT_OF_LINE __noinline__
+#else
+#define RESTOCK_OUT_OF_LINE
+#endif
+
 namespace restock::kernels {
 
 inline constexpr bool kWithCuda = RESTOCK_WITH_CUDA != 0;
@@ -23,6 +30,11 @@ RESTOCK_HOST_DEVICE constexpr T smaller(T a, T b) {
 template <class T>
 RESTOCK_HOST_DEVICE constexpr T larger(T a, T b) {
   return a < b ? b : a;
+}
+
+template <class T>
+RESTOCK_HOST_DEVICE constexpr T clamped(T value, T least, T most) {
+  return smaller(larger(value, least), most);
 }
 
 /// The number of leading indices below `count` for which `holds` is true; it must be true, then false.

@@ -1,0 +1,105 @@
+// The Poisson law at whole and fractional levels, for code that runs on both back ends. Boost.Math, which the
+// models use, does not run on a device; the tests compare the two.
+#pragma once
+
+#include <cmath>
+
+#include "core/host_device.hpp"
+
+namespace restock::kernels {
+
+inline constexpr double kTwoPi = 6.283185307179586;
+
+/// Up to these, a law is built up from P(0) = exp(−mean), which neither underflows nor takes long.
+inline constexpr int kMostCountedLevel = 64;
+inline constexpr double kLargestCountedMean = 600;
+
+/// A level that Poisson demand exceeds with a chance below 1e-26, by Bernstein's inequality
+/// log P(D ≥ mean + x) ≤ −x² / (2·mean + 2x/3), at x = 12·√mean + 40. It falls as far short with less chance
+/// still.
+RESTOCK_HOST_DEVICE inline double poisson_reach(double mean) { return mean + 12 * sqrt(mean) + 40; }
+
+/// mean^count · exp(−mean) / Γ(count + 1), for any count ≥ 0.
+///
+/// Stirling's series gives log Γ(y + 1) = y·log y − y + log √(2πy) + 1/12y − 1/360y³ + ..., to 3e-15 from y =
+/// 12; a smaller count is first raised to there. For a large one the exponent is written around mean = count,
+/// as −count·(d − log(1 + d)) with d = mean/count − 1, so that its large terms do not cancel.
+RESTOCK_HOST_DEVICE RESTOCK_OUT_OF_LINE inline double poisson_mass(double count, double mean) {
+  constexpr double kLeastForStirling = 12;
+  if (count == 0) return exp(-mean);
+  if (mean <= 0) return 0;
+  double y = count;
+  double raised_by = 1;
+  while (y < kLeastForStirling) {
+    y += 1;
+    raised_by *= y;
+  }
+  const double r = 1 / y;
+  const double r2 = r * r;
+  const double series =
+      r * (1.0 / 12 - r2 * (1.0 / 360 - r2 * (1.0 / 1260 - r2 * (1.0 / 1680 - r2 * (1.0 / 1188)))));
+  const double d = (mean - y) * r;
+  const double exponent =
+      y == count && fabs(d) < 0.5 ? -y * (d - log1p(d)) : count * log(mean) - y * log(y) + (y - mean);
+  return exp(exponent - series) * raised_by / sqrt(kTwoPi * y);
+}
+
+struct PoissonTail {
+  double at_least;  ///< P(D ≥ level)
+  double mass;      ///< P(D = level)
+};
+
+/// The regularised incomplete gamma function P(level, mean), which is P(D ≥ level) at whole levels. It keeps
+/// its relative accuracy where it is tiny. The level is not negative.
+///
+/// Below the mean's side of the level it is mass·(1 + mean/(level + 1) + ...). On the other, it is one less
+/// Legendre's continued fraction, evaluated from the front by Lentz's method.
+RESTOCK_HOST_DEVICE RESTOCK_OUT_OF_LINE inline PoissonTail poisson_tail(double level, double mean) {
+  constexpr double kLastDigit = 1e-16;
+  // One less a sum of masses has lost at most three digits down to here.
+  constexpr double kLeastDifference = 1e-3;
+  double mass = 0;
+  if (level == floor(level) && level <= kMostCountedLevel && mean < kLargestCountedMean) {
+    double below = 0;
+    mass = exp(-mean);
+    for (double count = 1; count <= level; ++count) {
+      below += mass;
+      mass *= mean / count;
+    }
+    if (1 - below > kLeastDifference) return {1 - below, mass};
+  } else {
+    mass = poisson_mass(level, mean);
+  }
+  if (mass == 0) return {mean > level ? 1.0 : 0.0, 0};
+
+  if (mean < level + 1) {
+    double sum = 1;
+    double term = 1;
+    for (double count = level + 1; term > kLastDigit * sum; ++count) {
+      term *= mean / count;
+      sum += term;
+    }
+    return {smaller(1.0, mass * sum), mass};
+  }
+  double b = mean + 1 - level;
+  double c = 1e300;
+  double d = 1 / b;
+  double fraction = d;
+  for (double i = 1; fabs(c * d - 1) > 4 * kLastDigit; ++i) {
+    const double a = i * (level - i);
+    b += 2;
+    d = 1 / (a * d + b);
+    c = b + a / c;
+    fraction *= c * d;
+  }
+  return {1 - level * mass * fraction, mass};
+}
+
+/// E(D − level)⁺ = mean·P(level, mean) − level·P(level + 1, mean), for any level.
+RESTOCK_HOST_DEVICE inline double poisson_shortage(double level, double mean) {
+  if (level <= 0) return mean - level;
+  const PoissonTail above = poisson_tail(level + 1, mean);
+  return larger(0.0, (mean - level) * above.at_least + (level + 1) * above.mass);
+}
+
+}  // namespace restock::kernels

@@ -1,0 +1,121 @@
+// A team is the threads that work on one site: a block on the GPU, and a single thread on the CPU. Code that
+// is written for a team runs on both. All members take the same branches, and share only the loops that they
+// hand to it.
+//
+//     Team::each(count, step)    calls step(i) for each i below count; afterwards all see what it wrote
+//     Team::sum(count, term)     gives every member the sum of term(i), in an order that only the count
+//     decides Team::total(value, join)   gives every member the join of all members' values
+#pragma once
+
+#include "core/host_device.hpp"
+
+#ifdef __CUDACC__
+#include <cub/block/block_reduce.cuh>
+#define RESTOCK_TEAM __device__
+#define RESTOCK_TEAM_SIDE on_device
+#else
+#define RESTOCK_TEAM
+#define RESTOCK_TEAM_SIDE on_host
+#endif
+
+// The two compilers make different code of the same text, so each gets its own namespace.
+namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+
+/// Several sums that a team takes at once.
+template <int kCount>
+struct Numbers {
+  double at[kCount];
+
+  RESTOCK_TEAM friend Numbers operator+(Numbers a, const Numbers& b) {
+    for (int i = 0; i < kCount; ++i) a.at[i] += b.at[i];
+    return a;
+  }
+  RESTOCK_TEAM friend Numbers operator*(Numbers a, const Numbers& b) {
+    for (int i = 0; i < kCount; ++i) a.at[i] *= b.at[i];
+    return a;
+  }
+};
+
+struct Plus {
+  template <class T>
+  RESTOCK_TEAM T operator()(const T& a, const T& b) const {
+    return a + b;
+  }
+};
+
+struct Least {
+  RESTOCK_TEAM double operator()(double a, double b) const { return smaller(a, b); }
+};
+
+struct Times {
+  template <class T>
+  RESTOCK_TEAM T operator()(const T& a, const T& b) const {
+    return a * b;
+  }
+};
+
+#ifdef __CUDACC__
+
+class Team {
+ public:
+  static constexpr int kSize = 128;
+
+  __device__ static int rank() { return static_cast<int>(threadIdx.x); }
+
+  template <class Step>
+  __device__ static void each(int count, Step step) {
+    __syncthreads();  // Nobody still reads what the steps will overwrite.
+    for (int i = rank(); i < count; i += kSize) step(i);
+    __syncthreads();
+  }
+
+  template <class T, class Join>
+  __device__ static T total(T value, Join join) {
+    using Reduce = cub::BlockReduce<T, kSize>;
+    __shared__ typename Reduce::TempStorage storage;
+    __shared__ T result;
+    value = Reduce(storage).Reduce(value, join);
+    if (rank() == 0) result = value;
+    __syncthreads();
+    value = result;
+    __syncthreads();
+    return value;
+  }
+
+  template <class Term>
+  __device__ static auto sum(int count, Term term) {
+    decltype(term(0)) own{};
+    for (int i = rank(); i < count; i += kSize) own = own + term(i);
+    return total(own, Plus());
+  }
+};
+
+#else
+
+class Team {
+ public:
+  static constexpr int kSize = 1;
+
+  static int rank() { return 0; }
+
+  template <class Step>
+  static void each(int count, Step step) {
+    for (int i = 0; i < count; ++i) step(i);
+  }
+
+  template <class T, class Join>
+  static T total(T value, Join /*join*/) {
+    return value;
+  }
+
+  template <class Term>
+  static auto sum(int count, Term term) {
+    decltype(term(0)) sum{};
+    for (int i = 0; i < count; ++i) sum = sum + term(i);
+    return sum;
+  }
+};
+
+#endif
+
+}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
