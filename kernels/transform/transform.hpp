@@ -1,0 +1,144 @@
+// Whole solves of vending sites, from their items' parameters to their answers. A team takes a site, and
+// works out
+//
+//     site_tables.hpp   its demand laws and fees,
+//     fixed_cycle.hpp   its fixed cycles,
+//     fluid.hpp         the paper's two approximate thresholds,
+//     pass.hpp          the Laplace transform of the time that a cycle spends at each rise,
+//     curve.hpp         bounds on the cost of any threshold, from that transform,
+//     listing.hpp       or the same exactly, for a site with few states,
+//     site_solver.hpp   and its answers, refining until they meet the tolerance.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "core/executor.hpp"
+#include "core/expect.hpp"
+#include "core/host_device.hpp"
+
+namespace restock::kernels {
+
+/// A risk within this share of a threshold counts as equal to it, and so continues, whatever the order of the
+/// sum.
+inline constexpr double kTie = 1e-12;
+inline constexpr int kNoFloor = INT32_MIN;
+inline constexpr int kSingleUnits = -1;
+
+/// The most rungs of a site, whose tables then take 80 MB.
+inline constexpr int kMostSiteRungs = 1 << 18;
+/// The most rungs of an item with batches. Once exp(−νt) underflows, its demand is below them with a chance
+/// under 1e-34.
+inline constexpr int kMostBatchRungs = 400;
+inline constexpr int kMostFrequencies = 1 << 14;
+/// A GPU lists the states of a site that has at most this many.
+inline constexpr int kMostListedStates = 1 << 16;
+
+/// An item with demand.
+struct ItemParameters {
+  double rate;
+  double stockout_cost;
+  int slots;
+  int first_rung;  ///< In its site's tables.
+  /// Into the batch's `sizes`, which hold the customer rate and then P(Y = 1), P(Y = 2), ..., one number for
+  /// each rung; or `kSingleUnits`.
+  int first_size;
+};
+
+/// The demand at which an item calls a visit by itself, or INT32_MAX. The floor is below its slots.
+RESTOCK_HOST_DEVICE inline int limit_of(int slots, int floor) {
+  return floor == kNoFloor ? INT32_MAX : slots - floor;
+}
+
+/// An item has a rung for each demand up to its slots, and below its limit if it has one.
+RESTOCK_HOST_DEVICE inline int rungs_of(int slots, int floor) {
+  return floor == kNoFloor ? slots + 1 : larger(slots + 1, slots - floor);
+}
+
+/// One visit cost for a site. A site's scenarios share its tables, and a pass for as long as that serves
+/// them.
+struct Scenario {
+  double fixed_cost;
+  double value;  ///< The threshold or the cycle length, if the questions have a given one.
+};
+
+struct SiteParameters {
+  double lead_time;
+  int floor;
+  int first_item;
+  int items;
+  int rungs;
+  int first_scenario;
+  int scenarios;
+  bool is_listed;  ///< Its costs come from a list of its states, and not from the transform.
+};
+
+/// What is wanted of every scenario in a batch.
+struct Questions {
+  bool optimum = false;  ///< With the regime and the best cycle.
+  bool alpha_g = false;
+  bool alpha_ghat = false;
+  bool given_threshold = false;  ///< It excludes the two above.
+  bool best_cycle = false;
+  bool whole_cycle = false;
+  bool given_cycle = false;
+  double tolerance = 0;            ///< For the optimum,
+  double threshold_tolerance = 0;  ///< and for any other threshold.
+  double most_work = 0;            ///< Of one pass, in nodes times frequencies.
+};
+
+struct RuleAnswer {
+  double threshold;
+  double cost;
+  double lower;
+  double upper;
+  double length;  ///< Of a cycle; infinite with no visits.
+  double shortest;
+  double longest;
+  double states;  ///< The continue states; −1 if they are endless, or were not counted.
+  bool is_closed_form;
+
+  RESTOCK_HOST_DEVICE double width() const { return upper > 0 ? (upper - lower) / upper : 0.0; }
+};
+
+struct CycleAnswer {
+  double length;  ///< Infinite if no visit pays.
+  double cost;
+};
+
+struct Answer {
+  /// `kDeclined`: the scenario is degenerate, or beyond this kernel. Nothing else is then set.
+  enum class Outcome : int { kDeclined, kTrigger, kAlways, kNever };
+
+  Outcome outcome;
+  RuleAnswer optimum;
+  RuleAnswer rules[2];  ///< α_G or the given threshold, and α_ĝ.
+  CycleAnswer cycle;    ///< The best, or the given one.
+  CycleAnswer whole_cycle;
+  double a_min;
+  double a_max;  ///< With a floor.
+};
+
+struct SiteBatch {
+  Questions questions;
+  std::vector<SiteParameters> sites;
+  std::vector<ItemParameters> items;
+  std::vector<double> sizes;
+  std::vector<Scenario> scenarios;
+};
+
+/// What one team needs for a site of this size, in bytes.
+double team_bytes(int items, int rungs);
+
+/// The GPUs' streams and buffers, kept from one batch to the next. Batches on several threads take turns with
+/// it.
+class DeviceArena;
+std::shared_ptr<DeviceArena> make_device_arena();
+
+void answer_sites_cpu(const SiteBatch& batch, const Executor& executor, double memory_budget,
+                      Answer* answers);
+void answer_sites_cuda(const SiteBatch& batch, const Executor& executor, double memory_budget,
+                       DeviceArena& arena, Answer* answers);
+
+}  // namespace restock::kernels

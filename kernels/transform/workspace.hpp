@@ -1,0 +1,89 @@
+// A team's memory while it works on one site.
+#pragma once
+
+#include "transform/transform.hpp"
+
+namespace restock::kernels {
+
+/// The pass takes this many nodes, and this many frequencies, at a time.
+inline constexpr int kTile = 32;
+
+/// The three sums over the nodes: the integral, and the two highest Chebyshev coefficients, which estimate
+/// its error.
+inline constexpr int kNodeSums = 3;
+
+/// The rungs of an item that a pass tells apart; each is a row of its matrices. All demand up to `first` is
+/// row 0, whose rise counts as 0. Demand above the last row is dropped, unless the ladder is open: then it
+/// stays on that row, until the item's limit.
+struct Rows {
+  int first;
+  int count : 31;
+  bool is_open : 1;
+};
+
+struct Workspace {
+  double* rise;      ///< By rung.
+  double* shortage;  ///< By rung, for items with batches: E(D(τ) − level)⁺.
+  double* law;       ///< By rung: one item's law at one time.
+  double* discount;  ///< By row: exp(−θ·rise), for the horizon and then for the pass.
+  double* masses;    ///< By row, and then by node of the tile.
+  double* fee;       ///< By item: its fee when it is full.
+  Rows* rows;        ///< By item.
+  double* nodes;     ///< The tile's times, and then its weights in each sum.
+  /// For each sum and frequency, the real and the imaginary part. A listed site has its states here instead.
+  double* series;
+
+  static constexpr std::size_t kSeriesSize = larger(2 * kNodeSums * kMostFrequencies, 2 * kMostListedStates);
+
+  /// Each table starts on a cache line, and has one to spare for the vectors that reach past its end.
+  RESTOCK_HOST_DEVICE static std::size_t padded(int count) {
+    return static_cast<std::size_t>(count / 8 + 2) * 8;
+  }
+
+  /// In doubles.
+  RESTOCK_HOST_DEVICE static std::size_t size(int items, int rungs) {
+    return (4 + kTile) * padded(rungs) + 2 * padded(items) + (1 + kNodeSums) * kTile + kSeriesSize;
+  }
+
+  RESTOCK_HOST_DEVICE Workspace(double* memory, int items, int rungs)
+      : rise(memory),
+        shortage(rise + padded(rungs)),
+        law(shortage + padded(rungs)),
+        discount(law + padded(rungs)),
+        masses(discount + padded(rungs)),
+        fee(masses + kTile * padded(rungs)),
+        rows(reinterpret_cast<Rows*>(fee + padded(items))),
+        nodes(fee + 2 * padded(items)),
+        series(nodes + (1 + kNodeSums) * kTile) {}
+
+  RESTOCK_HOST_DEVICE double* weights(int sum) const { return nodes + (1 + sum) * kTile; }
+};
+
+static_assert(sizeof(Rows) == sizeof(double));
+
+/// One site, as its team sees it.
+struct SiteView {
+  const ItemParameters* items;
+  int item_count;
+  const double* sizes;
+  double lead_time;
+  int floor;
+  Workspace memory;
+
+  RESTOCK_HOST_DEVICE bool has_floor() const { return floor != kNoFloor; }
+  RESTOCK_HOST_DEVICE double customer_rate(const ItemParameters& item) const {
+    return item.first_size == kSingleUnits ? item.rate : sizes[item.first_size];
+  }
+};
+
+/// The frequencies of a pass: s = tilt + 2πi·m/period, for m below `count`, which is a multiple of `kTile`.
+struct Frequencies {
+  double tilt;
+  double period;
+  int count;
+
+  /// Where a sum's real parts start in the series. Its imaginary parts follow.
+  RESTOCK_HOST_DEVICE int start_of(int sum) const { return 2 * sum * count; }
+};
+
+}  // namespace restock::kernels
