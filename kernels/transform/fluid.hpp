@@ -1,0 +1,307 @@
+// The paper's two estimates of α*, which follow the expected levels Q − λt (section 4.4).
+#pragma once
+
+#include "transform/site_tables.hpp"
+
+namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+
+/// An item's terms in G and ĝ at fractional levels. Poisson demand has a smooth extension in the incomplete
+/// gamma function; with batches, the whole levels are joined by straight lines.
+struct FluidItem {
+  int slots;
+  double rate;
+  double stockout_cost;
+  double mean;  ///< λτ
+  double full_fee;
+  const double* rise;      ///< By demand; null without batches.
+  const double* shortage;  ///< By level.
+
+  RESTOCK_TEAM double empty_after() const { return slots / rate; }
+  RESTOCK_TEAM double empty_fee() const { return rate * stockout_cost; }
+
+  RESTOCK_TEAM double shortage_cost(double time) const {
+    const double level = level_after(time);
+    return stockout_cost *
+           (rise == nullptr || level <= 0 ? poisson_shortage(level, mean) : between(shortage, level));
+  }
+
+  RESTOCK_TEAM double fee(double time) const {
+    const double level = level_after(time);
+    if (level <= 0) return empty_fee();
+    if (rise != nullptr) return full_fee + between(rise, slots - level);
+    return empty_fee() * poisson_tail(level, mean).at_least;
+  }
+
+  /// Σ fee(n·step) for whole n from `first` to `last`.
+  RESTOCK_TEAM double fee_sum(double first, double last, double step) const {
+    // Gregory's formula has seven end corrections, so its error is about the seventh power of the steepness:
+    // the change of the terms' logarithm in a step. With fewer terms than this, the plain sum is quicker
+    // anyway.
+    constexpr double kMostSteepness = 0.08;
+    constexpr double kLeastTerms = 40;
+    const double units = rate * step;
+    // Levels far below the lead time's demand have the empty item's fee, and those far above it have none.
+    const double as_empty = rise == nullptr ? larger(0.0, 2 * mean - poisson_reach(mean)) : 0.0;
+    const double last_stocked = smaller(last, ceil((slots - as_empty) / units * (1 - kTie)) - 1);
+    const double sum = (last - larger(first - 1, last_stocked)) * empty_fee();
+    if (rise != nullptr) return sum + piecewise_linear_sum(first, last_stocked, step);
+    if (mean == 0) return sum;
+
+    first = larger(first, floor((slots - poisson_reach(mean)) / units));
+    const double slope = fabs(log((smaller<double>(slots, poisson_reach(mean)) + 1) / mean));
+    if (units * (1 + slope) < kMostSteepness && last_stocked - first > kLeastTerms) {
+      const double steepness = units * (smaller(1.0, 4 / sqrt(1 + mean)) + slope);
+      return sum + integral(first, last_stocked, step, steepness) +
+             end_corrections(first, last_stocked, step);
+    }
+    double terms = 0;
+    for (double i = 0; i <= last_stocked - first; ++i) terms += fee((first + i) * step);
+    return sum + terms;
+  }
+
+ private:
+  RESTOCK_TEAM double level_after(double time) const {
+    const double level = slots - rate * time;
+    return level < kTie * slots ? smaller(level, 0.0) : level;
+  }
+
+  RESTOCK_TEAM double between(const double* table, double position) const {
+    const int below = smaller(static_cast<int>(position), slots - 1);
+    return table[below] + (position - below) * (table[below + 1] - table[below]);
+  }
+
+  RESTOCK_TEAM double piecewise_linear_sum(double first, double last, double step) const {
+    const double units = rate * step;
+    double sum = 0;
+    for (double demanded = floor(first * units) + 1; first <= last && demanded <= slots + 1; ++demanded) {
+      const double end = smaller(last, floor(demanded / units));
+      if (end >= first) sum += (end - first + 1) * (fee(first * step) + fee(end * step)) / 2;
+      first = larger(first, end + 1);
+    }
+    return sum;
+  }
+
+  /// Gauss's eight-point rule, on panels over which the terms change by e⁴ at most. That leaves an error of
+  /// 1e-12.
+  RESTOCK_TEAM double integral(double first, double last, double step, double steepness) const {
+    constexpr double kNodes[] = {0.1834346424956498, 0.5255324099163290, 0.7966664774136267,
+                                 0.9602898564975363};
+    constexpr double kWeights[] = {0.3626837833783620, 0.3137066458778873, 0.2223810344533745,
+                                   0.1012285362903763};
+    const double panels = ceil((last - first) * steepness / 4);
+    const double half = (last - first) / panels / 2;
+    double sum = 0;
+    for (double panel = 0; panel < panels; ++panel) {
+      const double middle = first + (2 * panel + 1) * half;
+      for (int i = 0; i < 4; ++i) {
+        sum +=
+            kWeights[i] * (fee((middle - half * kNodes[i]) * step) + fee((middle + half * kNodes[i]) * step));
+      }
+    }
+    return half * sum;
+  }
+
+  /// What Gregory's formula adds to the integral: weighted differences of the terms at both ends.
+  RESTOCK_TEAM double end_corrections(double first, double last, double step) const {
+    constexpr int kOrders = 7;
+    constexpr double kWeights[kOrders] = {1.0 / 2,   1.0 / 12,      1.0 / 24,     19.0 / 720,
+                                          3.0 / 160, 863.0 / 60480, 275.0 / 24192};
+    double ends[kOrders];
+    for (int k = 0; k < kOrders; ++k) ends[k] = fee((first + k) * step) + fee((last - k) * step);
+    double sum = 0;
+    for (int order = 0; order < kOrders; ++order) {
+      sum += kWeights[order] * ends[0];
+      for (int k = 0; k + order + 1 < kOrders; ++k) ends[k] -= ends[k + 1];
+    }
+    return sum;
+  }
+};
+
+struct Approximations {
+  double alpha_g;     ///< Eq. 14, over T ≥ τ.
+  double alpha_ghat;  ///< Eq. 15, with N + 1 + τΛ below the line.
+};
+
+/// `item_at(i)` gives a `FluidItem`.
+template <class ItemAt>
+class FluidSite {
+ public:
+  RESTOCK_TEAM FluidSite(ItemAt item_at, int item_count, const SiteTotals& totals, double fixed_cost,
+                         double lead_time)
+      : item_at_(item_at),
+        item_count_(item_count),
+        totals_(totals),
+        fixed_cost_(fixed_cost),
+        lead_time_(lead_time) {}
+
+  /// α_ĝ is left 0 unless it is wanted.
+  RESTOCK_TEAM Approximations approximate(bool wants_alpha_ghat) {
+    if (fixed_cost_ >= totals_.stock_value) return {totals_.empty_risk, totals_.empty_risk};
+    if (fixed_cost_ == 0 && lead_time_ == 0) return {totals_.full_risk, totals_.full_risk};
+    all_empty_after_ = -least_of([](const FluidItem& item) { return -item.empty_after(); });
+    const Point best = least_ratio();
+    // Expected levels miss a batch that outsizes the slots. With no lead time, calling at the full site would
+    // never end.
+    const double least = lead_time_ == 0 ? totals_.full_risk : 0.0;
+    return {clamped(best.value, least, totals_.empty_risk),
+            wants_alpha_ghat ? clamped(alpha_ghat(best.time), least, totals_.empty_risk) : 0.0};
+  }
+
+ private:
+  struct Point {
+    double time;
+    double value;
+  };
+
+  // Items with no stockout cost have no part in either estimate.
+  template <class Term>
+  RESTOCK_TEAM double sum_of(Term term) const {
+    return Team::sum(item_count_, [&](int i) {
+      const FluidItem item = item_at_(i);
+      return item.stockout_cost > 0 ? term(item) : 0.0;
+    });
+  }
+
+  template <class Term>
+  RESTOCK_TEAM double least_of(Term term) const {
+    double least = HUGE_VAL;
+    for (int i = Team::rank(); i < item_count_; i += Team::kSize) {
+      const FluidItem item = item_at_(i);
+      if (item.stockout_cost > 0) least = smaller(least, term(item));
+    }
+    return Team::total(least, Least());
+  }
+
+  /// G(Q − λt)/(t + τ)
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE Point ratio_at(double time) const {
+    return {time, (fixed_cost_ + sum_of([=](const FluidItem& item) { return item.shortage_cost(time); })) /
+                      (time + lead_time_)};
+  }
+
+  /// G is convex, so the ratio falls and then rises. Once all items are empty it only creeps towards Σ λb.
+  RESTOCK_TEAM Point least_ratio() const {
+    constexpr double kGoldenShare = 0.3819660112501051;
+    constexpr int kSections =
+        36;  // They leave 3e-8 of the bracket, where the ratio is flat to the last digit.
+    const double shortest = 1e-9 * lead_time_;
+    Point best = ratio_at(smaller(all_empty_after_, totals_.stock_value / totals_.empty_risk));
+    while (best.time < all_empty_after_) {
+      const Point later = ratio_at(2 * best.time);
+      if (later.value > best.value) break;
+      best = later;
+    }
+    while (best.time > shortest) {
+      const Point earlier = ratio_at(best.time / 2);
+      if (!(earlier.value < best.value * (1 - 1e-15))) break;
+      best = earlier;
+    }
+
+    double low = best.time > shortest ? best.time / 2 : 0;
+    double high = 2 * best.time;
+    for (int section = 0; section < kSections; ++section) {
+      const double far_end = high - best.time > best.time - low ? high : low;
+      Point tried = ratio_at(best.time + kGoldenShare * (far_end - best.time));
+      if (tried.value < best.value) {
+        const Point worse = best;
+        best = tried;
+        tried = worse;
+      }
+      if (tried.time < best.time) {
+        low = tried.time;
+      } else {
+        high = tried.time;
+      }
+    }
+
+    // The search stops short of a minimum at the start, or at a corner, where an item's level is whole.
+    const double near = best.time;
+    const auto corner_of = [=](const FluidItem& item) {
+      return item.rise == nullptr ? item.empty_after()
+                                  : smaller<double>(item.slots, rint(near * item.rate)) / item.rate;
+    };
+    const double distance = least_of([=](const FluidItem& item) { return fabs(corner_of(item) - near); });
+    const double corner = least_of([=](const FluidItem& item) {
+      return fabs(corner_of(item) - near) <= distance ? corner_of(item) : HUGE_VAL;
+    });
+    const double candidates[] = {0, corner};
+    for (const double time : candidates) {
+      if (time + lead_time_ == 0) continue;
+      const Point tried = ratio_at(time);
+      if (tried.value < best.value) best = tried;
+    }
+    return best;
+  }
+
+  /// The terms rise with n, so the best N is the last whose term is at most the ratio: iterate on that.
+  RESTOCK_TEAM double alpha_ghat(double guessed_time) const {
+    const double step = 1 / totals_.customer_rate;
+    double last = floor(guessed_time / step);
+    double risks = risk_sum(0, last, step);
+    double best = HUGE_VAL;
+    while (true) {
+      const double ratio =
+          (fixed_cost_ + totals_.full_shortage + risks * step) / (lead_time_ + (last + 1) * step);
+      if (!(ratio < best)) return best;
+      best = ratio;
+      const double next = last_within(best, last, step);
+      if (next == last) return best;
+      if (next > last) {
+        risks += risk_sum(last + 1, next, step);
+      } else if (next > last / 2) {
+        risks -= risk_sum(next + 1, last, step);
+      } else {
+        risks = risk_sum(0, next, step);  // Taking most of the sum away would cancel.
+      }
+      last = next;
+    }
+  }
+
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE double risk_sum(double first, double last, double step) const {
+    return sum_of([=](const FluidItem& item) { return item.fee_sum(first, last, step); });
+  }
+
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool is_within(double alpha, double n, double step) const {
+    if ((n - 1) * step > all_empty_after_) return false;
+    return n <= 0 || sum_of([=](const FluidItem& item) { return item.fee(n * step); }) <= alpha;
+  }
+
+  /// The last n, or 0, whose risk is at most `alpha`: by doubling steps from `near`, then halving.
+  RESTOCK_TEAM double last_within(double alpha, double near, double step) const {
+    double low = near;
+    double high = near;
+    double stride = larger(1.0, floor(near * 1e-12));
+    if (is_within(alpha, near, step)) {
+      high += stride;
+      while (is_within(alpha, high, step)) {
+        low = high;
+        stride *= 2;
+        high += stride;
+      }
+    } else {
+      low = larger(0.0, low - stride);
+      while (!is_within(alpha, low, step)) {
+        high = low;
+        stride *= 2;
+        low = larger(0.0, low - stride);
+      }
+    }
+    while (high - low > larger(1.0, high * 1e-13)) {
+      const double middle = floor((low + high) / 2);
+      if (is_within(alpha, middle, step)) {
+        low = middle;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
+  }
+
+  ItemAt item_at_;
+  int item_count_;
+  SiteTotals totals_;
+  double fixed_cost_;
+  double lead_time_;
+  double all_empty_after_ = 0;
+};
+
+}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE

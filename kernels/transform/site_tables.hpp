@@ -1,0 +1,146 @@
+// An item's demand laws and fees, and their sums over the site.
+#pragma once
+
+#include "core/poisson.hpp"
+#include "core/team.hpp"
+#include "transform/workspace.hpp"
+
+namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+
+/// Below this, a mass is worked out afresh, and not from its neighbour.
+inline constexpr double kLeastCarriedMass = 1e-290;
+
+/// P(D = n) for n below `count`, by Panjer's recursion P(n) = (νt/n)·Σ k·P(Y = k)·P(n − k).
+RESTOCK_TEAM inline void compound_law(const double* sizes, double time, int count, double* law, int stride) {
+  const double customers = sizes[0] * time;
+  if (count > 0) law[0] = exp(-customers);
+  for (int n = 1; n < count; ++n) {
+    double sum = 0;
+    for (int k = 1; k <= n; ++k) sum += k * sizes[k] * law[(n - k) * stride];
+    law[n * stride] = sum * customers / n;
+  }
+}
+
+/// The units sold per unit of time, once demand with this law has come to an item that started at `level`:
+/// ν·Σ P(D = n)·E min(Y, level − n).
+RESTOCK_TEAM inline double sales_rate(const double* sizes, const double* law, int level) {
+  double at_least = 1;  // P(Y ≥ stock)
+  double taken = 0;     // E min(Y, stock)
+  double sum = 0;
+  for (int stock = 1; stock <= level; ++stock) {
+    taken += at_least;
+    sum += law[level - stock] * taken;
+    at_least = larger(0.0, at_least - sizes[stock]);
+  }
+  return sizes[0] * sum;
+}
+
+/// The masses of an item's rows at `time`, `stride` apart.
+RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline void row_masses(const SiteView& site, int index, double time,
+                                                        double* masses, int stride) {
+  const ItemParameters item = site.items[index];
+  const Rows rows = site.memory.rows[index];
+  const int plain_rows = rows.is_open ? rows.count - 1 : rows.count;
+  const double mean = item.rate * time;
+  double taken = 0;
+  if (item.first_size != kSingleUnits) {
+    compound_law(site.sizes + item.first_size, time, plain_rows, masses, stride);
+    for (int row = 0; row < plain_rows; ++row) taken += masses[row * stride];
+  } else if (plain_rows > 0) {
+    double mass = 0;
+    if (rows.first <= kMostCountedLevel && mean < kLargestCountedMean) {
+      mass = exp(-mean);
+      taken = mass;
+      for (int count = 1; count <= rows.first; ++count) {
+        mass *= mean / count;
+        taken += mass;
+      }
+    } else {
+      const PoissonTail tail = poisson_tail(rows.first, mean);
+      mass = tail.mass;
+      taken = 1 - tail.at_least + mass;
+    }
+    masses[0] = taken;
+    for (int row = 1; row < plain_rows; ++row) {
+      const int count = rows.first + row;
+      mass = mass < kLeastCarriedMass && count < mean ? poisson_mass(count, mean) : mass * (mean / count);
+      masses[row * stride] = mass;
+      taken += mass;
+    }
+  }
+  if (!rows.is_open) return;
+  const double at_limit =
+      site.has_floor() ? poisson_tail(limit_of(item.slots, site.floor), mean).at_least : 0.0;
+  masses[plain_rows * stride] = larger(0.0, 1 - taken - at_limit);
+}
+
+/// What a full item brings to the site's sums.
+struct FullItem {
+  double fee;
+  double shortage;  ///< E(D(τ) − Q)⁺
+};
+
+/// The fee at a level is λb·P(D(τ) ≥ level), so each unit of demand adds λb times one mass.
+RESTOCK_TEAM inline FullItem tabulate_single_units(const SiteView& site, const ItemParameters& item) {
+  double* rise = site.memory.rise + item.first_rung;
+  const double mean = item.rate * site.lead_time;
+  const double empty_fee = item.rate * item.stockout_cost;
+  const PoissonTail full = poisson_tail(item.slots, mean);
+  double mass = full.mass;
+  rise[0] = 0;
+  for (int demanded = 1; demanded <= item.slots; ++demanded) {
+    const int level = item.slots - demanded;
+    mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) / mean);
+    rise[demanded] = rise[demanded - 1] + empty_fee * mass;
+  }
+  return {empty_fee * full.at_least, poisson_shortage(item.slots, mean)};
+}
+
+/// The fee at a level is b times the rate of the units that are demanded one lead time later, and not sold.
+RESTOCK_TEAM inline FullItem tabulate_batches(const SiteView& site, const ItemParameters& item) {
+  const double* sizes = site.sizes + item.first_size;
+  double* rise = site.memory.rise + item.first_rung;
+  double* shortage = site.memory.shortage + item.first_rung;
+  double* law = site.memory.law + item.first_rung;
+  compound_law(sizes, site.lead_time, item.slots, law, 1);
+  const double full_sales = sales_rate(sizes, law, item.slots);
+  double at_least = 1;
+  rise[0] = 0;
+  shortage[0] = item.rate * site.lead_time;
+  for (int k = 1; k <= item.slots; ++k) {
+    rise[k] = larger(rise[k - 1], item.stockout_cost * (full_sales - sales_rate(sizes, law, item.slots - k)));
+    at_least -= law[k - 1];
+    shortage[k] = larger(0.0, shortage[k - 1] - at_least);
+  }
+  return {item.stockout_cost * larger(0.0, item.rate - full_sales), shortage[item.slots]};
+}
+
+struct SiteTotals {
+  double customer_rate;  ///< Λ
+  double full_shortage;  ///< G(Q) − A
+  double full_risk;      ///< ĝ(Q)
+  double empty_risk;     ///< Σ λb
+  double stock_value;    ///< Σ bQ
+  double largest_rise;   ///< At which no item has reached its limit.
+
+  /// How far the risk may rise from the full site before it exceeds the threshold.
+  RESTOCK_TEAM double span(double threshold) const { return threshold * (1 + kTie) - full_risk; }
+};
+
+/// Fills in the workspace's rises, shortages and fees.
+RESTOCK_TEAM inline SiteTotals tabulate_site(const SiteView& site) {
+  const Numbers<6> sums = Team::sum(site.item_count, [&](int index) {
+    const ItemParameters item = site.items[index];
+    const FullItem full =
+        item.first_size == kSingleUnits ? tabulate_single_units(site, item) : tabulate_batches(site, item);
+    site.memory.fee[index] = full.fee;
+    double* rise = site.memory.rise + item.first_rung;
+    for (int k = item.slots + 1; k < rungs_of(item.slots, site.floor); ++k) rise[k] = rise[item.slots];
+    return Numbers<6>{{site.customer_rate(item), item.stockout_cost * full.shortage, full.fee,
+                       item.rate * item.stockout_cost, item.stockout_cost * item.slots,
+                       rise[smaller(item.slots, limit_of(item.slots, site.floor) - 1)]}};
+  });
+  return {sums.at[0], sums.at[1], sums.at[2], sums.at[3], sums.at[4], sums.at[5]};
+}
+
+}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
