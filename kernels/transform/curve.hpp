@@ -1,0 +1,224 @@
+// The cost of the trigger rule as a function of its threshold, with bounds, from one pass.
+#pragma once
+
+#include "transform/series.hpp"
+
+namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+
+/// How fine a pass is to be.
+struct PassPlan {
+  double span;       ///< The greatest rise that will be asked about.
+  double blur;       ///< η at most.
+  double precision;  ///< The known errors of H are kept to about a tenth of this share of a cycle's cost.
+  int degree;        ///< Of the quadrature.
+};
+
+/// What makes up the relative width of a cost's bounds. Each part has its own field of the plan.
+struct Widths {
+  double gap;
+  double slack;
+  double quadrature;
+};
+
+struct BoundedRule {
+  RuleAnswer rule;
+  Widths widths;
+};
+
+/// The frequencies and the blur that meet a plan.
+struct PassShape {
+  Frequencies frequencies;
+  double blur;
+
+  /// With ε the precision, and a cycle about a third of the horizon:
+  /// - aliasing is below 0.03·ε if σP = log(200/ε);
+  /// - rounding is magnified by exp(σa), which limits σa, and so sets a least period;
+  /// - the series repeats with the period, magnified by exp(σP), so its next kink must be a few blurs beyond
+  /// the span;
+  /// - cutting the series at ω = z/η costs about exp(σa − z²/2)·η/10 for each unit of a cycle's length.
+  RESTOCK_TEAM PassShape(const PassPlan& plan, double cost, int items, int most_frequencies)
+      : blur(plan.blur) {
+    // Back ends round differently, and beyond this they would disagree by more than 1e-10.
+    constexpr double kMostGrowth = 14.5;
+    const double decay = log(200 / plan.precision);
+    const double growth = clamped(log(0.5 * plan.precision / rounding_of_pass(items)), 3.0, kMostGrowth);
+    const double clearance = sqrt(2 * (decay + log(1 + plan.blur / (cost * plan.precision))));
+    const double period = larger(plan.span + clearance * plan.blur, plan.span * decay / growth);
+    const double z =
+        sqrt(2 * (decay * plan.span / period + log(8 + 4 * plan.blur / (cost * plan.precision))));
+    const double needed = z * period / (kTwoPi * plan.blur);
+    const int count = kTile * static_cast<int>(ceil(smaller<double>(needed, most_frequencies) / kTile));
+    frequencies = {decay / period, period, count};
+    blur *= needed / count;
+  }
+};
+
+class TransformCurve {
+ public:
+  RESTOCK_TEAM TransformCurve(const SiteView& site, const SiteTotals& totals)
+      : site_(site), totals_(totals) {}
+
+  /// That of the last pass, with the blur that it really had. Its span is 0 before the first.
+  RESTOCK_TEAM const PassPlan& plan() const { return plan_; }
+  RESTOCK_TEAM int frequencies() const { return series_.frequencies.count; }
+
+  /// False if no horizon was found, as when the span is nearly the whole rise. The curve is then unusable.
+  template <class AddTile>
+  RESTOCK_TEAM bool compute(const PassPlan& plan, const PassShape& shape, double cycle_guess,
+                            const AddTile& add_tile) {
+    constexpr double kRowShare = 0.007;
+    constexpr double kCutShare = 0.02;
+    const double cost = totals_.full_risk + plan.span;
+    plan_.span = 0;
+    const double row_error =
+        choose_rows(site_, shape.frequencies.period, kRowShare * plan.precision * cost / site_.item_count);
+    cut_share_ = kCutShare * plan.precision;
+    const double horizon =
+        HorizonSearch(site_, plan.span).find(cut_share_, (1 - 0.1 * log(cut_share_)) * cycle_guess);
+    if (horizon == 0) return false;
+    run_pass(site_, shape.frequencies, horizon, plan.degree, add_tile);
+    // The fees themselves are rounded too.
+    series_ = {site_.memory.series,
+               shape.frequencies,
+               shape.blur,
+               horizon,
+               row_error + 1e-15 * totals_.empty_risk,
+               rounding_of_pass(site_.item_count)};
+    series_.prepare();
+    plan_ = {plan.span, shape.blur, plan.precision, plan.degree};
+    return true;
+  }
+
+  /// A threshold θ with the span a costs θ + (G(Q) − θτ − H(a))/(τ + H′(a)). The span is within the plan's.
+  RESTOCK_TEAM BoundedRule rule(double threshold, double full_cost) const {
+    const double span = totals_.span(threshold);
+    const Surplus surplus = series_.at(span);
+    const Wait shortest = least_wait(span, surplus);
+    const Wait longest = most_wait(span, surplus);
+    const double lead_time = site_.lead_time;
+    const double wait = clamped(surplus.slope, shortest.time, larger(shortest.time, longest.time));
+    const double error = quadrature_error(surplus);
+    const double theta = totals_.full_risk + span;
+    const double excess = full_cost - theta * lead_time;
+    const double least = excess - (surplus.upper() + error) / (1 - cut_share_);
+    const double most = excess - larger(0.0, surplus.lower() - error);
+    const double lower = larger(0.0, theta + least / (lead_time + (least < 0 ? shortest : longest).time));
+    const double upper = theta + most / (lead_time + (most < 0 ? longest : shortest).time);
+    const double length = lead_time + wait;
+    const double cost = clamped(theta + (excess - surplus.value) / length, lower, upper);
+
+    const double lever = fabs(cost - theta);
+    const double scale = 1 / (length * upper);
+    const double slack = 2 * surplus.slack + lever * (shortest.slack + longest.slack) +
+                         cut_share_ * (surplus.value + lever * wait);
+    const double quadrature = 2 * error + lever * (shortest.quadrature + longest.quadrature);
+    const RuleAnswer rule{
+        threshold, cost, lower, upper, length, lead_time + shortest.time, lead_time + longest.time, -1};
+    return {rule,
+            {larger(0.0, rule.width() - scale * (slack + quadrature)), scale * slack, scale * quadrature}};
+  }
+
+  /// The root of ψ(a) = G(Q) − (ĝ(Q) + a)·τ − H(a), which falls, and is positive at 0. If ψ may still be
+  /// positive at the plan's span, the result has an infinite upper bound, and as its cost a guess of the root
+  /// from above.
+  RESTOCK_TEAM BoundedRule optimum(double full_cost, double start) const {
+    const double lead_time = site_.lead_time;
+    const double excess = full_cost - totals_.full_risk * lead_time;
+    Surplus surplus{};
+    const double root = estimate_root(excess, smaller(start, plan_.span), surplus);
+    const double length = lead_time + larger(surplus.slope, 1 / totals_.customer_rate);
+    const double cost = totals_.full_risk + root;
+    const double quadrature = quadrature_error(surplus);
+    const double slack = surplus.slack + cut_share_ * larger(0.0, surplus.value) / 2;
+    const Widths widths{2 * surplus.gap / (length * cost), 2 * slack / (length * cost),
+                        2 * quadrature / (length * cost)};
+
+    // Each bound is a point at which the sign of ψ is certain. The first try is nearly always far enough.
+    const double first_step = 1.02 * (surplus.gap + surplus.slack + quadrature) / length;
+    const double beyond = cost + larger(0.0, excess - root * lead_time - surplus.value) / length;
+    double high = root;
+    Surplus at_high{};
+    for (double step = first_step;; step *= 1.5) {
+      high = root + step;
+      if (!(high <= plan_.span)) return {{cost, beyond + step, totals_.full_risk, HUGE_VAL, length}, widths};
+      at_high = series_.at(high);
+      if (excess - high * lead_time <= at_high.lower() - quadrature_error(at_high)) break;
+    }
+    double low = root;
+    Surplus at_low = surplus;
+    for (double step = first_step + 1.02 * cut_share_ * fabs(surplus.value) / length; low > 0; step *= 1.5) {
+      low = larger(0.0, root - step);
+      at_low = series_.at(low);
+      if (excess - low * lead_time >= (at_low.upper() + quadrature_error(at_low)) / (1 - cut_share_)) break;
+    }
+    const double shortest = lead_time + least_wait(low, at_low).time;
+    const double longest = larger(shortest, lead_time + most_wait(high, at_high).time);
+    return {{cost, cost, totals_.full_risk + low, totals_.full_risk + high,
+             clamped(length, shortest, longest), shortest, longest, -1},
+            widths};
+  }
+
+ private:
+  /// A bound on the mean wait H′, and how much of its distance from the truth is not the blur's.
+  struct Wait {
+    double time;
+    double slack;
+    double quadrature;
+  };
+
+  /// Newton's method, within a bracket: the blurred H need not be convex. Leaves H at the root in `surplus`.
+  RESTOCK_TEAM double estimate_root(double excess, double at, Surplus& surplus) const {
+    constexpr int kMostSteps = 60;
+    double low = 0;
+    double high = HUGE_VAL;
+    for (int steps = 0; steps < kMostSteps; ++steps) {
+      surplus = series_.at(at);
+      const double psi = excess - at * site_.lead_time - surplus.value;
+      if (psi > 0 && at >= plan_.span) break;
+      if (psi > 0) {
+        low = at;
+      } else {
+        high = at;
+      }
+      const double step = psi / (site_.lead_time + larger(surplus.slope, 0.5 / totals_.customer_rate));
+      // The next step would be of the order of this one's square over the blur.
+      if (fabs(step) < 1e-5 * series_.blur) return larger(0.0, at + step);
+      at = smaller(at + step, plan_.span);
+      if (at <= low || at >= high) at = (low + high) / 2;
+    }
+    return at;
+  }
+
+  // H is convex, so its slope at a lies between its chords to a − s and to a + s. Between the bounds on H
+  // those chords miss by η²H″/s + sH″/2, which is least at s = √2·η. The quadrature's error is estimated for
+  // the chord itself.
+  RESTOCK_TEAM Wait chord(double rise, const Surplus& here, double direction) const {
+    const double step = 1.4142135623730951 * series_.blur;
+    const Surplus there = series_.at(rise + direction * step);
+    const double quadrature = quadrature_error(there.last_coefficients[0] - here.last_coefficients[0],
+                                               there.last_coefficients[1] - here.last_coefficients[1]);
+    return {direction * (there.upper() - here.lower() + quadrature) / step, (there.slack + here.slack) / step,
+            quadrature / step};
+  }
+
+  /// The full site is always waited in, for 1/Λ on average.
+  RESTOCK_TEAM Wait least_wait(double rise, const Surplus& here) const {
+    Wait wait = chord(rise, here, -1);
+    wait.time = larger(wait.time, 1 / totals_.customer_rate);
+    return wait;
+  }
+
+  RESTOCK_TEAM Wait most_wait(double rise, const Surplus& here) const {
+    Wait wait = chord(rise, here, 1);
+    wait.time = smaller(wait.time, series_.horizon) / (1 - cut_share_);
+    return wait;
+  }
+
+  const SiteView& site_;
+  const SiteTotals& totals_;
+  PassPlan plan_{};
+  Series series_{};
+  double cut_share_ = 0;
+};
+
+}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE

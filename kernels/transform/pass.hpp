@@ -1,0 +1,173 @@
+// The pass. With X the rise of the risk at time t, and items independent,
+//
+//     U(s) = ∫ E exp(−sX) dt = ∫ Π_items Σ_rows mass(row, t)·exp(−s·rise(row)) dt.
+//
+// For one item the sum is a matrix product, (nodes × rows) by (rows × frequencies). Each back end has its own
+// loops for that; the choice of rows, the horizon and the nodes are here.
+#pragma once
+
+#include "transform/site_tables.hpp"
+
+namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+
+/// Chooses each item's rows, and returns the most by which they misstate the site's rise.
+///
+/// Rungs that rise above `reach` are dropped, which changes nothing below it. For single units, rungs within
+/// `negligible` of the item's least or greatest rise share a row.
+RESTOCK_TEAM inline double choose_rows(const SiteView& site, double reach, double negligible) {
+  return Team::sum(site.item_count, [&](int index) {
+    const ItemParameters item = site.items[index];
+    const double* rise = site.memory.rise + item.first_rung;
+    const int rungs = smaller(rungs_of(item.slots, site.floor), limit_of(item.slots, site.floor));
+    const int kept = count_leading(rungs, [=](int k) { return rise[k] <= reach; });
+    if (item.first_size != kSingleUnits) {
+      site.memory.rows[index] = {0, kept, kept == rungs && !site.has_floor()};
+      return 0.0;
+    }
+    const double top = rise[kept - 1];
+    const int first = count_leading(kept, [=](int k) { return rise[k] <= negligible; }) - 1;
+    int last = kept - 1;
+    if (kept == rungs)
+      last = larger(first, count_leading(kept, [=](int k) { return rise[k] < top - negligible; }));
+    site.memory.rows[index] = {first, last - first + 1, kept == rungs};
+    return larger(rise[first], top - (last > first ? rise[last] : 0.0));
+  });
+}
+
+/// Sets each row's discount to exp(−tilt·rise).
+RESTOCK_TEAM inline void discount_rows(const SiteView& site, double tilt) {
+  Team::each(site.item_count, [&](int index) {
+    const int first_rung = site.items[index].first_rung;
+    const Rows rows = site.memory.rows[index];
+    site.memory.discount[first_rung] = 1;
+    for (int row = 1; row < rows.count; ++row) {
+      site.memory.discount[first_rung + row] = exp(-tilt * site.memory.rise[first_rung + rows.first + row]);
+    }
+  });
+}
+
+/// Finds the horizon. A cycle that has lasted is no younger than a new one, so cutting time at t loses at
+/// most the share P(X ≤ span at t) of H and of H′. For every θ ≥ 0 that is at most exp(θ·span)·Π E
+/// exp(−θ·rise), by Chernoff's argument. The rows never overstate a rise, so the bound holds for them too.
+class HorizonSearch {
+ public:
+  RESTOCK_TEAM HorizonSearch(const SiteView& site, double span) : site_(site) {
+    discount_rows(site, kLeastTilt / span);
+  }
+
+  /// A time by which the bound is below `chance`, and not far below; 0 if none is found. The logarithm of the
+  /// bound is nearly a line in time, so this is the secant method.
+  RESTOCK_TEAM double find(double chance, double guess) const {
+    constexpr int kMostSteps = 16;
+    constexpr double kRoom = 0.12;  // Of the logarithm.
+    const double wanted = log(chance);
+    const double aim = wanted * (1 + kRoom / 2);
+    double early = 0;
+    double late = HUGE_VAL;
+    double last_time = guess / 3;
+    double last_value = 0;
+    double time = guess;
+    for (int step = 0; step < kMostSteps; ++step) {
+      const double value = log_bound(time);
+      if (value > wanted) {
+        early = time;
+      } else {
+        late = time;
+        if (value > wanted * (1 + kRoom)) break;
+      }
+      if (late - early < 0.02 * early) break;
+      const double slope = (value - last_value) / (time - last_time);
+      last_time = time;
+      last_value = value;
+      time = slope < 0 ? clamped(time + (aim - value) / slope, time / 2, 2 * time) : 2 * time;
+      if (time <= early || time >= late) time = (early + late) / 2;
+    }
+    return late < HUGE_VAL ? late : 0;
+  }
+
+ private:
+  // θ·span takes the values 2, 6, 18, ...: each is three times the last, so a cube gives the next discount.
+  static constexpr double kLeastTilt = 2;
+  static constexpr int kTilts = 6;
+
+  RESTOCK_TEAM double log_bound(double time) const {
+    Numbers<kTilts> product{{1, 1, 1, 1, 1, 1}};
+    for (int index = Team::rank(); index < site_.item_count; index += Team::kSize) {
+      const int first_rung = site_.items[index].first_rung;
+      double* masses = site_.memory.law + first_rung;
+      row_masses(site_, index, time, masses, 1);
+      Numbers<kTilts> mean{};
+      for (int row = 0; row < site_.memory.rows[index].count; ++row) {
+        double discount = site_.memory.discount[first_rung + row];
+        for (double& sum : mean.at) {
+          sum += masses[row] * discount;
+          discount *= discount * discount;
+        }
+      }
+      product = product * mean;
+    }
+    product = Team::total(product, Times());
+    double least = 0;
+    double tilt = kLeastTilt;
+    for (const double mean : product.at) {
+      least = smaller(least, tilt + log(mean + 1e-300));
+      tilt *= 3;
+    }
+    return least;
+  }
+
+  const SiteView& site_;
+};
+
+/// Node i of a rule on [0, 1] whose last node is `last`, and its weights in the three sums.
+///
+/// The integrand is all but 0 at the horizon, so nodes would be wasted there. This is the first half of the
+/// Clenshaw–Curtis rule of degree n = 2·last on [0, 2], for the integrand continued by 0. With θ = πi/n a
+/// node lies at 1 − cos θ. Integrating the Chebyshev interpolant term by term gives its weight, 2·(1 − Σ
+/// 2·cos(kθ)/(k² − 1))/n over even k. The last k counts half, and so do the first node and the one at the
+/// step to 0.
+RESTOCK_TEAM inline Numbers<1 + kNodeSums> chebyshev_node(int i, int last) {
+  const int n = 2 * last;
+  const double cosine = cos(kTwoPi / 2 * i / n);
+  const double scale = (i == 0 || i == last ? 1.0 : 2.0) / n;
+  const double double_angle = 2 * cosine * cosine - 1;
+  double before = 1;
+  double harmonic = double_angle;
+  double weight = 1;
+  for (int k = 2; k <= n; k += 2) {
+    weight -= harmonic * ((k == n ? 1.0 : 2.0) / (1.0 * k * k - 1));
+    const double next = 2 * double_angle * harmonic - before;
+    before = harmonic;
+    harmonic = next;
+  }
+  const double sign = i % 2 == 0 ? 1 : -1;
+  return {{1 - cosine, scale * weight, scale * sign, 2 * scale * sign * cosine}};
+}
+
+/// Leaves the three sums over the nodes in the workspace's series. `degree` is a multiple of `kTile`.
+/// `add_tile(site, frequencies)` is the back end's: it adds the nodes that are in the workspace.
+template <class AddTile>
+RESTOCK_TEAM void run_pass(const SiteView& site, const Frequencies& frequencies, double horizon, int degree,
+                           const AddTile& add_tile) {
+  RESTOCK_EXPECT(degree % kTile == 0 && frequencies.count % kTile == 0 &&
+                 frequencies.count <= kMostFrequencies);
+  const Workspace& memory = site.memory;
+  discount_rows(site, frequencies.tilt);
+  // At time 0 the transform is 1.
+  const Numbers<1 + kNodeSums> start = chebyshev_node(0, degree);
+  Team::each(frequencies.count, [&](int m) {
+    for (int sum = 0; sum < kNodeSums; ++sum) {
+      memory.series[frequencies.start_of(sum) + m] = horizon * start.at[1 + sum];
+      memory.series[frequencies.start_of(sum) + frequencies.count + m] = 0;
+    }
+  });
+  for (int done = 0; done < degree; done += kTile) {
+    Team::each(kTile, [&](int i) {
+      const Numbers<1 + kNodeSums> node = chebyshev_node(done + i + 1, degree);
+      for (int k = 0; k <= kNodeSums; ++k) memory.nodes[k * kTile + i] = horizon * node.at[k];
+    });
+    add_tile(site, frequencies);
+  }
+}
+
+}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE

@@ -1,0 +1,140 @@
+// Bounds on the surplus H(a) = ∫ E(a − X)⁺ dt, from the transform U of a pass.
+//
+// With Z standard normal and any blur η, u·Φ(u/η) ≤ u⁺ ≤ E(u + ηZ)⁺ for every u. The right side has the
+// two-sided transform exp(η²s²/2)/s², and the left side is the right side less η² times its second
+// derivative. So with
+//
+//     F(a) = (2/P) Σ′ Re[ U(s)·exp(sa + η²s²/2)/s² ],   s = σ + 2πi·m/P,   ′ halving the term m = 0,
+//
+// F − η²F″ ≤ H ≤ F, but for the errors that `Series::at` adds to both.
+#pragma once
+
+#include "transform/pass.hpp"
+
+namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+
+/// H at one rise.
+struct Surplus {
+  double value;                 ///< Halfway between the two sides, whose errors of order η² cancel there.
+  double slope;                 ///< Likewise.
+  double gap;                   ///< From `value` to either side.
+  double slack;                 ///< The most that the other known errors add to that.
+  double last_coefficients[2];  ///< Of the integrand over time; see `quadrature_error`.
+
+  RESTOCK_TEAM double lower() const { return value - gap - slack; }
+  RESTOCK_TEAM double upper() const { return value + gap + slack; }
+};
+
+/// An estimate, as for the lattice. With this margin it covers even a jump in the integrand.
+RESTOCK_TEAM inline double quadrature_error(double highest, double next) {
+  return 2 * (fabs(highest) + fabs(next));
+}
+
+RESTOCK_TEAM inline double quadrature_error(const Surplus& surplus) {
+  return quadrature_error(surplus.last_coefficients[0], surplus.last_coefficients[1]);
+}
+
+/// The relative rounding of U, which the tilt magnifies. It grows with the items, whose factors it
+/// multiplies.
+RESTOCK_TEAM inline double rounding_of_pass(int items) { return 5e-16 * (items + 16); }
+
+struct Series {
+  double* terms;
+  Frequencies frequencies;
+  double blur;
+  double horizon;
+  double rise_error;  ///< The most by which the pass misstated X.
+  double rounding;
+  double largest;  ///< U(σ), which no |U(s)| exceeds.
+
+  /// Multiplies the pass's sums by exp(η²s²/2), once for all evaluations.
+  RESTOCK_TEAM void prepare() {
+    largest = terms[0];
+    const double tilt = frequencies.tilt * blur;
+    Team::each(frequencies.count, [&](int m) {
+      const double omega = kTwoPi * m / frequencies.period * blur;
+      const double size = exp((tilt * tilt - omega * omega) / 2) * (m == 0 ? 0.5 : 1.0);
+      double sine = 0;
+      double cosine = 0;
+      sincos(tilt * omega, &sine, &cosine);
+      for (int sum = 0; sum < kNodeSums; ++sum) {
+        double* real = terms + frequencies.start_of(sum) + m;
+        double* imaginary = real + frequencies.count;
+        const double turned = size * (*real * cosine - *imaginary * sine);
+        *imaginary = size * (*real * sine + *imaginary * cosine);
+        *real = turned;
+      }
+    });
+  }
+
+  /// For a rise below the period, above which the pass dropped its rungs.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE Surplus at(double rise) const {
+    const double tilt = frequencies.tilt;
+    const double period = frequencies.period;
+    const double growth = exp(tilt * rise);
+    const Numbers<6> sums = sum_terms(rise);
+    const double scale = 2 * growth / period;
+    const double half_square = blur * blur / 2;
+    const double curvature = scale * sums.at[2];
+    Surplus surplus{scale * sums.at[0] - half_square * curvature,
+                    scale * (sums.at[1] - half_square * sums.at[3]),
+                    larger(0.0, half_square * curvature),
+                    0,
+                    {scale * sums.at[4], scale * sums.at[5]}};
+
+    // Cutting the series. Its terms from M on are at most U(σ)·exp(σa + η²(σ² − ω²)/2)·(1/ω² + η²), and the
+    // Gaussian falls faster than its tangent at M, which sums as a geometric series.
+    const double omega = kTwoPi * frequencies.count / period;
+    const double z = blur * omega;
+    const double cut = scale * largest * (1 / (omega * omega) + blur * blur) *
+                       exp(half_square * tilt * tilt - z * z / 2) / (1 - exp(-z * z / frequencies.count));
+    // Aliasing. The series also sums H(a + nP)·qⁿ for n ≥ 1, with q = exp(−σP), and H(x) ≤ horizon·x.
+    const double q = exp(-tilt * period);
+    const double alias = horizon * q / (1 - q) * (rise + period / (1 - q));
+    // Rounding. The terms' sizes sum to at most U(σ)·exp(σa)/2σ.
+    const double noise = rounding * largest * growth / (2 * tilt);
+    // Moving every X by ε moves H by at most ε·horizon. The alias only adds, so half of it is taken off.
+    surplus.value -= alias / 2;
+    surplus.slack = cut + alias / 2 + noise + rise_error * horizon;
+    return surplus;
+  }
+
+ private:
+  /// The real parts of Σ term·exp(iωa) times s⁻², s⁻¹, 1 and s, and of the two error sums times s⁻².
+  RESTOCK_TEAM Numbers<6> sum_terms(double rise) const {
+    const double tilt = frequencies.tilt;
+    const double spacing = kTwoPi / frequencies.period;
+    const int count = frequencies.count;
+    double sine = 0;
+    double cosine = 0;
+    double step_sine = 0;
+    double step_cosine = 0;
+    sincos(spacing * rise * Team::rank(), &sine, &cosine);
+    sincos(spacing * rise * Team::kSize, &step_sine, &step_cosine);
+    Numbers<6> sums{};
+    for (int m = Team::rank(); m < count; m += Team::kSize) {
+      const double omega = spacing * m;
+      const double inverse = 1 / (tilt * tilt + omega * omega);
+      // exp(iωa)/s, and that over s again.
+      const double once_real = (cosine * tilt + sine * omega) * inverse;
+      const double once_imaginary = (sine * tilt - cosine * omega) * inverse;
+      const double twice_real = (once_real * tilt + once_imaginary * omega) * inverse;
+      const double twice_imaginary = (once_imaginary * tilt - once_real * omega) * inverse;
+      const double real = terms[m];
+      const double imaginary = terms[count + m];
+      const double plain = real * cosine - imaginary * sine;
+      sums.at[0] += real * twice_real - imaginary * twice_imaginary;
+      sums.at[1] += real * once_real - imaginary * once_imaginary;
+      sums.at[2] += plain;
+      sums.at[3] += plain * tilt - (real * sine + imaginary * cosine) * omega;
+      sums.at[4] += terms[2 * count + m] * twice_real - terms[3 * count + m] * twice_imaginary;
+      sums.at[5] += terms[4 * count + m] * twice_real - terms[5 * count + m] * twice_imaginary;
+      const double turned = cosine * step_cosine - sine * step_sine;
+      sine = cosine * step_sine + sine * step_cosine;
+      cosine = turned;
+    }
+    return Team::total(sums, Plus());
+  }
+};
+
+}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
