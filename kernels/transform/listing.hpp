@@ -1,0 +1,112 @@
+// Exact costs of a small site with single units, from the mean time that a cycle would spend in each state if
+// it never called. With all demand beyond empty lumped, the states are finite. What flows into a state flows
+// out again, so
+//
+//     time(x) = Σ_j λ_j·time(x less a demand for j) / Σ_j λ_j,
+//
+// where the lower sum is over the items whose next demand leaves the state. The risk never falls, so calling
+// at a threshold changes no time below it.
+#pragma once
+
+#include "transform/site_tables.hpp"
+
+namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+
+/// The rungs of an item that a listed site has.
+RESTOCK_HOST_DEVICE inline int listed_rungs(int slots, int floor) {
+  return floor == kNoFloor ? slots + 1 : slots - floor;
+}
+
+class ListedCurve {
+ public:
+  RESTOCK_TEAM ListedCurve(const SiteView& site, const SiteTotals& totals)
+      : site_(site), totals_(totals), times_(site.memory.series), rises_(times_ + kMostListedStates) {}
+
+  /// A state depends on those with one demand less, so they are filled in waves of equal demand. Each
+  /// combination of the later items has at most one state in a wave.
+  RESTOCK_TEAM void compute() {
+    int waves = 1;
+    count_ = 1;
+    for (int j = 0; j < site_.item_count; ++j) {
+      waves += rungs(j) - 1;
+      count_ *= rungs(j);
+    }
+    RESTOCK_EXPECT(count_ <= kMostListedStates);
+    for (int wave = 0; wave < waves; ++wave) {
+      Team::each(count_ / rungs(0), [&](int others) {
+        int demanded = wave;
+        for (int j = 1, rest = others; j < site_.item_count; ++j) {
+          demanded -= rest % rungs(j);
+          rest /= rungs(j);
+        }
+        if (demanded >= 0 && demanded < rungs(0)) fill(others * rungs(0) + demanded);
+      });
+    }
+  }
+
+  /// Eq. 13.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE RuleAnswer rule(double threshold, double full_cost) const {
+    constexpr double kRounding = 3e-13;
+    const double span = totals_.span(threshold);
+    const Numbers<4> sums = Team::sum(count_, [&](int state) {
+      if (rises_[state] > span) return Numbers<4>{};
+      const double time = fabs(times_[state]);
+      return Numbers<4>{{time, time * rises_[state], 1, copysign(1.0, times_[state]) < 0 ? 1.0 : 0.0}};
+    });
+    const double length = site_.lead_time + sums.at[0];
+    const double cost = (full_cost + totals_.full_risk * sums.at[0] + sums.at[1]) / length;
+    return {threshold, cost,   cost * (1 - kRounding),          cost * (1 + kRounding), length,
+            length,    length, sums.at[3] > 0 ? -1 : sums.at[2]};
+  }
+
+  /// Newton's method. After one step the threshold is some rule's cost, so at least α*; from there it falls
+  /// until it is its own cost. `start` is a threshold at which the rule calls.
+  RESTOCK_TEAM RuleAnswer optimum(double full_cost, double start) const {
+    double threshold = rule(start, full_cost).cost;
+    if (!site_.has_floor()) threshold = smaller(threshold, start);
+    while (true) {
+      RuleAnswer answer = rule(threshold, full_cost);
+      if (answer.cost >= threshold * (1 - 1e-15)) {
+        answer.threshold = answer.cost;
+        return answer;
+      }
+      threshold = answer.cost;
+    }
+  }
+
+ private:
+  RESTOCK_TEAM int rungs(int item) const { return listed_rungs(site_.items[item].slots, site_.floor); }
+
+  /// A state that stands for endlessly many, because an item in it is empty, keeps its time with a minus
+  /// sign.
+  RESTOCK_TEAM void fill(int state) const {
+    double entering = state == 0 ? 1 : 0;
+    double leaving = 0;
+    double rise = 0;
+    bool is_lumped = false;
+    for (int j = 0, stride = 1; j < site_.item_count; ++j) {
+      const ItemParameters item = site_.items[j];
+      const int demanded = state / stride % rungs(j);
+      rise += site_.memory.rise[item.first_rung + demanded];
+      if (demanded > 0) entering += item.rate * fabs(times_[state - stride]);
+      if (site_.has_floor() || demanded < item.slots) {
+        leaving += item.rate;
+      } else {
+        is_lumped = true;
+      }
+      stride *= rungs(j);
+    }
+    const double time =
+        leaving > 0 ? entering / leaving : 0;  // Every rule that calls does so at the empty site.
+    times_[state] = is_lumped ? -time : time;
+    rises_[state] = rise;
+  }
+
+  const SiteView& site_;
+  const SiteTotals& totals_;
+  double* times_;
+  double* rises_;
+  int count_ = 0;
+};
+
+}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
