@@ -1,0 +1,215 @@
+// The pass on the CPU's vectors, which run along the nodes.
+#include "transform/tile_cpu.hpp"
+
+#include "core/host_buffer.hpp"
+#include "core/poisson.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "transform/tile_cpu.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace restock::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Real = hn::CappedTag<double, 8>;
+using Vector = hn::Vec<Real>;
+constexpr int kLanes = static_cast<int>(hn::MaxLanes(Real()));
+
+// The sums in flight: with real and imaginary parts, half of the registers.
+constexpr int kVectors = 4;
+constexpr int kColumns = kLanes == 8 ? 2 : 1;
+
+void fill_poisson_masses(const SiteView& site, int index) {
+  const Real real;
+  const ItemParameters item = site.items[index];
+  const Rows rows = site.memory.rows[index];
+  const int last = rows.first + rows.count - 1;
+  const int limit = limit_of(item.slots, site.floor);
+  // An open row takes all that is left, or with a floor the masses up to the limit.
+  const int end = rows.is_open && site.has_floor() ? limit : last + 1;
+  double* masses = site.memory.masses + item.first_rung * kTile;
+  for (int node = 0; node < kTile; node += kVectors * kLanes) {
+    Vector mean[kVectors];
+    Vector mass[kVectors];
+    Vector row[kVectors];
+    Vector left[kVectors];
+    for (int v = 0; v < kVectors; ++v) {
+      mean[v] = hn::Mul(hn::Load(real, site.memory.nodes + node + v * kLanes), hn::Set(real, item.rate));
+      mass[v] = hn::Exp(real, hn::Neg(mean[v]));
+      row[v] = hn::Zero(real);
+      left[v] = hn::Set(real, 1.0);
+    }
+    for (int count = 0; count < end; ++count) {
+      const Vector share = hn::Set(real, 1.0 / (count + 1));
+      const bool ends_row = count >= rows.first && count < last;
+#pragma GCC unroll 4
+      for (int v = 0; v < kVectors; ++v) {
+        row[v] = hn::Add(row[v], mass[v]);
+        mass[v] = hn::Mul(mass[v], hn::Mul(mean[v], share));
+        if (!ends_row) continue;
+        hn::Store(row[v], real, masses + (count - rows.first) * kTile + node + v * kLanes);
+        left[v] = hn::Sub(left[v], row[v]);
+        row[v] = hn::Zero(real);
+      }
+    }
+    for (int v = 0; v < kVectors; ++v) {
+      const Vector rest = rows.is_open && !site.has_floor() ? hn::Max(left[v], hn::Zero(real)) : row[v];
+      hn::Store(rest, real, masses + (rows.count - 1) * kTile + node + v * kLanes);
+    }
+  }
+}
+
+struct Complex {
+  Vector real;
+  Vector imaginary;
+};
+
+HWY_INLINE Complex times(const Complex& a, const Complex& b) {
+  return {hn::MulSub(a.real, b.real, hn::Mul(a.imaginary, b.imaginary)),
+          hn::MulAdd(a.real, b.imaginary, hn::Mul(a.imaginary, b.real))};
+}
+
+/// exp(−2πi·turns)
+HWY_INLINE Complex turned(Vector turns) {
+  const Real real;
+  const Vector angle = hn::Mul(hn::Sub(hn::Round(turns), turns), hn::Set(real, kTwoPi));
+  return {hn::Cos(real, angle), hn::Sin(real, angle)};
+}
+
+/// exp(−s·rise) for an item's rows after the first, and the tile's frequencies. Rows run fastest; the real
+/// parts of frequency m start at 2m·stride, and the imaginary ones one stride later. Four chains of powers
+/// hide the latency.
+HWY_INLINE void fill_phases(const double* rise, const double* discount, int count, double period, int first,
+                            double* phases, int stride) {
+  constexpr int kChains = 4;
+  const Real real;
+  for (int row = 0; row < count; row += kLanes) {
+    const auto used = hn::FirstN(real, count - row);
+    const Vector turns =
+        hn::Mul(hn::IfThenElseZero(used, hn::LoadU(real, rise + row)), hn::Set(real, 1 / period));
+    const Complex step = turned(turns);
+    const Complex twice = times(step, step);
+    const Complex jump = times(twice, twice);
+    Complex chains[kChains];
+    chains[0] = {hn::IfThenElseZero(used, hn::LoadU(real, discount + row)), hn::Zero(real)};
+    if (first > 0) chains[0] = times(chains[0], turned(hn::Mul(turns, hn::Set(real, first))));
+    chains[1] = times(chains[0], step);
+    chains[2] = times(chains[0], twice);
+    chains[3] = times(chains[1], twice);
+    for (int m = 0; m < kTile; m += kChains) {
+#pragma GCC unroll 4
+      for (int chain = 0; chain < kChains; ++chain) {
+        hn::Store(chains[chain].real, real, phases + 2 * (m + chain) * stride + row);
+        hn::Store(chains[chain].imaginary, real, phases + (2 * (m + chain) + 1) * stride + row);
+        chains[chain] = times(chains[chain], jump);
+      }
+    }
+  }
+}
+
+/// The hot loop: one item's factor at a few nodes and frequencies, multiplied into the product. Row 0 has no
+/// rise, so its masses start the sums.
+HWY_INLINE void multiply_block(const double* masses, int rows, const double* phases, int stride,
+                               double* product) {
+  const Real real;
+  Complex sums[kColumns][kVectors];
+#pragma GCC unroll 8
+  for (int i = 0; i < kColumns * kVectors; ++i) {
+    sums[i / kVectors][i % kVectors] = {hn::Load(real, masses + i % kVectors * kLanes), hn::Zero(real)};
+  }
+  for (int row = 1; row < rows; ++row) {
+#pragma GCC unroll 2
+    for (int column = 0; column < kColumns; ++column) {
+      const Vector phase_real = hn::Set(real, phases[2 * column * stride + row - 1]);
+      const Vector phase_imaginary = hn::Set(real, phases[(2 * column + 1) * stride + row - 1]);
+#pragma GCC unroll 4
+      for (int v = 0; v < kVectors; ++v) {
+        const Vector mass = hn::Load(real, masses + row * kTile + v * kLanes);
+        Complex& sum = sums[column][v];
+        sum = {hn::MulAdd(mass, phase_real, sum.real), hn::MulAdd(mass, phase_imaginary, sum.imaginary)};
+      }
+    }
+  }
+#pragma GCC unroll 8
+  for (int i = 0; i < kColumns * kVectors; ++i) {
+    double* at = product + i / kVectors * 2 * kTile + i % kVectors * kLanes;
+    const Complex result =
+        times({hn::Load(real, at), hn::Load(real, at + kTile)}, sums[i / kVectors][i % kVectors]);
+    hn::Store(result.real, real, at);
+    hn::Store(result.imaginary, real, at + kTile);
+  }
+}
+
+/// `phases` has room for 2·kTile numbers for each row of the longest item, rounded up to 8 rows.
+void multiply_vectors(const SiteView& site, const Frequencies& frequencies, int first, double* phases) {
+  const Real real;
+  const Workspace& memory = site.memory;
+  // By frequency: the real parts at each node, and then the imaginary ones. It stays in the first-level
+  // cache.
+  HWY_ALIGN_MAX double product[kTile * 2 * kTile];
+  for (int i = 0; i < kTile * 2 * kTile; i += kLanes)
+    hn::Store(hn::Set(real, i / kTile % 2 == 0 ? 1.0 : 0.0), real, product + i);
+
+  for (int index = 0; index < site.item_count; ++index) {
+    const int first_rung = site.items[index].first_rung;
+    const Rows rows = memory.rows[index];
+    const int stride = divide_up(rows.count - 1, 8) * 8;
+    fill_phases(memory.rise + first_rung + rows.first + 1, memory.discount + first_rung + 1, rows.count - 1,
+                frequencies.period, first, phases, stride);
+    for (int m = 0; m < kTile; m += kColumns) {
+      for (int node = 0; node < kTile; node += kVectors * kLanes) {
+        multiply_block(memory.masses + first_rung * kTile + node, rows.count, phases + 2 * m * stride, stride,
+                       product + 2 * m * kTile + node);
+      }
+    }
+  }
+
+  for (int part = 0; part < 2 * kTile; ++part) {
+    for (int sum = 0; sum < kNodeSums; ++sum) {
+      Vector total = hn::Zero(real);
+      for (int node = 0; node < kTile; node += kLanes) {
+        total = hn::MulAdd(hn::Load(real, memory.weights(sum) + node),
+                           hn::Load(real, product + part * kTile + node), total);
+      }
+      memory.series[frequencies.start_of(sum) + part % 2 * frequencies.count + first + part / 2] +=
+          hn::GetLane(hn::SumOfLanes(real, total));
+    }
+  }
+}
+
+}  // namespace restock::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace restock::kernels {
+
+HWY_EXPORT(fill_poisson_masses);
+HWY_EXPORT(multiply_vectors);
+
+void fill_masses(const SiteView& site, const std::function<void(int)>& fill_other) {
+  const double latest = site.memory.nodes[kTile - 1];
+  for (int index = 0; index < site.item_count; ++index) {
+    const ItemParameters& item = site.items[index];
+    if (item.first_size == kSingleUnits && item.rate * latest < kLargestCountedMean &&
+        rungs_of(item.slots, site.floor) < kLargestCountedMean) {
+      HWY_DYNAMIC_DISPATCH(fill_poisson_masses)(site, index);
+    } else {
+      fill_other(index);
+    }
+  }
+}
+
+void multiply_tile(const SiteView& site, const Frequencies& frequencies, int first) {
+  int most_rows = 0;
+  for (int index = 0; index < site.item_count; ++index)
+    most_rows = larger<int>(most_rows, site.memory.rows[index].count);
+  HostBuffer<double> phases(std::size_t{2} * kTile * (most_rows + 8));
+  HWY_DYNAMIC_DISPATCH(multiply_vectors)(site, frequencies, first, phases.data());
+}
+
+}  // namespace restock::kernels
+#endif

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "transform/workspace.hpp"
+
+namespace restock::kernels {
+
+/// Fills in the masses of the items with single units whose laws can be built up from P(0), a vector of nodes
+/// at a time. `fill_other(item)` is called for each of the others.
+void fill_masses(const SiteView& site, const std::function<void(int)>& fill_other);
+
+/// Adds the workspace's nodes to the series, for the `kTile` frequencies from `first`. Calls for different
+/// frequencies can run side by side.
+void multiply_tile(const SiteView& site, const Frequencies& frequencies, int first);
+
+}  // namespace restock::kernels

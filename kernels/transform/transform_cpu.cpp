@@ -1,0 +1,63 @@
+#include <algorithm>
+#include <thread>
+
+#include "core/flush_denormals.hpp"
+#include "core/host_buffer.hpp"
+#include "transform/site_solver.hpp"
+#include "transform/tile_cpu.hpp"
+
+namespace restock::kernels {
+namespace {
+
+struct CpuTile {
+  const Executor& executor;
+
+  void operator()(const SiteView& site, const Frequencies& frequencies) const {
+    fill_masses(site, [&](int index) {
+      double* masses = site.memory.masses + site.items[index].first_rung * kTile;
+      for (int node = 0; node < kTile; ++node)
+        row_masses(site, index, site.memory.nodes[node], masses + node, kTile);
+    });
+    executor.for_each(frequencies.count / kTile, [&](std::size_t tile) {
+      const FlushDenormals flush;
+      multiply_tile(site, frequencies, static_cast<int>(tile) * kTile);
+    });
+  }
+};
+
+}  // namespace
+
+double team_bytes(int items, int rungs) {
+  return static_cast<double>(sizeof(double) * Workspace::size(items, rungs));
+}
+
+// Threads take whole sites if there are enough of them, and otherwise share each site's frequencies.
+void answer_sites_cpu(const SiteBatch& batch, const Executor& executor, double memory_budget,
+                      Answer* answers) {
+  constexpr std::size_t kMostSitesPerTask = 16;
+  const BatchTables tables{batch.questions,    batch.sites.data(),     batch.items.data(),
+                           batch.sizes.data(), batch.scenarios.data(), answers};
+  std::size_t size = 0;
+  for (const SiteParameters& site : batch.sites)
+    size = std::max(size, Workspace::size(site.items, site.rungs));
+
+  Executor across = executor;
+  across.threads = static_cast<int>(
+      std::clamp<double>(memory_budget / static_cast<double>(sizeof(double) * size), 1, executor.threads));
+  Executor within = executor;
+  within.threads = batch.sites.size() < static_cast<std::size_t>(executor.threads) ? executor.threads : 1;
+  const std::size_t per_task =
+      std::clamp<std::size_t>(batch.sites.size() / (8 * across.threads), 1, kMostSitesPerTask);
+  const std::thread::id caller = std::this_thread::get_id();
+  within.poll = [&] {
+    if (std::this_thread::get_id() == caller) executor.check_cancelled();
+  };
+  across.for_chunks(batch.sites.size(), per_task, [&](std::size_t, std::size_t begin, std::size_t end) {
+    const FlushDenormals flush;
+    HostBuffer<double> memory(size);
+    for (std::size_t site = begin; site < end; ++site)
+      answer_site(tables, site, memory.data(), CpuTile{within});
+  });
+}
+
+}  // namespace restock::kernels
