@@ -1,0 +1,234 @@
+// A batch goes to the GPUs in parts. Each GPU has two lanes, so that one part's copies overlap another's
+// kernel. A lane is a stream with its own buffers, and nothing is shared between lanes, so no step waits on
+// another stream.
+#include <algorithm>
+#include <cstring>
+#include <map>
+#include <mutex>
+#include <thread>
+
+#include "core/cuda_support.cuh"
+#include "transform/site_solver.hpp"
+#include "transform/tile_cuda.cuh"
+
+namespace restock::kernels {
+namespace {
+
+constexpr int kLanesPerDevice = 2;
+constexpr int kBlocksPerMultiprocessor = 2;
+/// A part fills an A100 three times over or more, and takes a card with slow doubles about a second at 1e-6.
+constexpr std::size_t kLeastSitesPerPart = 1024;
+constexpr std::size_t kMostSitesPerPart = 4096;
+
+/// A block takes a site, and then the next that no block has taken. Its answers do not depend on which block
+/// that is.
+__global__ void __launch_bounds__(Team::kSize, kBlocksPerMultiprocessor)
+    site_kernel(BatchTables batch, unsigned count, unsigned* taken, double* workspaces,
+                std::size_t workspace_size) {
+  __shared__ unsigned site;
+  while (true) {
+    Team::each(1, [&](int) { site = atomicAdd(taken, 1U); });
+    if (site >= count) return;
+    answer_site(batch, site, workspaces + blockIdx.x * workspace_size, CudaTile());
+  }
+}
+
+/// Host memory that the GPU can reach without the CPU's help. It only grows.
+class PinnedBuffer {
+ public:
+  char* reserve(std::size_t bytes) {
+    if (bytes > capacity_) {
+      data_.reset();
+      capacity_ = 0;
+      void* memory = nullptr;
+      RESTOCK_CUDA(cudaMallocHost(&memory, bytes + bytes / 4));
+      data_.reset(static_cast<char*>(memory));
+      capacity_ = bytes + bytes / 4;
+    }
+    return data_.get();
+  }
+  char* data() const { return data_.get(); }
+
+ private:
+  struct Free {
+    void operator()(char* pointer) const { static_cast<void>(cudaFreeHost(pointer)); }
+  };
+
+  std::unique_ptr<char, Free> data_;
+  std::size_t capacity_ = 0;
+};
+
+/// Consecutive sites of a batch, and the stretches of its tables that they use.
+struct BatchPart {
+  BatchPart(const SiteBatch& batch, std::size_t begin, std::size_t end)
+      : first_site(begin),
+        sites(end - begin),
+        first_item(batch.sites[begin].first_item),
+        items(batch.sites[end - 1].first_item + batch.sites[end - 1].items - first_item),
+        first_scenario(batch.sites[begin].first_scenario),
+        scenarios(batch.sites[end - 1].first_scenario + batch.sites[end - 1].scenarios - first_scenario) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const SiteParameters& site = batch.sites[i];
+      workspace_size = std::max(workspace_size, Workspace::size(site.items, site.rungs));
+      for (int j = site.first_item; j < site.first_item + site.items && !batch.sizes.empty(); ++j) {
+        const ItemParameters& item = batch.items[j];
+        if (item.first_size == kSingleUnits) continue;
+        if (sizes == 0) first_size = item.first_size;
+        sizes = item.first_size + rungs_of(item.slots, site.floor) - first_size;
+      }
+    }
+  }
+
+  std::size_t first_site;
+  std::size_t sites;
+  std::size_t first_item;
+  std::size_t items;
+  std::size_t first_scenario;
+  std::size_t scenarios;
+  std::size_t first_size = 0;
+  std::size_t sizes = 0;
+  std::size_t workspace_size = 0;
+};
+
+class Lane {
+ public:
+  explicit Lane(int device) : device_(device) {
+    RESTOCK_CUDA(cudaSetDevice(device));
+    most_blocks_ = kBlocksPerMultiprocessor * device_attribute(cudaDevAttrMultiProcessorCount, device);
+    RESTOCK_CUDA(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking));
+  }
+  Lane(const Lane&) = delete;
+  Lane& operator=(const Lane&) = delete;
+  ~Lane() {
+    abandon();
+    static_cast<void>(cudaStreamDestroy(stream_));
+  }
+
+  /// Returns at once. The part's answers reach `answers` in `finish`.
+  void start(const SiteBatch& batch, const BatchPart& part, double memory_budget, Answer* answers) {
+    RESTOCK_CUDA(cudaSetDevice(device_));
+    const std::size_t bytes = sizeof(std::uint64_t) + part.sites * sizeof(SiteParameters) +
+                              part.items * sizeof(ItemParameters) + part.sizes * sizeof(double) +
+                              part.scenarios * sizeof(Scenario);
+    char* const packed = staged_input_.reserve(bytes);
+    staged_answers_.reserve(part.scenarios * sizeof(Answer));
+    input_.resize_discarding(bytes);
+    answers_.resize_discarding(part.scenarios);
+    const double affordable = memory_budget / static_cast<double>(sizeof(double) * part.workspace_size);
+    const auto blocks = static_cast<unsigned>(
+        std::clamp<double>(affordable, 1, static_cast<double>(std::min(most_blocks_, part.sites))));
+    workspaces_.resize_discarding(blocks * part.workspace_size);
+
+    // One copy takes the counter of sites and all tables. The sites' indices then count from the part's own
+    // start.
+    std::size_t used = sizeof(std::uint64_t);
+    std::memset(packed, 0, used);
+    const auto pack = [&]<class T>(const std::vector<T>& table, std::size_t first, std::size_t count,
+                                   auto rebase) {
+      auto* target = reinterpret_cast<T*>(packed + used);
+      std::transform(table.begin() + first, table.begin() + first + count, target, rebase);
+      used += count * sizeof(T);
+      return reinterpret_cast<const T*>(input_.data() + used) - count;
+    };
+    const auto unchanged = [](auto value) { return value; };
+    BatchTables tables{};
+    tables.questions = batch.questions;
+    tables.sites = pack(batch.sites, part.first_site, part.sites, [&](SiteParameters site) {
+      site.first_item -= static_cast<int>(part.first_item);
+      site.first_scenario -= static_cast<int>(part.first_scenario);
+      return site;
+    });
+    tables.items = pack(batch.items, part.first_item, part.items, [&](ItemParameters item) {
+      if (item.first_size != kSingleUnits) item.first_size -= static_cast<int>(part.first_size);
+      return item;
+    });
+    tables.sizes = pack(batch.sizes, part.first_size, part.sizes, unchanged);
+    tables.scenarios = pack(batch.scenarios, part.first_scenario, part.scenarios, unchanged);
+    tables.answers = answers_.data();
+
+    target_ = answers + part.first_scenario;
+    RESTOCK_CUDA(cudaMemcpyAsync(input_.data(), packed, bytes, cudaMemcpyHostToDevice, stream_));
+    site_kernel<<<blocks, Team::kSize, 0, stream_>>>(tables, static_cast<unsigned>(part.sites),
+                                                     reinterpret_cast<unsigned*>(input_.data()),
+                                                     workspaces_.data(), part.workspace_size);
+    RESTOCK_CUDA(cudaGetLastError());
+    RESTOCK_CUDA(cudaMemcpyAsync(staged_answers_.data(), answers_.data(), part.scenarios * sizeof(Answer),
+                                 cudaMemcpyDeviceToHost, stream_));
+  }
+
+  /// Sleeps while it waits, because the runtime's own wait would spin on a core.
+  void finish(const Executor& executor) {
+    if (target_ == nullptr) return;
+    RESTOCK_CUDA(cudaSetDevice(device_));
+    while (cudaStreamQuery(stream_) == cudaErrorNotReady) {
+      executor.check_cancelled();
+      std::this_thread::sleep_for(std::chrono::microseconds(100));
+    }
+    RESTOCK_CUDA(cudaStreamSynchronize(stream_));
+    std::memcpy(std::exchange(target_, nullptr), staged_answers_.data(), answers_.size() * sizeof(Answer));
+  }
+
+  /// After an error or a cancellation: lets the stream end, and forgets its answers.
+  void abandon() {
+    target_ = nullptr;
+    static_cast<void>(cudaSetDevice(device_));
+    static_cast<void>(cudaStreamSynchronize(stream_));
+  }
+
+ private:
+  int device_;
+  std::size_t most_blocks_ = 0;
+  cudaStream_t stream_ = nullptr;
+  PinnedBuffer staged_input_;
+  PinnedBuffer staged_answers_;
+  DeviceBuffer<char> input_;
+  DeviceBuffer<Answer> answers_;
+  DeviceBuffer<double> workspaces_;
+  Answer* target_ = nullptr;
+};
+
+/// One for each GPU at least, if there are sites enough, and a whole number of rounds over the GPUs.
+std::size_t part_count(std::size_t sites, std::size_t devices) {
+  const std::size_t rounds =
+      std::max({std::size_t{1}, divide_up(sites, devices * kMostSitesPerPart),
+                std::min<std::size_t>(kLanesPerDevice, sites / (devices * kLeastSitesPerPart))});
+  return std::min(sites, rounds * devices);
+}
+
+}  // namespace
+
+class DeviceArena {
+ public:
+  void run(const SiteBatch& batch, const Executor& executor, double memory_budget, Answer* answers) {
+    const std::lock_guard lock(mutex_);
+    const std::size_t sites = batch.sites.size();
+    const std::size_t parts = part_count(sites, executor.devices);
+    try {
+      for (std::size_t i = 0; i < parts; ++i) {
+        const int device = *executor.device + static_cast<int>(i % executor.devices);
+        const auto key = std::pair(device, i / executor.devices % kLanesPerDevice);
+        Lane& lane = lanes_.try_emplace(key, device).first->second;
+        lane.finish(executor);
+        lane.start(batch, BatchPart(batch, sites * i / parts, sites * (i + 1) / parts),
+                   memory_budget / kLanesPerDevice, answers);
+      }
+      for (auto& [key, lane] : lanes_) lane.finish(executor);
+    } catch (...) {
+      for (auto& [key, lane] : lanes_) lane.abandon();
+      throw;
+    }
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<std::pair<int, std::size_t>, Lane> lanes_;
+};
+
+std::shared_ptr<DeviceArena> make_device_arena() { return std::make_shared<DeviceArena>(); }
+
+void answer_sites_cuda(const SiteBatch& batch, const Executor& executor, double memory_budget,
+                       DeviceArena& arena, Answer* answers) {
+  arena.run(batch, executor, memory_budget, answers);
+}
+
+}  // namespace restock::kernels
