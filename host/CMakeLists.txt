@@ -43,7 +43,7 @@ add_unit(restock_models vending
   vending/exact/ranked_states.cpp
   vending/exact/reorder_search.cpp
   vending/exact/simple_rules.cpp
-  vending/exact/solve.cpp
+  vending/exact/one_site.cpp
   vending/exact/state_curve.cpp
   vending/exact/state_space.cpp)
 add_unit(restock_models planning
