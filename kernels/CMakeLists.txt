@@ -5,25 +5,27 @@ add_library(restock_kernels STATIC
   lattice/lattice_cpu.cpp
   per/per_cpu.cpp
   simulate/walker_cpu.cpp
-  split/split_cpu.cpp)
+  split/split_cpu.cpp
+  transform/tile_cpu.cpp)
 add_unit(restock_kernels kernels
   core/executor.cpp
   core/samplers.cpp
   enumerate/enumerate_cpu.cpp
   family/family_cpu.cpp
-  simulate/simulate_cpu.cpp)
+  simulate/simulate_cpu.cpp
+  transform/transform_cpu.cpp)
 if(RESTOCK_WITH_CUDA)
   add_unit(restock_kernels kernels
     core/device_cuda.cu
     core/sums_cuda.cu
     enumerate/enumerate_cuda.cu
-    enumerate/pooled_cuda.cu
     enumerate/ranking_cuda.cu
     family/family_cuda.cu
     lattice/lattice_cuda.cu
     per/per_cuda.cu
     simulate/simulate_cuda.cu
     split/split_cuda.cu)
+  target_sources(restock_kernels PRIVATE transform/transform_cuda.cu)  # It takes as long as all the others.
 endif()
 target_include_directories(restock_kernels PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(restock_kernels PUBLIC RESTOCK_WITH_CUDA=${RESTOCK_WITH_CUDA})

@@ -6,15 +6,13 @@
 
 namespace restock::kernels {
 
-class LaunchPool;
-
 /// Where a kernel runs.
 struct Executor {
   int threads = 1;
   std::optional<int> device;   ///< The CUDA device; none for the CPU.
   std::function<void()> poll;  ///< Called between steps, on the calling thread; throws to cancel.
 
-  LaunchPool* pool = nullptr;  ///< If set, small GPU jobs share launches with other threads'.
+  int devices = 1;  ///< From `device` on, for kernels that can spread over several.
 
   void check_cancelled() const {
     if (poll) poll();

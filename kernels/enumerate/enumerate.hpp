@@ -94,13 +94,8 @@ struct StateSpace {
   std::vector<double> log_weight;     ///< By rung: log(p^k / k!), with p the item's share of the demand.
   std::vector<double> log_factorial;  ///< Up to the most demands that a state can have.
   double cap = 0;
-
-  /// The states, if none were above the cap.
-  double combinations() const {
-    double count = 1;
-    for (const Ladder& ladder : ladders) count *= ladder.rungs;
-    return count;
-  }
+  double most_states =
+      HUGE_VAL;  ///< An upper bound on the states within the cap, which sizes a GPU's buffers.
 
   StateView view() const {
     return {ladders.data(),       static_cast<int>(ladders.size()),
@@ -134,20 +129,6 @@ inline std::unique_ptr<RankedStates> enumerate(const StateSpace& space, const Ex
     if (executor.device) return enumerate_cuda(space, *executor.device);
   }
   return enumerate_cpu(space, executor);
-}
-
-inline constexpr double kMostPooledStates = 1 << 18;
-
-std::unique_ptr<ContinueSets> pooled_states_cuda(const StateSpace& space, LaunchPool& pool, int device);
-
-/// As `enumerate`, for a caller that needs only the sums.
-inline std::unique_ptr<ContinueSets> enumerate_sums(const StateSpace& space, const Executor& executor) {
-  if constexpr (kWithCuda) {
-    if (executor.device && executor.pool != nullptr && space.combinations() <= kMostPooledStates) {
-      return pooled_states_cuda(space, *executor.pool, *executor.device);
-    }
-  }
-  return enumerate(space, executor);
 }
 
 }  // namespace restock::kernels

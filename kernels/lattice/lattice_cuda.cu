@@ -1,7 +1,6 @@
 #include <utility>
 
 #include "core/cuda_support.cuh"
-#include "core/launch_pool.hpp"
 #include "lattice/lattice.hpp"
 
 namespace restock::kernels {
@@ -67,81 +66,52 @@ __global__ void __launch_bounds__(kBlockThreads)
   }
 }
 
-struct LatticeRequest {
-  int cells;
-  std::vector<NodeChains> nodes;
-  double* laws;
-
-  std::size_t size() const { return nodes.size() * kLatticeRows * cells; }
-};
-
-/// Runs the chains of one or more jobs in one launch, and keeps its buffers for the next.
-struct LatticeLane {
-  void run(const std::vector<LatticeRequest*>& requests, int device) {
-    RESTOCK_CUDA(cudaSetDevice(device));
-    const int bytes = 2 * upload(requests) * static_cast<int>(sizeof(double));
-    const int most_bytes = device_attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, device);
-    const auto blocks = static_cast<unsigned>(chains.size());
-    const TapsView table{taps.data(), term_starts.data()};
-    if (bytes <= most_bytes) {
-      RESTOCK_CUDA(cudaFuncSetAttribute(lattice_kernel<true>, cudaFuncAttributeMaxDynamicSharedMemorySize,
-                                        most_bytes));
-      lattice_kernel<true><<<blocks, kBlockThreads, bytes>>>(table, chains.data(), laws.data());
-    } else {
-      lattice_kernel<false><<<blocks, kBlockThreads>>>(table, chains.data(), laws.data());
-    }
-    RESTOCK_CUDA(cudaGetLastError());
-    std::size_t first = 0;
-    for (LatticeRequest* request : requests)
-      laws.copy_to(request->laws, std::exchange(first, first + request->size()), request->size());
-  }
-
-  /// Returns the most cells of any job.
-  int upload(const std::vector<LatticeRequest*>& requests) {
-    std::vector<Tap> all_taps;
-    std::vector<std::size_t> starts{0};
-    std::vector<Chain> all_chains;
+/// All nodes' chains, end to end.
+struct JoinedChains {
+  JoinedChains(const std::vector<NodeChains>& nodes, int cells) {
     std::size_t output = 0;
-    int most_cells = 0;
-    for (const LatticeRequest* request : requests) {
-      most_cells = larger(most_cells, request->cells);
-      for (const NodeChains& node : request->nodes) {
-        for (const TapChain* chain : {&node.spread, &node.rounded}) {
-          const bool with_moment = chain == &node.rounded;
-          all_chains.push_back({starts.size() - 1, starts.size() - 1 + chain->ends.size(), output,
-                                request->cells, with_moment});
-          for (const std::uint32_t end : chain->ends) starts.push_back(all_taps.size() + end);
-          all_taps.insert(all_taps.end(), chain->taps.begin(), chain->taps.end());
-          output += (with_moment ? 2 : 1) * request->cells;
-        }
+    for (const NodeChains& node : nodes) {
+      for (const TapChain* chain : {&node.spread, &node.rounded}) {
+        const bool with_moment = chain == &node.rounded;
+        const std::size_t first_term = term_starts.size() - 1;
+        chains.push_back({first_term, first_term + chain->ends.size(), output, cells, with_moment});
+        for (const std::uint32_t end : chain->ends) term_starts.push_back(taps.size() + end);
+        taps.insert(taps.end(), chain->taps.begin(), chain->taps.end());
+        output += (with_moment ? 2 : 1) * cells;
       }
     }
-    taps.upload(all_taps);
-    term_starts.upload(starts);
-    chains.upload(all_chains);
-    laws.resize_discarding(output);
-    return most_cells;
   }
 
-  Combiner<LatticeRequest> combiner;
-  DeviceBuffer<Tap> taps;
-  DeviceBuffer<std::size_t> term_starts;
-  DeviceBuffer<Chain> chains;
-  DeviceBuffer<double> laws;
+  std::vector<Tap> taps;
+  std::vector<std::size_t> term_starts{0};
+  std::vector<Chain> chains;
 };
 
 }  // namespace
 
 void lattice_cuda(const LatticeJob& job, const Executor& executor, double* laws) {
-  // Each block of a launch gets the shared memory of its largest job, so only small jobs travel together.
-  constexpr int kMostPooledCells = 2048;
-  LatticeRequest request{job.cells, std::vector<NodeChains>(job.nodes), laws};
-  executor.for_each(job.nodes, [&](std::size_t node) { request.nodes[node] = job.chains(node); });
-  if (executor.pool == nullptr || job.cells > kMostPooledCells)
-    return LatticeLane().run({&request}, *executor.device);
-  LatticeLane& lane = executor.pool->lane<LatticeLane>(*executor.device);
-  lane.combiner.submit(
-      request, [&](const std::vector<LatticeRequest*>& requests) { lane.run(requests, *executor.device); });
+  std::vector<NodeChains> nodes(job.nodes);
+  executor.for_each(job.nodes, [&](std::size_t node) { nodes[node] = job.chains(node); });
+  const JoinedChains joined(nodes, job.cells);
+
+  RESTOCK_CUDA(cudaSetDevice(*executor.device));
+  const DeviceBuffer<Tap> taps(joined.taps);
+  const DeviceBuffer<std::size_t> term_starts(joined.term_starts);
+  const DeviceBuffer<Chain> chains(joined.chains);
+  DeviceBuffer<double> rows(job.nodes * kLatticeRows * job.cells);
+  const TapsView table{taps.data(), term_starts.data()};
+  const auto blocks = static_cast<unsigned>(chains.size());
+  const int bytes = 2 * job.cells * static_cast<int>(sizeof(double));
+  const int most_bytes = device_attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, *executor.device);
+  if (bytes <= most_bytes) {
+    RESTOCK_CUDA(
+        cudaFuncSetAttribute(lattice_kernel<true>, cudaFuncAttributeMaxDynamicSharedMemorySize, most_bytes));
+    lattice_kernel<true><<<blocks, kBlockThreads, bytes>>>(table, chains.data(), rows.data());
+  } else {
+    lattice_kernel<false><<<blocks, kBlockThreads>>>(table, chains.data(), rows.data());
+  }
+  RESTOCK_CUDA(cudaGetLastError());
+  rows.copy_to(laws, 0, rows.size());
 }
 
 }  // namespace restock::kernels

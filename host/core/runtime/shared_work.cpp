@@ -4,6 +4,14 @@ namespace restock {
 
 std::shared_ptr<SharedWork> make_shared_work() { return std::make_shared<SharedWork>(); }
 
+kernels::DeviceArena& SharedWork::device_arena() {
+  const std::lock_guard lock(mutex_);
+  if constexpr (kernels::kWithCuda) {
+    if (!arena_) arena_ = kernels::make_device_arena();
+  }
+  return *arena_;
+}
+
 std::shared_ptr<const void> SharedWork::find(const std::string& key) {
   const std::lock_guard lock(mutex_);
   const auto found = index_.find(key);

@@ -6,8 +6,8 @@
 #include <string>
 #include <unordered_map>
 
-#include "core/launch_pool.hpp"
 #include "restock/context.hpp"
+#include "transform/transform.hpp"
 
 namespace restock {
 
@@ -23,7 +23,8 @@ class SharedWork {
     return value;
   }
 
-  kernels::LaunchPool launches;
+  /// Only in a build with CUDA.
+  kernels::DeviceArena& device_arena();
 
  private:
   struct Entry {
@@ -39,6 +40,7 @@ class SharedWork {
   std::list<Entry> entries_;  ///< The most recently used first.
   std::unordered_map<std::string_view, std::list<Entry>::iterator> index_;
   std::size_t bytes_ = 0;
+  std::shared_ptr<kernels::DeviceArena> arena_;
 };
 
 }  // namespace restock

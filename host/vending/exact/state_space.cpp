@@ -94,7 +94,7 @@ std::array<Group, 2> halve(Group group) {
 }
 
 kernels::StateSpace tabulate(const Group& group, double span) {
-  kernels::StateSpace space{.cap = span};
+  kernels::StateSpace space{.cap = span, .most_states = count_states(group, span)};
   const auto totals = static_cast<int>(demand_totals(group));
   for (int n = 0; n < totals; ++n) space.log_factorial.push_back(numerics::log_factorial(n));
   const double rate = rate_of(group);
@@ -165,8 +165,6 @@ void StatePlan::cut_endless_items(const Model& model) {
 }
 
 double StatePlan::customer_rate() const { return rate_of(rungs_); }
-
-double StatePlan::combinations() const { return combinations_of(rungs_); }
 
 bool StatePlan::lists_all(double span) const {
   return !omits_items_ && std::none_of(rungs_.begin(), rungs_.end(), [&](const Rungs& rungs) {

@@ -26,7 +26,6 @@ class StatePlan {
   const std::vector<Rungs>& rungs() const { return rungs_; }
   double span() const { return span_; }
   double customer_rate() const;
-  double combinations() const;  ///< The states, if none were above the cap.
 
   /// Whether the states whose ĝ rises by at most `span` are all listed.
   bool lists_all(double span) const;
