@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/poisson.hpp"
 #include "core/remedies.hpp"
 #include "demand/poisson_law.hpp"
 #include "newsvendor/moments.hpp"
@@ -101,7 +102,7 @@ struct Pool {
 /// The least supply at which one more unit no longer pays, summed over the periods from `first` to `last`.
 std::int64_t best_supply(const PlanInputs& inputs, const std::vector<double>& demand, std::size_t first,
                          std::size_t last) {
-  const auto enough = static_cast<std::int64_t>(numerics::poisson_reach(demand[last]));
+  const auto enough = static_cast<std::int64_t>(kernels::poisson_reach(demand[last]));
   return count_leading(enough, [&](std::int64_t supply) {
     double slope = 0;
     double weight = 1;

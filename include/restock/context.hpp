@@ -15,9 +15,9 @@ enum class Backend { kAuto, kCpu, kCuda };
 inline constexpr std::uint32_t kMostStreams = 1U << 30;
 
 /// Lets calls on any threads share what they have in common: lattices, which do not depend on the visit cost,
-/// and GPU launches. On the CPU it never changes a result.
+/// and the GPUs' streams and buffers. It never changes a result.
 class SharedWork;
-/// An empty store, for `Context::shared`. It keeps up to 32 MB.
+/// An empty store, for `Context::shared`. It keeps up to 32 MB of lattices.
 RESTOCK_API std::shared_ptr<SharedWork> make_shared_work();
 
 /// How a call runs. Results never depend on `threads`, to the byte.
@@ -36,6 +36,11 @@ struct Context {
   /// Called now and then on the calling thread, with the share done if that is known.
   /// Return false to make the call throw `Cancelled`.
   std::function<bool(std::optional<double>)> progress;
+
+  int devices = 0;  ///< How many GPUs a batch may use, from `device` on. 0: all of them.
+  /// Set by `divide_context`. A job that would fit this but not its share of it throws `LimitError`, and can
+  /// be run again alone; it never takes another method, whose last digits would differ.
+  std::size_t whole_memory_budget = 0;
 };
 
 /// Tells the context's `progress`, if it has one, and throws `Cancelled` if that asks to stop.

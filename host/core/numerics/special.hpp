@@ -1,7 +1,6 @@
 // Special functions and one-dimensional searches, on Boost.Math.
 #pragma once
 
-#include <cmath>
 #include <functional>
 
 namespace restock::numerics {
@@ -12,9 +11,6 @@ double poisson_at_least(double level, double mean);
 double poisson_below(double level, double mean);
 /// E(D − level)⁺, likewise.
 double poisson_shortage(double level, double mean);
-/// A level that Poisson demand exceeds with a chance below 1e-26, by Bernstein's inequality
-/// log P(D ≥ mean + x) ≤ −x² / (2·mean + 2x/3), at x = 12·√mean + 40.
-inline double poisson_reach(double mean) { return mean + 12 * std::sqrt(mean) + 40; }
 
 double poisson_mass(double count, double mean);
 double log_factorial(double count);

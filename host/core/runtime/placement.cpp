@@ -6,6 +6,8 @@
 #include <atomic>
 #include <mutex>
 #include <thread>
+#include <utility>
+#include <vector>
 
 #include "core/device.hpp"
 #include "core/host_device.hpp"
@@ -13,7 +15,6 @@
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/resources.hpp"
-#include "runtime/shared_work.hpp"
 
 namespace restock::runtime {
 namespace {
@@ -25,17 +26,23 @@ constexpr double kShareOfMemory = 0.8;
 constexpr int kMostThreads = 4096;
 
 double device_budget(const Context& context) {
+  constexpr double kShareOfFreeBytes = 0.95;
   double budget = 0;
   if constexpr (kernels::kWithCuda)
-    budget = 0.95 * static_cast<double>(kernels::cuda_free_bytes(context.device));
+    budget = kShareOfFreeBytes * static_cast<double>(kernels::cuda_free_bytes(context.device));
   return context.memory_budget > 0 ? std::min(budget, static_cast<double>(context.memory_budget)) : budget;
+}
+
+Context undivided(Context context) {
+  if (context.whole_memory_budget > 0) context.memory_budget = std::exchange(context.whole_memory_budget, 0);
+  return context;
 }
 
 bool takes_gpu(const Context& context, const Demands& demands) {
   if (context.backend != Backend::kAuto) return context.backend == Backend::kCuda;
   std::string reason;
   return demands.cpu_seconds >= kLeastSecondsForGpu && context.device < count_gpus(reason) &&
-         demands.device_bytes <= device_budget(context);
+         demands.device_bytes <= device_budget(undivided(context));
 }
 
 }  // namespace
@@ -50,13 +57,24 @@ double memory_budget_on(const Context& context, const kernels::Executor& executo
   return executor.device ? std::min(memory_budget(context), device_budget(context)) : memory_budget(context);
 }
 
+std::size_t whole_budget(const Context& context) {
+  return context.whole_memory_budget > 0 ? context.whole_memory_budget
+                                         : static_cast<std::size_t>(memory_budget(context));
+}
+
 std::optional<std::string> shortfall(const Context& context, const Demands& demands) {
   const bool on_gpu = takes_gpu(context, demands);
   const double needed = on_gpu ? demands.device_bytes : demands.host_bytes;
-  const double budget = on_gpu ? device_budget(context) : memory_budget(context);
-  if (needed <= budget) return std::nullopt;
+  const auto budget_of = [&](const Context& own) { return on_gpu ? device_budget(own) : memory_budget(own); };
+  if (needed <= budget_of(context)) return std::nullopt;
+  const double whole = budget_of(undivided(context));
+  if (needed <= whole) {
+    throw ShareTooSmall(
+        fmt::format("the job needs about {}, which is more than its share of the memory while others run",
+                    text::format_bytes(needed)));
+  }
   return fmt::format("needs about {} of {} memory, and the budget is {}", text::format_bytes(needed),
-                     on_gpu ? "device" : "host", text::format_bytes(budget));
+                     on_gpu ? "device" : "host", text::format_bytes(whole));
 }
 
 kernels::Executor place_on_cpu(const Context& context) {
@@ -68,18 +86,36 @@ kernels::Executor place_on_cpu(const Context& context) {
 kernels::Executor place(const Context& context, const Demands& demands) {
   kernels::Executor executor = place_on_cpu(context);
   if (takes_gpu(context, demands)) executor.device = context.device;
-  if (context.shared) executor.pool = &context.shared->launches;
   return executor;
 }
 
-void for_each_scenario(const Context& context, std::size_t count,
-                       const std::function<void(std::size_t, const Context&)>& scenario) {
-  const std::size_t side_by_side =
-      std::min<std::size_t>(thread_count(context), std::max<std::size_t>(count, 1));
+kernels::Executor place_on_gpus(const Context& context) {
+  kernels::Executor executor = place_on_cpu(context);
+  executor.device = context.device;
+  executor.devices = gpu_count() - context.device;
+  if (context.devices > 0) executor.devices = std::min(executor.devices, context.devices);
+  return executor;
+}
+
+void for_each_scenario(const Context& context, std::size_t count, const Scenario& scenario,
+                       const std::function<void(std::size_t, const InputError&)>& on_error) {
+  const auto run_alone = [&](std::size_t i) {
+    try {
+      scenario(i, context);
+    } catch (const InputError& error) {
+      on_error(i, error);
+    }
+  };
+  if (count <= 1) {
+    if (count == 1) run_alone(0);
+    return;
+  }
+
   const auto caller = std::this_thread::get_id();
   std::atomic<std::size_t> done = 0;
   std::atomic<bool> cancelled = false;
-  Context own = divide_context(context, static_cast<int>(side_by_side));
+  Context own =
+      divide_context(context, static_cast<int>(std::min<std::size_t>(thread_count(context), count)));
   own.progress = [&](std::optional<double>) {
     if (context.progress && std::this_thread::get_id() == caller &&
         !context.progress(static_cast<double>(done) / static_cast<double>(count))) {
@@ -87,21 +123,36 @@ void for_each_scenario(const Context& context, std::size_t count,
     }
     return !cancelled;
   };
-  std::mutex mutex;
-  std::atomic<std::size_t> first_failed = count;
-  std::exception_ptr failure;
+
+  std::vector<char> needs_room(count, 0);
   kernels::Executor{thread_count(context)}.for_each(count, [&](std::size_t i) {
     report_progress(own, std::nullopt);
     try {
-      if (i < first_failed) scenario(i, own);
-    } catch (const InputError&) {
-      const std::lock_guard lock(mutex);
-      if (i < first_failed) {
-        first_failed = i;
-        failure = std::current_exception();
-      }
+      scenario(i, own);
+    } catch (const ShareTooSmall&) {
+      needs_room[i] = 1;
+    } catch (const InputError& error) {
+      on_error(i, error);
     }
     ++done;
+  });
+  for (std::size_t i = 0; i < count; ++i) {
+    if (needs_room[i] != 0) run_alone(i);
+  }
+}
+
+void for_each_scenario(const Context& context, std::size_t count, const Scenario& scenario) {
+  std::mutex mutex;
+  std::atomic<std::size_t> first_failed = count;
+  std::exception_ptr failure;
+  const auto unless_after_failure = [&](std::size_t i, const Context& own) {
+    if (i < first_failed) scenario(i, own);
+  };
+  for_each_scenario(context, count, unless_after_failure, [&](std::size_t i, const InputError&) {
+    const std::lock_guard lock(mutex);
+    if (i > first_failed) return;
+    first_failed = i;
+    failure = std::current_exception();
   });
   if (failure) std::rethrow_exception(failure);
 }
@@ -128,6 +179,8 @@ void check_context(const Context& context) {
   }
   if (context.device < 0)
     throw InputError(fmt::format("device must not be negative, but is {}", context.device));
+  if (context.devices < 0)
+    throw InputError(fmt::format("devices must not be negative, but is {}", context.devices));
   if (context.stream >= kMostStreams)
     throw InputError(fmt::format("the stream must be below {}", kMostStreams));
   if (context.backend != Backend::kCuda) return;
@@ -146,6 +199,7 @@ void check_context(const Context& context) {
 Context divide_context(Context context, int parts) {
   runtime::require_between("the number of parts", parts, 1, 1e9);
   if (parts == 1) return context;
+  context.whole_memory_budget = runtime::whole_budget(context);
   double budget = memory_budget(context);
   if (context.backend == Backend::kCuda) budget = std::min(budget, runtime::device_budget(context));
   context.memory_budget = static_cast<std::size_t>(std::max(1.0, budget / parts));

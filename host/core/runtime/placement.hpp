@@ -24,11 +24,23 @@ double memory_budget_on(const Context& context, const kernels::Executor& executo
 /// The number of usable GPUs. With none, `reason` says why.
 int count_gpus(std::string& reason);
 
-/// Why the job fits nowhere that the context allows; nothing if it fits.
+/// The budget before `divide_context`. Choices of method rest on it, so that they do not depend on the
+/// threads.
+std::size_t whole_budget(const Context& context);
+
+/// The job fits the whole budget, but not the share that it has while others run.
+class ShareTooSmall : public LimitError {
+ public:
+  using LimitError::LimitError;
+};
+
+/// Why the job fits nowhere that the context allows; nothing if it fits. It may throw `ShareTooSmall`.
 std::optional<std::string> shortfall(const Context& context, const Demands& demands);
 
 kernels::Executor place(const Context& context, const Demands& demands);
 kernels::Executor place_on_cpu(const Context& context);
+/// On all the GPUs that the context allows. It has been checked, and asks for CUDA.
+kernels::Executor place_on_gpus(const Context& context);
 
 inline Backend backend_of(const kernels::Executor& executor) {
   return executor.device ? Backend::kCuda : Backend::kCpu;
@@ -36,9 +48,15 @@ inline Backend backend_of(const kernels::Executor& executor) {
 
 inline kernels::Stream stream_of(const Context& context) { return {context.seed, context.stream}; }
 
-/// Runs independent scenarios side by side, each with its own share of the context.
-/// If some throw `InputError`, the first one's is thrown.
-void for_each_scenario(const Context& context, std::size_t count,
-                       const std::function<void(std::size_t, const Context&)>& scenario);
+using Scenario = std::function<void(std::size_t, const Context&)>;
+
+/// Runs independent scenarios side by side, each with its own share of the context. One that needs more
+/// memory than that is run again at the end, alone. `on_error` gets each `InputError` while it is being
+/// handled, from any thread.
+void for_each_scenario(const Context& context, std::size_t count, const Scenario& scenario,
+                       const std::function<void(std::size_t, const InputError&)>& on_error);
+
+/// The same, but the first scenario's error is thrown.
+void for_each_scenario(const Context& context, std::size_t count, const Scenario& scenario);
 
 }  // namespace restock::runtime
