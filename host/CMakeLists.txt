@@ -35,15 +35,19 @@ add_unit(restock_models vending
   vending/resolve.cpp
   vending/survival.cpp
   vending/trial.cpp
+  vending/exact/evaluate.cpp
   vending/exact/lattice_curve.cpp
   vending/exact/linear_program.cpp
   vending/exact/method_choice.cpp
   vending/exact/occupation.cpp
+  vending/exact/one_site.cpp
   vending/exact/optimum.cpp
   vending/exact/ranked_states.cpp
   vending/exact/reorder_search.cpp
+  vending/exact/requests.cpp
   vending/exact/simple_rules.cpp
-  vending/exact/one_site.cpp
+  vending/exact/site_batch.cpp
+  vending/exact/solve.cpp
   vending/exact/state_curve.cpp
   vending/exact/state_space.cpp)
 add_unit(restock_models planning

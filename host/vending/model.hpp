@@ -8,13 +8,13 @@
 #include "core/expect.hpp"
 #include "demand/demand_law.hpp"
 #include "restock/site.hpp"
+#include "transform/transform.hpp"
 
 namespace restock::vending {
 
 inline constexpr int kNoLimit = std::numeric_limits<int>::max();
 
-/// ĝ within this share of a threshold counts as equal to it, and so continues, whatever the order of the sum.
-inline constexpr double kTie = 1e-12;
+using kernels::kTie;
 
 inline double with_ties(double threshold) { return threshold * (1 + kTie); }
 

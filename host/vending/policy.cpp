@@ -28,7 +28,8 @@ constexpr auto kNamedMethods =
                                                         {"lattice", Method::kLattice},
                                                         {"lp", Method::kLinearProgram},
                                                         {"simulate", Method::kSimulate},
-                                                        {"closed-form", Method::kClosedForm}});
+                                                        {"closed-form", Method::kClosedForm},
+                                                        {"transform", Method::kTransform}});
 
 template <class Number>
 Number parse_number(std::string_view text, std::string_view policy, const char* wanted) {

@@ -48,9 +48,9 @@ Policy resolve(const Site& site, const Model& model, const Policy& policy, const
     case Kind::kOptimal: {
       Context on_cpu = context;
       on_cpu.backend = Backend::kCpu;
-      const Optimum optimum = find_optimum(model, best_cycle(model), {}, {}, on_cpu);
+      const Evaluation optimum = evaluate(site, policy, {}, on_cpu);
       warnings.insert(warnings.end(), optimum.provenance.warnings.begin(), optimum.provenance.warnings.end());
-      return {Kind::kTrigger, optimum.rule.threshold};
+      return optimum.policy;
     }
     case Kind::kAlphaG:
       return {Kind::kTrigger, approximate(model).alpha_g};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "restock/allocate.hpp"
+#include "restock/batch.hpp"
 #include "restock/can_order.hpp"
 #include "restock/decide.hpp"
 #include "restock/error.hpp"

@@ -19,6 +19,7 @@ enum class Method {
   kLinearProgram,  ///< Eq. 5, for `solve` on small sites. The bounds come from `kAuto`.
   kSimulate,       ///< Replication, with intervals in place of bounds; see `solve_by_simulation`.
   kClosedForm,     ///< Only in results: no states had to be summed.
+  kTransform,      ///< A Laplace transform, inverted with bounds: the quickest for all but small sites.
 };
 
 /// The method's name, such as "lattice" or "closed-form".
@@ -35,7 +36,16 @@ enum class Regime {
 
 struct SolveOptions {
   Method method = Method::kAuto;
-  double tolerance = 1e-6;  ///< The largest (upper − lower) / upper that is wanted.
+  double tolerance = 1e-6;     ///< The largest (upper − lower) / upper  that is wanted.
+  bool approximations = true;  ///< Whether `solve` also works out α_G and α_ĝ.
+  /// The same for any threshold but α*, whose bounds narrow much more slowly. By default `evaluate` holds
+  /// those to `tolerance` too, and `solve` holds the approximations' costs to 1e-3.
+  std::optional<double> threshold_tolerance;
+};
+
+struct Bounds {
+  double lower = 0;
+  double upper = 0;
 };
 
 /// A policy's long-run cost per unit of time. The true cost lies between `lower` and `upper`.
@@ -46,7 +56,8 @@ struct Cost {
   std::optional<double> cycle_length;  ///< Mean time between visits; none if there are no visits.
   /// None if they are endless, or the method does not count them.
   std::optional<std::uint64_t> continue_states;
-  std::optional<double> std_error;  ///< Only if it was simulated.
+  std::optional<double> std_error;     ///< Only if it was simulated.
+  std::optional<Bounds> cycle_bounds;  ///< On `cycle_length`; none if that is exact, or was simulated.
 };
 
 struct TriggerRule {
@@ -78,11 +89,12 @@ struct Solution {
   double a_min = 0;             ///< Eq. 21: up to this visit cost, the regime is `kAlways`.
   std::optional<double> a_max;  ///< Eq. 23; it exists only with a floor.
   Provenance provenance;
+  bool has_approximations = true;  ///< If not, `alpha_g` and `alpha_ghat` mean nothing.
 };
 
 /// The optimal rule, the paper's two approximations and the best fixed cycles.
 ///
-/// The tolerance governs the optimum. The other rules' costs come from the same pass, with their own bounds.
+/// The tolerance governs the optimum; the approximations' costs have bounds of their own.
 /// If it cannot be met, the bounds still hold, and `provenance` says so. `Method::kSimulate` runs until its
 /// 95% interval is that narrow; below 1e-5, which is out of its reach, it stops at 100,000 replications and
 /// says so.

@@ -19,9 +19,9 @@ class CostCurve {
   /// α*, by Newton's method from `start`; nothing if it lies above the cap.
   virtual std::optional<Cost> optimum(double start) = 0;
 
-  /// Works harder after a result whose relative width was `width`, an error of this `order` in the step size.
+  /// Works harder after bounds that were `excess` times too wide, an error of this `order` in the step size.
   /// False if it cannot.
-  virtual bool refine(double /*width*/, int /*order*/) { return false; }
+  virtual bool refine(double /*excess*/, int /*order*/) { return false; }
 
   virtual Backend backend() const = 0;
 };

@@ -82,7 +82,6 @@ class LatticeCurve final : public CostCurve {
   LatticeCurve(const Model& model, double cap, double tolerance, const Context& context)
       : model_(model),
         context_(context),
-        tolerance_(tolerance),
         plan_(first_plan(model, cap, tolerance)),
         executor_(runtime::place(context, lattice_demands(model, cap, tolerance))) {
     if (const auto reason = shortfall(plan_))
@@ -104,8 +103,10 @@ class LatticeCurve final : public CostCurve {
     const double lower = std::min(cost(surplus.high, time.low), cost(surplus.high, time.high));
     const double upper = std::max(cost(surplus.low, time.low), cost(surplus.low, time.high));
     const double likely_surplus = std::max(surplus.low, std::min(surplus.high, rounded(rise).surplus(rise)));
-    return {cost(likely_surplus, waiting), std::max(0.0, lower * (1 - kRounding)), upper * (1 + kRounding),
-            model_.lead_time + waiting};
+    Cost result{cost(likely_surplus, waiting), std::max(0.0, lower * (1 - kRounding)),
+                upper * (1 + kRounding), model_.lead_time + waiting};
+    result.cycle_bounds = {model_.lead_time + time.low, model_.lead_time + time.high};
+    return result;
   }
 
   std::optional<Cost> optimum(double /*start*/) override {
@@ -117,13 +118,16 @@ class LatticeCurve final : public CostCurve {
     const double upper = root(occupation_->surplus_error, [&](double rise) { return rounded(rise); });
     // Spreading a fee adds about twice the variance that rounding it hides.
     const double cost = (lower + 2 * upper) / 3;
-    return Cost{cost, lower * (1 - kRounding), upper * (1 + kRounding), rule(cost).cycle_length};
+    Cost result{cost, lower * (1 - kRounding), upper * (1 + kRounding), rule(cost).cycle_length};
+    result.cycle_bounds = {std::min(*result.cycle_length, rule(lower).cycle_bounds->lower),
+                           std::max(*result.cycle_length, rule(upper).cycle_bounds->upper)};
+    return result;
   }
 
-  bool refine(double width, int order) override {
+  bool refine(double excess, int order) override {
     const double most_work = order == 1 ? kMostWorkForThreshold : kMostWorkForOptimum;
     const double most_cells = std::min<double>(kMostCells, most_work / lattice_levels(model_, plan_.span));
-    const double growth = std::clamp(std::pow(width / (kAimedShare * tolerance_), 1.0 / order), 1.4, 32.0);
+    const double growth = std::clamp(std::pow(excess / kAimedShare, 1.0 / order), 1.4, 32.0);
     LatticePlan finer = plan_;
     while (finer.cells < growth * plan_.cells) {
       LatticePlan next = finer;
@@ -166,7 +170,8 @@ class LatticeCurve final : public CostCurve {
   }
 
   std::optional<std::string> shortfall(const LatticePlan& plan) const {
-    Context placed{.backend = backend(), .device = context_.device, .memory_budget = context_.memory_budget};
+    Context placed = context_;
+    placed.backend = backend();
     const double bytes = lattice_bytes(model_, plan, executor_, 1);
     return runtime::shortfall(placed, {0, bytes, bytes});
   }
@@ -253,7 +258,6 @@ class LatticeCurve final : public CostCurve {
 
   const Model& model_;
   const Context& context_;
-  double tolerance_;
   LatticePlan plan_;
   kernels::Executor executor_;
   std::shared_ptr<const Occupation> occupation_;

@@ -5,6 +5,7 @@
 #include "core/remedies.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
+#include "transform/transform.hpp"
 #include "vending/exact/lattice_curve.hpp"
 #include "vending/exact/state_curve.hpp"
 
@@ -21,6 +22,8 @@ constexpr double kLongestFallbackSeconds = 60;
 
 void check_options(const SolveOptions& options) {
   runtime::require_between("the tolerance", options.tolerance, 1e-15, 0.5);
+  if (options.threshold_tolerance)
+    runtime::require_between("the tolerance", *options.threshold_tolerance, 1e-15, 0.5);
   if (options.method == Method::kLinearProgram || options.method == Method::kSimulate ||
       options.method == Method::kClosedForm) {
     throw InputError(fmt::format("{} is not one of the exact methods that can be asked for here",
@@ -32,6 +35,14 @@ void check_options(const SolveOptions& options) {
 MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& options,
                            const Context& context, bool every_item)
     : model_(model), cap_(cap), tolerance_(options.tolerance), context_(context) {
+  if (options.method == Method::kTransform) {
+    throw LimitError(fmt::format("the transform method cannot bound this site: it takes up to {} levels in "
+                                 "all and {} for an item with "
+                                 "batches, within the memory budget, and neither a free visit nor a "
+                                 "threshold near the risk of the empty site",
+                                 kernels::kMostSiteRungs, kernels::kMostBatchRungs),
+                     {remedy::use(Setting::kMethod, "auto")});
+  }
   if (options.method != Method::kLattice && !model.has_batches) {
     plan_.emplace(model, cap, every_item);
     enumerate_ = plan_->enumerate_demands();
@@ -48,11 +59,6 @@ MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& o
       throw LimitError(fmt::format("the {} method {}", to_string(options.method), *reason), remedies);
     }
     order_ = {options.method};
-    return;
-  }
-  const bool shares_launches = context.backend == Backend::kCuda && context.shared;
-  if (shares_launches && enumerate_ && plan_->combinations() <= kernels::kMostPooledStates) {
-    order_ = {Method::kEnumerate};
     return;
   }
   order_ = {Method::kLattice};

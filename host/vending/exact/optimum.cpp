@@ -19,11 +19,26 @@ Optimum closed_form_optimum(const Model& model, Regime regime, const std::vector
 std::optional<Cost> refined_optimum(CostCurve& curve, double start, double tolerance) {
   while (true) {
     const std::optional<Cost> cost = curve.optimum(start);
-    if (!cost || relative_width(*cost) <= tolerance || !curve.refine(relative_width(*cost), 2)) return cost;
+    if (!cost || relative_width(*cost) <= tolerance || !curve.refine(relative_width(*cost) / tolerance, 2))
+      return cost;
   }
 }
 
-/// No rule is cheaper than the optimum, which may tighten what is known of it.
+/// Likewise for a given threshold.
+Cost refined_rule(CostCurve& curve, double threshold, double tolerance) {
+  while (true) {
+    const Cost cost = curve.rule(threshold);
+    if (relative_width(cost) <= tolerance || !curve.refine(relative_width(cost) / tolerance, 1)) return cost;
+  }
+}
+
+}  // namespace
+
+double approximations_tolerance(const SolveOptions& options) {
+  constexpr double kUsualWidth = 1e-3;
+  return options.threshold_tolerance.value_or(std::max(options.tolerance, kUsualWidth));
+}
+
 Cost at_least(Cost cost, const Cost& optimum) {
   cost.lower = std::max(cost.lower, optimum.lower);
   cost.cost_rate = std::max(cost.cost_rate, optimum.cost_rate);
@@ -31,7 +46,26 @@ Cost at_least(Cost cost, const Cost& optimum) {
   return cost;
 }
 
-}  // namespace
+bool prefers_second(const Cost& transform, const Cost& other) {
+  return relative_width(other) <= 1.5 * relative_width(transform);
+}
+
+Cost combined(const Cost& transform, const Cost& other) {
+  Cost cost = prefers_second(transform, other) ? other : transform;
+  cost.lower = std::min(cost.cost_rate, std::max(transform.lower, other.lower));
+  cost.upper = std::max(cost.cost_rate, std::min(transform.upper, other.upper));
+  return cost;
+}
+
+void unless_too_large(const std::function<void()>& step) {
+  try {
+    step();
+  } catch (const runtime::ShareTooSmall&) {
+    throw;
+  } catch (const LimitError&) {
+    return;
+  }
+}
 
 Regime regime_of(const Model& model) {
   if (model.limit_at_full) return Regime::kAlways;
@@ -40,12 +74,14 @@ Regime regime_of(const Model& model) {
                                                                            : Regime::kTrigger;
 }
 
-Solution solve_closed_forms(const Model& model) {
+Solution solve_closed_forms(const Model& model, bool with_approximations) {
   Solution solution;
   solution.fixed_cycle = best_cycle(model);
   solution.integer_cycle = best_integer_cycle(model, solution.fixed_cycle);
   solution.a_min = break_even_visit_cost(model, model.lead_time);
   solution.a_max = largest_visit_cost(model);
+  solution.has_approximations = with_approximations;
+  if (!with_approximations) return solution;
   const Approximations approximations = approximate(model);
   solution.alpha_g.threshold = approximations.alpha_g;
   solution.alpha_ghat.threshold = approximations.alpha_ghat;
@@ -98,7 +134,8 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
     result.rule = {model.has_limit ? cost->cost_rate : std::min(cost->cost_rate, cap), *cost};
     for (const double threshold : others) {
       const std::optional<Cost> extreme = extreme_threshold_cost(model, threshold);
-      result.others.push_back(at_least(extreme ? *extreme : curve->rule(threshold), *cost));
+      result.others.push_back(at_least(
+          extreme ? *extreme : refined_rule(*curve, threshold, approximations_tolerance(options)), *cost));
     }
     result.provenance = {method, curve->backend()};
     judge(*cost, options.tolerance, result.provenance);
@@ -127,9 +164,7 @@ Cost threshold_cost(Model model, double threshold, const SolveOptions& options, 
   Cost cost;
   for (const Method method : choice.order()) {
     const std::unique_ptr<CostCurve> curve = choice.make_curve(method);
-    do {
-      cost = curve->rule(threshold);
-    } while (relative_width(cost) > options.tolerance && curve->refine(relative_width(cost), 1));
+    cost = refined_rule(*curve, threshold, options.tolerance);
     provenance = {method, curve->backend()};
     if (relative_width(cost) <= options.tolerance) break;
   }

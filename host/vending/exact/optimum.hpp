@@ -1,6 +1,8 @@
 // The steps that `solve`, `evaluate` and the other commands share.
 #pragma once
 
+#include <functional>
+
 #include "vending/exact/cost_curve.hpp"
 
 namespace restock::vending {
@@ -9,7 +11,24 @@ Regime regime_of(const Model& model);
 
 /// The parts of a solution that need no sum over states: the cycles, the limits on A and the two approximate
 /// thresholds.
-Solution solve_closed_forms(const Model& model);
+Solution solve_closed_forms(const Model& model, bool with_approximations = true);
+
+/// The width at which `solve` is content with the approximations' costs. Their bounds narrow only in first
+/// order, so asking more of them would take far longer than the optimum does.
+double approximations_tolerance(const SolveOptions& options);
+
+/// No rule is cheaper than the optimum, which may tighten what is known of its cost.
+Cost at_least(Cost cost, const Cost& optimum);
+
+/// Of the transform's bounds on a cost and another method's. If both are about as wide, a state's risk is
+/// likely to equal the threshold, and the other methods' estimates allow for that.
+bool prefers_second(const Cost& transform, const Cost& other);
+
+/// What those two say together.
+Cost combined(const Cost& transform, const Cost& other);
+
+/// Runs a step that would only improve on a result, and lets it be if it is beyond a limit.
+void unless_too_large(const std::function<void()>& step);
 
 /// Below Σ λb by more than a tie, so that the empty site still calls.
 inline double highest_calling_threshold(const Model& model) { return model.empty_risk * (1 - 4 * kTie); }

@@ -1,0 +1,63 @@
+// Many sites in one call: the way to solve a fleet, and the only way in which a GPU pays for small sites.
+#pragma once
+
+#include <exception>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "restock/solve.hpp"
+
+namespace restock {
+
+/// One site's result, or the error that it alone had.
+template <class Result>
+struct Attempt {
+  std::optional<Result> result;
+  std::string error;           ///< The message; empty with a result.
+  std::exception_ptr failure;  ///< The `InputError` itself, with its kind and its remedies.
+
+  explicit operator bool() const { return result.has_value(); }
+
+  /// The result; with none, it throws the site's error.
+  const Result& value() const {
+    if (!result) std::rethrow_exception(failure);
+    return *result;
+  }
+};
+
+/// `solve` for each site, in their order. A site's bad input, or a limit that it meets, is its own error and
+/// stops no other. Bad options or a bad context throw, as do a cancellation and a fault of the machine.
+///
+/// A site's result depends on neither its neighbours nor the threads, to the byte. On the CPU it is that of
+/// `solve`. On the GPU, `Method::kAuto` takes the transform for all but the smallest sites, where `solve` may
+/// list their states. `Backend::kAuto` judges the batch as a whole, and the GPUs are those of
+/// `Context::device` and `Context::devices`.
+///
+///     for (const Attempt<Solution>& attempt : solve_many(sites, {.tolerance = 1e-3, .approximations =
+///     false})) {
+///       if (attempt) total += attempt.result->optimal.cost.cost_rate;
+///     }
+RESTOCK_API std::vector<Attempt<Solution>> solve_many(std::span<const Site> sites,
+                                                      const SolveOptions& options = {},
+                                                      const Context& context = {});
+
+/// `evaluate` for each site, on the terms of `solve_many`.
+RESTOCK_API std::vector<Attempt<Evaluation>> evaluate_many(std::span<const Site> sites, const Policy& policy,
+                                                           const SolveOptions& options = {},
+                                                           const Context& context = {});
+
+/// The same with a policy for each site. There must be as many as there are sites.
+RESTOCK_API std::vector<Attempt<Evaluation>> evaluate_many(std::span<const Site> sites,
+                                                           std::span<const Policy> policies,
+                                                           const SolveOptions& options = {},
+                                                           const Context& context = {});
+
+/// Whether `Backend::kAuto` would take the GPU for a batch of `count` sites like those of `sample`. A job
+/// that comes in several batches asks this once, and then names the back end, so that all its results come
+/// from the same one.
+RESTOCK_API bool gpu_would_pay(std::span<const Site> sample, double count, const SolveOptions& options = {},
+                               const Context& context = {});
+
+}  // namespace restock
