@@ -29,6 +29,29 @@ std::string percent(double share, int decimals) {
   return fmt::format("{:.{}f}%", std::abs(share) < 1e-12 ? 0.0 : 100 * share, decimals);
 }
 
+std::string known_figure(double value, double lower, double upper, int digits) {
+  const double error = std::max(value - lower, upper - value);
+  if (!(error > 0) || value == 0 || !std::isfinite(value)) return figure(value, digits);
+  const double last_place = std::ceil(std::log10(error));
+  const double known = std::floor(std::log10(std::abs(value))) - last_place + 1;
+  if (known >= digits && last_place <= 0) return figure(value, digits);
+  if (known < 1)
+    return std::isfinite(upper) ? figure(lower, 2) + " to " + figure(upper, 2)
+                                : figure(lower, 2) + " or more";
+  // Zeros before the point would pass for known digits, and those after it are known.
+  const int shown = static_cast<int>(std::min<double>(known, digits));
+  if (last_place > 0 || std::abs(value) < 1e-4) return fmt::format("{:.{}e}", value, shown - 1);
+  return fmt::format("{:.{}f}", value, static_cast<int>(-last_place));
+}
+
+std::string known_percent(double share, double lower, double upper, int decimals) {
+  const double error = 100 * std::max(share - lower, upper - share);
+  if (!(error > 0) || !std::isfinite(share)) return percent(share, decimals);
+  const double known = std::floor(-std::log10(error));
+  if (known < 0) return percent(lower, 0) + " to " + percent(upper, 0);
+  return percent(share, static_cast<int>(std::min<double>(known, decimals)));
+}
+
 std::string counted(double count, const std::string& noun) {
   return fmt::format("{} {}{}", figure(count, 12), noun, count == 1 ? "" : "s");
 }

@@ -12,6 +12,12 @@ namespace restock::commands {
 /// About `digits` significant digits, with no exponent for everyday sizes. Nothing is shown as a dash.
 std::string figure(std::optional<double> value, int digits = 6);
 std::string percent(double share, int decimals = 1);
+
+/// The same for a value that is only known to lie between bounds: the last digit is off by 1 at most. If not
+/// even one digit is known, these give the bounds.
+std::string known_figure(double value, double lower, double upper, int digits = 6);
+std::string known_percent(double share, double lower, double upper, int decimals = 1);
+
 /// "1 item", "2 items".
 std::string counted(double count, const std::string& noun);
 

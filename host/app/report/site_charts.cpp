@@ -38,22 +38,25 @@ plot::LineChart threshold_chart(const Site& site, const Solution& solution, cons
                                 const Evaluation* marked) {
   const bool marks = marked != nullptr && marked->policy.kind == Policy::Kind::kTrigger;
   const double best = solution.optimal.threshold;
-  const double from = std::min({0.2 * best, solution.alpha_g.threshold, marks ? marked->policy.value : best});
+  const double from = std::min({0.2 * best, solution.has_approximations ? solution.alpha_g.threshold : best,
+                                marks ? marked->policy.value : best});
   const std::vector<double> thresholds = evenly(from, std::max(2 * best, marks ? marked->policy.value : 0.0));
   plot::Series curve{"trigger rule"};
   for (const TriggerRule& rule : threshold_costs(site, thresholds, context)) {
     curve.x.push_back(rule.threshold);
     curve.y.push_back(rule.cost.cost_rate);
   }
-  plot::LineChart chart{
-      "Cost of calling when the risk passes a threshold",
-      "threshold on the risk ĝ",
-      kCostLabel,
-      {curve, level("best fixed cycle", thresholds, solution.fixed_cycle.cost_rate),
-       point("optimum " + figure(best, 4), best, solution.optimal.cost.cost_rate),
-       point("alpha-g", solution.alpha_g.threshold, solution.alpha_g.cost.cost_rate),
-       point("alpha-ghat", solution.alpha_ghat.threshold, solution.alpha_ghat.cost.cost_rate)},
-      cost_limit(solution, marked)};
+  plot::LineChart chart{"Cost of calling when the risk passes a threshold",
+                        "threshold on the risk ĝ",
+                        kCostLabel,
+                        {curve, level("best fixed cycle", thresholds, solution.fixed_cycle.cost_rate),
+                         point("optimum " + figure(best, 4), best, solution.optimal.cost.cost_rate)},
+                        cost_limit(solution, marked)};
+  if (solution.has_approximations) {
+    chart.series.push_back(point("alpha-g", solution.alpha_g.threshold, solution.alpha_g.cost.cost_rate));
+    chart.series.push_back(
+        point("alpha-ghat", solution.alpha_ghat.threshold, solution.alpha_ghat.cost.cost_rate));
+  }
   if (marks) chart.series.push_back(point("this policy", marked->policy.value, marked->cost.cost_rate));
   return chart;
 }

@@ -17,12 +17,32 @@ std::string saving(const Site& site, const Solution& solution) {
                                               figure(cycle.cycle_length, 4))
                                 : "never visiting";
   if (std::abs(saved) <= 1e-9 * cycle.cost_rate) return fmt::format("That is the same as {}.", rival);
+  const Cost& cost = solution.optimal.cost;
+  const double size = std::abs(saved);
+  const double error = std::max(cost.cost_rate - cost.lower, cost.upper - cost.cost_rate);
+  if (size <= error) return fmt::format("Within the bounds, that is the same as {}.", rival);
   return fmt::format("That {} {} ({}) against {}{}.", saved > 0 ? "saves" : "loses",
-                     figure(std::abs(saved), 4), percent(std::abs(saved) / cycle.cost_rate), rival,
-                     saved < 0 && site.floor ? ", which does not keep to the floor" : "");
+                     known_figure(size, size - error, size + error, 4),
+                     known_percent(size / cycle.cost_rate, (size - error) / cycle.cost_rate,
+                                   (size + error) / cycle.cost_rate),
+                     rival, saved < 0 && site.floor ? ", which does not keep to the floor" : "");
+}
+
+/// α* is the optimal cost, so it is known as well as that is.
+std::string optimal_threshold(const TriggerRule& rule) {
+  return known_figure(rule.threshold, rule.threshold - (rule.cost.cost_rate - rule.cost.lower),
+                      rule.threshold + (rule.cost.upper - rule.cost.cost_rate));
 }
 
 }  // namespace
+
+std::string cost_figure(const Cost& cost) { return known_figure(cost.cost_rate, cost.lower, cost.upper); }
+
+std::string cycle_figure(const Cost& cost) {
+  constexpr int kDigits = 4;
+  if (!cost.cycle_length || !cost.cycle_bounds) return figure(cost.cycle_length, kDigits);
+  return known_figure(*cost.cycle_length, cost.cycle_bounds->lower, cost.cycle_bounds->upper, kDigits);
+}
 
 std::string describe_site(const Site& site) {
   double slots = 0;
@@ -41,28 +61,37 @@ std::vector<std::string> recommendation(const Site& site, const Solution& soluti
   const std::string rule =
       solution.regime == Regime::kAlways
           ? "Call the van again as soon as it has refilled the site."
-          : fmt::format("Call the van when the site's risk exceeds {}{}.", figure(solution.optimal.threshold),
+          : fmt::format("Call the van when the site's risk exceeds {}{}.",
+                        optimal_threshold(solution.optimal),
                         site.floor ? fmt::format(", or a level falls to {}", *site.floor) : "");
   return {rule,
-          fmt::format("Expect a visit every {} and a cost of {} per unit of time.",
-                      figure(cost.cycle_length, 4), figure(cost.cost_rate)),
+          fmt::format("Expect a visit every {} and a cost of {} per unit of time.", cycle_figure(cost),
+                      cost_figure(cost)),
           saving(site, solution)};
 }
 
 TextTable comparison(const Solution& solution) {
   TextTable table{{"policy", "threshold", "time between visits", "cost rate", "over optimum"}};
-  const double best = solution.optimal.cost.cost_rate;
+  const Cost& best = solution.optimal.cost;
+  const auto over_optimum = [&](const Cost& cost) {
+    return known_percent(cost.cost_rate / best.cost_rate - 1, cost.lower / best.upper - 1,
+                         cost.upper / best.lower - 1, 2);
+  };
   const auto add_rule = [&](const char* name, const TriggerRule& rule) {
-    table.rows.push_back({name, figure(rule.threshold), figure(rule.cost.cycle_length, 4),
-                          figure(rule.cost.cost_rate), percent(rule.cost.cost_rate / best - 1, 2)});
+    table.rows.push_back({name, figure(rule.threshold), cycle_figure(rule.cost), cost_figure(rule.cost),
+                          over_optimum(rule.cost)});
   };
   const auto add_cycle = [&](const std::string& name, const FixedCycle& cycle) {
     table.rows.push_back({name + (cycle.feasible ? "" : " (too short)"), "-", figure(cycle.cycle_length, 4),
-                          figure(cycle.cost_rate), percent(cycle.cost_rate / best - 1, 2)});
+                          figure(cycle.cost_rate),
+                          over_optimum({cycle.cost_rate, cycle.cost_rate, cycle.cost_rate})});
   };
-  add_rule("optimal trigger", solution.optimal);
-  add_rule("approximation alpha-g", solution.alpha_g);
-  add_rule("approximation alpha-ghat", solution.alpha_ghat);
+  table.rows.push_back({"optimal trigger", optimal_threshold(solution.optimal), cycle_figure(best),
+                        cost_figure(best), percent(best.cost_rate / best.cost_rate - 1, 2)});
+  if (solution.has_approximations) {
+    add_rule("approximation alpha-g", solution.alpha_g);
+    add_rule("approximation alpha-ghat", solution.alpha_ghat);
+  }
   add_cycle("best fixed cycle", solution.fixed_cycle);
   add_cycle("best whole-number cycle", solution.integer_cycle);
   return table;

@@ -10,6 +10,10 @@ inline constexpr const char* kRiskExplained =
     "The risk (ĝ) is the cost of lost sales per unit of time that the site can expect one lead time from "
     "now.";
 
+/// A cost rate and the time between visits, to the digits that their bounds allow.
+std::string cost_figure(const Cost& cost);
+std::string cycle_figure(const Cost& cost);
+
 std::string describe_site(const Site& site);
 
 /// What to do and what it saves, a sentence each.
