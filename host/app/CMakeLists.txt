@@ -6,6 +6,7 @@ add_unit(restock_app commands
   commands/can_order_command.cpp
   commands/catalogue.cpp
   commands/command.cpp
+  commands/fields.cpp
   commands/game_command.cpp
   commands/info_command.cpp
   commands/log_arguments.cpp

@@ -149,7 +149,8 @@ Parameters common_parameters() {
        "auto",
        {},
        names_of(kBackends)},
-      {"device", Type::kInteger, "N", "the GPU to use, from 0 (default: 0)"},
+      {"device", Type::kInteger, "N",
+       "the one GPU to use, from 0 (default: 0, and all for a batch of sites)"},
       {"threads", Type::kInteger, "N", "CPU threads (default: all that this process may use)"},
       {"memory", Type::kSize, "SIZE",
        "memory budget, such as 2G (default: 80% of what this process may use)"},
@@ -164,7 +165,8 @@ Context context_from(const Arguments& arguments) {
           .threads = arguments.optional_integer("threads").value_or(0),
           .seed = static_cast<std::uint64_t>(arguments.count("seed")),
           .stream = static_cast<std::uint32_t>(std::min<std::int64_t>(arguments.count("stream"), UINT32_MAX)),
-          .memory_budget = arguments.has("memory") ? parse_bytes(arguments.text("memory")) : 0};
+          .memory_budget = arguments.has("memory") ? parse_bytes(arguments.text("memory")) : 0,
+          .devices = arguments.has("device") ? 1 : 0};
 }
 
 Report run(const Command& command, const Arguments& arguments, const Context& context) {

@@ -6,6 +6,7 @@
 
 #include "commands/arguments.hpp"
 #include "commands/remedies.hpp"
+#include "commands/site_job.hpp"
 #include "restock/estimate.hpp"
 
 namespace restock::commands {
@@ -39,6 +40,7 @@ struct Command {
   Parameters parameters;
   Report (*compute)(const Arguments&, const Context&);
   std::string example;
+  SiteSteps steps{};  ///< If it has them, a sweep runs it in batches.
 };
 
 /// Back end, threads, seed, memory, --json, --out and --plot.

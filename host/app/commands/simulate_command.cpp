@@ -138,7 +138,7 @@ Report compute_heatmap(const Arguments& given, const Context& context) {
   for (const NamedAxis* axis : {&x, &y}) arguments.set(axis->name, 1.0);
   Report report;
   CostMapOptions options{parse_policy(arguments.text("policy")), parse_policy(arguments.text("baseline")),
-                         options_from(arguments)};
+                         evaluation_options_from(arguments)};
   if (simulates(arguments)) options.simulated = simulate_options_from(arguments);
   const CostMap map = map_cost_ratio(site_from(arguments, report.warnings), x.axis, y.axis, options, context);
   report.backend = map.backend;

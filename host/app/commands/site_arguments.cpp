@@ -103,7 +103,7 @@ Site site_from(const Arguments& arguments, std::vector<Item> items) {
 }
 
 Parameters exact_parameters(const Texts& more_methods) {
-  Texts methods{"auto", "enumerate", "split", "lattice"};
+  Texts methods{"auto", "enumerate", "split", "lattice", "transform"};
   methods.insert(methods.end(), more_methods.begin(), more_methods.end());
   return {
       {"method",
@@ -119,7 +119,20 @@ Parameters exact_parameters(const Texts& more_methods) {
 }
 
 SolveOptions options_from(const Arguments& arguments) {
-  return {parse_method(arguments.text("method")), arguments.number("tolerance")};
+  SolveOptions options{parse_method(arguments.text("method")), arguments.number("tolerance")};
+  options.approximations = !(arguments.accepts("no-approximations") && arguments.flag("no-approximations"));
+  return options;
+}
+
+SolveOptions evaluation_options_from(const Arguments& arguments) {
+  SolveOptions options = options_from(arguments);
+  if (!arguments.given("tolerance")) options.threshold_tolerance = kDefaultThresholdTolerance;
+  return options;
+}
+
+Parameter no_approximations_parameter() {
+  return {"no-approximations", Type::kFlag, "",
+          "skip alpha-g and alpha-ghat, which take most of the time at 1e-3"};
 }
 
 Parameters replication_parameters(const char* estimator) {

@@ -32,6 +32,13 @@ Parameter report_parameter();
 Parameters exact_parameters(const Texts& more_methods = {});
 SolveOptions options_from(const Arguments& arguments);
 
+/// With no --tolerance, a threshold other than α* is held to this: each further digit costs ten times the
+/// work.
+inline constexpr double kDefaultThresholdTolerance = 1e-4;
+SolveOptions evaluation_options_from(const Arguments& arguments);
+
+Parameter no_approximations_parameter();
+
 /// --replications, --precision and --estimator.
 Parameters replication_parameters(const char* estimator);
 SimulateOptions simulate_options_from(const Arguments& arguments);

@@ -14,34 +14,82 @@ namespace {
 
 using Type = Parameter::Type;
 
-void add_cost(Json& json, const Cost& cost) {
-  json["cost_rate"] = cost.cost_rate;
-  json["lower"] = cost.lower;
-  json["upper"] = cost.upper;
-  json["cycle_length"] = or_null(cost.cycle_length);
+void write_cost(std::string_view group, const Cost& cost, Fields& fields) {
+  fields.put(group, "cost_rate", cost.cost_rate);
+  fields.put(group, "lower", cost.lower);
+  fields.put(group, "upper", cost.upper);
+  fields.put(group, "cycle_length", cell_or_null(cost.cycle_length));
 }
 
-Json rule_json(const TriggerRule& rule) {
-  Json json;
-  json["threshold"] = rule.threshold;
-  add_cost(json, rule.cost);
-  json["std_error"] = or_null(rule.cost.std_error);
-  return json;
+/// A length that is exact is its own bounds, and a simulated one has none.
+void write_cycle_bounds(std::string_view group, const Cost& cost, Fields& fields) {
+  const std::optional<double> exact = cost.std_error ? std::nullopt : cost.cycle_length;
+  fields.put(group, "cycle_lower", cost.cycle_bounds ? cost.cycle_bounds->lower : cell_or_null(exact));
+  fields.put(group, "cycle_upper", cost.cycle_bounds ? cost.cycle_bounds->upper : cell_or_null(exact));
 }
 
-Json cycle_json(const FixedCycle& cycle) {
-  Json json;
-  json["cycle_length"] = or_null(cycle.cycle_length);
-  json["cost_rate"] = cycle.cost_rate;
-  json["feasible"] = cycle.feasible;
-  return json;
+void write_rule(std::string_view group, const TriggerRule& rule, Fields& fields) {
+  fields.put(group, "threshold", rule.threshold);
+  write_cost(group, rule.cost, fields);
+  fields.put(group, "std_error", cell_or_null(rule.cost.std_error));
 }
 
-void add_provenance(Report& report, const Provenance& provenance) {
-  report.result["method"] = to_string(provenance.method);
-  report.result["tolerance_met"] = provenance.tolerance_met;
-  report.backend = provenance.backend;
-  report.warn(provenance.warnings);
+void write_cycle(std::string_view group, const FixedCycle& cycle, Fields& fields) {
+  fields.put(group, "cycle_length", cell_or_null(cycle.cycle_length));
+  fields.put(group, "cost_rate", cycle.cost_rate);
+  fields.put(group, "feasible", cycle.feasible);
+}
+
+void write_provenance(const Provenance& provenance, Fields& fields) {
+  fields.put("", "method", to_string(provenance.method));
+  fields.put("", "tolerance_met", provenance.tolerance_met);
+}
+
+void write_solution(const Site& /*site*/, const Solution& solution, Fields& fields) {
+  write_provenance(solution.provenance, fields);
+  write_rule("optimal", solution.optimal, fields);
+  fields.put("optimal", "regime", name_of(kRegimes, solution.regime));
+  fields.put("optimal", "continue_states", cell_or_null(solution.optimal.cost.continue_states));
+  if (solution.has_approximations) {
+    write_rule("alpha_G", solution.alpha_g, fields);
+    write_rule("alpha_ghat", solution.alpha_ghat, fields);
+  } else {
+    fields.leave_out("alpha_G");
+    fields.leave_out("alpha_ghat");
+  }
+  write_cycle("fixed_cycle", solution.fixed_cycle, fields);
+  write_cycle("integer_cycle", solution.integer_cycle, fields);
+  fields.put("", "a_min", solution.a_min);
+  fields.put("", "a_max", cell_or_null(solution.a_max));
+  write_cycle_bounds("optimal", solution.optimal.cost, fields);
+}
+
+void write_evaluation(const Evaluation& evaluation, Fields& fields) {
+  fields.put("", "policy", to_string(evaluation.policy));
+  write_cost("", evaluation.cost, fields);
+  fields.put("", "feasible", evaluation.feasible);
+  write_provenance(evaluation.provenance, fields);
+  write_cycle_bounds("", evaluation.cost, fields);
+}
+
+std::optional<SiteJob> prepare_solve(const Arguments& arguments, const Context& /*context*/) {
+  if (simulates(arguments)) return std::nullopt;
+  SiteJob job;
+  job.site = site_from(arguments, job.warnings);
+  job.options = options_from(arguments);
+  return job;
+}
+
+SiteJob evaluation_job(const Arguments& arguments) {
+  SiteJob job;
+  job.policy = parse_policy(arguments.text("policy"));
+  job.site = site_from(arguments, job.warnings);
+  job.options = evaluation_options_from(arguments);
+  return job;
+}
+
+std::optional<SiteJob> prepare_evaluate(const Arguments& arguments, const Context& /*context*/) {
+  return evaluation_job(arguments);
 }
 
 void write_states(const Site& site, const std::string& path, const Context& context, Texts& warnings) {
@@ -65,22 +113,16 @@ void write_states(const Site& site, const std::string& path, const Context& cont
 Report compute_solve(const Arguments& arguments, const Context& context) {
   Report report;
   const auto site = std::make_shared<const Site>(site_from(arguments, report.warnings));
-  const Solution solution = simulates(arguments)
-                                ? solve_by_simulation(*site, simulate_options_from(arguments), context)
-                                : solve(*site, options_from(arguments), context);
+  Solution solution = simulates(arguments)
+                          ? solve_by_simulation(*site, simulate_options_from(arguments), context)
+                          : solve(*site, options_from(arguments), context);
+  if (arguments.flag("no-approximations")) solution.has_approximations = false;
   if (arguments.has("states")) write_states(*site, arguments.text("states"), context, report.warnings);
 
-  add_provenance(report, solution.provenance);
-  Json optimal = rule_json(solution.optimal);
-  optimal["regime"] = name_of(kRegimes, solution.regime);
-  optimal["continue_states"] = or_null(solution.optimal.cost.continue_states);
-  report.result["optimal"] = std::move(optimal);
-  report.result["alpha_G"] = rule_json(solution.alpha_g);
-  report.result["alpha_ghat"] = rule_json(solution.alpha_ghat);
-  report.result["fixed_cycle"] = cycle_json(solution.fixed_cycle);
-  report.result["integer_cycle"] = cycle_json(solution.integer_cycle);
-  report.result["a_min"] = solution.a_min;
-  report.result["a_max"] = or_null(solution.a_max);
+  JsonFields fields(report.result);
+  write_solution(*site, solution, fields);
+  report.backend = solution.provenance.backend;
+  report.warn(solution.provenance.warnings);
   report.text = [=] {
     return fmt::format("{}\n\n{}\n\n{}\n{}\n{}\n", describe_site(*site),
                        fmt::join(recommendation(*site, solution), "\n"), comparison(solution).text(),
@@ -94,19 +136,18 @@ Report compute_solve(const Arguments& arguments, const Context& context) {
 }
 
 Report compute_evaluate(const Arguments& arguments, const Context& context) {
-  Report report;
-  const Policy policy = parse_policy(arguments.text("policy"));
-  const auto site = std::make_shared<const Site>(site_from(arguments, report.warnings));
-  const Evaluation evaluation = evaluate(*site, policy, options_from(arguments), context);
-  report.result["policy"] = to_string(evaluation.policy);
-  add_cost(report.result, evaluation.cost);
-  report.result["feasible"] = evaluation.feasible;
-  add_provenance(report, evaluation.provenance);
+  SiteJob job = evaluation_job(arguments);
+  const auto site = std::make_shared<const Site>(std::move(job.site));
+  const Evaluation evaluation = evaluate(*site, *job.policy, job.options, context);
+  Report report{.backend = evaluation.provenance.backend, .warnings = job.warnings};
+  report.warn(evaluation.provenance.warnings);
+  JsonFields fields(report.result);
+  write_evaluation(evaluation, fields);
   report.text = [=] {
     const Cost& cost = evaluation.cost;
     return fmt::format("{}\n\n{}: that costs {} per unit of time, with {}.\n{}\n", describe_site(*site),
-                       describe_policy(evaluation.policy), figure(cost.cost_rate),
-                       cost.cycle_length ? "a visit every " + figure(cost.cycle_length, 4) : "no visits",
+                       describe_policy(evaluation.policy), cost_figure(cost),
+                       cost.cycle_length ? "a visit every " + cycle_figure(cost) : "no visits",
                        describe_bounds(cost, evaluation.provenance));
   };
   report.plot = [=, &context] {
@@ -118,21 +159,28 @@ Report compute_evaluate(const Arguments& arguments, const Context& context) {
 }  // namespace
 
 Command solve_command() {
-  return {"solve", "Find when to call the van, what that costs, and what it saves against a fixed cycle",
+  return {"solve",
+          "Find when to call the van, what that costs, and what it saves against a fixed cycle",
           site_parameters() + exact_parameters({"lp", "simulate"}) + replication_parameters("conditional") +
-              Parameters{{"states", Type::kOutput, "FILE.csv",
+              Parameters{no_approximations_parameter(),
+                         {"states", Type::kOutput, "FILE.csv",
                           "write the stock levels at which to wait, ranked by risk"},
                          report_parameter()} +
               common_parameters(),
-          compute_solve, "solve examples/paper.csv --fixed-cost 10 --lead-time 1"};
+          compute_solve,
+          "solve examples/paper.csv --fixed-cost 10 --lead-time 1",
+          {.prepare = prepare_solve, .write_solution = write_solution}};
 }
 
 Command evaluate_command() {
-  return {"evaluate", "Work out the exact cost of a given policy",
+  return {"evaluate",
+          "Work out the exact cost of a given policy",
           site_parameters() +
               Parameters{{"policy", Type::kText, "P", kPolicyHelp, {}, Parameter::Need::kRequired}} +
               exact_parameters() + common_parameters(),
-          compute_evaluate, "evaluate examples/paper.csv --fixed-cost 10 --lead-time 1 --policy reorder:0,2"};
+          compute_evaluate,
+          "evaluate examples/paper.csv --fixed-cost 10 --lead-time 1 --policy reorder:0,2",
+          {.prepare = prepare_evaluate, .write_evaluation = write_evaluation}};
 }
 
 }  // namespace restock::commands

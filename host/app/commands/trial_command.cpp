@@ -9,20 +9,36 @@
 namespace restock::commands {
 namespace {
 
-Report compute_trial(const Arguments& arguments, const Context& context) {
+Site trial_site(const Arguments& arguments, const Context& context) {
   Site site = draw_trial_site(arguments.integer("item-count"), context);
   if (arguments.flag("no-floor")) site.floor.reset();
-  const Solution solution = solve(site, options_from(arguments), context);
+  return site;
+}
+
+std::optional<SiteJob> prepare_trial(const Arguments& arguments, const Context& context) {
+  SiteJob job;
+  job.site = trial_site(arguments, context);
+  job.options = options_from(arguments);
+  return job;
+}
+
+void write_trial(const Site& site, const Solution& solution, Fields& fields) {
   const double best = solution.optimal.cost.cost_rate;
+  fields.put("", "fixed_cost", site.fixed_cost);
+  fields.put("", "method", to_string(solution.provenance.method));
+  fields.put("", "tolerance_met", solution.provenance.tolerance_met);
+  fields.put("", "cost_rate", best);
+  fields.put("percent_over_optimum", "alpha_ghat", 100 * (solution.alpha_ghat.cost.cost_rate / best - 1));
+  fields.put("percent_over_optimum", "alpha_G", 100 * (solution.alpha_g.cost.cost_rate / best - 1));
+  fields.put("percent_over_optimum", "fixed_cycle", 100 * (solution.fixed_cycle.cost_rate / best - 1));
+}
+
+Report compute_trial(const Arguments& arguments, const Context& context) {
+  const Site site = trial_site(arguments, context);
+  const Solution solution = solve(site, options_from(arguments), context);
   Report report{.backend = solution.provenance.backend, .warnings = solution.provenance.warnings};
-  report.result["fixed_cost"] = site.fixed_cost;
-  report.result["method"] = to_string(solution.provenance.method);
-  report.result["tolerance_met"] = solution.provenance.tolerance_met;
-  report.result["cost_rate"] = best;
-  report.result["percent_over_optimum"] = {
-      {"alpha_ghat", 100 * (solution.alpha_ghat.cost.cost_rate / best - 1)},
-      {"alpha_G", 100 * (solution.alpha_g.cost.cost_rate / best - 1)},
-      {"fixed_cycle", 100 * (solution.fixed_cycle.cost_rate / best - 1)}};
+  JsonFields fields(report.result);
+  write_trial(site, solution, fields);
   report.text = [=] {
     return fmt::format("A synthetic site: {}\n\n{}", describe_site(site), comparison(solution).text());
   };
@@ -35,13 +51,16 @@ Report compute_trial(const Arguments& arguments, const Context& context) {
 
 Command trial_command() {
   return {
-      "trial", "Draw a synthetic site as the vending paper's study does, and compare the policies on it",
+      "trial",
+      "Draw a synthetic site as the vending paper's study does, and compare the policies on it",
       Parameters{
           {"item-count", Parameter::Type::kInteger, "N", "items on the site", {}, Parameter::Need::kRequired},
           {"no-floor", Parameter::Type::kFlag, "",
            "let items run dry without limit, instead of the paper's floor of -2"}} +
           exact_parameters({"lp"}) + common_parameters(),
-      compute_trial, "trial --item-count 6 --seed 3"};
+      compute_trial,
+      "trial --item-count 6 --seed 3",
+      {.prepare = prepare_trial, .write_solution = write_trial}};
 }
 
 }  // namespace restock::commands

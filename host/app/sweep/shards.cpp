@@ -49,8 +49,11 @@ Context share_machine(Context context, const Ranks& ranks, bool device_given) {
   }
   if (context.memory_budget == 0)
     context.memory_budget = static_cast<std::size_t>(memory_budget(context) / ranks.local_size);
-  if (!device_given && context.backend != Backend::kCpu)
-    context.device = ranks.local_rank % std::max(1, gpu_count());
+  if (device_given || context.backend == Backend::kCpu) return context;
+  // With more GPUs than ranks, each rank takes an equal run of them.
+  const int gpus = std::max(1, gpu_count());
+  context.devices = std::max(1, gpus / ranks.local_size);
+  context.device = ranks.local_rank * context.devices % gpus;
   return context;
 }
 

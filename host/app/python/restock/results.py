@@ -42,6 +42,8 @@ class TriggerRule(Record):
 class OptimalRule(TriggerRule):
     regime: str
     continue_states: int | None
+    cycle_lower: float | None
+    cycle_upper: float | None
 
 
 class FixedCycle(Record):
@@ -66,7 +68,7 @@ class SolveResult(_WithPage):
     method: str
     tolerance_met: bool
     optimal: OptimalRule
-    alpha_G: TriggerRule
+    alpha_G: TriggerRule  # With no_approximations, these two are None.
     alpha_ghat: TriggerRule
     fixed_cycle: FixedCycle
     integer_cycle: FixedCycle
@@ -83,6 +85,8 @@ class EvaluateResult(Result):
     feasible: bool
     method: str
     tolerance_met: bool
+    cycle_lower: float | None
+    cycle_upper: float | None
 
 
 class FillRate(Record):
