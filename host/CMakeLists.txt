@@ -83,6 +83,7 @@ add_unit(restock_models io
   io/date_text.cpp
   io/family_table.cpp
   io/file.cpp
+  io/fleet_file.cpp
   io/item_table.cpp
   io/levels_table.cpp
   io/number_text.cpp

@@ -14,6 +14,8 @@ namespace restock::io {
 namespace {
 
 bool is_total(std::string_view name) {
+  if (!name.empty() && is_digit(name.back()))
+    return false;  // As most names do, which saves making their keys.
   const std::string key = name_key(name);
   return key == "total" || key == "totals" || key == "sum" || key == "grandtotal";
 }
@@ -99,6 +101,41 @@ Batches BatchColumns::read(Table& table) const {
   return batches;
 }
 
+Table open_item_table(const Source& source, const TableFormat& format) {
+  Table table(source, format, {"item", "slots", "rate", "stockout_cost"});
+  table.require("item");
+  return table;
+}
+
+ItemColumns::ItemColumns(Table& table)
+    : slots_(table.require("slots")),
+      rate_(table.require("rate")),
+      cost_(table.require("stockout_cost")),
+      site_(table.find("site")),
+      least_(table.find("min_slots")),
+      most_(table.find("max_slots")),
+      batches_(table) {
+  table.declare_numbers({slots_, rate_, cost_});
+}
+
+void ItemColumns::add_item(Table& table, std::string name, SiteItems& site) const {
+  if (site.items.size() == kMostItems)
+    table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
+  Item& item = site.items.emplace_back();
+  item.name = std::move(name);
+  item.slots = table.whole(slots_, 0, kMostSlotsPerItem);
+  item.rate = table.amount(rate_);
+  item.stockout_cost = table.amount(cost_);
+  item.batches = batches_.read(table);
+  if (is_sum_of_others(site.items))
+    table.fail(slots_, "this row is the sum of those above it, and not an item; delete it");
+  const auto limit = [&](std::optional<std::size_t> column) {
+    return column && !table.cell(*column).empty() ? std::optional(table.whole(*column, 0, kMostSlotsPerItem))
+                                                  : std::nullopt;
+  };
+  if (least_ || most_) site.slot_limits.push_back({limit(least_), limit(most_)});
+}
+
 }  // namespace restock::io
 
 namespace restock {
@@ -129,39 +166,16 @@ std::vector<Item> read_items(const Source& source, const TableFormat& format, No
 }
 
 ItemTable read_item_table(const Source& source, const TableFormat& format) {
-  io::Table table(source, format, {"item", "slots", "rate", "stockout_cost"});
+  io::Table table = io::open_item_table(source, format);
   io::ItemNames names(table);
-  const std::size_t slots = table.require("slots");
-  const std::size_t rate = table.require("rate");
-  const std::size_t cost = table.require("stockout_cost");
-  const std::optional<std::size_t> site = table.find("site");
-  const std::optional<std::size_t> least = table.find("min_slots");
-  const std::optional<std::size_t> most = table.find("max_slots");
-  const auto limit = [&](std::optional<std::size_t> column) {
-    return column && !table.cell(*column).empty() ? std::optional(table.whole(*column, 0, kMostSlotsPerItem))
-                                                  : std::nullopt;
-  };
-  table.declare_numbers({slots, rate, cost});
-  const io::BatchColumns batches(table);
-
+  const io::ItemColumns columns(table);
   ItemTable result;
   table.add_notes_to(&result.notes);
   while (table.next()) {
-    const std::string site_name(site ? table.text(*site) : "");
+    const std::string site_name(columns.site(table));
     const auto [index, is_new] = result.site_index.try_emplace(site_name, result.sites.size());
     if (is_new) result.sites.push_back({site_name});
-    std::vector<Item>& items = result.sites[index->second].items;
-    if (items.size() == kMostItems)
-      table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
-    Item& item = items.emplace_back();
-    item.name = names.read(table, site_name);
-    item.slots = table.whole(slots, 0, kMostSlotsPerItem);
-    item.rate = table.amount(rate);
-    item.stockout_cost = table.amount(cost);
-    item.batches = batches.read(table);
-    if (io::is_sum_of_others(items))
-      table.fail(slots, "this row is the sum of those above it, and not an item; delete it");
-    if (least || most) result.sites[index->second].slot_limits.push_back({limit(least), limit(most)});
+    columns.add_item(table, names.read(table, site_name), result.sites[index->second]);
   }
   names.require_some(table);
   result.notes.add(names.notes());

@@ -42,4 +42,27 @@ class BatchColumns {
   std::optional<std::size_t> cv2_;
 };
 
+Table open_item_table(const Source& source, const TableFormat& format);
+
+/// The columns of a vending site's items.
+class ItemColumns {
+ public:
+  explicit ItemColumns(Table& table);
+
+  /// Empty if there is no `site` column.
+  std::string_view site(const Table& table) const { return site_ ? table.text(*site_) : ""; }
+
+  /// Adds the table's present row.
+  void add_item(Table& table, std::string name, SiteItems& site) const;
+
+ private:
+  std::size_t slots_;
+  std::size_t rate_;
+  std::size_t cost_;
+  std::optional<std::size_t> site_;
+  std::optional<std::size_t> least_;
+  std::optional<std::size_t> most_;
+  BatchColumns batches_;
+};
+
 }  // namespace restock::io

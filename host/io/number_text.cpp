@@ -92,9 +92,14 @@ std::optional<double> read_with(std::string_view text, char decimal, std::string
 }  // namespace
 
 NumberReadings read_number(std::string_view text) {
-  // Most cells are digits with at most one point, and not three digits after it.
-  if (!text.empty() && is_digit(text.front()) && (text.size() < 5 || text[text.size() - 4] != '.')) {
-    if (const auto value = convert(text)) return {value, text.find('.') == text.npos ? value : std::nullopt};
+  // Most cells are digits with at most one point, which marks thousands only in the likes of 12.345.
+  const std::optional<double> value = !text.empty() && is_digit(text.front()) ? convert(text) : std::nullopt;
+  if (value) {
+    const std::size_t point = text.find('.');
+    if (point == text.npos) return {value, value};
+    const bool may_mark_thousands = point <= 3 && text.front() != '0' && text.size() == point + 4 &&
+                                    std::all_of(text.begin() + point + 1, text.end(), is_digit);
+    return {value, may_mark_thousands ? std::optional(std::round(1000 * *value)) : std::nullopt};
   }
   const double divisor = strip_decoration(text);
   NumberReadings readings{read_with(text, '.', ","), read_with(text, ',', ".")};

@@ -35,6 +35,20 @@ bool RecordReader::next() {
   return true;
 }
 
+// What lies behind cannot be used again, since its quotes were undone in place.
+void RecordReader::go_to(Place place) {
+  line_ = place.line;
+  lines_in_record_ = 0;
+  if (place.offset >= offset() && place.offset - offset() < end_ - begin_) {
+    begin_ += place.offset - offset();
+    return;
+  }
+  begin_ = 0;
+  end_ = 0;
+  offset_ = place.offset;
+  refill();
+}
+
 void RecordReader::refill() {
   if (end_ - begin_ > kLongestRow) {
     fail(fmt::format("the row is longer than {} bytes, the limit; is a quote left open?", kLongestRow));
@@ -48,8 +62,11 @@ void RecordReader::refill() {
   offset_ += got;
   end_ += got;
   exhausted_ = got < room;
-  if (exhausted_ && end_ > 0 && buffer_[end_ - 1] == '\x1A') --end_;  // DOS's end-of-file mark.
-  buffer_[end_] = '\0';                                               // Stops every scan.
+  if (exhausted_ && end_ > 0 && buffer_[end_ - 1] == '\x1A') {  // DOS's end-of-file mark.
+    --end_;
+    --offset_;
+  }
+  buffer_[end_] = '\0';  // Stops every scan.
 }
 
 bool RecordReader::parse() {

@@ -11,6 +11,12 @@ namespace restock::io {
 
 inline constexpr std::size_t kLongestRow = 1 << 20;
 
+/// Where a record starts.
+struct Place {
+  std::uint64_t offset;
+  std::uint64_t line;
+};
+
 class RecordReader {
  public:
   RecordReader(const TextSource& source, char delimiter);
@@ -21,6 +27,10 @@ class RecordReader {
   const std::vector<std::string_view>& fields() const { return fields_; }
   std::uint64_t line() const { return line_; }  ///< Where the record starts, from 1.
   std::uint64_t offset() const { return offset_ - (end_ - begin_); }
+
+  /// Of the next record.
+  Place place() const { return {offset(), line_ + lines_in_record_}; }
+  void go_to(Place place);
 
  private:
   /// False if the buffer ends before the record does, and more text is to come.

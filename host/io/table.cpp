@@ -59,7 +59,7 @@ Table::Table(const Source& source, const TableFormat& format, const std::vector<
   }
   skip_to_first_row();
   for (const std::string& column : header_) keys_.push_back({name_key(column), key_without_unit(column)});
-  decimal_marks_.assign(header_.size(), DecimalMark::kAuto);
+  decimal_marks_->scanned.resize(header_.size());
 }
 
 void Table::skip_to_first_row() {
@@ -145,6 +145,26 @@ void Table::declare_numbers(const std::vector<std::optional<std::size_t>>& colum
 }
 
 bool Table::next() {
+  if (!next_unchecked()) return false;
+  if (columns_) return true;
+  for (std::size_t column = header_.size(); column < records_.fields().size(); ++column) {
+    if (cell(column).empty()) continue;
+    fail(column,
+         fmt::format("the row has more cells than the header's {}; put quotes around cells that hold {}",
+                     header_.size(), excerpt(std::string(1, delimiter_))));
+  }
+  return true;
+}
+
+void Table::go_to(Place place) {
+  if (columns_) {
+    rows_read_ = place.offset;
+  } else {
+    records_.go_to(place);
+  }
+}
+
+bool Table::next_unchecked() {
   if (columns_) return next_in_columns();
   while (records_.next()) {
     const auto& fields = records_.fields();
@@ -154,13 +174,6 @@ bool Table::next() {
     if (std::equal(fields.begin(), fields.end(), header_.begin(), header_.end(),
                    [](std::string_view field, const std::string& column) { return trim(field) == column; })) {
       continue;
-    }
-    for (std::size_t column = header_.size(); column < fields.size(); ++column) {
-      if (!cell(column).empty()) {
-        fail(column,
-             fmt::format("the row has more cells than the header's {}; put quotes around cells that hold {}",
-                         header_.size(), excerpt(std::string(1, delimiter_))));
-      }
     }
     return true;
   }
@@ -206,21 +219,27 @@ double Table::number(std::size_t column) {
        {remedy::check(Setting::kDecimalMark)});
 }
 
-DecimalMark Table::settle_decimal_mark(std::size_t column) {
-  DecimalMark& mark = decimal_marks_[column];
-  if (mark != DecimalMark::kAuto) return mark;
+DecimalMark Table::scan_for_decimal_mark(std::size_t column) const {
   MarksSeen own;
   MarksSeen others;
   bool has_comma = false;
-  for (Table scan = restarted(); scan.next();) {
+  for (Table scan = restarted(); scan.next_unchecked();) {
     own.add(read_number(scan.cell(column)));
     has_comma = has_comma || scan.cell(column).find(',') != std::string_view::npos;
+    if (own.point || own.comma) continue;
     for (const std::size_t other : number_columns_) others.add(read_number(scan.cell(other)));
   }
   const MarksSeen seen = own.point || own.comma ? own : others;
-  if (seen.point != seen.comma) return mark = seen.point ? DecimalMark::kPoint : DecimalMark::kComma;
+  if (seen.point != seen.comma) return seen.point ? DecimalMark::kPoint : DecimalMark::kComma;
   // Programs that separate cells with commas write decimal points.
-  if (!seen.comma && !has_comma && delimiter_ == ',') return mark = DecimalMark::kPoint;
+  return !seen.comma && !has_comma && delimiter_ == ',' ? DecimalMark::kPoint : DecimalMark::kAuto;
+}
+
+DecimalMark Table::settle_decimal_mark(std::size_t column) {
+  const std::lock_guard lock(decimal_marks_->mutex);
+  std::optional<DecimalMark>& mark = decimal_marks_->scanned[column];
+  if (!mark) mark = scan_for_decimal_mark(column);
+  if (*mark != DecimalMark::kAuto) return *mark;
   const NumberReadings readings = read_number(cell(column));
   fail(column,
        fmt::format("{} may be {} or {}", excerpt(cell(column)), *readings.with_point, *readings.with_comma),

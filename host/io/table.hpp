@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -34,6 +35,11 @@ class Table {
 
   /// Moves to the next row that holds anything. False at the end.
   bool next();
+  /// The same, but a row may have more cells than the header.
+  bool next_unchecked();
+  /// Where `next` goes on.
+  Place place() const { return columns_ ? Place{rows_read_, 0} : records_.place(); }
+  void go_to(Place place);
   std::uint64_t line() const { return columns_ ? rows_read_ + 1 : records_.line(); }
   double share_read() const;
 
@@ -63,6 +69,8 @@ class Table {
   /// The cell of a column of numbers in memory; nothing for any other column.
   std::optional<double> number_in_columns(std::size_t column) const;
   DecimalMark settle_decimal_mark(std::size_t column);
+  /// `kAuto` if the table does not show it.
+  DecimalMark scan_for_decimal_mark(std::size_t column) const;
 
   std::shared_ptr<const TextSource> source_;
   TableFormat format_;
@@ -73,7 +81,12 @@ class Table {
   std::vector<std::array<std::string, 2>> keys_;
   RecordReader records_;
   std::vector<std::size_t> number_columns_;
-  std::vector<DecimalMark> decimal_marks_;
+  /// By column. A scan reads the whole table, so its copies share what it found.
+  struct DecimalMarks {
+    std::mutex mutex;
+    std::vector<std::optional<DecimalMark>> scanned;
+  };
+  std::shared_ptr<DecimalMarks> decimal_marks_ = std::make_shared<DecimalMarks>();
 
   // For a table of columns in memory, which stand in for the records.
   std::shared_ptr<const std::vector<TableColumn>> columns_;

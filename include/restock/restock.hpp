@@ -7,6 +7,7 @@
 #include "restock/decide.hpp"
 #include "restock/error.hpp"
 #include "restock/files.hpp"
+#include "restock/fleet.hpp"
 #include "restock/game.hpp"
 #include "restock/logs.hpp"
 #include "restock/machine.hpp"
