@@ -9,6 +9,7 @@ add_unit(restock_app commands
   commands/fields.cpp
   commands/game_command.cpp
   commands/info_command.cpp
+  commands/input_cache.cpp
   commands/log_arguments.cpp
   commands/log_command.cpp
   commands/per_command.cpp
@@ -31,12 +32,14 @@ add_unit(restock_app report
   report/solution_page.cpp
   report/solution_text.cpp)
 add_unit(restock_app sweep
+  sweep/batch.cpp
   sweep/folder.cpp
   sweep/hash.cpp
   sweep/merge.cpp
   sweep/ranks.cpp
   sweep/records.cpp
   sweep/results_chart.cpp
+  sweep/rows.cpp
   sweep/runner.cpp
   sweep/scenario.cpp
   sweep/shards.cpp

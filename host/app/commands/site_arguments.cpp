@@ -2,8 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
+#include "commands/input_cache.hpp"
 #include "commands/remedies.hpp"
 #include "restock/error.hpp"
 #include "restock/text.hpp"
@@ -14,18 +13,36 @@ namespace {
 using Type = Parameter::Type;
 using Need = Parameter::Need;
 
-const SiteItems& chosen_site(const ItemTable& table, const Arguments& arguments) {
+/// `find` gives the number of the site with a name, if there is one.
+template <class Find>
+std::size_t chosen_site(std::size_t sites, const std::string& first_name, Find find,
+                        const Arguments& arguments) {
   const std::string& file = arguments.text("items");
   if (!arguments.has("site")) {
-    if (table.sites.size() == 1) return table.sites.front();
+    if (sites == 1) return 0;
     throw InputError(
         fmt::format("the site column of {} names {} sites; choose one, as in --site {}, or sweep over them",
-                    file, table.sites.size(), text::excerpt(table.sites.front().name)));
+                    file, sites, text::excerpt(first_name)));
   }
-  const auto found = table.site_index.find(arguments.text("site"));
-  if (found == table.site_index.end())
-    throw InputError(fmt::format("{} has no site {}", file, text::excerpt(arguments.text("site"))));
-  return table.sites[found->second];
+  if (const std::optional<std::size_t> found = find(arguments.text("site"))) return *found;
+  throw InputError(fmt::format("{} has no site {}", file, text::excerpt(arguments.text("site"))));
+}
+
+SiteItems items_in(const ItemTable& table, const Arguments& arguments, Texts& warnings) {
+  const auto find = [&](const std::string& name) {
+    const auto found = table.site_index.find(name);
+    return found == table.site_index.end() ? std::nullopt : std::optional(found->second);
+  };
+  add_warnings(warnings, table.notes);
+  return table.sites[chosen_site(table.sites.size(), table.sites.front().name, find, arguments)];
+}
+
+SiteItems items_in(const FleetFile& fleet, const Arguments& arguments, Texts& warnings) {
+  const auto find = [&](const std::string& name) { return fleet.find(name); };
+  Notes notes;
+  SiteItems site = fleet.read(chosen_site(fleet.size(), fleet.name(0), find, arguments), &notes);
+  add_warnings(warnings, notes);
+  return site;
 }
 
 }  // namespace
@@ -75,11 +92,10 @@ Parameters site_parameters() {
 
 SiteItems items_from(const Arguments& arguments, Texts& warnings) {
   const Source source = arguments.source("items");
-  const auto table = arguments.cache
-                         ? arguments.cache->items(source, format_from(arguments))
-                         : std::make_shared<const ItemTable>(read_item_table(source, format_from(arguments)));
-  add_warnings(warnings, table->notes);
-  return chosen_site(*table, arguments);
+  if (!arguments.cache) return items_in(read_item_table(source, format_from(arguments)), arguments, warnings);
+  const std::shared_ptr<const OpenTable> table = arguments.cache->open(source, format_from(arguments));
+  return table->fleet ? items_in(*table->fleet, arguments, warnings)
+                      : items_in(table->whole, arguments, warnings);
 }
 
 Site site_from(const Arguments& arguments, Texts& warnings) {
@@ -171,25 +187,6 @@ std::vector<Policy> policies_from(const Texts& names) {
   std::vector<Policy> policies;
   for (const std::string& name : names) policies.push_back(parse_policy(name));
   return policies;
-}
-
-std::shared_ptr<const ItemTable> InputCache::items(const Source& source, const TableFormat& format) {
-  constexpr std::size_t kKept = 256;
-  const std::string key =
-      fmt::format("{}\n{}\n{}", source.name, format.encoding, static_cast<int>(format.decimal));
-  std::unique_lock lock(mutex_);
-  auto found =
-      std::find_if(tables_.rbegin(), tables_.rend(), [&](const auto& entry) { return entry.first == key; });
-  if (found == tables_.rend()) {
-    if (tables_.size() == kKept) tables_.erase(tables_.begin());
-    tables_.emplace_back(key, std::async(std::launch::deferred, [source, format] {
-                           return std::make_shared<const ItemTable>(read_item_table(source, format));
-                         }));
-    found = tables_.rbegin();
-  }
-  const auto table = found->second;
-  lock.unlock();
-  return table.get();
 }
 
 }  // namespace restock::commands

@@ -1,9 +1,6 @@
 // The parameters that the vending commands share, and the library's structs that they describe.
 #pragma once
 
-#include <future>
-#include <mutex>
-
 #include "commands/arguments.hpp"
 #include "restock/read.hpp"
 #include "restock/simulate.hpp"
@@ -51,15 +48,5 @@ inline constexpr const char* kPolicyHelp =
     "optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, cycle:integer, "
     "reorder:S1,S2,... or "
     "reorder:optimal";
-
-/// The last few item tables that were read, for a sweep's scenarios to share.
-class InputCache {
- public:
-  std::shared_ptr<const ItemTable> items(const Source& source, const TableFormat& format);
-
- private:
-  std::mutex mutex_;
-  std::vector<std::pair<std::string, std::shared_future<std::shared_ptr<const ItemTable>>>> tables_;
-};
 
 }  // namespace restock::commands

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <charconv>
 #include <fstream>
+#include <map>
 #include <optional>
 #include <system_error>
 
@@ -16,20 +18,6 @@ namespace restock::sweep {
 namespace {
 
 constexpr std::size_t kChecksumLength = 16;
-
-std::string join_fields(const std::vector<std::string>& fields) {
-  std::string text;
-  for (const std::string& field : fields) {
-    text += '\t';
-    if (field.find_first_of("\\\t\n") == std::string::npos) {
-      text += field;
-      continue;
-    }
-    for (const char c : field)
-      text += c == '\\' ? "\\\\" : c == '\t' ? "\\t" : c == '\n' ? "\\n" : std::string(1, c);
-  }
-  return text;
-}
 
 /// "CHECKSUM KIND SCENARIO LAYOUT", then a tab before each field. The checksum covers all that follows it.
 std::string make_line(Record::Kind kind, std::uint64_t scenario, std::uint64_t layout,
@@ -54,16 +42,42 @@ std::optional<Record> parse_line(std::string_view line) {
 
 }  // namespace
 
-void PartWriter::append(const Outcome& outcome) {
-  const std::string columns = join_fields(outcome.columns);
-  const std::uint64_t layout = hash64(columns);
-  std::string lines = make_line(outcome.failed ? Record::Kind::kError : Record::Kind::kResult,
-                                outcome.scenario, layout, join_fields(outcome.cells));
+void add_field(std::string_view field, std::string& fields) {
+  fields += '\t';
+  const auto is_special = [](char c) { return c == '\\' || c == '\t' || c == '\n'; };
+  if (std::none_of(field.begin(), field.end(), is_special)) {
+    fields += field;
+    return;
+  }
+  for (const char c : field)
+    fields += c == '\\' ? "\\\\" : c == '\t' ? "\\t" : c == '\n' ? "\\n" : std::string(1, c);
+}
+
+bool has_field(std::string_view fields, std::string_view field) {
+  for (std::size_t at = fields.find(field); at != std::string_view::npos; at = fields.find(field, at + 1)) {
+    const std::size_t end = at + field.size();
+    if (at > 0 && fields[at - 1] == '\t' && (end == fields.size() || fields[end] == '\t')) return true;
+  }
+  return false;
+}
+
+void PartWriter::append(std::span<const Outcome> outcomes) {
+  std::string lines;
+  std::map<std::uint64_t, const std::string*> layouts;
+  for (const Outcome& outcome : outcomes) {
+    const std::uint64_t layout = hash64(outcome.columns);
+    layouts[layout] = &outcome.columns;
+    lines += make_line(outcome.failed ? Record::Kind::kError : Record::Kind::kResult, outcome.scenario,
+                       layout, outcome.cells);
+  }
+  if (lines.empty()) return;
   const std::lock_guard lock(mutex_);
   if (failure_) std::rethrow_exception(failure_);
   try {
-    if (written_layouts_.insert(layout).second)
-      lines.insert(0, make_line(Record::Kind::kLayout, 0, layout, columns));
+    for (const auto& [layout, columns] : layouts) {
+      if (written_layouts_.insert(layout).second)
+        lines.insert(0, make_line(Record::Kind::kLayout, 0, layout, *columns));
+    }
     if (!file_) {
       path_ = folder_ / (unique_token() + ".rows");
       file_.reset(std::fopen(path_.c_str(), "wxe"));

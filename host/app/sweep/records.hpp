@@ -10,6 +10,7 @@
 #include <memory>
 #include <mutex>
 #include <set>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,9 +20,16 @@ namespace restock::sweep {
 struct Outcome {
   std::uint64_t scenario = 0;
   bool failed = false;
-  std::vector<std::string> columns;
-  std::vector<std::string> cells;  ///< Row by row, ready for CSV.
+  std::string columns;  ///< These two are lists of fields.
+  std::string cells;    ///< Row by row, ready for CSV.
+  bool short_of_memory =
+      false;  ///< A larger memory budget might have given another outcome. This is not stored.
 };
+
+/// A list of fields has a tab before each, and escapes their tabs, line ends and backslashes.
+void add_field(std::string_view field, std::string& fields);
+bool has_field(std::string_view fields, std::string_view field);
+std::vector<std::string> split_fields(std::string_view fields);
 
 class PartWriter {
  public:
@@ -29,7 +37,7 @@ class PartWriter {
   explicit PartWriter(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
   /// From any thread. After a failed write, every later one fails too.
-  void append(const Outcome& outcome);
+  void append(std::span<const Outcome> outcomes);
   void sync();
 
  private:
@@ -56,8 +64,6 @@ struct Record {
 
   bool is_outcome() const { return kind == Kind::kResult || kind == Kind::kError; }
 };
-
-std::vector<std::string> split_fields(std::string_view fields);
 
 /// The records that lie between two offsets.
 void read_records(const std::filesystem::path& part, std::uint64_t from, std::uint64_t to,

@@ -15,9 +15,11 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
-/// GPU workers mostly wait, and the more of them wait at once, the more scenarios share a launch.
-constexpr int kGpuWorkersPerThread = 32;
-constexpr int kMostGpuWorkers = 256;
+/// A GPU needs thousands of sites in a launch. On the CPU a batch only saves some calls, and it is lost if
+/// the process is killed, so it is small, and shrinks if it takes long.
+constexpr std::size_t kGpuBatch = 4096;
+constexpr std::size_t kLargestCpuBatch = 32;
+constexpr Clock::duration kLongestCpuBatch = 20ms;
 
 /// The scenarios still to do, handed out in order.
 class Backlog {
@@ -31,23 +33,25 @@ class Backlog {
 
   std::uint64_t total() const { return total_; }
 
-  /// The next scenario for a worker. It waits while more may be granted.
-  std::optional<std::uint64_t> take() {
+  /// Up to `most` scenarios for a worker, and none at the end. It waits while there are none, but more may be
+  /// granted.
+  std::vector<std::uint64_t> take(std::size_t most) {
+    std::vector<std::uint64_t> scenarios;
     std::unique_lock lock(mutex_);
-    while (true) {
-      for (; !ranges_.empty(); ranges_.pop_front()) {
-        auto& [first, end] = ranges_.front();
-        while (first < end) {
-          const std::uint64_t scenario = first;
-          ++first;
-          if (skipped_[scenario]) continue;
-          ++taken_;
-          return scenario;
-        }
+    while (scenarios.size() < most) {
+      if (ranges_.empty()) {
+        if (closed_ || !scenarios.empty()) break;
+        changed_.wait(lock);
+        continue;
       }
-      if (closed_) return std::nullopt;
-      changed_.wait(lock);
+      auto& [first, end] = ranges_.front();
+      for (; first < end && scenarios.size() < most; ++first) {
+        if (!skipped_[first]) scenarios.push_back(first);
+      }
+      if (scenarios.size() < most) ranges_.pop_front();
     }
+    taken_ += scenarios.size();
+    return scenarios;
   }
 
   /// A range that holds up to `count` scenarios, for another rank; near the end, fewer.
@@ -101,11 +105,8 @@ class Crew {
  public:
   Crew(const ScenarioRunner& runner, const Folder& folder, Backlog& backlog, const Context& context)
       : runner_(runner), backlog_(backlog), writer_(folder.parts()), alone_(context) {
-    const int threads = thread_count(context);
-    const int wanted = context.backend == Backend::kCuda
-                           ? std::min(kMostGpuWorkers, kGpuWorkersPerThread * threads)
-                           : threads;
-    working_ = size_ = static_cast<int>(std::min<std::uint64_t>(wanted, backlog.total()));
+    const std::uint64_t batches = (backlog.total() + least_batch() - 1) / least_batch();
+    working_ = size_ = static_cast<int>(std::min<std::uint64_t>(thread_count(context), batches));
     alone_.shared = make_shared_work();
     alone_.progress = [this](std::optional<double>) { return !stopping_; };
     beside_others_ = divide_context(alone_, std::max(size_, 1));
@@ -133,6 +134,7 @@ class Crew {
 
   void sync() { writer_.sync(); }
   int size() const { return size_; }
+  std::size_t least_batch() const { return runner_.batches_on_gpu() ? kGpuBatch : 1; }
   std::uint64_t computed() const { return computed_; }
   /// Once the workers have ended.
   std::exception_ptr failure() const { return failure_; }
@@ -140,9 +142,13 @@ class Crew {
  private:
   void work() {
     try {
-      while (const std::optional<std::uint64_t> scenario = backlog_.take()) {
-        writer_.append(compute(*scenario));
-        ++computed_;
+      const std::size_t largest = std::max(least_batch(), runner_.has_batches() ? kLargestCpuBatch : 1);
+      for (std::size_t size = least_batch();;) {
+        const std::vector<std::uint64_t> scenarios = backlog_.take(size);
+        if (scenarios.empty()) break;
+        const Clock::time_point start = Clock::now();
+        compute(scenarios);
+        size = Clock::now() - start > kLongestCpuBatch ? least_batch() : std::min(2 * size, largest);
       }
     } catch (...) {
       stop(std::current_exception());
@@ -154,18 +160,34 @@ class Crew {
 
   /// A scenario that its share of the memory holds back runs again with all of it, so the threads never
   /// change a result.
-  Outcome compute(std::uint64_t scenario) {
-    bool short_of_memory = false;
-    {
-      std::unique_lock turn(turnstile_);
-      const std::shared_lock together(room_);
-      turn.unlock();
-      Outcome outcome = runner_.run(scenario, beside_others_, short_of_memory);
-      if (!short_of_memory || size_ == 1) return outcome;
-    }
+  void compute(const std::vector<std::uint64_t>& scenarios) {
+    std::vector<Outcome> outcomes = run_beside_others(scenarios);
+    std::vector<std::uint64_t> held_back;
+    std::erase_if(outcomes, [&](const Outcome& outcome) {
+      const bool runs_again = outcome.short_of_memory && size_ > 1;
+      if (runs_again) held_back.push_back(outcome.scenario);
+      return runs_again;
+    });
+    store(outcomes);
+    for (const std::uint64_t scenario : held_back) store(run_alone(scenario));
+  }
+
+  std::vector<Outcome> run_beside_others(const std::vector<std::uint64_t>& scenarios) {
+    std::unique_lock turn(turnstile_);
+    const std::shared_lock together(room_);
+    turn.unlock();
+    return runner_.run(scenarios, beside_others_);
+  }
+
+  std::vector<Outcome> run_alone(std::uint64_t scenario) {
     const std::lock_guard turn(turnstile_);  // Keeps newcomers out while the others finish.
     const std::lock_guard alone(room_);
-    return runner_.run(scenario, alone_, short_of_memory);
+    return runner_.run({&scenario, 1}, alone_);
+  }
+
+  void store(const std::vector<Outcome>& outcomes) {
+    writer_.append(outcomes);
+    computed_ += outcomes.size();
   }
 
   const ScenarioRunner& runner_;
@@ -217,7 +239,8 @@ class Dealer {
     const double per_second =
         static_cast<double>(crew.computed()) / std::chrono::duration<double>(Clock::now() - start_).count();
     ranks_->send(0, {Message::kWant,
-                     std::max<std::int64_t>({1, crew.size(), static_cast<std::int64_t>(per_second / 10)})});
+                     std::max<std::int64_t>({1, crew.size() * static_cast<std::int64_t>(crew.least_batch()),
+                                             static_cast<std::int64_t>(per_second / 10)})});
     asked_ = true;
   }
 

@@ -3,10 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
-#include "commands/site_arguments.hpp"
+#include "restock/batch.hpp"
 #include "restock/error.hpp"
-#include "restock/text.hpp"
+#include "sweep/batch.hpp"
 #include "sweep/folder.hpp"
 #include "sweep/hash.hpp"
 
@@ -15,45 +16,17 @@ namespace {
 
 namespace fs = std::filesystem;
 using commands::Json;
-using Cells = std::vector<std::pair<std::string, std::string>>;
-
-std::string cell_of(const Value& value) {
-  const bool is_text =
-      std::holds_alternative<std::string>(value) || std::holds_alternative<commands::Texts>(value);
-  return is_text ? text::csv_field(commands::to_text(value)) : commands::to_text(value);
-}
 
 std::pair<std::uintmax_t, fs::file_time_type> stamp_of(const fs::path& file) {
   std::error_code ignored;
   return {fs::file_size(file, ignored), fs::last_write_time(file, ignored)};
 }
 
-/// The result's single values, once for each element of the array `rows`, or once if there is none.
-void add_rows(const Cells& inputs, const Json& result, const std::string& rows, const Cells& messages,
-              Outcome& outcome) {
-  Cells shared = inputs;
-  for (auto& [name, cell] : commands::flatten_as_csv(result, false)) {
-    if (name == rows) continue;
-    const bool taken = std::any_of(inputs.begin(), inputs.end(),
-                                   [&name = name](const auto& input) { return input.first == name; });
-    shared.emplace_back(taken ? "result." + name : std::move(name), std::move(cell));
+void add_input_files(const commands::Arguments& arguments, std::set<std::string>& files) {
+  for (const commands::Parameter& parameter : arguments.parameters()) {
+    if (parameter.type == commands::Parameter::Type::kInput && arguments.has(parameter.name))
+      files.insert(arguments.text(parameter.name));
   }
-  shared.insert(shared.end(), messages.begin(), messages.end());
-  const auto add_row = [&](const Cells& own) {
-    if (outcome.columns.empty()) {
-      for (const auto& cell : shared) outcome.columns.push_back(cell.first);
-      for (const auto& cell : own) outcome.columns.push_back(rows + '.' + cell.first);
-    }
-    if (shared.size() + own.size() != outcome.columns.size())
-      throw InputError("the elements of '" + rows + "' differ in their fields");
-    for (const Cells* cells : {&std::as_const(shared), &own}) {
-      for (const auto& cell : *cells) outcome.cells.push_back(cell.second);
-    }
-  };
-  if (!rows.empty() && !result.contains(rows))
-    throw InputError("rows: the result has no array named " + text::excerpt(rows));
-  if (rows.empty() || !result.at(rows).is_array() || result.at(rows).empty()) return add_row({});
-  for (const Json& element : result.at(rows)) add_row(commands::flatten_as_csv(element, false));
 }
 
 }  // namespace
@@ -66,7 +39,7 @@ ScenarioRunner::ScenarioRunner(Study study, const Context& context)
       base_(study_.command->parameters) {
   std::erase_if(study_.constants,
                 [](const KeyValue& setting) { return setting.key == "seed" || setting.key == "backend"; });
-  base_.cache = std::make_shared<commands::InputCache>();
+  base_.cache = study_.cache;
   base_.folder = study_.folder;
   for (const KeyValue& setting : study_.constants) base_.set(setting.key, setting.value);
   for (const std::string& file : study_.input_files()) {
@@ -77,6 +50,7 @@ ScenarioRunner::ScenarioRunner(Study study, const Context& context)
     inputs_[file].stamp = stamp_of(path);
     inputs_[file].hash = hash_file(path);
   }
+  batches_on_gpu_ = has_batches() && backend_ != Backend::kCpu && judge_gpu(context);
 }
 
 Json ScenarioRunner::manifest() const {
@@ -94,59 +68,90 @@ Json ScenarioRunner::manifest() const {
           {"study", study_.text}};
 }
 
-void ScenarioRunner::require_unchanged(const commands::Arguments& arguments) const {
-  for (const commands::Parameter& parameter : arguments.parameters()) {
-    if (parameter.type != commands::Parameter::Type::kInput || !arguments.has(parameter.name)) continue;
-    const auto input = inputs_.find(arguments.text(parameter.name));
-    if (input == inputs_.end()) continue;
-    const fs::path path = study_.folder / input->first;
-    if (stamp_of(path) != input->second.stamp && hash_file(path) != input->second.hash) {
-      throw InputError(fmt::format(
-          "the input {} has changed during the sweep; undo that to resume, or choose another --out",
-          input->first));
+void ScenarioRunner::require_unchanged(const std::string& file) const {
+  const auto input = inputs_.find(file);
+  if (input == inputs_.end()) return;
+  const fs::path path = study_.folder / file;
+  if (stamp_of(path) == input->second.stamp || hash_file(path) == input->second.hash) return;
+  throw InputError(fmt::format(
+      "the input {} has changed during the sweep; undo that to resume, or choose another --out", file));
+}
+
+void ScenarioRunner::apply(std::uint64_t scenario, const std::vector<KeyValue>& settings,
+                           commands::Arguments& arguments, Context& context) const {
+  for (const KeyValue& setting : settings) {
+    if (setting.key != kDrawKey) arguments.set(setting.key, setting.value);
+  }
+  context.stream = arguments.given("stream") ? commands::context_from(arguments).stream
+                                             : static_cast<std::uint32_t>(scenario);
+  context.seed = arguments.given("seed") ? arguments.count("seed") : seed_;
+}
+
+bool ScenarioRunner::judge_gpu(const Context& context) const {
+  constexpr std::uint64_t kSamples = 16;
+  std::vector<Site> sample;
+  SolveOptions options;
+  for (std::uint64_t i = 0; i < std::min(kSamples, count_); ++i) {
+    const std::uint64_t scenario = i * count_ / std::min(kSamples, count_);
+    commands::Arguments arguments = base_;
+    Context own = context;
+    try {
+      apply(scenario, study_.scenario(scenario, seed_), arguments, own);
+      std::optional<commands::SiteJob> job = study_.command->steps.prepare(arguments, own);
+      if (!job) return false;
+      options = job->options;
+      if (options.method != Method::kAuto && options.method != Method::kTransform &&
+          options.method != Method::kEnumerate)
+        return false;
+      if (job->policy) options.approximations = false;
+      check_site(job->site);
+      sample.push_back(std::move(job->site));
+    } catch (const InputError&) {
+      continue;  // Its row will say why.
     }
+  }
+  if (backend_ == Backend::kCuda) return true;
+  try {
+    return !sample.empty() && gpu_would_pay(sample, static_cast<double>(count_), options, context);
+  } catch (const InputError&) {
+    return false;  // Bad options, which the rows will report.
   }
 }
 
-Outcome ScenarioRunner::run(std::uint64_t scenario, Context context, bool& short_of_memory) const {
+std::vector<Outcome> ScenarioRunner::run(std::span<const std::uint64_t> scenarios,
+                                         const Context& context) const {
+  const commands::Command& command = *study_.command;
+  std::vector<Outcome> outcomes;
+  std::set<std::string> files;
+  Batch batch(command);
+  Context for_batch = context;
+  if (batches_on_gpu_) for_batch.backend = Backend::kCuda;
+  // Every scenario sets the same keys, so these serve them all.
   commands::Arguments arguments = base_;
-  const std::vector<KeyValue> settings = study_.scenario(scenario, seed_);
-  Cells inputs{{"scenario", std::to_string(scenario)}};
-  for (const auto* list : {&settings, &study_.constants}) {
-    for (const KeyValue& setting : *list) inputs.emplace_back(setting.key, cell_of(setting.value));
-  }
-  Outcome outcome{scenario};
-  const auto fail = [&](const std::exception& error) {
-    outcome = {scenario, true};
-    add_rows(inputs, Json::object(), "", {{"error", text::csv_field(error.what())}}, outcome);
-  };
-  try {
-    for (const KeyValue& setting : settings) {
-      if (setting.key != kDrawKey) arguments.set(setting.key, setting.value);
+  Context own = context;
+  for (const std::uint64_t scenario : scenarios) {
+    const std::vector<KeyValue> settings = study_.scenario(scenario, seed_);
+    Row row(scenario, settings, study_.constants);
+    std::optional<commands::SiteJob> job;
+    try {
+      apply(scenario, settings, arguments, own);
+      add_input_files(arguments, files);
+      if (has_batches()) job = command.steps.prepare(arguments, own);
+      if (!job) {
+        const commands::Report report = command.compute(arguments, own);
+        outcomes.push_back(row.finish(report, study_.rows.value_or(report.rows)));
+        outcomes.back().short_of_memory = !report.result.value("tolerance_met", true);
+      }
+    } catch (const std::exception&) {
+      outcomes.push_back(failed_outcome(row, command.parameters));
+      continue;
     }
-    context.stream = arguments.given("stream") ? commands::context_from(arguments).stream
-                                               : static_cast<std::uint32_t>(scenario);
-    if (arguments.given("seed")) context.seed = arguments.count("seed");
-    commands::Report report;
-    commands::explain_errors(arguments.parameters(),
-                             [&] { report = study_.command->compute(arguments, context); });
-    short_of_memory = !report.result.value("tolerance_met", true);
-    add_rows(inputs, report.result, study_.rows.value_or(report.rows),
-             {{"backend", std::string(commands::name_of(commands::kBackends, report.backend))},
-              {"warnings", text::csv_field(fmt::format("{}", fmt::join(report.warnings, "; ")))}},
-             outcome);
-  } catch (const Cancelled&) {
-    throw;
-  } catch (const std::bad_alloc&) {
-    throw;
-  } catch (const DeviceError&) {
-    throw;
-  } catch (const std::exception& error) {
-    short_of_memory = dynamic_cast<const LimitError*>(&error) != nullptr;
-    fail(error);
+    if (job) batch.add(std::move(*job), std::move(row));
+    if (batch.is_full()) batch.run(for_batch, outcomes);
   }
-  require_unchanged(arguments);
-  return outcome;
+  batch.run(for_batch, outcomes);
+  for (const std::string& file : files) require_unchanged(file);
+  return outcomes;
 }
 
 }  // namespace restock::sweep

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <span>
 
 #include "sweep/records.hpp"
 #include "sweep/study.hpp"
@@ -17,9 +18,14 @@ class ScenarioRunner {
   std::uint64_t count() const { return count_; }
   commands::Json manifest() const;
 
-  /// A fault of the scenario becomes an outcome. A fault of the machine, a changed input and a cancellation
-  /// throw. `short_of_memory` is set if a larger memory budget might have given another outcome.
-  Outcome run(std::uint64_t scenario, Context context, bool& short_of_memory) const;
+  /// Whether the scenarios go to the GPU in batches, which should then be large. `auto` judges that once,
+  /// from the whole study, so that shards and resumed runs agree.
+  bool batches_on_gpu() const { return batches_on_gpu_; }
+  bool has_batches() const { return study_.command->steps.prepare != nullptr && !study_.rows; }
+
+  /// An outcome for each scenario, in no fixed order; a scenario's own fault is one too. A fault of the
+  /// machine, a changed input and a cancellation throw.
+  std::vector<Outcome> run(std::span<const std::uint64_t> scenarios, const Context& context) const;
 
  private:
   struct Input {
@@ -27,7 +33,11 @@ class ScenarioRunner {
     std::pair<std::uintmax_t, std::filesystem::file_time_type> stamp;
   };
 
-  void require_unchanged(const commands::Arguments& arguments) const;
+  /// Gives the arguments a scenario's values, and the context its seed and stream.
+  void apply(std::uint64_t scenario, const std::vector<KeyValue>& settings, commands::Arguments& arguments,
+             Context& context) const;
+  bool judge_gpu(const Context& context) const;
+  void require_unchanged(const std::string& file) const;
 
   Study study_;
   std::uint64_t count_;
@@ -35,6 +45,7 @@ class ScenarioRunner {
   Backend backend_;
   commands::Arguments base_;
   std::map<std::string, Input> inputs_;
+  bool batches_on_gpu_ = false;
 };
 
 }  // namespace restock::sweep

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "commands/command.hpp"
+#include "commands/input_cache.hpp"
 
 namespace restock::sweep {
 
@@ -43,6 +44,9 @@ struct Study {
   std::uint64_t draws = 0;          ///< 0 if there is no [random] table.
   std::optional<std::string> rows;  ///< The result's array that gets a row for each element.
 
+  /// It holds the tables that were opened to find their sites.
+  std::shared_ptr<commands::InputCache> cache = std::make_shared<commands::InputCache>();
+
   std::uint64_t scenario_count() const;
 
   /// The keys that differ between scenarios, in the order of the results' columns. The last varies fastest.
@@ -64,6 +68,10 @@ struct Study {
 
 inline constexpr const char* kDrawKey = "draw";
 
-Study read_study(const Source& source);
+/// How many scenarios one of several tables gets, if some of its sites have bad rows. Version 0.1 gave it
+/// one.
+enum class BadRows { kFailTheirSite, kFailTheirTable };
+
+Study read_study(const Source& source, BadRows bad_rows);
 
 }  // namespace restock::sweep

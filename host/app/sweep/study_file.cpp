@@ -113,7 +113,8 @@ Texts matching_files(const fs::path& folder, const std::string& pattern) {
 
 class StudyParser {
  public:
-  StudyParser(Study& study, std::string name) : study_(study), name_(std::move(name)) {}
+  StudyParser(Study& study, std::string name, BadRows bad_rows)
+      : study_(study), name_(std::move(name)), bad_rows_(bad_rows) {}
 
   void parse(const toml::table& root) {
     const std::optional<std::string> command = root["command"].value<std::string>();
@@ -252,16 +253,20 @@ class StudyParser {
   }
 
   /// A table that cannot be read counts as one site, whose row will then hold the error.
-  Texts sites_in(const std::string& file, bool alone) const {
+  std::vector<Value> sites_in(const std::string& file, bool alone) const {
     const Source source{file, std::nullopt, study_.folder};
-    Texts names;
+    const TableFormat format = commands::format_from(*arguments_);
+    std::vector<Value> names;
     try {
-      if (!has_site_column(source, commands::format_from(*arguments_))) return {""};
-      for (const SiteItems& site : read_item_table(source, commands::format_from(*arguments_)).sites)
-        names.push_back(site.name);
+      const std::shared_ptr<const commands::OpenTable> table = study_.cache->open(source, format);
+      if (!table->fleet) return {std::string()};
+      if (!alone && bad_rows_ == BadRows::kFailTheirTable) read_item_table(source, format);
+      names.reserve(table->fleet->size());
+      for (std::size_t site = 0; site < table->fleet->size(); ++site)
+        names.emplace_back(table->fleet->name(site));
     } catch (const InputError&) {
-      if (alone) throw;
-      return {""};
+      if (alone && has_site_column(source, format)) throw;
+      return {std::string()};
     }
     return names;
   }
@@ -271,16 +276,16 @@ class StudyParser {
     const auto axis = std::find_if(study_.axes.begin(), study_.axes.end(),
                                    [](const Axis& a) { return a.keys[0] == "items"; });
     if (const Value* file = study_.constant("items")) {
-      const Texts names = sites_in(commands::to_text(*file), true);
-      if (names != Texts{""})
-        study_.axes.insert(study_.axes.begin(), {{"site"}, {names.begin(), names.end()}});
+      Axis sites{{"site"}, sites_in(commands::to_text(*file), true)};
+      if (sites.values != std::vector<Value>{std::string()})
+        study_.axes.insert(study_.axes.begin(), std::move(sites));
     } else if (axis != study_.axes.end()) {
       Axis fleet{{"items", "site"}};
       bool any_named = false;
       for (const Value& table : axis->values) {
-        for (const std::string& name : sites_in(commands::to_text(table), false)) {
+        for (const Value& name : sites_in(commands::to_text(table), false)) {
           fleet.values.insert(fleet.values.end(), {table, name});
-          any_named = any_named || !name.empty();
+          any_named = any_named || !std::get<std::string>(name).empty();
         }
       }
       if (any_named) *axis = std::move(fleet);
@@ -289,18 +294,19 @@ class StudyParser {
 
   Study& study_;
   std::string name_;
+  BadRows bad_rows_;
   std::optional<commands::Arguments> arguments_;
   std::set<std::string> used_;
 };
 
 }  // namespace
 
-Study read_study(const Source& source) {
+Study read_study(const Source& source, BadRows bad_rows) {
   Study study{read_text(source, kLongestStudy)};
   if (!source.content) study.folder = fs::path(source.name).parent_path();
   const std::string name = source.name == "-" ? "standard input" : source.name;
   try {
-    StudyParser(study, name).parse(toml::parse(study.text));
+    StudyParser(study, name, bad_rows).parse(toml::parse(study.text));
   } catch (const toml::parse_error& error) {
     throw InputError(fmt::format("{}, line {}, column {}: {}", name, error.source().begin.line,
                                  error.source().begin.column, error.description()));

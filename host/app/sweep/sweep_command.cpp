@@ -46,13 +46,14 @@ Report dry_run(const ScenarioRunner& runner, Shard shard, const Context& context
   double row_bytes = 0;
   try {
     for (; samples < std::min(count, kMostSamples) && seconds_since(start) < kMostSeconds / 2; ++samples) {
-      bool ignored = false;
       const std::uint64_t place =
           count <= kMostSamples ? samples : (count / 2 + samples * 0x9E3779B1ULL) % count;
-      const Outcome outcome = runner.run(place * shard.count + shard.index, one, ignored);
-      for (const std::string& cell : outcome.cells) row_bytes += static_cast<double>(cell.size() + 1);
+      const std::uint64_t scenario = place * shard.count + shard.index;
+      const Outcome outcome = runner.run({&scenario, 1}, one).front();
+      row_bytes += static_cast<double>(outcome.cells.size());
       if (outcome.failed)
-        report.warnings = {fmt::format("scenario {} fails: {}", outcome.scenario, outcome.cells.back())};
+        report.warnings = {
+            fmt::format("scenario {} fails: {}", outcome.scenario, split_fields(outcome.cells).back())};
     }
   } catch (const Cancelled&) {
     report_progress(context, std::nullopt);
@@ -132,8 +133,19 @@ Context settle_context(const Study& study, Arguments arguments, Context context)
   return context;
 }
 
+/// A folder's scenarios keep the numbers that they had when it was made.
+BadRows rule_for_bad_rows(const Arguments& arguments) {
+  std::error_code ignored;
+  if (!arguments.has("out") ||
+      !std::filesystem::exists(std::filesystem::path(arguments.text("out")) / "manifest.json", ignored)) {
+    return BadRows::kFailTheirSite;
+  }
+  const std::string version = Folder(arguments.text("out")).manifest().value("version", "");
+  return version.starts_with("0.1.") ? BadRows::kFailTheirTable : BadRows::kFailTheirSite;
+}
+
 Report compute_sweep(const Arguments& arguments, const Context& given) {
-  Study study = read_study(arguments.source("study"));
+  Study study = read_study(arguments.source("study"), rule_for_bad_rows(arguments));
   Context context = settle_context(study, arguments, given);
   if (arguments.given("stream")) study.fix("stream", arguments.count("stream"));
   check_context(context);
@@ -158,7 +170,8 @@ Report compute_sweep(const Arguments& arguments, const Context& given) {
                              " are still missing; the same command resumes");
   Report report = conclude(folder, inventory, arguments, context);
   report.result["computed"] = summary.computed;
-  report.result["devices"] = context.backend == Backend::kCuda ? Json(summary.devices) : Json();
+  if (runner.batches_on_gpu()) report.backend = Backend::kCuda;
+  report.result["devices"] = report.backend == Backend::kCuda ? Json(summary.devices) : Json();
   return report;
 }
 
