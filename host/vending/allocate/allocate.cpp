@@ -6,12 +6,14 @@
 #include <numeric>
 
 #include "core/remedies.hpp"
+#include "restock/batch.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "vending/allocate/cycle_allocation.hpp"
 #include "vending/allocate/slot_values.hpp"
 #include "vending/exact/method_choice.hpp"
 #include "vending/exact/optimum.hpp"
+#include "vending/exact/requests.hpp"
 #include "vending/fixed_cycle.hpp"
 #include "vending/resolve.hpp"
 
@@ -26,6 +28,8 @@ using Slots = std::vector<int>;
 constexpr double kSecondsToTryAll = 4;
 constexpr double kSecondsToSearch = 0.5;
 constexpr double kLeastSearchSteps = 12;
+constexpr std::size_t kItemsPerBatch = 1 << 18;
+constexpr std::size_t kMovesPerBatch = 4;
 // What a step takes beside its exact method: the model's tables and the fixed cycle. These are orders of
 // magnitude.
 constexpr double kSecondsPerClosedFormItem = 1e-5;
@@ -89,56 +93,82 @@ class TriggerSearch {
       : site_(site), ranges_(ranges), context_(context) {}
 
   const Slots& slots() const { return slots_; }
-  const vending::Optimum& optimum() const { return optimum_; }
+  const Evaluation& optimum() const { return optimum_; }
 
   /// Keeps the cheapest of these, if it beats the best so far.
-  bool try_all(const std::vector<Slots>& splits) {
-    std::vector<vending::Optimum> optima(splits.size());
-    runtime::for_each_scenario(context_, splits.size(), [&](std::size_t i, const Context& own) {
-      const Model model(with_slots(site_, splits[i]));
-      const bool endless_visits = model.limit_at_full && model.lead_time == 0;
-      optima[i] = endless_visits ? vending::Optimum{{0, {HUGE_VAL}}}
-                                 : vending::find_optimum(model, vending::best_cycle(model), {}, {}, own);
-    });
-    steps_ += static_cast<double>(splits.size());
+  bool try_all(std::span<const Slots> splits) {
+    const std::size_t per_batch = std::max<std::size_t>(1, kItemsPerBatch / site_.items.size());
     bool improved = false;
-    for (std::size_t i = 0; i < splits.size(); ++i) {
-      if (!slots_.empty() && !(optima[i].rule.cost.cost_rate < optimum_.rule.cost.cost_rate * (1 - 1e-12)))
-        continue;
-      slots_ = splits[i];
-      optimum_ = std::move(optima[i]);
-      improved = true;
+    for (std::size_t first = 0; first < splits.size(); first += per_batch) {
+      if (try_batch(splits.subspan(first, std::min(per_batch, splits.size() - first)))) improved = true;
     }
     return improved;
   }
+  bool try_one(const Slots& split) { return try_all({&split, 1}); }
 
   double seconds_per_step() const {
-    const Model model(with_slots(site_, slots_));
+    const Site site = with_slots(site_, slots_);
+    const Model model(site);
     if (vending::regime_of(model) != Regime::kTrigger)
       return kSecondsPerClosedFormItem * static_cast<double>(slots_.size());
     const Context on_cpu{.backend = Backend::kCpu};
-    const vending::MethodChoice choice(model, std::max(model.full_risk, optimum_.rule.threshold), {}, on_cpu);
-    return kSecondsToStartStep + choice.demands(choice.order().front()).cpu_seconds;
+    const vending::MethodChoice choice(model, std::max(model.full_risk, optimum_.policy.value), {}, on_cpu);
+    const double by_other_methods = choice.demands(choice.order().front()).cpu_seconds;
+    const vending::SiteSize size(site);
+    kernels::Questions questions = vending::questions_for({});
+    questions.optimum = true;
+    return kSecondsToStartStep + std::min(by_other_methods, size.suits_kernel
+                                                                ? vending::transform_seconds(size, questions)
+                                                                : HUGE_VAL);
   }
 
   /// Moves many slots at once while the estimates say that it pays, then single slots, the most promising
   /// first.
   void descend(double most_steps) {
-    for (bool improved = true; improved && steps_ < most_steps && optimum_.rule.cost.cycle_length;) {
+    for (bool improved = true; improved && steps_ < most_steps && optimum_.cost.cycle_length;) {
       const std::vector<Move> moves = promising_moves(static_cast<std::size_t>(most_steps));
       improved = false;
       for (std::size_t count = disjoint_gains(moves).size(); count > 1 && !improved && steps_ < most_steps;
            count /= 3) {
         std::vector<Move> together = disjoint_gains(moves);
         together.resize(count);
-        improved = try_all({moved(together)});
+        improved = try_one(moved(together));
       }
-      for (auto move = moves.begin(); move != moves.end() && !improved && steps_ < most_steps; ++move)
-        improved = try_all({moved({*move})});
+      for (std::size_t next = 0; next < moves.size() && !improved && steps_ < most_steps;) {
+        std::vector<Slots> splits;
+        for (; next < moves.size() && splits.size() < kMovesPerBatch; ++next)
+          splits.push_back(moved({moves[next]}));
+        improved = try_all(splits);
+      }
     }
   }
 
  private:
+  /// With no lead time, a site that is at its floor when full is visited without end.
+  static bool is_always_visited(const Site& site) {
+    return site.lead_time == 0 && site.floor &&
+           std::any_of(site.items.begin(), site.items.end(),
+                       [&](const Item& item) { return item.slots <= *site.floor; });
+  }
+
+  bool try_batch(std::span<const Slots> splits) {
+    std::vector<Site> sites;
+    for (const Slots& split : splits) sites.push_back(with_slots(site_, split));
+    const std::vector<Attempt<Evaluation>> optima =
+        evaluate_many(sites, {Policy::Kind::kOptimal}, {}, context_);
+    steps_ += static_cast<double>(splits.size());
+    bool improved = false;
+    for (std::size_t i = 0; i < splits.size(); ++i) {
+      const Evaluation optimum =
+          is_always_visited(sites[i]) ? Evaluation{.cost = {HUGE_VAL}} : optima[i].value();
+      if (!slots_.empty() && !(optimum.cost.cost_rate < optimum_.cost.cost_rate * (1 - 1e-12))) continue;
+      slots_ = splits[i];
+      optimum_ = optimum;
+      improved = true;
+    }
+    return improved;
+  }
+
   struct Move {
     double change;
     std::size_t from;
@@ -150,7 +180,7 @@ class TriggerSearch {
   /// Pairs of the best givers and takers: the k-th of each, and all pairs among the first few.
   std::vector<Move> promising_moves(std::size_t most_steps) const {
     const std::vector<vending::SlotValue> values = vending::slot_values(
-        with_slots(site_, slots_), optimum_.rule.threshold, runtime::place_on_cpu(context_));
+        with_slots(site_, slots_), optimum_.policy.value, runtime::place_on_cpu(context_));
     std::vector<std::pair<double, std::size_t>> givers;
     std::vector<std::pair<double, std::size_t>> takers;
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -196,7 +226,7 @@ class TriggerSearch {
   const std::vector<SlotRange>& ranges_;
   const Context& context_;
   Slots slots_;
-  vending::Optimum optimum_;
+  Evaluation optimum_;
   double steps_ = 0;
 };
 
@@ -231,23 +261,23 @@ Allocation allocate(const Site& site, const AllocateOptions& options, const Cont
 
   result.cost_rate_before = evaluate(site, {Policy::Kind::kOptimal}, {}, context).cost.cost_rate;
   TriggerSearch search(site, ranges, context);
-  search.try_all({result.cycle.feasible ? result.cycle_slots : allocator.best_for(site.lead_time)});
+  search.try_one(result.cycle.feasible ? result.cycle_slots : allocator.best_for(site.lead_time));
   const double seconds = search.seconds_per_step();
   if (const auto splits =
           all_splits(ranges, options.total_slots, std::max(kLeastSearchSteps, kSecondsToTryAll / seconds))) {
     search.try_all(*splits);
   } else {
     const auto own = own_slots_if_allowed(site, ranges, options.total_slots);
-    if (own && result.cost_rate_before < search.optimum().rule.cost.cost_rate) search.try_all({*own});
+    if (own && result.cost_rate_before < search.optimum().cost.cost_rate) search.try_one(*own);
     search.descend(std::max(kLeastSearchSteps, kSecondsToSearch / seconds));
     result.proven_optimal = false;
   }
-  const vending::Optimum& optimum = search.optimum();
-  if (std::isinf(optimum.rule.cost.cost_rate))
+  const Evaluation& optimum = search.optimum();
+  if (std::isinf(optimum.cost.cost_rate))
     throw InputError("some item is at the floor even when full", {remedy::raise(Setting::kLeastSlots)});
   result.slots = search.slots();
-  result.cost_rate = optimum.rule.cost.cost_rate;
-  result.policy = {Policy::Kind::kTrigger, optimum.rule.threshold};
+  result.cost_rate = optimum.cost.cost_rate;
+  result.policy = optimum.policy;
   result.backend = optimum.provenance.backend;
   result.warnings = optimum.provenance.warnings;
   return result;

@@ -1,7 +1,13 @@
+// H(α) has the transform ∫ Π factor(item, s, t) dt / s², as in kernels/transform/. Leaving one item out of
+// the product, and putting in its factor with a slot more or less, prices that slot. The product of the
+// others is that of the items before times that of the items after, so all items cost one pass, and no factor
+// is divided by.
 #include "vending/allocate/slot_values.hpp"
 
 #include <array>
 #include <cmath>
+#include <complex>
+#include <numbers>
 
 #include "core/flush_denormals.hpp"
 #include "vending/survival.hpp"
@@ -9,63 +15,85 @@
 namespace restock::vending {
 namespace {
 
-constexpr int kCells = 96;
+constexpr int kFrequencies = 32;
 constexpr int kNodes = 40;
 
-using Row = std::array<double, kCells>;
+using Complex = std::complex<double>;
+using Spectrum = std::array<Complex, kFrequencies>;
 
-/// An item with one slot more than it has, so that its fees cover all three cases.
-struct Ladder {
-  const ModelItem* item;
-  double per_cell;
+/// Plain, since the library's product tests for infinities.
+Complex times(Complex a, Complex b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
 
-  /// The chance of each shift, when the item starts `lower` rungs down.
-  Row shifts(const demand::Window& law, int lower) const {
-    Row mass{};
-    for (int k = law.first; k < law.end() && k + lower < item->limit; ++k) {
-      const double position = item->fee(k + lower) * per_cell;
-      if (position >= kCells - 1) break;
-      const int below = static_cast<int>(position);
-      mass[below] += law.mass[k - law.first] * (below + 1 - position);
-      mass[below + 1] += law.mass[k - law.first] * (position - below);
+/// The points s = tilt + i·m·spacing, and the weights that turn a transform there into E(span − X)⁺.
+struct Inversion {
+  /// `reach` is the span, plus the most by which one more slot lowers a rise. The period clears that by 7
+  /// blurs; aliasing is then exp(−7), and the series is cut 6 deviations out.
+  Inversion(double span, double reach)
+      : period(1.3 * reach), tilt(7 / period), spacing(2 * std::numbers::pi / period) {
+    const double blur = reach / 25;
+    for (int m = 0; m < kFrequencies; ++m) {
+      const Complex s(tilt, m * spacing);
+      const Complex half_square = blur * blur / 2 * s * s;
+      weights[m] =
+          (m == 0 ? 1.0 : 2.0) / period * std::exp(s * span + half_square) * (1.0 - half_square) / (s * s);
     }
-    return mass;
   }
+
+  double period;
+  double tilt;
+  double spacing;
+  Spectrum weights;
 };
 
-/// E(α − X)⁺ with each item changed in turn. The items before it give a law, and those after it a payoff; the
-/// item's own shifts join the two, so all of them cost three passes and not one pass each.
-std::vector<SlotValue> changes_at(const std::vector<Ladder>& ladders, double time, double alpha) {
-  const kernels::FlushDenormals flush;
-  std::vector<demand::Window> laws(ladders.size());
-  std::vector<Row> payoffs(ladders.size() + 1, Row{});
-  for (int cell = 0; cell < kCells; ++cell)
-    payoffs.back()[cell] = std::max(0.0, alpha - cell / ladders[0].per_cell);
-  for (std::size_t j = ladders.size(); j-- > 0;) {
-    const ModelItem& item = *ladders[j].item;
-    item.demand.capped(time, item.limit == kNoLimit ? item.slots : item.limit, 1e-10, laws[j]);
-    const Row shifts = ladders[j].shifts(laws[j], 1);
-    for (int shift = 0; shift < kCells; ++shift) {
-      if (shifts[shift] == 0) continue;
-      for (int cell = 0; cell + shift < kCells; ++cell)
-        payoffs[j][cell] += shifts[shift] * payoffs[j + 1][cell + shift];
+/// An item's factor with a slot more, as it is, and with a slot less. The model's item has the slot more, so
+/// these start 0, 1 and 2 rungs down.
+using Factors = std::array<Spectrum, 3>;
+
+Factors factors_of(const ModelItem& item, double time, const Inversion& inversion) {
+  demand::Window law;
+  item.demand.capped(time, item.limit == kNoLimit ? item.slots : item.limit, 1e-10, law);
+  Factors factors{};
+  for (int rung = law.first; rung < std::min(law.end() + 2, item.limit); ++rung) {
+    const double rise = item.fee(rung) - item.fee(1);
+    if (rise > inversion.period) break;
+    std::array<double, 3> masses{};
+    for (int lower = 0; lower < 3; ++lower) {
+      if (rung - lower >= law.first && rung - lower < law.end())
+        masses[lower] = law.mass[rung - lower - law.first];
+    }
+    const Complex turn = std::polar(1.0, -inversion.spacing * rise);
+    Complex term = std::exp(-inversion.tilt * rise);
+    for (int m = 0; m < kFrequencies; ++m) {
+      for (int lower = 0; lower < 3; ++lower) factors[lower][m] += masses[lower] * term;
+      term = times(term, turn);
     }
   }
-  std::vector<SlotValue> changes(ladders.size());
-  Row before{1.0};
-  for (std::size_t j = 0; j < ladders.size(); ++j) {
-    const std::array<Row, 3> shifts{ladders[j].shifts(laws[j], 0), ladders[j].shifts(laws[j], 1),
-                                    ladders[j].shifts(laws[j], 2)};
-    Row next{};
-    for (int shift = 0; shift < kCells; ++shift) {
-      if (shifts[0][shift] + shifts[1][shift] + shifts[2][shift] == 0) continue;
-      double payoff = 0;
-      for (int cell = 0; cell + shift < kCells; ++cell) payoff += before[cell] * payoffs[j + 1][cell + shift];
-      for (int cell = 0; cell + shift < kCells; ++cell) next[cell + shift] += shifts[1][shift] * before[cell];
-      changes[j].one_more += (shifts[0][shift] - shifts[1][shift]) * payoff;
-      changes[j].one_less += (shifts[2][shift] - shifts[1][shift]) * payoff;
+  return factors;
+}
+
+/// The changes in E(span − X)⁺ at one time.
+std::vector<SlotValue> changes_at(const Model& model, double time, const Inversion& inversion) {
+  const kernels::FlushDenormals flush;
+  const std::size_t count = model.items.size();
+  std::vector<Factors> factors(count);
+  std::vector<Spectrum> after(count + 1, inversion.weights);
+  for (std::size_t j = count; j-- > 0;) {
+    factors[j] = factors_of(model.items[j], time, inversion);
+    for (int m = 0; m < kFrequencies; ++m) after[j][m] = times(factors[j][1][m], after[j + 1][m]);
+  }
+  std::vector<SlotValue> changes(count);
+  Spectrum before;
+  before.fill(1);
+  for (std::size_t j = 0; j < count; ++j) {
+    const auto& [more, same, less] = factors[j];
+    for (int m = 0; m < kFrequencies; ++m) {
+      const Complex others = times(before[m], after[j + 1][m]);
+      changes[j].one_more += times(others, more[m] - same[m]).real();
+      changes[j].one_less += times(others, less[m] - same[m]).real();
+      before[m] = times(before[m], same[m]);
     }
-    before = next;
   }
   return changes;
 }
@@ -76,12 +104,17 @@ std::vector<SlotValue> slot_values(const Site& site, double alpha, const kernels
   Site larger = site;
   for (Item& item : larger.items) item.slots = std::min(item.slots + 1, kMostSlotsPerItem);
   const Model model(larger);
-  std::vector<Ladder> ladders;
-  for (const ModelItem& item : model.items) ladders.push_back({&item, (kCells - 2) / alpha});
+  double span = alpha;
+  double relief = 1e-6 * alpha;
+  for (const ModelItem& item : model.items) {
+    span -= item.fee(1);
+    relief = std::max(relief, item.fee(1) - item.fee(0));
+  }
+  const Inversion inversion(std::max(span, -relief), std::max(span, 0.0) + relief);
   const double step = Survival(model, std::max(0.0, model.span(alpha))).horizon(1e-3) / kNodes;
   std::vector<std::vector<SlotValue>> nodes(kNodes);
   executor.for_each(kNodes, [&](std::size_t node) {
-    nodes[node] = changes_at(ladders, (static_cast<double>(node) + 0.5) * step, alpha);
+    nodes[node] = changes_at(model, (static_cast<double>(node) + 0.5) * step, inversion);
   });
 
   std::vector<SlotValue> values(site.items.size());

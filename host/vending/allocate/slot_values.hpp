@@ -6,7 +6,7 @@
 
 namespace restock::vending {
 
-/// Changes in G(Q) − H(α), whose sign is that of the change in α*. They come from a coarse lattice: they
+/// Changes in G(Q) − H(α), whose sign is that of the change in α*. They come from a coarse transform: they
 /// guide a search, and decide nothing.
 struct SlotValue {
   double one_more = 0;
