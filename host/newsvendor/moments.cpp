@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <cstring>
 
 #include "core/remedies.hpp"
 #include "demand/loss_table.hpp"
@@ -29,6 +28,7 @@ constexpr double kSecondsPerPlanPeriod = 6e-11;
 std::vector<Imbalance> period_imbalances(const PerStudy& study, const std::vector<double>& ratios,
                                          const Estimates& estimates, int period) {
   const demand::LossTable losses(demand::poisson_law(study.rate * period, "the demand over the horizon"));
+  const kernels::PlanRules rules = plan_rules(study);
   std::vector<Imbalance> sums(ratios.size() + 1, Imbalance{0, 0});
   for (std::size_t k = 0; k < estimates.rates.size(); ++k) {
     const auto add = [&](std::size_t first, std::size_t end, double supply) {
@@ -36,38 +36,20 @@ std::vector<Imbalance> period_imbalances(const PerStudy& study, const std::vecto
       const double under = estimates.chances[k] * losses.shortage(supply);
       for (std::size_t i = first; i < end; ++i) sums[i] = {sums[i].over + over, sums[i].under + under};
     };
-    for_each_quantile(study, ratios, estimates.rates[k], period, add);
-    add(ratios.size(), ratios.size() + 1, baseline_supply(study, estimates.rates[k], period));
+    kernels::for_each_quantile(rules, ratios, estimates.rates[k], period, add);
+    add(ratios.size(), ratios.size() + 1, rules.baseline_supply(estimates.rates[k], period));
   }
   return sums;
 }
 
 kernels::PlanJob make_plan_job(const PerStudy& study, const std::vector<double>& ratios,
-                               const Estimates& estimates, const Context& context) {
+                               const Context& context) {
   const demand::Window law = demand::poisson_law(study.rate, "the rate");
   kernels::PlanJob job{runtime::stream_of(context), kernels::AliasTable(law.mass), 1.0 * law.first};
   for (int period = 1; period <= study.horizon; ++period)
     job.weights.push_back(std::pow(study.discount, period));
-  job.delay = std::max(study.lead_time, 1);
-  job.initial_stock = study.stock;
-  job.plans = ratios.size();
-  job.tabulate = [&, weights = job.weights, padded = job.padded_plans()](std::size_t id, double* plans,
-                                                                         double* baseline) {
-    const double rate = estimates.rates[id];
-    std::vector<double> row(padded, 0.0);
-    for (int t = 0; t < study.horizon; ++t) {
-      for_each_quantile(study, ratios, rate, t + 1, [&](std::size_t first, std::size_t end, double supply) {
-        std::fill(row.data() + first, row.data() + end, weights[t] * supply);
-      });
-      for (std::size_t plan = 0; plan < padded; plan += kernels::kPlanTile) {
-        std::memcpy(plans + kernels::plan_index(plan, t, study.horizon), &row[plan],
-                    kernels::kPlanTile * sizeof(double));
-      }
-      baseline[t] = baseline_supply(study, rate, t + 1);
-    }
-    return study.baseline == Baseline::kReactive ? kernels::Reaction{rounded_rate(rate), rate}
-                                                 : kernels::Reaction{};
-  };
+  job.plan_rules = plan_rules(study);
+  job.ratios = ratios;
   return job;
 }
 
@@ -121,7 +103,7 @@ std::vector<Imbalance> exact_imbalances(const PerStudy& study, const std::vector
 SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<double>& ratios,
                                   const Context& context) {
   const Estimates estimates = possible_estimates(study, 0);
-  const kernels::PlanJob job = make_plan_job(study, ratios, estimates, context);
+  const kernels::PlanJob job = make_plan_job(study, ratios, context);
   const auto plans = static_cast<double>(job.padded_plans());
   const double table_bytes = 8 * plans * study.horizon;
   const double path_bytes = 16.0 * study.horizon + 3 * plans;
@@ -145,9 +127,9 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
   for (std::size_t id = 0; id < counts.size(); ++id) {
     for (std::uint64_t left = counts[id]; left > 0;) {
       const std::uint64_t paths = std::min(left, paths_per_group);
-      batch_bytes += (batch.empty() || batch.back().plans_id != id ? table_bytes : 0) +
+      batch_bytes += (batch.empty() || batch.back().estimated_rate != estimates.rates[id] ? table_bytes : 0) +
                      static_cast<double>(paths + 31) * path_bytes;
-      batch.push_back({id, done, paths});
+      batch.push_back({estimates.rates[id], done, paths});
       left -= paths;
       done += paths;
       if (batch_bytes < kBytesPerBatch && done < study.replications) continue;

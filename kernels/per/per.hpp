@@ -3,12 +3,12 @@
 // supply y and the cumulative demand D. So the sums of these and of their products serve every (h, c).
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "core/executor.hpp"
 #include "core/expect.hpp"
 #include "core/samplers.hpp"
+#include "per/plans.hpp"
 
 namespace restock::kernels {
 
@@ -55,13 +55,6 @@ RESTOCK_HOST_DEVICE inline std::size_t plan_index(std::size_t plan, std::size_t 
   return (plan / kPlanTile * periods + period) * kPlanTile + plan % kPlanTile;
 }
 
-/// Orders of `quantity` whenever the net stock at a period's end is below `below`, on top of the baseline's
-/// supply.
-struct Reaction {
-  double quantity = 0;
-  double below = 0;
-};
-
 struct PathRules {
   std::size_t periods;
   const double* weights;
@@ -93,7 +86,7 @@ struct PathRules {
 
 /// Consecutive replications that share their plans.
 struct PathGroup {
-  std::size_t plans_id;
+  double estimated_rate;
   std::uint64_t first_replication;
   std::size_t count;
 };
@@ -103,17 +96,13 @@ struct PlanJob {
   AliasTable demand;
   double least_demand = 0;
   std::vector<double> weights;
-  std::size_t delay = 1;
-  double initial_stock = 0;
-  std::size_t plans = 0;
+  PlanRules plan_rules;
+  std::vector<double> ratios;  ///< One for each plan, rising.
 
-  /// Writes the plans' weighted supply w_t·y_t at `plan_index`, and the baseline's plain supply. From any
-  /// thread.
-  std::function<Reaction(std::size_t plans_id, double* weighted_plans, double* baseline)> tabulate;
-
-  std::size_t padded_plans() const { return divide_up(plans, kPlanTile) * kPlanTile; }
+  std::size_t padded_plans() const { return divide_up(ratios.size(), kPlanTile) * kPlanTile; }
   PathRules rules(const double* weights_copy) const {
-    return {weights.size(), weights_copy, least_demand, delay, initial_stock};
+    return {weights.size(), weights_copy, least_demand,
+            static_cast<std::size_t>(larger(plan_rules.lead_time, 1)), plan_rules.stock};
   }
 };
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstring>
 #include <mutex>
 
 #include "core/draws_cpu.hpp"
@@ -91,12 +92,30 @@ void draw_paths(const PlanJob& job, std::uint64_t first_replication, std::size_t
   }
 }
 
+/// Writes the plans' weighted supply w_t·y_t at `plan_index`, and the baseline's plain supply.
+void tabulate_plans(const PlanJob& job, double rate, double* plans, double* baseline) {
+  const std::size_t periods = job.weights.size();
+  std::vector<double> row(job.padded_plans(), 0.0);
+  for (std::size_t t = 0; t < periods; ++t) {
+    const int period = static_cast<int>(t) + 1;
+    for_each_quantile(job.plan_rules, job.ratios, rate, period,
+                      [&](std::size_t first, std::size_t end, double supply) {
+                        std::fill(row.data() + first, row.data() + end, job.weights[t] * supply);
+                      });
+    for (std::size_t plan = 0; plan < row.size(); plan += kPlanTile) {
+      std::memcpy(plans + plan_index(plan, t, periods), &row[plan], kPlanTile * sizeof(double));
+    }
+    baseline[t] = job.plan_rules.baseline_supply(rate, period);
+  }
+}
+
 void sum_group(const PlanJob& job, const PathGroup& group, double* moments) {
   const std::size_t periods = job.weights.size();
   const std::size_t padded = job.padded_plans();
   HostBuffer<double> plans(padded * periods);
   std::vector<double> supply(periods);
-  const Reaction reaction = job.tabulate(group.plans_id, plans.data(), supply.data());
+  tabulate_plans(job, group.estimated_rate, plans.data(), supply.data());
+  const Reaction reaction = job.plan_rules.reaction(group.estimated_rate);
   const PathRules rules = job.rules(job.weights.data());
   std::vector<double> paths(kPathsAtOnce * periods, 0.0);
   std::vector<double> net(periods);

@@ -20,9 +20,10 @@ struct BatchView {
   std::size_t padded_plans;
   std::size_t slice_count;
   const Slice* slices;
-  const double* plans;
-  const double* supplies;
-  const Reaction* reactions;
+  PlanRules plan_rules;
+  const double* rates;  ///< One for each table of plans.
+  double* plans;
+  double* supplies;
   double* paths;  ///< Period by period.
   double* net;
   double* totals;
@@ -30,6 +31,33 @@ struct BatchView {
   double* parts;
 
   __device__ std::size_t columns() const { return slice_count * kPathsPerSlice; }
+};
+
+/// A warp takes one period of one table. Its lanes take the plans in turn, so they walk up the same law side
+/// by side.
+struct TabulatePlans {
+  BatchView batch;
+  const double* ratios;
+  std::size_t ratio_count;
+
+  __device__ void operator()(std::size_t index) const {
+    const std::size_t periods = batch.rules.periods;
+    const std::size_t lane = index % kPathsPerSlice;
+    const std::size_t t = index / kPathsPerSlice % periods;
+    const std::size_t table = index / kPathsPerSlice / periods;
+    const int period = static_cast<int>(t) + 1;
+    const PlanRules& rules = batch.plan_rules;
+    const double baseline = rules.baseline_supply(batch.rates[table], period);
+    if (lane == 0) batch.supplies[table * periods + t] = baseline;
+
+    QuantileWalk walk(batch.rates[table] * period, ratios[0], rules.stock);
+    double* plans = batch.plans + table * batch.padded_plans * periods;
+    for (std::size_t plan = lane; plan < batch.padded_plans; plan += kPathsPerSlice) {
+      const double supply =
+          rules.can_arrive(period) ? walk.level_for(ratios[smaller(plan, ratio_count - 1)]) : rules.stock;
+      plans[plan_index(plan, t, periods)] = batch.rules.weights[t] * supply;
+    }
+  }
 };
 
 struct TracePath {
@@ -51,7 +79,7 @@ struct TracePath {
     }
     batch.baselines[column] =
         batch.rules.trace(path, batch.net + column, stride, batch.supplies + slice.table * periods,
-                          batch.reactions[slice.table]);
+                          batch.plan_rules.reaction(batch.rates[slice.table]));
     double total = 0;
     for (std::size_t t = 0; t < periods; ++t) total += path[t * stride];
     batch.totals[column] = total;
@@ -113,30 +141,23 @@ struct CountOutcomes {
 std::vector<double> sum_plans_cuda(const PlanJob& job, const std::vector<PathGroup>& groups,
                                    const Executor& executor) {
   RESTOCK_CUDA(cudaSetDevice(*executor.device));
-  std::vector<std::size_t> table_ids;
+  std::vector<double> rates;
   std::vector<Slice> slices;
   for (const PathGroup& group : groups) {
-    if (table_ids.empty() || table_ids.back() != group.plans_id) table_ids.push_back(group.plans_id);
+    if (rates.empty() || rates.back() != group.estimated_rate) rates.push_back(group.estimated_rate);
     for (std::size_t done = 0; done < group.count; done += kPathsPerSlice) {
       slices.push_back({group.first_replication + done,
                         static_cast<std::uint32_t>(smaller<std::size_t>(kPathsPerSlice, group.count - done)),
-                        static_cast<std::uint32_t>(table_ids.size() - 1)});
+                        static_cast<std::uint32_t>(rates.size() - 1)});
     }
   }
   const std::size_t periods = job.weights.size();
   const std::size_t padded = job.padded_plans();
-  std::vector<double> plans(table_ids.size() * padded * periods);
-  std::vector<double> supplies(table_ids.size() * periods);
-  std::vector<Reaction> reactions(table_ids.size());
-  executor.for_each(table_ids.size(), [&](std::size_t i) {
-    reactions[i] = job.tabulate(table_ids[i], &plans[i * padded * periods], &supplies[i * periods]);
-  });
-
   const std::size_t columns = slices.size() * kPathsPerSlice;
   const DeviceBuffer<std::uint32_t> demand(job.demand.entries);
   const DeviceBuffer<Slice> device_slices(slices);
-  const DeviceBuffer<Reaction> device_reactions(reactions);
-  const DeviceBuffer<double> weights(job.weights), device_plans(plans), device_supplies(supplies);
+  const DeviceBuffer<double> weights(job.weights), ratios(job.ratios), device_rates(rates);
+  DeviceBuffer<double> plans(rates.size() * padded * periods), supplies(rates.size() * periods);
   DeviceBuffer<double> paths(columns * periods), net(columns * periods), totals(columns);
   DeviceBuffer<Imbalance> baselines(columns);
   DeviceBuffer<double> parts(kMoments * (padded + 1) * slices.size());
@@ -146,14 +167,17 @@ std::vector<double> sum_plans_cuda(const PlanJob& job, const std::vector<PathGro
                         padded,
                         slices.size(),
                         device_slices.data(),
-                        device_plans.data(),
-                        device_supplies.data(),
-                        device_reactions.data(),
+                        job.plan_rules,
+                        device_rates.data(),
+                        plans.data(),
+                        supplies.data(),
                         paths.data(),
                         net.data(),
                         totals.data(),
                         baselines.data(),
                         parts.data()};
+  launch_for_each(rates.size() * periods * kPathsPerSlice,
+                  TabulatePlans{batch, ratios.data(), ratios.size()});
   launch_for_each(columns, TracePath{batch});
   launch_for_each((padded + 1) * slices.size(), ComparePlan{batch});
   return RowSummer()(parts.data(), kMoments * (padded + 1), slices.size());

@@ -32,6 +32,20 @@ PerStudy study_from(const Arguments& arguments) {
           .replications = static_cast<std::uint64_t>(arguments.count("replications"))};
 }
 
+/// Field by field: a braced list would copy each twice, which for a large grid takes longer than a GPU's
+/// whole job.
+Json cell_json(const PerCell& cell) {
+  Json::object_t fields;
+  fields.reserve(6);
+  fields.emplace_back("holding", cell.holding_cost);
+  fields.emplace_back("shortage", cell.shortage_cost);
+  fields.emplace_back("per", or_null(cell.per));
+  fields.emplace_back("std_error", or_null(cell.std_error));
+  fields.emplace_back("plan_cost", or_null(cell.plan_cost));
+  fields.emplace_back("baseline_cost", or_null(cell.baseline_cost));
+  return fields;
+}
+
 Report compute_per(const Arguments& arguments, const Context& context) {
   const PerStudy study = study_from(arguments);
   const PerMap map = policy_efficiency(study, context);
@@ -48,12 +62,7 @@ Report compute_per(const Arguments& arguments, const Context& context) {
   Json& cells = report.result["cells"];
   double largest_error = 0;
   for (const PerCell& cell : map.cells) {
-    cells.push_back({{"holding", cell.holding_cost},
-                     {"shortage", cell.shortage_cost},
-                     {"per", or_null(cell.per)},
-                     {"std_error", or_null(cell.std_error)},
-                     {"plan_cost", or_null(cell.plan_cost)},
-                     {"baseline_cost", or_null(cell.baseline_cost)}});
+    cells.push_back(cell_json(cell));
     chart.values.push_back(cell.per.value_or(NAN));
     largest_error = std::max(largest_error, cell.std_error.value_or(0));
   }
