@@ -7,7 +7,9 @@
 namespace restock::kernels {
 namespace {
 
-/// Enough cycles for each thread that the lanes of a warp finish at about the same time.
+/// Enough cycles for each thread that the lanes of a warp finish at about the same time. A job that would
+/// then leave the card with fewer blocks than this is spread more thinly.
+constexpr std::uint32_t kBlocksPerMultiprocessor = 8;
 constexpr std::uint32_t kCyclesPerThread = 32;
 constexpr std::uint32_t kCyclesPerWarp = 4;
 constexpr std::size_t kCyclesPerSum = 16 * kBlockThreads;
@@ -71,24 +73,32 @@ struct DeviceRule {
   DeviceBuffer<std::int64_t> rise;
 };
 
-void launch_walk(const WalkView& walk) {
+/// For blocks of `workers`, each of which would best take `cycles_each`.
+std::uint32_t blocks_for(std::uint32_t cycles, std::uint32_t workers, std::uint32_t cycles_each,
+                         std::uint32_t multiprocessors) {
+  return std::clamp(multiprocessors * kBlocksPerMultiprocessor, divide_up(cycles, workers * cycles_each),
+                    divide_up(cycles, workers));
+}
+
+void launch_walk(const WalkView& walk, std::uint32_t multiprocessors) {
   if (walk.items <= kMostItemsForThread) {
-    const std::uint32_t blocks = divide_up(walk.cycles, kWalkThreads * kCyclesPerThread);
+    const std::uint32_t blocks = blocks_for(walk.cycles, kWalkThreads, kCyclesPerThread, multiprocessors);
     thread_walk_kernel<<<blocks, kWalkThreads, thread_walk_bytes(walk.items)>>>(walk);
   } else {
     const std::size_t warp_bytes = walk.items * sizeof(std::uint32_t);
     const auto warps = static_cast<std::uint32_t>(
         std::min<std::size_t>(kWalkThreads / kWarp, kDynamicSharedBytes / warp_bytes));
-    warp_walk_kernel<<<divide_up(walk.cycles, warps * kCyclesPerWarp), warps * kWarp, warps * warp_bytes>>>(
-        walk);
+    const std::uint32_t blocks = blocks_for(walk.cycles, warps, kCyclesPerWarp, multiprocessors);
+    warp_walk_kernel<<<blocks, warps * kWarp, warps * warp_bytes>>>(walk);
   }
   RESTOCK_CUDA(cudaGetLastError());
 }
 
 class CudaCycleSampler final : public CycleSampler {
  public:
-  CudaCycleSampler(const CycleJob& job, const std::vector<Product>& products)
+  CudaCycleSampler(const CycleJob& job, const std::vector<Product>& products, int device)
       : job_(job),
+        multiprocessors_(device_attribute(cudaDevAttrMultiProcessorCount, device)),
         customers_(job.customers.entries),
         batches_(job.batches),
         slots_(job.slots),
@@ -113,8 +123,9 @@ class CudaCycleSampler final : public CycleSampler {
       } else {
         counts_.zero();
       }
-      launch_walk(walk);
-      const std::uint32_t threads = divide_up(walk.cycles, kCyclesPerThread);
+      launch_walk(walk, multiprocessors_);
+      const std::uint32_t threads =
+          kBlockThreads * blocks_for(walk.cycles, kBlockThreads, kCyclesPerThread, multiprocessors_);
       launch_for_each(threads, RecordCycles{walk, threads, records_.data() + r * kColumns * count});
     }
     const dim3 grid(static_cast<unsigned>(divide_up(count, kCyclesPerSum)),
@@ -153,6 +164,7 @@ class CudaCycleSampler final : public CycleSampler {
   }
 
   const CycleJob& job_;
+  std::uint32_t multiprocessors_;
   DeviceBuffer<std::uint32_t> customers_;
   DeviceBuffer<Customer> batches_;
   DeviceBuffer<std::int32_t> slots_;
@@ -173,7 +185,7 @@ class CudaCycleSampler final : public CycleSampler {
 std::unique_ptr<CycleSampler> cycle_sampler_cuda(const CycleJob& job, const std::vector<Product>& products,
                                                  int device) {
   RESTOCK_CUDA(cudaSetDevice(device));
-  return std::make_unique<CudaCycleSampler>(job, products);
+  return std::make_unique<CudaCycleSampler>(job, products, device);
 }
 
 }  // namespace restock::kernels
