@@ -37,7 +37,8 @@ class DeviceBuffer {
   const T* data() const { return data_.get(); }
   std::size_t size() const { return size_; }
 
-  /// Allocates only to grow, so a buffer that is used in a loop is allocated once.
+  /// Allocates only to grow, so a buffer that is used in a loop is allocated once. One that shrinks keeps its
+  /// values.
   void resize_discarding(std::size_t size) {
     if (size > capacity_) {
       data_.reset();

@@ -1,20 +1,25 @@
+#include <algorithm>
 #include <cub/block/block_scan.cuh>
 #include <cub/device/device_radix_sort.cuh>
 #include <cub/device/device_scan.cuh>
+#include <utility>
 
 #include "enumerate/ranking_cuda.cuh"
 
 namespace restock::kernels {
 namespace {
 
+// The host knows only an upper bound on each item's states, and launches that many threads. The true counts
+// stay on the device, so no step waits for the one before.
 struct CountChildren {
   StateView space;
   int item;
+  const std::uint32_t* sizes;  ///< Of the list before each item.
   const double* parent_rise;
-  std::uint64_t* counts;
+  std::uint32_t* counts;
 
   __device__ void operator()(std::size_t parent) const {
-    counts[parent] = space.child_count(item, parent_rise[parent]);
+    counts[parent] = parent < sizes[item] ? space.child_count(item, parent_rise[parent]) : 0;
   }
 };
 
@@ -22,15 +27,18 @@ struct CountChildren {
 struct MakeChild {
   StateView space;
   int item;
-  std::size_t parents;
-  const std::uint64_t* ends;
+  std::uint32_t* sizes;
+  const std::uint32_t* ends;
   const double* parent_rise;
   const std::uint64_t* parent_code;
   double* rise;
   std::uint64_t* code;
 
   __device__ void operator()(std::size_t index) const {
-    const std::uint64_t* end = ends;
+    const std::uint32_t* end = ends;
+    const std::size_t parents = sizes[item];
+    if (index >= end[parents - 1]) return;
+    if (index == 0) sizes[item + 1] = end[parents - 1];
     const std::size_t parent = count_leading(parents, [=](std::size_t i) { return end[i] <= index; });
     const auto rung = static_cast<std::uint32_t>(index - (parent == 0 ? 0 : end[parent - 1]));
     const State state = space.child(item, {parent_code[parent], parent_rise[parent]}, rung);
@@ -59,8 +67,6 @@ __global__ void __launch_bounds__(kBlockThreads) scan_rows_kernel(VisitSums* sum
 
 DeviceRanking::DeviceRanking(const StateSpace& space)
     : view(space.view()),
-      rise(std::vector<double>{0.0}),
-      code(std::vector<std::uint64_t>{0}),
       ladders_(space.ladders),
       rung_rise_(space.rise),
       log_weight_(space.log_weight),
@@ -69,45 +75,62 @@ DeviceRanking::DeviceRanking(const StateSpace& space)
   view.rise = rung_rise_.data();
   view.log_weight = log_weight_.data();
   view.log_factorial = log_factorial_.data();
-  DeviceBuffer<unsigned char> scratch;
-  for (int item = 0; item < view.items; ++item) add_item(item, scratch);
-  sort(scratch);
+  Spare spare;
+  list_states(space, spare);
+  sort(spare);
 }
 
-void DeviceRanking::add_item(int item, DeviceBuffer<unsigned char>& scratch) {
-  const std::size_t parents = size();
-  const auto count =
-      static_cast<std::uint32_t>(parents);  // With a 64-bit count, CUB's scan spills registers.
-  if (count != parents)
+void DeviceRanking::list_states(const StateSpace& space, Spare& spare) {
+  std::vector<double> most{1};
+  for (const Ladder& ladder : space.ladders)
+    most.push_back(std::min(most.back() * ladder.rungs, space.most_states));
+  // With a 64-bit count, CUB's scan spills registers.
+  if (most.back() > UINT32_MAX) {
     throw LimitError("a GPU enumerates at most 2^32 states",
                      {remedy::use(Setting::kMethod, "split"), remedy::use(Setting::kMethod, "lattice")});
-  DeviceBuffer<std::uint64_t> ends(parents);
-  launch_for_each(parents, CountChildren{view, item, rise.data(), ends.data()});
-  run_cub(scratch, [&](void* storage, std::size_t& bytes) {
-    return cub::DeviceScan::InclusiveSum(storage, bytes, ends.data(), ends.data(), count);
-  });
-  const std::size_t children = ends.at(parents - 1);
-  DeviceBuffer<double> child_rise(children);
-  DeviceBuffer<std::uint64_t> child_code(children);
-  launch_for_each(children, MakeChild{view, item, parents, ends.data(), rise.data(), code.data(),
-                                      child_rise.data(), child_code.data()});
-  RESTOCK_CUDA(cudaDeviceSynchronize());
-  rise = std::move(child_rise);
-  code = std::move(child_code);
+  }
+  const auto capacity = static_cast<std::size_t>(most.back());
+  for (auto* buffer : {&rise, &spare.rise}) buffer->resize_discarding(capacity);
+  for (auto* buffer : {&code, &spare.code}) buffer->resize_discarding(capacity);
+  RESTOCK_CUDA(cudaMemset(rise.data(), 0, sizeof(double)));
+  RESTOCK_CUDA(cudaMemset(code.data(), 0, sizeof(std::uint64_t)));
+  DeviceBuffer<std::uint32_t> sizes(std::vector<std::uint32_t>(most.size(), 1));
+  DeviceBuffer<std::uint32_t> ends(capacity);
+  // Growing the scratch would wait for the device.
+  std::size_t scratch_bytes = 0;
+  RESTOCK_CUDA(cub::DeviceScan::InclusiveSum(nullptr, scratch_bytes, ends.data(), ends.data(),
+                                             static_cast<std::uint32_t>(capacity)));
+  spare.scratch.resize_discarding(scratch_bytes);
+
+  for (int item = 0; item < view.items; ++item) {
+    const auto parents = static_cast<std::uint32_t>(most[item]);
+    launch_for_each(parents, CountChildren{view, item, sizes.data(), rise.data(), ends.data()});
+    run_cub(spare.scratch, [&](void* storage, std::size_t& bytes) {
+      return cub::DeviceScan::InclusiveSum(storage, bytes, ends.data(), ends.data(), parents);
+    });
+    launch_for_each(static_cast<std::size_t>(most[item + 1]),
+                    MakeChild{view, item, sizes.data(), ends.data(), rise.data(), code.data(),
+                              spare.rise.data(), spare.code.data()});
+    std::swap(rise, spare.rise);
+    std::swap(code, spare.code);
+  }
+  const std::size_t count = sizes.at(view.items);
+  RESTOCK_EXPECT(count <= capacity);
+  // A buffer that shrinks keeps its memory.
+  for (auto* buffer : {&rise, &spare.rise}) buffer->resize_discarding(count);
+  for (auto* buffer : {&code, &spare.code}) buffer->resize_discarding(count);
 }
 
 // States are made in order of code, and the radix sort is stable.
-void DeviceRanking::sort(DeviceBuffer<unsigned char>& scratch) {
-  DeviceBuffer<double> other_rise(size());
-  DeviceBuffer<std::uint64_t> other_code(size());
-  cub::DoubleBuffer<double> keys(rise.data(), other_rise.data());
-  cub::DoubleBuffer<std::uint64_t> values(code.data(), other_code.data());
-  run_cub(scratch, [&](void* storage, std::size_t& bytes) {
+void DeviceRanking::sort(Spare& spare) {
+  cub::DoubleBuffer<double> keys(rise.data(), spare.rise.data());
+  cub::DoubleBuffer<std::uint64_t> values(code.data(), spare.code.data());
+  run_cub(spare.scratch, [&](void* storage, std::size_t& bytes) {
     return cub::DeviceRadixSort::SortPairs(storage, bytes, keys, values, size());
   });
   RESTOCK_CUDA(cudaDeviceSynchronize());
-  if (keys.Current() != rise.data()) rise = std::move(other_rise);
-  if (values.Current() != code.data()) code = std::move(other_code);
+  if (keys.Current() != rise.data()) std::swap(rise, spare.rise);
+  if (values.Current() != code.data()) std::swap(code, spare.code);
 }
 
 void scan_rows(VisitSums* sums, std::size_t rows, std::size_t length) {

@@ -17,8 +17,15 @@ class DeviceRanking {
   DeviceBuffer<std::uint64_t> code;
 
  private:
-  void add_item(int item, DeviceBuffer<unsigned char>& scratch);
-  void sort(DeviceBuffer<unsigned char>& scratch);
+  /// The other side of each item's step, and then of the sort.
+  struct Spare {
+    DeviceBuffer<double> rise;
+    DeviceBuffer<std::uint64_t> code;
+    DeviceBuffer<unsigned char> scratch;
+  };
+
+  void list_states(const StateSpace& space, Spare& spare);
+  void sort(Spare& spare);
 
   DeviceBuffer<Ladder> ladders_;
   DeviceBuffer<double> rung_rise_;

@@ -54,9 +54,9 @@ bool rank_states(const Site& site, const std::function<void(const RankedState&)>
   for (double cap = std::max(threshold, model.full_risk);;) {
     cap = std::max(threshold, std::min(highest, 1.05 * cap + 1e-4 * highest));
     const vending::MethodChoice choice(model, cap, options, context, true);
-    const kernels::StateSpace space = choice.plan().whole();
-    const auto ranked =
-        kernels::enumerate(space, runtime::place(context, choice.demands(Method::kEnumerate)));
+    const kernels::Executor executor = runtime::place(context, choice.demands(Method::kEnumerate));
+    const kernels::StateSpace space = choice.plan().whole(executor);
+    const auto ranked = kernels::enumerate(space, executor);
     const std::size_t continuing = span < 0 ? 0 : ranked->up_to(span).states;
     if (continuing == ranked->size() && cap < highest) continue;
     write_rows(site, model, choice.plan(), space.view(), *ranked, continuing, row, context);

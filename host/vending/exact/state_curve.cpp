@@ -11,9 +11,9 @@ class StateCurve final : public CostCurve {
       : model_(model),
         plan_(std::move(plan)),
         backend_(runtime::backend_of(executor)),
-        sets_(method == Method::kSplit
-                  ? kernels::split(plan_.halves(), executor)
-                  : std::unique_ptr<kernels::ContinueSets>(kernels::enumerate(plan_.whole(), executor))) {}
+        sets_(method == Method::kSplit ? kernels::split(plan_.halves(executor), executor)
+                                       : std::unique_ptr<kernels::ContinueSets>(
+                                             kernels::enumerate(plan_.whole(executor), executor))) {}
 
   Cost rule(double threshold) override {
     const double span = std::clamp(model_.span(threshold), 0.0, plan_.span());

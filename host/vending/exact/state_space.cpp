@@ -93,8 +93,9 @@ std::array<Group, 2> halve(Group group) {
   return halves;
 }
 
-kernels::StateSpace tabulate(const Group& group, double span) {
-  kernels::StateSpace space{.cap = span, .most_states = count_states(group, span)};
+kernels::StateSpace tabulate(const Group& group, double span, const kernels::Executor& executor) {
+  kernels::StateSpace space{.cap = span};
+  if (executor.device) space.most_states = count_states(group, span);
   const auto totals = static_cast<int>(demand_totals(group));
   for (int n = 0; n < totals; ++n) space.log_factorial.push_back(numerics::log_factorial(n));
   const double rate = rate_of(group);
@@ -208,11 +209,14 @@ std::optional<runtime::Demands> StatePlan::split_demands() const {
                                           checkpoint_bytes / kernels::kCudaCheckpointSpacing)};
 }
 
-kernels::StateSpace StatePlan::whole() const { return tabulate(rungs_, span_); }
+kernels::StateSpace StatePlan::whole(const kernels::Executor& executor) const {
+  return tabulate(rungs_, span_, executor);
+}
 
-kernels::SplitSpace StatePlan::halves() const {
+kernels::SplitSpace StatePlan::halves(const kernels::Executor& executor) const {
   const auto [x, y] = halve(rungs_);
-  return {tabulate(x, span_), tabulate(y, span_), rate_of(x) / customer_rate(), rate_of(y) / customer_rate()};
+  return {tabulate(x, span_, executor), tabulate(y, span_, executor), rate_of(x) / customer_rate(),
+          rate_of(y) / customer_rate()};
 }
 
 }  // namespace restock::vending

@@ -37,8 +37,8 @@ class StatePlan {
   std::optional<runtime::Demands> enumerate_demands() const;
   std::optional<runtime::Demands> split_demands() const;
 
-  kernels::StateSpace whole() const;
-  kernels::SplitSpace halves() const;
+  kernels::StateSpace whole(const kernels::Executor& executor) const;
+  kernels::SplitSpace halves(const kernels::Executor& executor) const;
 
  private:
   void cut_endless_items(const Model& model);
