@@ -181,8 +181,8 @@ class FluidSite {
   /// G is convex, so the ratio falls and then rises. Once all items are empty it only creeps towards Σ λb.
   RESTOCK_TEAM Point least_ratio() const {
     constexpr double kGoldenShare = 0.3819660112501051;
-    constexpr int kSections =
-        36;  // They leave 3e-8 of the bracket, where the ratio is flat to the last digit.
+    // They leave 5e-7 of the bracket, where the ratio is flat to twelve digits.
+    constexpr int kSections = 30;
     const double shortest = 1e-9 * lead_time_;
     Point best = ratio_at(smaller(all_empty_after_, totals_.stock_value / totals_.empty_risk));
     while (best.time < all_empty_after_) {

@@ -47,7 +47,7 @@ struct Series {
   double rounding;
   double largest;  ///< U(σ), which no |U(s)| exceeds.
 
-  /// Multiplies the pass's sums by exp(η²s²/2), once for all evaluations.
+  /// Multiplies the pass's sums by exp(η²s²/2)/s², once for all evaluations.
   RESTOCK_TEAM void prepare() {
     largest = terms[0];
     const double tilt = frequencies.tilt * blur;
@@ -57,11 +57,17 @@ struct Series {
       double sine = 0;
       double cosine = 0;
       sincos(tilt * omega, &sine, &cosine);
+      // 1/s² is η² times the square of (ση − iωη)/(σ²η² + ω²η²).
+      const double inverse = blur / (tilt * tilt + omega * omega);
+      const double square_real = (tilt * tilt - omega * omega) * inverse * inverse;
+      const double square_imaginary = -2 * tilt * omega * inverse * inverse;
+      const double factor_real = size * (cosine * square_real - sine * square_imaginary);
+      const double factor_imaginary = size * (cosine * square_imaginary + sine * square_real);
       for (int sum = 0; sum < kNodeSums; ++sum) {
         double* real = terms + frequencies.start_of(sum) + m;
         double* imaginary = real + frequencies.count;
-        const double turned = size * (*real * cosine - *imaginary * sine);
-        *imaginary = size * (*real * sine + *imaginary * cosine);
+        const double turned = *real * factor_real - *imaginary * factor_imaginary;
+        *imaginary = *real * factor_imaginary + *imaginary * factor_real;
         *real = turned;
       }
     });
@@ -100,7 +106,8 @@ struct Series {
   }
 
  private:
-  /// The real parts of Σ term·exp(iωa) times s⁻², s⁻¹, 1 and s, and of the two error sums times s⁻².
+  /// The real parts of Σ term·exp(iωa) times 1, s, s² and s³, and of the two error sums. The loop sums powers
+  /// of iω, and the binomial theorem turns those into powers of s = σ + iω.
   RESTOCK_TEAM Numbers<6> sum_terms(double rise) const {
     const double tilt = frequencies.tilt;
     const double spacing = kTwoPi / frequencies.period;
@@ -114,26 +121,23 @@ struct Series {
     Numbers<6> sums{};
     for (int m = Team::rank(); m < count; m += Team::kSize) {
       const double omega = spacing * m;
-      const double inverse = 1 / (tilt * tilt + omega * omega);
-      // exp(iωa)/s, and that over s again.
-      const double once_real = (cosine * tilt + sine * omega) * inverse;
-      const double once_imaginary = (sine * tilt - cosine * omega) * inverse;
-      const double twice_real = (once_real * tilt + once_imaginary * omega) * inverse;
-      const double twice_imaginary = (once_imaginary * tilt - once_real * omega) * inverse;
-      const double real = terms[m];
-      const double imaginary = terms[count + m];
-      const double plain = real * cosine - imaginary * sine;
-      sums.at[0] += real * twice_real - imaginary * twice_imaginary;
-      sums.at[1] += real * once_real - imaginary * once_imaginary;
-      sums.at[2] += plain;
-      sums.at[3] += plain * tilt - (real * sine + imaginary * cosine) * omega;
-      sums.at[4] += terms[2 * count + m] * twice_real - terms[3 * count + m] * twice_imaginary;
-      sums.at[5] += terms[4 * count + m] * twice_real - terms[5 * count + m] * twice_imaginary;
+      const double real = terms[m] * cosine - terms[count + m] * sine;
+      const double imaginary = omega * (terms[m] * sine + terms[count + m] * cosine);
+      sums.at[0] += real;
+      sums.at[1] -= imaginary;
+      sums.at[2] -= omega * omega * real;
+      sums.at[3] += omega * omega * imaginary;
+      sums.at[4] += terms[2 * count + m] * cosine - terms[3 * count + m] * sine;
+      sums.at[5] += terms[4 * count + m] * cosine - terms[5 * count + m] * sine;
       const double turned = cosine * step_cosine - sine * step_sine;
       sine = cosine * step_sine + sine * step_cosine;
       cosine = turned;
     }
-    return Team::total(sums, Plus());
+    sums = Team::total(sums, Plus());
+    for (int lowest = 1; lowest <= 3; ++lowest) {
+      for (int power = 3; power >= lowest; --power) sums.at[power] += tilt * sums.at[power - 1];
+    }
+    return sums;
   }
 };
 

@@ -9,7 +9,11 @@
 namespace restock::vending {
 namespace {
 
-bool is_single_units(const Batches& batches) { return batches.sizes.empty() && batches.mean == 1; }
+bool is_single_units(const Batches& batches) {
+  if (batches.sizes.empty()) return batches.mean == 1;
+  return std::all_of(batches.sizes.begin(), batches.sizes.end(),
+                     [](const BatchSize& size) { return size.units <= 1 || size.probability == 0; });
+}
 
 int floor_of(const Site& site) { return site.floor.value_or(kernels::kNoFloor); }
 
