@@ -55,7 +55,8 @@ std::vector<std::pair<double, double>> parse_law(std::string_view text) {
 std::string ItemNames::read(const Table& table, std::string_view group) {
   std::string name(table.text(column_));
   if (name.empty()) table.fail(column_, "the item's name is missing; fill it in, or delete the row");
-  const auto [known, is_new] = lines_.try_emplace(std::string(group) + '\0' + name, table.line());
+  const auto [known, is_new] =
+      lines_.try_emplace(group.empty() ? name : std::string(group) + '\0' + name, table.line());
   if (!is_new) {
     table.fail(column_,
                fmt::format("duplicate item {}, which is also on line {}; merge the rows or rename one",

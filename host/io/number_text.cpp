@@ -59,6 +59,26 @@ std::optional<double> convert(std::string_view text) {
   return value;
 }
 
+/// Up to 15 digits with perhaps a point. Both the digits and the power of ten are then exact, so their
+/// quotient is rounded correctly.
+std::optional<double> convert_short(std::string_view text) {
+  constexpr std::size_t kMostExactDigits = 15;
+  if (text.size() > kMostExactDigits) return convert(text);
+  std::int64_t digits = 0;
+  std::int64_t divisor = 0;
+  for (const char c : text) {
+    if (is_digit(c)) {
+      digits = 10 * digits + (c - '0');
+      divisor *= 10;
+    } else if (c == '.' && divisor == 0) {
+      divisor = 1;
+    } else {
+      return convert(text);
+    }
+  }
+  return static_cast<double>(digits) / static_cast<double>(std::max<std::int64_t>(divisor, 1));
+}
+
 /// Groups of thousands must be whole: "1,25" and "0,125" do not fit a decimal point.
 std::optional<double> read_with(std::string_view text, char decimal, std::string_view group) {
   std::string plain;
@@ -93,7 +113,8 @@ std::optional<double> read_with(std::string_view text, char decimal, std::string
 
 NumberReadings read_number(std::string_view text) {
   // Most cells are digits with at most one point, which marks thousands only in the likes of 12.345.
-  const std::optional<double> value = !text.empty() && is_digit(text.front()) ? convert(text) : std::nullopt;
+  const std::optional<double> value =
+      !text.empty() && is_digit(text.front()) ? convert_short(text) : std::nullopt;
   if (value) {
     const std::size_t point = text.find('.');
     if (point == text.npos) return {value, value};

@@ -38,6 +38,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string_view trim(std::string_view text) {
+  if (text.empty() || (is_plain(text.front()) && is_plain(text.back()))) return text;
   for (std::size_t before = 0; !text.empty() && before != text.size();) {
     if (is_plain(text.front()) && is_plain(text.back())) break;
     before = text.size();
