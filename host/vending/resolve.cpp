@@ -42,13 +42,16 @@ Policy best_reorder_policy(const Site& site, const Model& model, const Context& 
 
 }  // namespace
 
+Evaluation optimum_on_cpu(const Site& site, Context context) {
+  context.backend = Backend::kCpu;
+  return evaluate(site, {Kind::kOptimal}, {}, context);
+}
+
 Policy resolve(const Site& site, const Model& model, const Policy& policy, const Context& context,
                std::vector<std::string>& warnings) {
   switch (policy.kind) {
     case Kind::kOptimal: {
-      Context on_cpu = context;
-      on_cpu.backend = Backend::kCpu;
-      const Evaluation optimum = evaluate(site, policy, {}, on_cpu);
+      const Evaluation optimum = optimum_on_cpu(site, context);
       warnings.insert(warnings.end(), optimum.provenance.warnings.begin(), optimum.provenance.warnings.end());
       return optimum.policy;
     }

@@ -10,6 +10,8 @@ namespace restock::vending {
 Policy resolve(const Site& site, const Model& model, const Policy& policy, const Context& context,
                std::vector<std::string>& warnings);
 
+Evaluation optimum_on_cpu(const Site& site, Context context);
+
 /// Whether a resolved policy never calls a visit.
 bool never_visits(const Model& model, const Policy& policy);
 

@@ -90,16 +90,22 @@ std::string label_of(const ReplayedPolicy& policy) {
   return policy.name + (says_all ? "" : " (" + figure(policy.policy.value, 4) + ")");
 }
 
+std::string money(double value) { return value >= 1 ? fmt::format("{:.2f}", value) : figure(value, 3); }
+
+std::string forecast_figure(const ReplayedPolicy& policy) {
+  constexpr double kTolerance = 1e-4;  // The library's, for the forecast of a trigger rule.
+  const double cost = policy.forecast_cost;
+  if (policy.policy.kind != Policy::Kind::kTrigger) return money(cost);
+  return known_figure(cost, (1 - kTolerance) * cost, (1 + kTolerance) * cost);
+}
+
 TextTable replay_table(const Replay& result) {
   TextTable table{{"policy", "visits", "lost units", "visit cost", "stockout cost", "total cost", "forecast",
                    "forecast error"}};
-  const auto money = [](double value) {
-    return value >= 1 ? fmt::format("{:.2f}", value) : figure(value, 3);
-  };
   for (const ReplayedPolicy& p : result.policies) {
     table.rows.push_back({label_of(p), std::to_string(p.visits), std::to_string(p.lost_units),
                           money(p.visit_cost), money(p.stockout_cost), money(p.total_cost),
-                          money(p.forecast_cost), percent(p.forecast_cost / p.total_cost - 1)});
+                          forecast_figure(p), percent(p.forecast_cost / p.total_cost - 1)});
   }
   return table;
 }

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "runtime/placement.hpp"
+#include "vending/exact/requests.hpp"
 #include "vending/fixed_cycle.hpp"
 #include "vending/logs/timeline.hpp"
 #include "vending/resolve.hpp"
@@ -14,7 +16,7 @@ namespace {
 
 constexpr std::string_view kHindsight = "cycle:hindsight";
 /// A forecast is compared with one noisy year, so four digits are plenty.
-constexpr double kForecastTolerance = 1e-4;
+const SolveOptions kForecastOptions{Method::kAuto, 1e-4};
 
 /// Puts the items in order of name, and returns where each of the log's went.
 std::vector<int> sort_items(const std::vector<Item>& items, Site& site) {
@@ -37,6 +39,43 @@ std::vector<double> known_cycles(const vending::Model& model, const std::vector<
     if (rule.kind == Policy::Kind::kCycle) lengths.push_back(rule.value);
   }
   return lengths;
+}
+
+/// By threshold. They share the transform's passes.
+std::map<double, Evaluation> evaluate_thresholds(const Site& site, std::vector<double> thresholds,
+                                                 const Context& context) {
+  std::sort(thresholds.rbegin(), thresholds.rend());
+  std::vector<kernels::Scenario> scenarios;
+  for (const double threshold : thresholds) scenarios.push_back({site.fixed_cost, threshold});
+  std::map<double, Evaluation> evaluations;
+  if (scenarios.empty()) return evaluations;
+  const vending::Request request{&site, scenarios};
+  const auto attempts = vending::evaluate_requests({&request, 1}, {Policy::Kind::kTrigger}, kForecastOptions,
+                                                   context, vending::Company::kAlone);
+  for (std::size_t i = 0; i < thresholds.size(); ++i) evaluations[thresholds[i]] = attempts[i].value();
+  return evaluations;
+}
+
+/// Resolves the rules, and returns the forecasts of those that are triggers. Finding the optimum gives its
+/// cost too.
+std::map<double, Evaluation> resolve_rules(const Site& site, const vending::Model& model,
+                                           std::vector<Policy>& rules, const Context& context,
+                                           std::vector<std::string>& warnings) {
+  std::optional<Evaluation> optimum;
+  std::vector<double> thresholds;
+  for (Policy& rule : rules) {
+    if (rule.kind == Policy::Kind::kOptimal) {
+      if (!optimum) optimum = vending::optimum_on_cpu(site, context);
+      rule = optimum->policy;
+      continue;
+    }
+    rule = vending::resolve(site, model, rule, context, warnings);
+    if (rule.kind == Policy::Kind::kTrigger && !vending::never_visits(model, rule))
+      thresholds.push_back(rule.value);
+  }
+  std::map<double, Evaluation> forecasts = evaluate_thresholds(site, std::move(thresholds), context);
+  if (optimum) forecasts[optimum->policy.value] = *optimum;
+  return forecasts;
 }
 
 }  // namespace
@@ -72,7 +111,7 @@ Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& 
                     unseen));
   }
 
-  for (Policy& rule : rules) rule = vending::resolve(site, model, rule, context, result.warnings);
+  const std::map<double, Evaluation> triggers = resolve_rules(site, model, rules, context, result.warnings);
   for (std::size_t i = 0; i < rules.size(); ++i) {
     if (names[i] == kHindsight)
       rules[i].value = timeline.best_cycle_in_hindsight(known_cycles(model, rules), context);
@@ -80,7 +119,9 @@ Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& 
     replayed.name = names[i];
     replayed.forecast_cost = model.empty_risk * static_cast<double>(result.days);
     if (vending::never_visits(model, rules[i])) continue;
-    const Evaluation forecast = evaluate(site, rules[i], {Method::kAuto, kForecastTolerance}, context);
+    const Evaluation forecast = rules[i].kind == Policy::Kind::kTrigger
+                                    ? triggers.at(rules[i].value)
+                                    : evaluate(site, rules[i], kForecastOptions, context);
     replayed.forecast_cost = forecast.cost.cost_rate * static_cast<double>(result.days);
     replayed.feasible = forecast.feasible;
     if (forecast.provenance.backend == Backend::kCuda) result.backend = Backend::kCuda;

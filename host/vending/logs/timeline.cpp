@@ -13,8 +13,8 @@
 namespace restock::vending {
 namespace {
 
-/// A sale at the very moment of a visit finds the machine full, also where 3 × 0.1 is not quite 0.3.
-constexpr double kMoment = 1e-9;
+/// A growing list of them, and the pairs of `CycleLosses`.
+constexpr double kBytesPerSale = 5 * sizeof(SaleEvent);
 
 /// FNV-1a, as the seed of an item's place in the day.
 std::uint64_t name_seed(const std::string& name) {
@@ -69,7 +69,7 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
     only_midnights = only_midnights && time == std::floor(time) && sale.utc_offset == 0;
     std::vector<Event>& list = sale.has_time_of_day ? events_ : undated;
     list.push_back({time - sale.utc_offset, position[sale.item], sale.units});
-    if (2.0 * sizeof(Event) * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
+    if (kBytesPerSale * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
       throw LimitError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
                                    text::format_bytes(memory_budget)),
                        {remedy::raise(Setting::kMemoryBudget)});
@@ -126,8 +126,11 @@ ReplayedPolicy Timeline::run_cycle(double length) const {
     if (event.time + kMoment >= (round + 1) * length) round = std::floor((event.time + kMoment) / length);
     shelves.sell(event.item, event.units, round);
   }
-  return priced(std::max(1.0, std::ceil((static_cast<double>(days_) - kMoment) / length)),
-                shelves.take_lost());
+  return priced(visits_in_cycles_of(length), shelves.take_lost());
+}
+
+double Timeline::visits_in_cycles_of(double length) const {
+  return std::max(1.0, std::ceil((static_cast<double>(days_) - kMoment) / length));
 }
 
 ReplayedPolicy Timeline::run_trigger(const Model& model, double threshold,
@@ -183,18 +186,21 @@ ReplayedPolicy Timeline::run(const Model& model, const Policy& policy) const {
 double Timeline::best_cycle_in_hindsight(std::vector<double> known, const Context& context) const {
   const auto days = static_cast<double>(days_);
   const double shortest = std::max(site_.lead_time, 0.01);
-  constexpr double kSalesToReplay = 3e8;  // In all: about a second.
+  constexpr double kSalesToReplay = 3e8;  // In all, at the most.
   const double tries =
       std::clamp(kSalesToReplay / static_cast<double>(events_.size() + site_.items.size()), 60.0, 4000.0);
   std::pair<double, double> best{HUGE_VAL, std::max(days, shortest)};
+  const CycleLosses losses(events_, site_);
   const auto try_all = [&](std::vector<double> lengths) {
     std::erase_if(lengths, [&](double length) {
       return length < shortest || std::isinf(length) ||
              std::floor(days / length) * site_.fixed_cost > best.first;
     });
     std::vector<double> costs(lengths.size());
-    runtime::place_on_cpu(context).for_each(
-        lengths.size(), [&](std::size_t i) { costs[i] = run_cycle(lengths[i]).total_cost; });
+    runtime::place_on_cpu(context).for_each(lengths.size(), [&](std::size_t i) {
+      const double visit_cost = visits_in_cycles_of(lengths[i]) * site_.fixed_cost;
+      costs[i] = visit_cost + losses.stockout_cost(lengths[i], best.first * (1 + 1e-9) - visit_cost);
+    });
     for (std::size_t i = 0; i < lengths.size(); ++i) best = std::min(best, {costs[i], lengths[i]});
   };
   const auto hundredths = [](double length) { return std::ceil(100 * length - 1e-6) / 100; };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "restock/logs.hpp"
+#include "vending/logs/cycle_losses.hpp"
 #include "vending/model.hpp"
 
 namespace restock::vending {
@@ -22,14 +23,9 @@ class Timeline {
   double best_cycle_in_hindsight(std::vector<double> known, const Context& context) const;
 
  private:
-  struct Event {
-    double time;
-    int item;
-    int units;
+  using Event = SaleEvent;
 
-    auto operator<=>(const Event&) const = default;
-  };
-
+  double visits_in_cycles_of(double length) const;
   void spread_over_their_days(std::vector<Event> undated, double first_day);
   ReplayedPolicy run_cycle(double length) const;
   ReplayedPolicy run_trigger(const Model& model, double threshold, const std::vector<int>& points) const;
