@@ -2,11 +2,11 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <chrono>
-
 #include "commands/catalogue.hpp"
+#include "python/call.hpp"
 #include "python/conversions.hpp"
 #include "python/keywords.hpp"
+#include "python/many.hpp"
 #include "restock/error.hpp"
 #include "sweep/sweep_command.hpp"
 
@@ -16,7 +16,6 @@ namespace restock::python {
 namespace {
 
 using namespace commands;
-using Clock = std::chrono::steady_clock;
 
 constexpr auto kTypes =
     std::to_array<Choice<Parameter::Type>>({{"flag", Parameter::Type::kFlag},
@@ -34,28 +33,19 @@ constexpr auto kTypes =
                                             {"output", Parameter::Type::kOutput}});
 
 /// A finished command. Its text and pictures are made later, from what it keeps.
-class Call {
+class CommandCall {
  public:
-  Call(const std::string& name, const py::dict& values, const py::dict& tables)
-      : command_(find_command(sweep::all_commands(), name)), arguments_(command_.parameters) {
-    in_python_terms([&] {
-      for (const auto& [key, value] : values) arguments_.set(key.cast<std::string_view>(), to_value(value));
-      for (const auto& [key, table] : tables)
-        arguments_.set_table(key.cast<std::string_view>(), to_source(table));
-      context_ = context_from(arguments_);
-      context_.progress = [this](std::optional<double>) { return !interrupted(); };
-      without_lock([&] { report_ = run(command_, arguments_, context_); });
-    });
+  CommandCall(const std::string& name, const py::dict& values, const py::dict& tables)
+      : call_(name, values, tables) {
+    call_.perform([&] { report_ = run(call_.command, call_.arguments, call_.context); });
   }
-  Call(const Call&) = delete;
-  Call& operator=(const Call&) = delete;
 
   py::object result() const { return to_python(report_.result); }
-  py::object whole_document() const { return to_python(document(command_, arguments_, report_)); }
+  py::object whole_document() const { return to_python(document(call_.command, call_.arguments, report_)); }
   py::list warnings() const {
     py::list messages;
     for (const std::string& warning : report_.warnings)
-      messages.append(to_python(with_keywords(warning, command_.parameters)));
+      messages.append(to_python(with_keywords(warning, call_.command.parameters)));
     return messages;
   }
   const std::string& rows() const { return report_.rows; }
@@ -69,49 +59,13 @@ class Call {
     if (form == "table") make = report_.table;
     if (!make) return py::none();
     std::string text;
-    without_lock([&] { text = make(); });
+    call_.perform([&] { text = make(); });
     return to_python(text);
   }
 
  private:
-  template <class Work>
-  void in_python_terms(Work work) const {
-    try {
-      work();
-    } catch (const LimitError& error) {
-      throw LimitError(with_keywords(error.what(), command_.parameters));
-    } catch (const InputError& error) {
-      throw InputError(with_keywords(error.what(), command_.parameters));
-    } catch (const DeviceError& error) {
-      throw DeviceError(with_keywords(error.what(), command_.parameters));
-    }
-  }
-
-  template <class Work>
-  void without_lock(Work work) {
-    next_check_ = Clock::now() + std::chrono::milliseconds(50);
-    try {
-      const py::gil_scoped_release release;
-      work();
-    } catch (const Cancelled&) {
-      throw py::error_already_set();
-    }
-  }
-
-  /// Lets Python's signal handlers run now and then. One that raises, as on Ctrl-C, leaves its exception set.
-  bool interrupted() {
-    if (Clock::now() < next_check_.load()) return false;
-    const py::gil_scoped_acquire acquire;
-    if (PyErr_Occurred() != nullptr || PyErr_CheckSignals() != 0) return true;
-    next_check_ = Clock::now() + std::chrono::milliseconds(50);
-    return false;
-  }
-
-  const Command& command_;
-  Arguments arguments_;
-  Context context_;
+  Call call_;
   Report report_;
-  std::atomic<Clock::time_point> next_check_;
 };
 
 py::object definitions() {
@@ -137,13 +91,14 @@ py::object definitions() {
 }  // namespace restock::python
 
 PYBIND11_MODULE(_core, module) {
-  using restock::python::Call;
+  using Call = restock::python::CommandCall;
   const auto& input_error =
       py::register_exception<restock::InputError>(module, "InputError", PyExc_ValueError);
   py::register_exception<restock::LimitError>(module, "LimitError", input_error);
   py::register_exception<restock::DeviceError>(module, "DeviceError", PyExc_RuntimeError);
   module.attr("version") = RESTOCK_VERSION;
   module.def("definitions", restock::python::definitions);
+  module.def("run_many", restock::python::run_many);
   py::class_<Call>(module, "Call")
       .def(py::init<const std::string&, const py::dict&, const py::dict&>())
       .def("result", &Call::result)

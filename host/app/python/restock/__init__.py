@@ -8,6 +8,10 @@ from ._core import DeviceError as DeviceError
 from ._core import InputError as InputError
 from ._core import LimitError as LimitError
 from ._core import version as _version
+from ._fleet_results import FleetEvaluation as FleetEvaluation
+from ._fleet_results import FleetSolution as FleetSolution
+from ._fleets import evaluate_many as evaluate_many
+from ._fleets import solve_many as solve_many
 from ._records import RestockWarning as RestockWarning
 from ._site import Item as Item
 from ._site import Site as Site

@@ -45,11 +45,12 @@ def solve(
     stockout_scale: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
-    method: Literal["auto", "enumerate", "split", "lattice", "lp", "simulate"] = default("auto"),
+    method: Literal["auto", "enumerate", "split", "lattice", "transform", "lp", "simulate"] = default("auto"),
     tolerance: float = default(1e-06),
     replications: int | None = None,
     precision: float | None = None,
     estimator: Literal["plain", "conditional"] = default("conditional"),
+    no_approximations: bool = False,
     states: _Path | None = None,
     report: _Path | None = None,
     out: _Path | None = None,
@@ -78,12 +79,13 @@ def solve(
         replications: cycles to simulate (default: 100000); with precision, the most to simulate
         precision: simulate until the standard error is this share of the cost
         estimator: plain counts lost units; conditional is faster and gives no fill rates
+        no_approximations: skip alpha-g and alpha-ghat, which take most of the time at 1e-3
         states: write the stock levels at which to wait, ranked by risk
         report: write one self-contained page for people
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -105,7 +107,7 @@ def evaluate(
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
     policy: str,
-    method: Literal["auto", "enumerate", "split", "lattice"] = default("auto"),
+    method: Literal["auto", "enumerate", "split", "lattice", "transform"] = default("auto"),
     tolerance: float = default(1e-06),
     out: _Path | None = None,
     plot: _Path | None = None,
@@ -135,7 +137,7 @@ def evaluate(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -189,7 +191,7 @@ def simulate(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -214,7 +216,7 @@ def heatmap(
     y: str,
     policy: str = default("optimal"),
     baseline: str = default("cycle:optimal"),
-    method: Literal["auto", "enumerate", "split", "lattice", "simulate"] = default("auto"),
+    method: Literal["auto", "enumerate", "split", "lattice", "transform", "simulate"] = default("auto"),
     tolerance: float = default(1e-06),
     replications: int | None = None,
     precision: float | None = None,
@@ -253,7 +255,7 @@ def heatmap(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -310,7 +312,7 @@ def fit(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -376,7 +378,7 @@ def replay(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -399,7 +401,7 @@ def decide(
     encoding: str | None = None,
     levels: Table,
     threshold: float | None = None,
-    method: Literal["auto", "enumerate", "split", "lattice"] = default("auto"),
+    method: Literal["auto", "enumerate", "split", "lattice", "transform"] = default("auto"),
     tolerance: float = default(1e-06),
     out: _Path | None = None,
     plot: _Path | None = None,
@@ -429,7 +431,7 @@ def decide(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -482,7 +484,7 @@ def allocate(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -496,7 +498,7 @@ def trial(
     *,
     item_count: int,
     no_floor: bool = False,
-    method: Literal["auto", "enumerate", "split", "lattice", "lp"] = default("auto"),
+    method: Literal["auto", "enumerate", "split", "lattice", "transform", "lp"] = default("auto"),
     tolerance: float = default(1e-06),
     out: _Path | None = None,
     plot: _Path | None = None,
@@ -517,7 +519,7 @@ def trial(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -568,7 +570,7 @@ def per(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -617,7 +619,7 @@ def plan(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -690,7 +692,7 @@ def periodic(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -735,7 +737,7 @@ def can_order(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -798,7 +800,7 @@ def game(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -839,7 +841,7 @@ def sweep(
         plot_lines: draw a line for each value of the second axis, instead of a heatmap
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -876,7 +878,7 @@ def merge(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -903,7 +905,7 @@ def info(
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the GPU to use, from 0 (default: 0)
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
