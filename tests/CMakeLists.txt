@@ -14,10 +14,12 @@ add_unit(restock_tests library_tests
   core/expect_test.cpp
   core/quadrature_test.cpp
   core/resources_test.cpp
+  io/fleet_file_test.cpp
   io/item_table_test.cpp
   io/log_test.cpp
   io/readers_test.cpp
   vending/agreement_test.cpp
+  vending/batch_test.cpp
   vending/batches_test.cpp
   vending/extremes_test.cpp
   vending/limits_test.cpp
@@ -26,6 +28,7 @@ add_unit(restock_tests library_tests
   vending/planning_test.cpp
   vending/simulate_test.cpp
   vending/study_test.cpp
+  vending/transform_test.cpp
   newsvendor/per_test.cpp
   kernels/lattice_test.cpp
   kernels/random_test.cpp
@@ -38,6 +41,7 @@ add_unit(restock_tests program_tests
   app/cli/logs_test.cpp
   app/cli/simulate_test.cpp
   app/cli/solve_test.cpp
+  app/sweep/fleet_test.cpp
   app/sweep/study_test.cpp
   app/sweep/sweep_test.cpp)
 target_include_directories(restock_tests PRIVATE .)

@@ -77,6 +77,14 @@ Site random_site(Draws& draws, int most_items, int most_slots) {
   return site;
 }
 
+Site fleet_site(Draws& draws, int items) {
+  Site site{.fixed_cost = 1.0 * items, .lead_time = 1};
+  for (int i = 0; i < items; ++i)
+    site.items.push_back(
+        {"item-" + std::to_string(i), draws.whole(6, 15), draws.scale(0.1, 1.6), draws.real(1, 5)});
+  return site;
+}
+
 TempFolder::TempFolder()
     : folder_(std::filesystem::temp_directory_path() / ("restock-test-" + unique_token())) {
   std::filesystem::create_directories(folder_);

@@ -48,6 +48,9 @@ class Draws {
 /// Small enough for brute force; with a floor, no lead time, idle, free or identical items now and then.
 Site random_site(Draws& draws, int most_items = 4, int most_slots = 7);
 
+/// As in the benchmarks: 6 to 15 slots and rates around 0.4, with a visit cost of 1 for each item.
+Site fleet_site(Draws& draws, int items = 40);
+
 class TempFolder {
  public:
   TempFolder();

@@ -57,6 +57,7 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
   const int count = setting("RESTOCK_TEST_SITES", 300);
   int compared = 0;
   int met = 0;
+  int transformed = 0;
   for (int seed = first; seed < first + count; ++seed) {
     CAPTURE(seed);
     Draws draws(seed);
@@ -64,6 +65,7 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
     const Solution lattice = solve(site, {Method::kLattice}, modest);
     require_sound(lattice);
     met += lattice.provenance.tolerance_met;
+    std::vector<Solution> others{lattice};
     if (!site.floor && lattice.fixed_cycle.feasible)
       CHECK(lattice.optimal.cost.lower <= lattice.fixed_cycle.cost_rate);
     for (const Method method : {Method::kEnumerate, Method::kSplit}) {
@@ -74,9 +76,22 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
         for (const auto rule : {&Solution::optimal, &Solution::alpha_g, &Solution::alpha_ghat})
           check_overlap((exact.*rule).cost, (lattice.*rule).cost);
         ++compared;
+        others.push_back(exact);
       } catch (const LimitError& error) {
         CHECK_THAT(explained(error), has("--method"));
       }
+    }
+
+    try {
+      const Solution transform = solve(site, {Method::kTransform, 1e-4}, modest);
+      require_sound(transform);
+      transformed += transform.provenance.method == Method::kTransform;
+      for (const Solution& other : others) {
+        for (const auto rule : {&Solution::optimal, &Solution::alpha_g, &Solution::alpha_ghat})
+          check_overlap((transform.*rule).cost, (other.*rule).cost);
+      }
+    } catch (const LimitError& error) {
+      CHECK_THAT(explained(error), has("--method auto"));
     }
 
     const double time = draws.scale(1e-9, 1e9);
@@ -95,7 +110,8 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
     CHECK_THAT(scaled.alpha_ghat.threshold, near(lattice.alpha_ghat.threshold * money / time, 1e-8));
   }
   WARN(count << " sites: the lattice met 1e-6 on " << met << ", and was compared with a state method "
-             << compared << " times");
+             << compared << " times; the transform took " << transformed);
+  CHECK(transformed > count / 4);
   CHECK(compared > count);
   CHECK(met > 0.9 * count);
 }

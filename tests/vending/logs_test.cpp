@@ -1,9 +1,11 @@
 #include "restock/logs.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
+#include "vending/logs/cycle_losses.hpp"
 
 using namespace restock;
 using namespace restock::test;
@@ -88,4 +90,24 @@ TEST_CASE("--train-until keeps the future out of the model", "[planning]") {
   CHECK(result.policies[0].total_cost == 10 + 7);
   CHECK_THAT(result.warnings.at(0), has("first sold after"));
   CHECK_THAT(refusal([&] { fit(log, {.until = 6}); }), has("--train-until"));
+}
+
+TEST_CASE("Pairs of sales give a cycle's losses as counting down the shelves does", "[planning]") {
+  Draws draws(9);
+  const Site site{{{"a", 0, 1, 2}, {"b", 3, 1, 0.5}, {"c", 8, 1, 4}}};
+  std::vector<vending::SaleEvent> sales;
+  double time = 0;
+  for (int i = 0; i < 2000; ++i)
+    sales.push_back(
+        {time += draws.real(0, 0.2), draws.whole(0, 2), draws.chance(0.8) ? 1 : draws.whole(2, 12)});
+  const vending::CycleLosses losses(sales, site);
+  for (const double length : {0.05, 0.7, 3.0, 11.3, 1000.0}) {
+    std::map<std::pair<int, int>, int> demanded;
+    for (const vending::SaleEvent& sale : sales)
+      demanded[{sale.item, static_cast<int>(sale.time / length)}] += sale.units;
+    double cost = 0;
+    for (const auto& [key, units] : demanded)
+      cost += site.items[key.first].stockout_cost * std::max(0, units - site.items[key.first].slots);
+    CHECK(losses.stockout_cost(length, HUGE_VAL) == cost);
+  }
 }

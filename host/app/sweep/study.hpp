@@ -72,6 +72,6 @@ inline constexpr const char* kDrawKey = "draw";
 /// one.
 enum class BadRows { kFailTheirSite, kFailTheirTable };
 
-Study read_study(const Source& source, BadRows bad_rows);
+Study read_study(const Source& source, BadRows bad_rows = BadRows::kFailTheirSite);
 
 }  // namespace restock::sweep

@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include "io/number_text.hpp"
+#include "restock/fleet.hpp"
+#include "support/catch.hpp"
+#include "support/fixtures.hpp"
+
+using namespace restock;
+using namespace restock::test;
+
+TEST_CASE("A fleet file gives each site the items that the whole table has, in any order", "[io]") {
+  Draws draws(4);
+  std::string csv = "\uFEFFA title\r\nsite;item;slots;rate;stockout_cost\r\n";
+  for (int row = 0; row < 9000; ++row) {
+    const int site = row < 6000 ? row / 30 : draws.whole(0, 250);
+    csv += fmt::format("\"s \"\"{}\"\"\";\"item\n{}\";{};{},{:03};2,5\r\n", site, row, draws.whole(1, 9),
+                       draws.whole(1, 9), draws.whole(0, 999));
+    if (row % 500 == 0) csv += ";;;;\r\nsite;item;slots;rate;stockout_cost\r\n";
+  }
+  const TempFolder folder;
+  const Source source{folder.write("fleet.csv", csv + "\x1A")};
+  const ItemTable whole = read_item_table(source);
+  const FleetFile fleet(source);
+  REQUIRE(fleet.size() == whole.sites.size());
+  for (std::size_t i = 0; i < 2 * fleet.size(); ++i) {
+    const std::size_t site = i < fleet.size() ? i : draws.whole(0, static_cast<int>(fleet.size()) - 1);
+    CHECK(fleet.find(whole.sites[site].name) == site);
+    CHECK(format_item_table(fleet.read(site).items) == format_item_table(whole.sites[site].items));
+  }
+  CHECK(whole.sites[0].items[0].rate < 10);
+  CHECK_FALSE(fleet.find("nowhere"));
+}
+
+TEST_CASE("A bad row in a fleet file fails its own site, with its line", "[io]") {
+  const FleetFile fleet({"fleet.csv",
+                         "site,item,slots,rate,stockout_cost\na,x,3,1.250,6\nb,x,3,-1,6\nc,x,3,1,6,7\nd,x,3,"
+                         "1,6\na,y,4,2,6\nd,x,3,1,6\n"});
+  CHECK(fleet.read(0).items.size() == 2);
+  CHECK(fleet.read(0).items[0].rate == 1.25);
+  CHECK_THAT(refusal([&] { fleet.read(1); }), has("line 3, column 4"));
+  CHECK_THAT(refusal([&] { fleet.read(2); }), has("line 4") && has("more cells"));
+  CHECK_THAT(refusal([&] { fleet.read(3); }), has("line 7") && has("also on line 5"));
+  CHECK_THAT(refusal([&] { fleet.read(4); }), has("no site number 4"));
+  CHECK_THAT(refusal([] {
+               FleetFile({"empty.csv", "site,item,slots,rate,stockout_cost\n"});
+             }),
+             has("no items"));
+}
+
+TEST_CASE("Short decimals are read exactly as strtod reads them", "[io]") {
+  Draws draws(6);
+  for (int i = 0; i < 20'000; ++i) {
+    const std::string number = fmt::format("{:.{}f}", draws.scale(1e-6, 1e9), draws.whole(0, 12));
+    REQUIRE(io::read_number(number).with_point == std::strtod(number.c_str(), nullptr));
+  }
+  CHECK(io::read_number("12.345").with_comma == 12345);
+  for (const char* number : {"0.345", "1234.567", "1.2e3", "1.23"})
+    CHECK_FALSE(io::read_number(number).with_comma);
+}
