@@ -3,6 +3,7 @@ find_package(benchmark REQUIRED)
 add_executable(restock_bench bounds_bench.cpp)  # Highway includes it once for every instruction set.
 add_unit(restock_bench bench
   calibration_bench.cpp
+  fleet_bench.cpp
   harness.cpp
   related_bench.cpp
   simulate_bench.cpp

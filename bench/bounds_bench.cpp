@@ -4,14 +4,15 @@
 #include <array>
 #include <cmath>
 
-#include "core/draws_cpu.hpp"
 #include "core/host_buffer.hpp"
 #include "harness.hpp"
 #include "lattice/lattice.hpp"
 #include "per/per.hpp"
 #include "restock/per.hpp"
-#include "restock/simulate.hpp"
 #include "split/split.hpp"
+#include "transform/pass.hpp"
+#include "transform/tile_cpu.hpp"
+#include "vending/exact/site_batch.hpp"
 #include "vending/exact/state_space.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -69,8 +70,6 @@ namespace {
 constexpr const char* kMultiplyAdds = "bound, multiply-adds";
 constexpr const char* kAlignedLoads = "bound, aligned loads";
 constexpr const char* kShiftedLoads = "bound, shifted loads";
-constexpr const char* kRandomDraws = "bound, random draws";
-constexpr const char* kMemory = "bound, bytes copied";
 
 /// Chains of plant316's size whose laws fill the lattice, so that the multiply-adds can be counted.
 void add_lattice_share() {
@@ -106,37 +105,56 @@ void add_lattice_share() {
 void add_state_shares() {
   const auto model = std::make_shared<const vending::Model>(example_site("study10x15", 222.46, 1, -2));
   const vending::StatePlan plan(*model, 70.6);
-  const kernels::SplitSpace space = plan.halves();
+  const kernels::SplitSpace space = plan.halves({});
   const auto sets = std::make_shared<std::unique_ptr<kernels::ContinueSets>>();
   const auto x_states = std::make_shared<double>();
   // Each state of one half takes three loads for each demand total of the other. The first repetition also
   // ranks them.
   add_job("share, split's join", 10, [=] {
-    if (!*sets)
-      *sets = kernels::split(space, {}),
+    if (!*sets) {
+      *sets = kernels::split(space, {});
       *x_states = static_cast<double>(kernels::enumerate(space.x, {})->size());
+    }
     benchmark::DoNotOptimize((*sets)->up_to(space.x.cap));
     return 3 * *x_states * static_cast<double>(space.y_totals());
   });
   add_target("share, split's join", kAlignedLoads, 0.5);
-  // A sort by halving reads and writes each state once a level.
-  add_job("share, enumerate", 5, [=] {
-    const auto states = static_cast<double>(kernels::enumerate(space.x, {})->size());
-    return sizeof(kernels::State) * states * std::log2(states);
-  });
-  add_target("share, enumerate", kMemory, 0);
 }
 
-void add_random_shares() {
-  for (const auto& [name, estimator] : {std::pair{"share, conditional simulation", Estimator::kConditional},
-                                        {"share, plain simulation", Estimator::kPlain}}) {
-    add_job(
-        name, 7, [plant = example_site("plant316", 200, 0.5), options = SimulateOptions{estimator, 100'000}] {
-          return static_cast<double>(
-              simulate(plant, {{Policy::Kind::kTrigger, 35.7}}, options, on_threads(1)).policies[0].events);
-        });
-    add_target(name, kRandomDraws, 0.5);
-  }
+/// One pass of 512 frequencies over the first 40 items of plant316, with its masses and phases. Only the
+/// products count: two multiply-adds for each row after an item's first, and four to multiply the item in.
+void add_pass_share() {
+  add_job("share, the transform's pass", 50, [site = example_site("plant316", 40, 1)]() mutable {
+    constexpr int kPasses = 10;
+    constexpr kernels::Frequencies kFrequencies{1.0, 15.0, 512};
+    site.items.resize(40);
+    kernels::SiteBatch batch;
+    vending::add_site(site, {}, false, batch);
+    const kernels::SiteParameters& parameters = batch.sites.front();
+    kernels::HostBuffer<double> memory(kernels::Workspace::size(parameters.items, parameters.rungs));
+    const kernels::SiteView view{batch.items.data(),
+                                 parameters.items,
+                                 nullptr,
+                                 site.lead_time,
+                                 parameters.floor,
+                                 kernels::Workspace(memory.data(), parameters.items, parameters.rungs)};
+    kernels::tabulate_site(view);
+    kernels::choose_rows(view, kFrequencies.period, 1e-9);
+    const auto add_tile = [](const kernels::SiteView& own, const kernels::Frequencies& frequencies) {
+      kernels::fill_masses(own, [](int) {});
+      for (int first = 0; first < frequencies.count; first += kernels::kTile)
+        kernels::multiply_tile(own, frequencies, first);
+    };
+    for (int pass = 0; pass < kPasses; ++pass)
+      kernels::run_pass(view, kFrequencies, 12, kernels::kTile, add_tile);
+    double steps = 0;
+    for (int item = 0; item < parameters.items; ++item) steps += 2 * (view.memory.rows[item].count - 1) + 4;
+    return steps * kPasses * kernels::kTile * kFrequencies.count;
+  });
+  add_target("share, the transform's pass", kMultiplyAdds, 0.5);
+}
+
+void add_per_share() {
   // A maximum and an addition for each plan, path and period.
   add_job("share, per", 5, [] {
     PerStudy study{.holding_costs = {1}, .replications = 100'000};
@@ -153,22 +171,10 @@ void add_bound_jobs() {
   add_job(kMultiplyAdds, 10, [] { return HWY_DYNAMIC_DISPATCH(from_registers)(); });
   add_job(kAlignedLoads, 10, [] { return HWY_DYNAMIC_DISPATCH(from_cache)(0); });
   add_job(kShiftedLoads, 10, [] { return HWY_DYNAMIC_DISPATCH(from_cache)(3); });
-  add_job(kRandomDraws, 10, [table = kernels::AliasTable(std::vector<double>(316, 1.0))] {
-    const kernels::AliasView view = table.view();
-    alignas(64) std::array<std::uint32_t, kernels::kDrawsPerFill> draws{};
-    for (std::uint64_t fill = 0; fill < 200'000; ++fill)
-      kernels::fill_draws({}, {kernels::Purpose::kEvents, fill, 0}, &view, draws.data());
-    return 200'000.0 * kernels::kDrawsPerFill;
-  });
-  add_job(kMemory, 10, [bytes = std::make_shared<std::vector<char>>()] {
-    constexpr std::size_t kHalf = 128 << 20;
-    bytes->resize(2 * kHalf);
-    std::copy_n(bytes->data(), kHalf, bytes->data() + kHalf);
-    return 1.0 * kHalf;
-  });
+  add_pass_share();
   add_lattice_share();
   add_state_shares();
-  add_random_shares();
+  add_per_share();
 }
 
 }  // namespace restock::bench

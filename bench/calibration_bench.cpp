@@ -2,6 +2,7 @@
 #include "harness.hpp"
 #include "vending/exact/method_choice.hpp"
 #include "vending/exact/optimum.hpp"
+#include "vending/exact/requests.hpp"
 #include "vending/fixed_cycle.hpp"
 
 namespace restock::bench {
@@ -23,9 +24,26 @@ void add_calibration(const std::string& example, double fixed_cost, Method metho
   add_target(name, name + ", estimated", 0);
 }
 
+void add_transform_calibration(const std::string& example, double fixed_cost, double tolerance) {
+  const std::string name = "calibration, transform on " + example + " at " + std::to_string(tolerance);
+  const Site site = example_site(example, fixed_cost, 1, -2);
+  const SolveOptions options{Method::kTransform, tolerance};
+  add_job(name, 3, [=] {
+    evaluate(site, {Policy::Kind::kOptimal}, options, {.backend = Backend::kCpu, .threads = 1});
+    return 1.0;
+  });
+  kernels::Questions questions = vending::questions_for(options);
+  questions.optimum = true;
+  add_estimate(name + ", estimated", vending::transform_seconds(vending::SiteSize(site), questions));
+  add_target(name, name + ", estimated", 0);
+}
+
 }  // namespace
 
 void add_calibration_jobs() {
+  add_transform_calibration("study10x15", 222.46, 1e-6);
+  add_transform_calibration("plant316", 200, 1e-3);
+  add_transform_calibration("plant316", 200, 1e-6);
   add_calibration("study4", 101.56, Method::kEnumerate);
   add_calibration("study6x15", 98.44, Method::kEnumerate);
   add_calibration("study6x15", 98.44, Method::kSplit);

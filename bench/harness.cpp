@@ -140,6 +140,7 @@ int main(int argc, char** argv) try {
   restock::bench::add_solve_jobs();
   restock::bench::add_simulate_jobs();
   restock::bench::add_sweep_jobs();
+  restock::bench::add_fleet_jobs();
   restock::bench::add_study_jobs();
   restock::bench::add_related_jobs();
   restock::bench::add_bound_jobs();

@@ -42,6 +42,7 @@ inline constexpr const char* kYardstick = "yardstick B";
 void add_solve_jobs();
 void add_simulate_jobs();
 void add_sweep_jobs();
+void add_fleet_jobs();
 void add_study_jobs();
 void add_related_jobs();
 void add_bound_jobs();

@@ -56,13 +56,6 @@ void add_sweep_jobs() {
     add_target("sweep, two ranks", "sweep, one thread", 1.8);
   }
 
-  add_loop("sweep of 61 visit costs, as library calls", example_site("plant316", 100, 0.5), 61, 10);
-  add_sweep("sweep of 61 visit costs, sharing lattices", 3, 61,
-            "restock sweep --threads 1 " +
-                write_study("plant316",
-                            "lead-time = 0.5\n[grid]\nfixed-cost = { from = 100, to = 700, step = 10 }"));
-  add_target("sweep of 61 visit costs, sharing lattices", "sweep of 61 visit costs, as library calls", 1);
-
   for (const int count : {100, 1000}) {
     const std::string name = fmt::format("sweep of {} small scenarios", 1000 * count);
     const std::string small = write_study(
