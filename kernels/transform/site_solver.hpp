@@ -109,8 +109,8 @@ class SiteSolver {
     return wants(rule) && !answer.rules[rule].is_closed_form;
   }
 
-  /// False for a visit that is free, or within a thousandth of what it can save: there the root is lost in
-  /// rounding.
+  /// False for a visit that is free, or nearly as dear as all that it can save: there the transform has no
+  /// horizon, and closer still the best cycle is lost in rounding.
   RESTOCK_TEAM bool find_cycles(const Scenario& scenario, Answer& answer) {
     const double fixed_cost = scenario.fixed_cost;
     if (questions_.given_cycle) answer.cycle = cycle_of_length(site_, fixed_cost, scenario.value);
@@ -120,7 +120,9 @@ class SiteSolver {
       answer.whole_cycle = answer.cycle;
       return true;
     }
-    if (fixed_cost < 1e-9 * totals_.stock_value || fixed_cost > 0.999 * totals_.stock_value) return false;
+    if (fixed_cost < 1e-9 * totals_.stock_value ||
+        fixed_cost > (1 - (is_listed_ ? 1e-7 : 1e-3)) * totals_.stock_value)
+      return false;
     answer.cycle = best_cycle(site_, fixed_cost, cycle_guess_);
     cycle_guess_ = answer.cycle.length;
     if (questions_.whole_cycle) answer.whole_cycle = best_whole_cycle(site_, fixed_cost, answer.cycle.length);
@@ -149,7 +151,7 @@ class SiteSolver {
   }
 
   RESTOCK_TEAM static RuleAnswer closed_form(double threshold, double cost, double length, double states) {
-    constexpr double kRounding = 1e-13;
+    constexpr double kRounding = 5e-12;  // A small shortage is a difference of larger terms.
     return {threshold, cost, cost * (1 - kRounding), cost * (1 + kRounding), length, length, length,
             states,    true};
   }

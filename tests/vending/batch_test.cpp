@@ -58,7 +58,7 @@ TEST_CASE("One site's bad input is its own error", "[vending][backends]") {
   const auto attempts = solve_many(sites, kQuickly, context());
   CHECK_THAT(attempts[1].error, has("rate"));
   CHECK_THROWS_AS(attempts[3].value(), InputError);
-  CHECK_THROWS_AS(attempts[4].value(), LimitError);
+  CHECK_THAT(attempts[4].error, has("slots must be"));
   for (const int i : {0, 2, 5}) CHECK(numbers_of(attempts[i].value()) == numbers_of(sound[i].value()));
   CHECK_THROWS_AS(solve_many(sites, {.tolerance = -1}), InputError);
   CHECK(solve_many({}).empty());

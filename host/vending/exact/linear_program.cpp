@@ -46,6 +46,7 @@ struct Columns {
   std::vector<int> rows;
   std::vector<double> values;
   std::vector<double> costs;
+  std::vector<int> first_basis;  ///< For each state, the column of the first rule's action.
 
   void add(int row, double value) {
     if (value == 0) return;
@@ -59,7 +60,7 @@ struct Columns {
   }
 };
 
-Columns build_columns(const Model& model, int states) {
+Columns build_columns(const Model& model, int states, double first_threshold) {
   std::vector<std::vector<double>> shortage_costs;
   for (const ModelItem& item : model.items) {
     shortage_costs.emplace_back();
@@ -73,6 +74,7 @@ Columns build_columns(const Model& model, int states) {
     double stopping_cost = model.fixed_cost;
     double lost_while_empty = 0;
     double leaving = 0;
+    double risk = 0;
     bool must_stop = false;
     std::vector<std::pair<int, double>> moves;
     std::size_t stride = 1;
@@ -81,6 +83,7 @@ Columns build_columns(const Model& model, int states) {
       const auto demanded = static_cast<int>(state / stride % level_count(item));
       const double share = item.demand.rate() / model.customer_rate;
       stopping_cost += shortage_costs[j][demanded];
+      risk += item.fee(demanded);
       must_stop = must_stop || demanded == item.limit;
       if (demanded + 1 == level_count(item)) {
         lost_while_empty += share * item.stockout_cost;
@@ -90,6 +93,8 @@ Columns build_columns(const Model& model, int states) {
       }
       stride *= level_count(item);
     }
+    const bool waits = !must_stop && leaving > 0 && risk <= with_ties(first_threshold);
+    columns.first_basis.push_back(static_cast<int>(columns.costs.size()) + (waits ? 1 : 0));
     // z: stop, and start again from the full site.
     if (state > 0) {
       columns.add(0, -1);
@@ -120,10 +125,10 @@ class StopWhenAsked final : public ClpEventHandler {
 
 }  // namespace
 
-double solve_linear_program(const Model& model, const Context& context) {
+double solve_linear_program(const Model& model, double first_threshold, const Context& context) {
   int states = 1;
   for (const ModelItem& item : model.items) states *= level_count(item);
-  Columns columns = build_columns(model, states);
+  Columns columns = build_columns(model, states, first_threshold);
   // Clp's tolerances are absolute, so costs are in units of G(Q), and the flows are scaled up.
   constexpr double kTotalFlow = 1e4;
   for (double& cost : columns.costs) cost /= model.full_cost();
@@ -139,7 +144,12 @@ double solve_linear_program(const Model& model, const Context& context) {
   simplex.setDualTolerance(1e-10);
   const StopWhenAsked handler(context);
   simplex.passInEventHandler(&handler);
-  simplex.dual();
+  // From nothing, the simplex method needs minutes for five items. From a rule's basis it only has to prove
+  // that rule the best, or improve on it. The balances depend on each other, so one slack is basic too.
+  simplex.createStatus();
+  for (int row = 1; row <= states; ++row) simplex.setRowStatus(row, ClpSimplex::isFixed);
+  for (const int column : columns.first_basis) simplex.setColumnStatus(column, ClpSimplex::basic);
+  simplex.primal();
   constexpr int kStoppedByHandler = 5;
   if (simplex.status() == kStoppedByHandler) throw Cancelled();
   if (!simplex.isProvenOptimal()) {
@@ -151,7 +161,7 @@ double solve_linear_program(const Model& model, const Context& context) {
 
 #else
 
-double solve_linear_program(const Model& model, const Context& /*context*/) {
+double solve_linear_program(const Model& model, double /*first_threshold*/, const Context& /*context*/) {
   check_linear_program(model);
   return 0;
 }

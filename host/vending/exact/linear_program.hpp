@@ -9,6 +9,6 @@ namespace restock::vending {
 void check_linear_program(const Model& model);
 
 /// α* from the paper's linear program (eq. 5), on Clp.
-double solve_linear_program(const Model& model, const Context& context);
+double solve_linear_program(const Model& model, double first_threshold, const Context& context);
 
 }  // namespace restock::vending

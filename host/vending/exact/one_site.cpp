@@ -54,7 +54,7 @@ Solution solve_by_linear_program(const Site& site, const SolveOptions& options, 
   Solution solution = solve(site, {Method::kAuto, tolerance, options.approximations}, context);
   if (solution.regime != Regime::kTrigger) return solution;
   Cost& cost = solution.optimal.cost;
-  cost.cost_rate = solve_linear_program(model, context);
+  cost.cost_rate = solve_linear_program(model, solution.optimal.threshold, context);
   cost.lower = std::min(cost.lower, cost.cost_rate);
   cost.upper = std::max(cost.upper, cost.cost_rate);
   solution.provenance = {Method::kLinearProgram, solution.provenance.backend};

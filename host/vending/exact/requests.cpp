@@ -15,6 +15,7 @@ namespace {
 constexpr int kMostItemsToList = 16;
 /// So few states are listed in well under a millisecond, which is less than it takes to plan for them.
 constexpr double kStatesListedAtOnce = 20'000;
+constexpr double kSecondsToPlan = 1e-4;
 /// Requests are taken so many at a time, which bounds the memory and the time between reports of progress.
 constexpr std::size_t kRequestsPerRound = 1 << 15;
 
@@ -36,6 +37,22 @@ bool listing_is_cheaper(const Site& site, const kernels::Scenario& scenario, con
   const Method listing = choice.order().back();
   return listing != Method::kLattice &&
          choice.demands(listing).cpu_seconds <= kPreferenceForListing * transform_seconds(size, questions);
+}
+
+/// Algorithm 1 tells apart the demands beyond empty, which near the regime `kNever` are very many. The
+/// kernel's list lumps them, but has every other state, however high its risk.
+bool lumping_is_cheaper(const Site& site, const kernels::Scenario& scenario, const SiteSize& size,
+                        const kernels::Questions& questions, Method method) {
+  constexpr double kSecondsPerLumpedState = 1.5e-7;
+  constexpr double kStatesLumpedAtOnce = 500;
+  if (site.floor || !size.can_be_listed()) return false;
+  if (method == Method::kAuto && size.states <= kStatesLumpedAtOnce) return true;
+  Model model(site);
+  model.fixed_cost = scenario.fixed_cost;
+  const double cap = questions.given_threshold ? scenario.value : first_cap(model, best_cycle(model));
+  if (model.always_calls(cap) || model.never_calls(cap)) return false;
+  const std::optional<runtime::Demands> plain = StatePlan(model, cap, false).enumerate_demands();
+  return !plain || plain->cpu_seconds > 2 * kSecondsPerLumpedState * size.states + kSecondsToPlan;
 }
 
 class Router {
@@ -93,9 +110,12 @@ class Router {
       return Route::kOtherMethods;
     }
     const bool shares_launches = context_.backend == Backend::kCuda && company_ == Company::kBatch;
-    if (shares_launches && size.can_be_listed() &&
-        (method_ == Method::kAuto || method_ == Method::kEnumerate))
-      return Route::kListed;
+    if (method_ == Method::kAuto || method_ == Method::kEnumerate) {
+      if (shares_launches && size.can_be_listed()) return Route::kListed;
+      if (context_.backend != Backend::kCuda && needs_curve &&
+          lumping_is_cheaper(*request.site, request.scenarios.front(), size, questions_, method_))
+        return Route::kListed;
+    }
     if (method_ == Method::kTransform) return Route::kTransform;
     if (method_ != Method::kAuto) return Route::kOtherMethods;
     if (shares_launches || !needs_curve) return Route::kTransform;
