@@ -34,9 +34,13 @@ FixedCycle best_cycle(const Model& model) {
 }
 
 // The cost falls up to T* and rises after it (Theorem 4).
+FixedCycle drivable(const Model& model, const FixedCycle& best) {
+  return best.feasible ? best : cycle_of_length(model, model.lead_time);
+}
+
 FixedCycle best_integer_cycle(const Model& model, const FixedCycle& best) {
   if (!best.cycle_length) return best;
-  const double below = std::max(1.0, std::floor(*best.cycle_length));
+  const double below = std::max({1.0, std::ceil(model.lead_time), std::floor(*best.cycle_length)});
   const FixedCycle shorter = cycle_of_length(model, below);
   const FixedCycle longer = cycle_of_length(model, below + 1);
   return longer.cost_rate < shorter.cost_rate ? longer : shorter;

@@ -9,6 +9,10 @@ namespace restock::vending {
 /// Eq. 19; at length 0, its limit.
 FixedCycle cycle_of_length(const Model& model, double length);
 FixedCycle best_cycle(const Model& model);
+
+/// These are no shorter than the lead time.
+FixedCycle drivable(const Model& model, const FixedCycle& best);
+inline FixedCycle best_drivable_cycle(const Model& model) { return drivable(model, best_cycle(model)); }
 FixedCycle best_integer_cycle(const Model& model, const FixedCycle& best);
 
 /// The visit cost for which `length` is the best cycle (eq. 20). At the lead time it is A_min.

@@ -66,7 +66,7 @@ Policy resolve(const Site& site, const Model& model, const Policy& policy, const
       runtime::require_positive("the cycle length", policy.value);
       break;
     case Kind::kOptimalCycle:
-      return {Kind::kCycle, best_cycle(model).cycle_length.value_or(HUGE_VAL)};
+      return {Kind::kCycle, best_drivable_cycle(model).cycle_length.value_or(HUGE_VAL)};
     case Kind::kIntegerCycle:
       return {Kind::kCycle, best_integer_cycle(model, best_cycle(model)).cycle_length.value_or(HUGE_VAL)};
     case Kind::kReorder:

@@ -38,8 +38,8 @@ struct Policy {
     kAlphaGhat,       ///< The trigger rule at α_ĝ (eq. 15).
     kTrigger,         ///< Call once ĝ exceeds `value`.
     kCycle,           ///< Refill every `value` units of time.
-    kOptimalCycle,    ///< Refill every T* (eq. 20).
-    kIntegerCycle,    ///< The best whole-number cycle.
+    kOptimalCycle,    ///< Refill every T* (eq. 20), or every lead time if that is longer.
+    kIntegerCycle,    ///< The best whole-number cycle that is no shorter than the lead time.
     kReorder,         ///< Call once any level is at or below its point.
     kOptimalReorder,  ///< The cheapest such points.
   };

@@ -82,14 +82,15 @@ struct Provenance {
 struct Solution {
   Regime regime = Regime::kTrigger;
   TriggerRule optimal;
-  TriggerRule alpha_g;     ///< The threshold of eq. 14, and the true cost of its rule.
-  TriggerRule alpha_ghat;  ///< The same for eq. 15.
-  FixedCycle fixed_cycle;
-  FixedCycle integer_cycle;
+  TriggerRule alpha_g;          ///< The threshold of eq. 14, and the true cost of its rule.
+  TriggerRule alpha_ghat;       ///< The same for eq. 15.
+  FixedCycle fixed_cycle;       ///< T* (eq. 20), which may be shorter than the lead time.
+  FixedCycle integer_cycle;     ///< The best whole number that is not.
   double a_min = 0;             ///< Eq. 21: up to this visit cost, the regime is `kAlways`.
   std::optional<double> a_max;  ///< Eq. 23; it exists only with a floor.
   Provenance provenance;
   bool has_approximations = true;  ///< If not, `alpha_g` and `alpha_ghat` mean nothing.
+  FixedCycle drivable_cycle;       ///< T*, or the lead time if that is longer: the cycle to compare with.
 };
 
 /// The optimal rule, the paper's two approximations and the best fixed cycles.

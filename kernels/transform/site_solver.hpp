@@ -117,6 +117,7 @@ class SiteSolver {
     if (!questions_.optimum && !questions_.best_cycle) return true;
     if (fixed_cost >= totals_.stock_value * (1 + kTie)) {
       answer.cycle = {HUGE_VAL, totals_.empty_risk};
+      answer.drivable_cycle = answer.cycle;
       answer.whole_cycle = answer.cycle;
       return true;
     }
@@ -125,6 +126,9 @@ class SiteSolver {
       return false;
     answer.cycle = best_cycle(site_, fixed_cost, cycle_guess_);
     cycle_guess_ = answer.cycle.length;
+    answer.drivable_cycle = answer.cycle.length < site_.lead_time
+                                ? cycle_of_length(site_, fixed_cost, site_.lead_time)
+                                : answer.cycle;
     if (questions_.whole_cycle) answer.whole_cycle = best_whole_cycle(site_, fixed_cost, answer.cycle.length);
     return true;
   }

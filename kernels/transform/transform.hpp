@@ -113,8 +113,9 @@ struct Answer {
 
   Outcome outcome;
   RuleAnswer optimum;
-  RuleAnswer rules[2];  ///< α_G or the given threshold, and α_ĝ.
-  CycleAnswer cycle;    ///< The best, or the given one.
+  RuleAnswer rules[2];         ///< α_G or the given threshold, and α_ĝ.
+  CycleAnswer cycle;           ///< The best, or the given one.
+  CycleAnswer drivable_cycle;  ///< The best that is no shorter than the lead time.
   CycleAnswer whole_cycle;
   double a_min;
   double a_max;  ///< With a floor.

@@ -126,7 +126,8 @@ Texts replay_advice(const Replay& result) {
       fmt::format("On this log that would have cost {}{}.", figure(best.total_cost),
                   result.policies.size() > 1 ? ", the least of the policies that need no hindsight" : "")};
   for (const ReplayedPolicy& other : result.policies) {
-    if (other.total_cost > best.total_cost && (other.name == "cycle:1" || other.name == "cycle:optimal")) {
+    if (other.feasible && other.total_cost > best.total_cost &&
+        (other.name == "cycle:1" || other.name == "cycle:optimal")) {
       sentences.push_back(
           fmt::format("It saves {} against {}.", percent(1 - best.total_cost / other.total_cost),
                       other.name == "cycle:1" ? "daily visits" : "the model's best fixed cycle"));

@@ -62,6 +62,7 @@ void write_solution(const Site& /*site*/, const Solution& solution, Fields& fiel
   fields.put("", "a_min", solution.a_min);
   fields.put("", "a_max", cell_or_null(solution.a_max));
   write_cycle_bounds("optimal", solution.optimal.cost, fields);
+  write_cycle("drivable_cycle", solution.drivable_cycle, fields);
 }
 
 void write_evaluation(const Evaluation& evaluation, Fields& fields) {

@@ -30,7 +30,7 @@ void write_trial(const Site& site, const Solution& solution, Fields& fields) {
   fields.put("", "cost_rate", best);
   fields.put("percent_over_optimum", "alpha_ghat", 100 * (solution.alpha_ghat.cost.cost_rate / best - 1));
   fields.put("percent_over_optimum", "alpha_G", 100 * (solution.alpha_g.cost.cost_rate / best - 1));
-  fields.put("percent_over_optimum", "fixed_cycle", 100 * (solution.fixed_cycle.cost_rate / best - 1));
+  fields.put("percent_over_optimum", "fixed_cycle", 100 * (solution.drivable_cycle.cost_rate / best - 1));
 }
 
 Report compute_trial(const Arguments& arguments, const Context& context) {

@@ -30,7 +30,7 @@ std::vector<double> evenly(double from, double to) {
 
 /// Room for the optimum and the fixed cycle, without the steep ends that would flatten them.
 double cost_limit(const Solution& solution, const Evaluation* marked) {
-  return std::max({1.25 * solution.optimal.cost.cost_rate, 1.15 * solution.fixed_cycle.cost_rate,
+  return std::max({1.25 * solution.optimal.cost.cost_rate, 1.15 * solution.drivable_cycle.cost_rate,
                    marked != nullptr ? marked->cost.cost_rate : 0.0});
 }
 
@@ -49,7 +49,7 @@ plot::LineChart threshold_chart(const Site& site, const Solution& solution, cons
   plot::LineChart chart{"Cost of calling when the risk passes a threshold",
                         "threshold on the risk ĝ",
                         kCostLabel,
-                        {curve, level("best fixed cycle", thresholds, solution.fixed_cycle.cost_rate),
+                        {curve, level("best fixed cycle", thresholds, solution.drivable_cycle.cost_rate),
                          point("optimum " + figure(best, 4), best, solution.optimal.cost.cost_rate)},
                         cost_limit(solution, marked)};
   if (solution.has_approximations) {
@@ -76,7 +76,7 @@ plot::LineChart cycle_chart(const Site& site, const Solution& solution, const Ev
   const bool marks =
       marked != nullptr && marked->policy.kind == Policy::Kind::kCycle && marked->cost.cycle_length;
   const double usual = usual_cycle(site);
-  const double best = std::max(solution.fixed_cycle.cycle_length.value_or(usual), 1e-3 * usual);
+  const double best = std::max(solution.drivable_cycle.cycle_length.value_or(usual), 1e-3 * usual);
   const auto cost = [&](double length) { return cycle_costs(site, {length}).front().cost_rate; };
   const double limit = std::max(cost_limit(solution, marked), 1.15 * cost(best));
   double from = best;
@@ -91,8 +91,9 @@ plot::LineChart cycle_chart(const Site& site, const Solution& solution, const Ev
                         kCostLabel,
                         {curve, level("optimal trigger rule", curve.x, solution.optimal.cost.cost_rate)},
                         limit};
-  if (const auto length = solution.fixed_cycle.cycle_length) {
-    chart.series.push_back(point("best cycle " + figure(length, 4), *length, solution.fixed_cycle.cost_rate));
+  if (const auto length = solution.drivable_cycle.cycle_length) {
+    chart.series.push_back(
+        point("best cycle " + figure(length, 4), *length, solution.drivable_cycle.cost_rate));
   }
   if (marks) chart.series.push_back(point("this policy", marked->policy.value, marked->cost.cost_rate));
   return chart;

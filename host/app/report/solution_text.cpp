@@ -8,8 +8,7 @@ namespace restock::commands {
 namespace {
 
 std::string saving(const Site& site, const Solution& solution) {
-  const FixedCycle cycle =
-      solution.fixed_cycle.feasible ? solution.fixed_cycle : cycle_costs(site, {site.lead_time}).front();
+  const FixedCycle& cycle = solution.drivable_cycle;
   const double saved = cycle.cost_rate - solution.optimal.cost.cost_rate;
   const std::string rival = cycle.cycle_length
                                 ? fmt::format("the best fixed cycle{} (a visit every {})",
@@ -82,8 +81,7 @@ TextTable comparison(const Solution& solution) {
                           over_optimum(rule.cost)});
   };
   const auto add_cycle = [&](const std::string& name, const FixedCycle& cycle) {
-    table.rows.push_back({name + (cycle.feasible ? "" : " (too short)"), "-", figure(cycle.cycle_length, 4),
-                          figure(cycle.cost_rate),
+    table.rows.push_back({name, "-", figure(cycle.cycle_length, 4), figure(cycle.cost_rate),
                           over_optimum({cycle.cost_rate, cycle.cost_rate, cycle.cost_rate})});
   };
   table.rows.push_back({"optimal trigger", optimal_threshold(solution.optimal), cycle_figure(best),
@@ -92,7 +90,8 @@ TextTable comparison(const Solution& solution) {
     add_rule("approximation alpha-g", solution.alpha_g);
     add_rule("approximation alpha-ghat", solution.alpha_ghat);
   }
-  add_cycle("best fixed cycle", solution.fixed_cycle);
+  add_cycle(solution.fixed_cycle.feasible ? "best fixed cycle" : "best cycle that can be driven",
+            solution.drivable_cycle);
   add_cycle("best whole-number cycle", solution.integer_cycle);
   return table;
 }

@@ -15,7 +15,6 @@
 #include "vending/exact/optimum.hpp"
 #include "vending/exact/requests.hpp"
 #include "vending/fixed_cycle.hpp"
-#include "vending/resolve.hpp"
 
 namespace restock {
 namespace {
@@ -248,20 +247,18 @@ Allocation allocate(const Site& site, const AllocateOptions& options, const Cont
   const std::vector<SlotRange> ranges = checked_ranges(site, options);
   const vending::CycleAllocator allocator(site, ranges, options.total_slots);
   Allocation result{.proven_optimal = true, .cycle_slots = allocator.best(context)};
-  result.cycle = vending::best_cycle(Model(with_slots(site, result.cycle_slots)));
+  result.cycle = vending::best_drivable_cycle(Model(with_slots(site, result.cycle_slots)));
   if (options.for_fixed_cycle) {
     result.slots = result.cycle_slots;
     result.cost_rate = result.cycle.cost_rate;
-    result.cost_rate_before = vending::best_cycle(Model(site)).cost_rate;
+    result.cost_rate_before = vending::best_drivable_cycle(Model(site)).cost_rate;
     result.policy = {Policy::Kind::kCycle, result.cycle.cycle_length.value_or(HUGE_VAL)};
-    if (!result.cycle.feasible)
-      result.warnings.push_back(vending::short_cycle_warning(result.policy.value, site.lead_time));
     return result;
   }
 
   result.cost_rate_before = evaluate(site, {Policy::Kind::kOptimal}, {}, context).cost.cost_rate;
   TriggerSearch search(site, ranges, context);
-  search.try_one(result.cycle.feasible ? result.cycle_slots : allocator.best_for(site.lead_time));
+  search.try_one(result.cycle_slots);
   const double seconds = search.seconds_per_step();
   if (const auto splits =
           all_splits(ranges, options.total_slots, std::max(kLeastSearchSteps, kSecondsToTryAll / seconds))) {

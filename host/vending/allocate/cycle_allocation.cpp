@@ -102,14 +102,14 @@ double CycleAllocator::lower_bound(const Split& from, const Split& to) const {
 // safe.
 std::vector<int> CycleAllocator::best(const Context& context) const {
   const auto cycle_of = [&](const std::vector<int>& slots) {
-    return best_cycle(Model(with_slots(site_, slots)));
+    return best_drivable_cycle(Model(with_slots(site_, slots)));
   };
   std::vector<int> best_slots = best_for(HUGE_VAL);
   const Model richest(with_slots(site_, best_slots));
   FixedCycle best = cycle_of(best_slots);
   const double usual = total_slots_ / std::max(richest.customer_rate, 1e-300);
-  if (!best.cycle_length || site_.fixed_cost == 0)
-    return best.cycle_length ? best_for(usual / 4) : best_slots;
+  if (!best.cycle_length) return best_slots;
+  if (site_.fixed_cost == 0) return best_for(site_.lead_time > 0 ? site_.lead_time : usual / 4);
   const auto consider = [&](std::vector<int> slots) {
     while (slots != best_slots) {
       const FixedCycle cycle = cycle_of(slots);
@@ -120,9 +120,10 @@ std::vector<int> CycleAllocator::best(const Context& context) const {
   };
   consider(best_for(*best.cycle_length));
   consider(best_for(usual / 2));
+  if (site_.lead_time > 0) consider(best_for(site_.lead_time));
 
   // A cycle costs at least A/T, and at least Σ λb − (Σ bQ − A)/T.
-  const double shortest = site_.fixed_cost / best.cost_rate;
+  const double shortest = std::max(site_.lead_time, site_.fixed_cost / best.cost_rate);
   const double longest = (richest.stock_value - site_.fixed_cost) /
                          std::max(richest.empty_risk - best.cost_rate, 1e-9 * best.cost_rate);
   std::vector<std::pair<Split, Split>> open;

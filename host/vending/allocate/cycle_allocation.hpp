@@ -17,7 +17,7 @@ class CycleAllocator {
   /// The best split for one cycle length, which may be infinite.
   std::vector<int> best_for(double length) const { return split_at(length).slots; }
 
-  /// The best split of all, to nine digits of the cost.
+  /// The best split over all cycles that can be driven, to nine digits of the cost.
   std::vector<int> best(const Context& context) const;
 
  private:

@@ -35,7 +35,9 @@ Evaluation evaluation_of(const Site& site, const kernels::Questions& questions, 
   Evaluation result;
   result.provenance = provenance;
   if (questions.given_cycle || questions.best_cycle) {
-    const kernels::CycleAnswer& found = questions.whole_cycle ? answer.whole_cycle : answer.cycle;
+    const kernels::CycleAnswer& found = questions.given_cycle   ? answer.cycle
+                                        : questions.whole_cycle ? answer.whole_cycle
+                                                                : answer.drivable_cycle;
     const FixedCycle cycle = fixed_cycle_of(found, site.lead_time);
     result.policy = {Policy::Kind::kCycle, found.length};
     result.cost = rounded_cost(cycle.cost_rate, cycle.cycle_length);

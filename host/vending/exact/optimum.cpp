@@ -77,6 +77,7 @@ Regime regime_of(const Model& model) {
 Solution solve_closed_forms(const Model& model, bool with_approximations) {
   Solution solution;
   solution.fixed_cycle = best_cycle(model);
+  solution.drivable_cycle = drivable(model, solution.fixed_cycle);
   solution.integer_cycle = best_integer_cycle(model, solution.fixed_cycle);
   solution.a_min = break_even_visit_cost(model, model.lead_time);
   solution.a_max = largest_visit_cost(model);
@@ -94,6 +95,13 @@ double first_cap(const Model& model, const FixedCycle& best_cycle) {
 }
 
 void judge(const Cost& cost, double tolerance, Provenance& provenance) {
+  // Near the regime `kNever`, rules of nearly equal cost have very different cycles.
+  constexpr double kUncertainRatio = 1.5;
+  if (cost.cycle_bounds && cost.cycle_bounds->upper > kUncertainRatio * cost.cycle_bounds->lower) {
+    provenance.warnings.push_back(
+        fmt::format("the time between visits is uncertain: it is only known to lie between {:.3g} and {:.3g}",
+                    cost.cycle_bounds->lower, cost.cycle_bounds->upper));
+  }
   provenance.tolerance_met = relative_width(cost) <= tolerance;
   if (provenance.tolerance_met) return;
   provenance.warnings.push_back(

@@ -37,6 +37,7 @@ Solution solution_of(const Site& site, const kernels::Answer& answer, const Solv
                            vending::at_least(vending::cost_of(answer.rules[1]), solution.optimal.cost)};
   }
   solution.fixed_cycle = vending::fixed_cycle_of(answer.cycle, site.lead_time);
+  solution.drivable_cycle = vending::fixed_cycle_of(answer.drivable_cycle, site.lead_time);
   solution.integer_cycle = vending::fixed_cycle_of(answer.whole_cycle, site.lead_time);
   solution.a_min = answer.a_min;
   if (site.floor) solution.a_max = answer.a_max;

@@ -111,6 +111,7 @@ class FleetSolution(_FleetResult):
     alpha_G: Rules
     alpha_ghat: Rules
     fixed_cycle: Cycles
+    drivable_cycle: Cycles
     integer_cycle: Cycles
     a_min: Numbers
     a_max: Numbers

@@ -71,6 +71,7 @@ class SolveResult(_WithPage):
     alpha_G: TriggerRule  # With no_approximations, these two are None.
     alpha_ghat: TriggerRule
     fixed_cycle: FixedCycle
+    drivable_cycle: FixedCycle
     integer_cycle: FixedCycle
     a_min: float
     a_max: float | None
