@@ -59,6 +59,7 @@ add_unit(restock_models planning
   vending/logs/replay.cpp
   vending/logs/timeline.cpp
   vending/simulate/cycle_job.cpp
+  vending/simulate/rare_losses.cpp
   vending/simulate/simulate.cpp
   vending/simulate/solve_by_simulation.cpp)
 add_unit(restock_models related

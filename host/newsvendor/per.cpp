@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <limits>
 
 #include "core/poisson.hpp"
 #include "core/remedies.hpp"
@@ -21,6 +22,7 @@ namespace {
 using namespace kernels;
 
 constexpr double kMostCells = 1e6;
+constexpr double kMostStock = std::numeric_limits<int>::max();
 constexpr double kMostPeriods = 100'000;
 /// Further out, a quantile is lost in the rounding of the distribution function.
 constexpr double kMostCostRatio = 1e9;
@@ -33,7 +35,7 @@ void check_costs(double holding_cost, double shortage_cost) {
 }
 
 void check_timeline(int stock, int lead_time, double horizon, double discount, double total_demand) {
-  runtime::require_amount("the stock", stock);
+  runtime::require_between("the stock", stock, -kMostStock, kMostStock);
   runtime::require_amount("the lead time", lead_time);
   runtime::require_between("the horizon", horizon, 1, kMostPeriods);
   runtime::require_positive("the discount", discount);
@@ -93,6 +95,19 @@ void set_estimate(PerCell& cell, const newsvendor::SimulatedMoments& moments, st
       *cell.baseline_cost;
 }
 
+/// A quantile plan meets its dearer cost with a chance of about the smaller of its ratio and one less that.
+void warn_of_rare_costs(const PerStudy& study, const std::vector<double>& ratios, PerMap& map) {
+  constexpr double kEnoughEvents = 10;
+  constexpr double kRare = 1e-3;
+  const double chance = std::min(ratios.front(), 1 - ratios.back());
+  if (chance > kRare || chance * static_cast<double>(study.replications) >= kEnoughEvents) return;
+  map.warnings.push_back(
+      fmt::format("where one cost is {:.1g} times the other, it comes too seldom in {} replications for the "
+                  "standard error to hold; "
+                  "that would take about {:.1g}",
+                  1 / chance, study.replications, kEnoughEvents / chance));
+}
+
 /// Periods that share one supply, because their own best supplies would fall.
 struct Pool {
   std::size_t first;
@@ -135,7 +150,9 @@ PerMap policy_efficiency(const PerStudy& study, const Context& context) {
     const std::vector<Imbalance> imbalances = newsvendor::exact_imbalances(study, ratios, context);
     for (PerCell& cell : map.cells) set_costs(cell, imbalances[plan_of(cell)], imbalances.back());
   } else {
-    const newsvendor::SimulatedMoments moments = newsvendor::simulate_moments(study, ratios, context);
+    const newsvendor::SimulatedMoments moments = runtime::with_cpu_fallback(
+        context, [&](const Context& own) { return newsvendor::simulate_moments(study, ratios, own); });
+    warn_of_rare_costs(study, ratios, map);
     for (PerCell& cell : map.cells)
       set_estimate(cell, moments, plan_of(cell), static_cast<double>(study.replications));
     map.backend = moments.backend;

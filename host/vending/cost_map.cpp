@@ -140,7 +140,7 @@ CellResult simulated_cell(const Site& site, const CostMapOptions& options, const
     result.cell.std_error =
         first.std_error / first.value * result.cell.policy_cost / result.cell.baseline_cost;
   }
-  result.accurate = simulation.precision_met && warnings.empty();
+  result.accurate = simulation.precision_met && simulation.intervals_hold && warnings.empty();
   result.on_gpu = simulation.backend == Backend::kCuda;
   return result;
 }

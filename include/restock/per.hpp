@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "restock/context.hpp"
@@ -51,6 +52,7 @@ struct PerCell {
 struct PerMap {
   std::vector<PerCell> cells;  ///< The shortage cost runs fastest.
   Backend backend = Backend::kCpu;
+  std::vector<std::string> warnings;
 };
 
 /// The ratio for each pair of a holding and a shortage cost. Simulated cells all see the same demand. Throws

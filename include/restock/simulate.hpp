@@ -16,7 +16,8 @@ struct SimulateOptions {
   Estimator estimator = Estimator::kPlain;
   /// By default 100,000. With `precision`, the most to run; by default there is then no limit.
   std::optional<std::uint64_t> replications;
-  /// Run until each policy's standard error is at most this share of its cost.
+  /// Run until each policy's standard error is at most this share of its cost, and its rare losses have come
+  /// often enough to trust that.
   std::optional<double> precision;
 };
 
@@ -49,6 +50,8 @@ struct Simulation {
   bool precision_met = true;
   Backend backend = Backend::kCpu;
   std::vector<std::string> warnings;
+  /// False if some loss is too rare and too costly for so few cycles. A warning then names its item.
+  bool intervals_hold = true;
 };
 
 /// Estimates the cost of 1 to 16 policies on the same customers. The context's seed and stream fix the

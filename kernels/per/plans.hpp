@@ -15,7 +15,7 @@ class QuantileWalk {
   // start.
   RESTOCK_HOST_DEVICE QuantileWalk(double mean, double least_ratio, double least_level)
       : mean_(mean),
-        level_(larger(least_level,
+        level_(larger(larger(0.0, least_level),
                       floor(mean - 1 - (least_ratio < 0.5 ? sqrt(-2 * mean * log(least_ratio)) : 0.0)))) {
     const PoissonTail tail = poisson_tail(level_, mean);
     mass_ = tail.mass;

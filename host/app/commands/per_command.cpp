@@ -49,7 +49,7 @@ Json cell_json(const PerCell& cell) {
 Report compute_per(const Arguments& arguments, const Context& context) {
   const PerStudy study = study_from(arguments);
   const PerMap map = policy_efficiency(study, context);
-  Report report{.backend = map.backend, .rows = "cells"};
+  Report report{.backend = map.backend, .warnings = map.warnings, .rows = "cells"};
   const std::string rival = study.method == PerMethod::kApproximate
                                 ? "mean baseline's (eq. 12)"
                                 : arguments.text("baseline") + " baseline's";
@@ -142,7 +142,7 @@ Report compute_plan(const Arguments& arguments, const Context& /*context*/) {
 
 Parameters timeline_parameters(std::int64_t stock, std::int64_t lead_time) {
   const PerStudy paper;
-  return {{"stock", Type::kInteger, "N", "units in stock at the start", stock},
+  return {{"stock", Type::kInteger, "N", "units in stock at the start; below 0, a backlog", stock},
           {"lead-time", Type::kInteger, "L", "periods until an order arrives", lead_time},
           {"horizon", Type::kInteger, "N", "periods to plan", std::int64_t{paper.horizon}},
           {"discount", Type::kNumber, "D", "a period's costs count D times as much as the one before",

@@ -21,7 +21,9 @@ using Need = Parameter::Need;
 constexpr std::size_t kFillRatesShown = 8;
 
 std::string interval(const Estimate& estimate) {
-  return figure(estimate.lower) + " to " + figure(estimate.upper);
+  const double fuzz = estimate.std_error / 10;
+  const auto end = [&](double value) { return rounded_figure(value, fuzz); };
+  return end(estimate.lower) + " to " + end(estimate.upper);
 }
 
 Json policy_json(const Site& site, const std::string& name, const PolicyEstimate& estimate) {
@@ -60,14 +62,17 @@ std::string simulation_text(const Site& site, const Texts& names, const Simulati
       {"policy", "cost rate", "std error", "95% interval", "visits", "lost sales", "time between visits"}};
   for (std::size_t i = 0; i < names.size(); ++i) {
     const PolicyEstimate& policy = simulation.policies[i];
-    costs.rows.push_back({names[i], figure(policy.cost_rate.value), figure(policy.cost_rate.std_error, 2),
-                          interval(policy.cost_rate), figure(policy.visit_cost_rate, 4),
-                          figure(policy.stockout_cost_rate, 4), figure(policy.cycle_length, 4)});
+    costs.rows.push_back({names[i], rounded_figure(policy.cost_rate.value, policy.cost_rate.std_error / 10),
+                          figure(policy.cost_rate.std_error, 2), interval(policy.cost_rate),
+                          figure(policy.visit_cost_rate, 4), figure(policy.stockout_cost_rate, 4),
+                          figure(policy.cycle_length, 4)});
   }
   TextTable pairs{{"on the same customers", "difference", "95% interval", "ratio", "95% interval"}};
   for (const Comparison& pair : simulation.comparisons) {
-    pairs.rows.push_back({names[pair.first] + " against " + names[pair.second], figure(pair.difference.value),
-                          interval(pair.difference), pair.ratio ? figure(pair.ratio->value) : "-",
+    pairs.rows.push_back({names[pair.first] + " against " + names[pair.second],
+                          rounded_figure(pair.difference.value, pair.difference.std_error / 10),
+                          interval(pair.difference),
+                          pair.ratio ? rounded_figure(pair.ratio->value, pair.ratio->std_error / 10) : "-",
                           pair.ratio ? interval(*pair.ratio) : "-"});
   }
   return fmt::format("{}\nSimulated {} cycles.\n\n{}{}{}", describe_site(site), simulation.replications,
@@ -86,6 +91,7 @@ Report compute_simulate(const Arguments& arguments, const Context& context) {
   report.result = policy_json(*site, names[0], simulation->policies[0]);
   report.result["replications"] = simulation->replications;
   report.result["precision_met"] = simulation->precision_met;
+  report.result["intervals_hold"] = simulation->intervals_hold;
   Json policies = Json::array();
   for (std::size_t i = 0; i < names.size(); ++i)
     policies.push_back(policy_json(*site, names[i], simulation->policies[i]));

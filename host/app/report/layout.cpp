@@ -44,6 +44,12 @@ std::string known_figure(double value, double lower, double upper, int digits) {
   return fmt::format("{:.{}f}", value, static_cast<int>(-last_place));
 }
 
+std::string rounded_figure(double value, double step) {
+  if (!(step > 0) || value == 0) return figure(value);
+  const double digits = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(step)) + 1;
+  return figure(value, static_cast<int>(std::clamp(digits, 1.0, 6.0)));
+}
+
 std::string known_percent(double share, double lower, double upper, int decimals) {
   const double error = 100 * std::max(share - lower, upper - share);
   if (!(error > 0) || !std::isfinite(share)) return percent(share, decimals);

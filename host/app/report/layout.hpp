@@ -18,6 +18,9 @@ std::string percent(double share, int decimals = 1);
 std::string known_figure(double value, double lower, double upper, int digits = 6);
 std::string known_percent(double share, double lower, double upper, int decimals = 1);
 
+/// A sampled value, with no digit much finer than `step`.
+std::string rounded_figure(double value, double step);
+
 /// "1 item", "2 items".
 std::string counted(double count, const std::string& noun);
 

@@ -11,6 +11,7 @@
 #include "runtime/placement.hpp"
 #include "vending/resolve.hpp"
 #include "vending/simulate/cycle_job.hpp"
+#include "vending/simulate/rare_losses.hpp"
 
 namespace restock {
 namespace {
@@ -27,6 +28,12 @@ constexpr std::size_t kMostPolicies = 16;
 // print it.
 constexpr double kSecondsPerEvent = 2e-9;
 constexpr double kSecondsPerCycle = 5e-8;
+/// A run to a precision goes on for rare losses only if that takes no longer, by the same estimate.
+constexpr double kMostSecondsForRareLosses = 10;
+
+double seconds_per_cycle(const kernels::CycleJob& job) {
+  return static_cast<double>(job.rules.size()) * (kSecondsPerCycle + kSecondsPerEvent * job.expected_events);
+}
 
 /// The sums over cycles from which every estimate follows, by the delta method.
 class CycleSums {
@@ -74,6 +81,13 @@ class CycleSums {
   }
 
   Estimate estimate(int policy) const { return estimate(cost_rate(policy), policy, 1, policy, 0); }
+
+  vending::CycleSample sample(int policy) const {
+    const int column = policy * kColumns + kLength;
+    const double length = mean(policy, kLength);
+    return {length, std::sqrt(std::max(0.0, sums_[index(column, column)] / count() - length * length)),
+            estimate(policy).std_error * std::sqrt(count()) * length, fixed_cost_ + mean(policy, kCost)};
+  }
 
  private:
   double count() const { return static_cast<double>(cycles_); }
@@ -133,6 +147,31 @@ double needed_replications(const CycleSums& sums, int policies, double precision
   return needed * static_cast<double>(sums.cycles());
 }
 
+/// What the rare losses ask of a run: `cycles` are enough, and the warning says why fewer are not.
+struct Coverage {
+  double cycles = 0;
+  std::string warning;
+};
+
+Coverage judge_coverage(const Site& site, const vending::Model& model, const std::vector<Policy>& rules,
+                        Estimator estimator, const CycleSums& sums) {
+  Coverage coverage{static_cast<double>(sums.cycles())};
+  for (std::size_t p = 0; p < rules.size(); ++p) {
+    // The risk that this estimator adds up is bounded by the threshold.
+    if (estimator == Estimator::kConditional && rules[p].kind == Policy::Kind::kTrigger) continue;
+    const vending::RareLosses losses(site, model, rules[p], sums.sample(static_cast<int>(p)));
+    const double enough = losses.enough_cycles(static_cast<double>(sums.cycles()));
+    if (enough <= coverage.cycles) continue;
+    const auto [item, chance] = losses.culprit();
+    coverage = {enough,
+                fmt::format("the 95% interval of {} may miss the true cost: item '{}' runs short in only "
+                            "about one cycle of {:.1g}, "
+                            "so it would take about {:.1g} replications; evaluate gives the exact cost",
+                            to_string(rules[p]), site.items[item].name, 1 / chance, enough)};
+  }
+  return coverage;
+}
+
 kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, double batch,
                                    const Context& context) {
   const auto rules = static_cast<double>(job.rules.size());
@@ -143,7 +182,7 @@ kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, 
     throw LimitError(fmt::format("the GPU simulates up to {} items", kernels::kMostItemsOnGpu),
                      {remedy::use(Setting::kBackend, "cpu")});
   }
-  const double seconds = cycles * rules * (kSecondsPerCycle + kSecondsPerEvent * job.expected_events);
+  const double seconds = cycles * seconds_per_cycle(job);
   const runtime::Demands demands{fits_gpu ? seconds : 0, tables,
                                  tables + batch * (24 + 8 * kColumns * rules)};
   if (const auto reason = runtime::shortfall(context, demands))
@@ -177,11 +216,8 @@ Comparison compare(const CycleSums& sums, int p, int q) {
   return result;
 }
 
-}  // namespace
-
-Simulation simulate(const Site& site, const std::vector<Policy>& policies, const SimulateOptions& options,
-                    const Context& context) {
-  check_context(context);
+Simulation run_simulation(const Site& site, const std::vector<Policy>& policies,
+                          const SimulateOptions& options, const Context& context) {
   if (options.precision) runtime::require_between("the precision", *options.precision, 1e-8, 0.5);
   const std::uint64_t most =
       options.replications.value_or(options.precision ? std::uint64_t{1} << 62 : kDefaultReplications);
@@ -205,7 +241,11 @@ Simulation simulate(const Site& site, const std::vector<Policy>& policies, const
     const std::uint64_t cycles = std::min(batch, goal - sums.cycles());
     sums.add(sampler->sum(sums.cycles(), cycles), cycles);
     if (options.precision && sums.cycles() >= std::min(most, kFirstBatch)) {
-      const double needed = needed_replications(sums, count, *options.precision);
+      double needed = needed_replications(sums, count, *options.precision);
+      if (needed <= static_cast<double>(sums.cycles())) {
+        const double enough = judge_coverage(site, model, rules, options.estimator, sums).cycles;
+        if (enough * seconds_per_cycle(job) < kMostSecondsForRareLosses) needed = enough;
+      }
       result.precision_met = needed <= static_cast<double>(sums.cycles());
       goal = result.precision_met ? sums.cycles()
                                   : static_cast<std::uint64_t>(std::min(limit, 1.02 * needed + 1));
@@ -219,6 +259,11 @@ Simulation simulate(const Site& site, const std::vector<Policy>& policies, const
     result.warnings.push_back(
         fmt::format("the precision {:g} was not reached in {} replications", *options.precision, most));
   }
+  if (Coverage coverage = judge_coverage(site, model, rules, options.estimator, sums);
+      !coverage.warning.empty()) {
+    result.intervals_hold = false;
+    result.warnings.push_back(std::move(coverage.warning));
+  }
   const kernels::UnitTotals totals = sampler->totals();
   for (int p = 0; p < count; ++p) {
     result.policies.push_back(
@@ -227,6 +272,15 @@ Simulation simulate(const Site& site, const std::vector<Policy>& policies, const
     for (int q = p + 1; q < count; ++q) result.comparisons.push_back(compare(sums, p, q));
   }
   return result;
+}
+
+}  // namespace
+
+Simulation simulate(const Site& site, const std::vector<Policy>& policies, const SimulateOptions& options,
+                    const Context& context) {
+  check_context(context);
+  return runtime::with_cpu_fallback(
+      context, [&](const Context& own) { return run_simulation(site, policies, options, own); });
 }
 
 }  // namespace restock

@@ -117,6 +117,7 @@ class SimulateResult(Result, SimulatedPolicy):
 
     replications: int
     precision_met: bool
+    intervals_hold: bool
     policies: list[SimulatedPolicy]
     comparisons: list[Comparison]
 
