@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 
 #include "restock/error.hpp"
 
@@ -41,6 +42,13 @@ struct Context {
   /// Set by `divide_context`. A job that would fit this but not its share of it throws `LimitError`, and can
   /// be run again alone; it never takes another method, whose last digits would differ.
   std::size_t whole_memory_budget = 0;
+
+  int device_sharers = 1;  ///< The processes that share each GPU, and so its memory.
+  /// With `kCuda`: if a GPU fails, do the job on the CPU, as `kAuto` does. It is for a caller that has judged
+  /// `kAuto` itself.
+  bool may_use_cpu = false;
+  /// Hears, from any thread, why a job that was meant for a GPU ran on the CPU.
+  std::function<void(const std::string&)> on_gpu_fault;
 };
 
 /// Tells the context's `progress`, if it has one, and throws `Cancelled` if that asks to stop.

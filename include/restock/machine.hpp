@@ -15,6 +15,7 @@ namespace restock {
 struct Gpu {
   std::string name;
   std::size_t free_bytes = 0;
+  std::optional<std::string> fault;  ///< Why it cannot be used now.
 };
 
 struct Machine {
@@ -28,7 +29,7 @@ struct Machine {
   std::string no_gpu_reason;        ///< Why there are none.
 };
 
-/// It starts the CUDA runtime on every GPU, and throws `DeviceError` if one fails.
+/// It starts the CUDA runtime on every GPU.
 RESTOCK_API Machine describe_machine();
 
 /// The GPUs that this process may use; 0 with no driver, or no CUDA back end.
@@ -39,6 +40,9 @@ RESTOCK_API int thread_count(const Context& context);
 
 /// The context's budget in bytes, or else 80% of the memory that this process may use.
 RESTOCK_API double memory_budget(const Context& context);
+
+/// The default budget of each of `processes` that share this machine, or this node of a Slurm job.
+RESTOCK_API double shared_memory_budget(int processes);
 
 /// Throws `InputError` if a field is out of range, or the context asks for a GPU that is not there. Every
 /// function that takes a context does this first.

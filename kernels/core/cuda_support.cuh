@@ -3,6 +3,8 @@
 
 #include <cuda_runtime.h>
 
+#include <array>
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <stdexcept>
@@ -19,9 +21,17 @@
 namespace restock::kernels {
 
 inline void check_cuda(cudaError_t status, const char* call) {
-  if (status != cudaSuccess) {
-    throw DeviceError(std::string("CUDA: ") + cudaGetErrorString(status) + ", in " + call);
-  }
+  if (status == cudaSuccess) return;
+  static_cast<void>(cudaGetLastError());  // It must not fail a later call.
+  throw DeviceError(std::string("CUDA: ") + cudaGetErrorString(status) + ", in " + call,
+                    {remedy::use(Setting::kBackend, "cpu")});
+}
+
+/// What this process's buffers hold on a device. A thread's share of the card must not shrink with what its
+/// neighbours have taken.
+inline std::atomic<std::size_t>& held_bytes(int device) {
+  static std::array<std::atomic<std::size_t>, 64> held{};
+  return held[device % held.size()];
 }
 
 /// Device storage. Unlike `thrust::device_vector` it launches no kernel to initialise or destroy, and it
@@ -51,7 +61,10 @@ class DeviceBuffer {
                           {remedy::lower(Setting::kMemoryBudget), remedy::use(Setting::kBackend, "cpu")});
       }
       check_cuda(status, "cudaMalloc");
-      data_.reset(memory);
+      Free release{0, size * sizeof(T)};
+      static_cast<void>(cudaGetDevice(&release.device));
+      held_bytes(release.device) += release.bytes;
+      data_ = {memory, release};
       capacity_ = size;
     }
     size_ = size;
@@ -86,8 +99,14 @@ class DeviceBuffer {
 
  private:
   struct Free {
+    int device;
+    std::size_t bytes;
+
     // It fails only after an earlier fault, which a checked call reports.
-    void operator()(T* pointer) const { static_cast<void>(cudaFree(pointer)); }
+    void operator()(T* pointer) const {
+      static_cast<void>(cudaFree(pointer));
+      held_bytes(device) -= bytes;
+    }
   };
 
   std::unique_ptr<T, Free> data_;

@@ -9,7 +9,10 @@ namespace restock::kernels {
 
 /// The number of usable GPUs. With none, `reason` gets the runtime's explanation.
 int cuda_device_count(std::string& reason);
-std::size_t cuda_free_bytes(int device);
+/// Throws `DeviceError` if the card is busy, or this build has no code for it.
+void require_usable_device(int device);
+/// With what this process holds there now.
+std::size_t cuda_available_bytes(int device);
 std::string cuda_device_name(int device);
 
 }  // namespace restock::kernels

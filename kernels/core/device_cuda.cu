@@ -12,12 +12,20 @@ int cuda_device_count(std::string& reason) {
   return 0;
 }
 
-std::size_t cuda_free_bytes(int device) {
+__global__ void probe_kernel() {}
+
+void require_usable_device(int device) {
+  cudaFuncAttributes attributes{};
+  RESTOCK_CUDA(cudaSetDevice(device));
+  RESTOCK_CUDA(cudaFuncGetAttributes(&attributes, probe_kernel));
+}
+
+std::size_t cuda_available_bytes(int device) {
   std::size_t free = 0;
   std::size_t total = 0;
   RESTOCK_CUDA(cudaSetDevice(device));
   RESTOCK_CUDA(cudaMemGetInfo(&free, &total));
-  return free;
+  return smaller(total, free + held_bytes(device));
 }
 
 std::string cuda_device_name(int device) {

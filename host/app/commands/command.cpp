@@ -5,6 +5,8 @@
 #include <cmath>
 #include <filesystem>
 #include <list>
+#include <mutex>
+#include <set>
 
 #include "restock/error.hpp"
 #include "restock/files.hpp"
@@ -169,14 +171,33 @@ Context context_from(const Arguments& arguments) {
           .devices = arguments.has("device") ? 1 : 0};
 }
 
-Report run(const Command& command, const Arguments& arguments, const Context& context) {
+struct GpuFaults::Store {
+  std::mutex mutex;
+  std::set<std::string> notices;
+};
+
+GpuFaults::GpuFaults(Context& context) : store_(std::make_shared<Store>()) {
+  context.on_gpu_fault = [store = store_](const std::string& notice) {
+    const std::lock_guard lock(store->mutex);
+    store->notices.insert(notice);
+  };
+}
+
+Texts GpuFaults::notices() const {
+  const std::lock_guard lock(store_->mutex);
+  return {store_->notices.begin(), store_->notices.end()};
+}
+
+Report run(const Command& command, const Arguments& arguments, Context& context) {
   Report report;
+  const GpuFaults faults(context);
   explain_errors(command.parameters, [&] {
     check_context(context);
     arguments.require_complete();
     refuse_overwriting(arguments);
     const OutputPaths paths = checked_outputs(arguments);
     report = command.compute(arguments, context);
+    report.warn(faults.notices());
     write_outputs(paths, command, arguments, report);
   });
   return report;

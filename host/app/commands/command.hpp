@@ -49,9 +49,20 @@ Parameters common_parameters();
 /// The context that the common parameters describe.
 Context context_from(const Arguments& arguments);
 
+/// Collects the context's notices of GPUs that failed. Copies of the context report here too.
+class GpuFaults {
+ public:
+  explicit GpuFaults(Context& context);
+  Texts notices() const;
+
+ private:
+  struct Store;
+  std::shared_ptr<Store> store_;
+};
+
 /// Runs the command, and writes the files that the arguments name. Its errors have their remedies in their
 /// messages.
-Report run(const Command& command, const Arguments& arguments, const Context& context);
+Report run(const Command& command, const Arguments& arguments, Context& context);
 
 /// The JSON that --json prints: schema, back end, inputs, the result and its warnings.
 Json document(const Command& command, const Arguments& arguments, const Report& report);

@@ -14,8 +14,10 @@ std::string machine_text(const Machine& machine, int threads, double memory) {
       fmt::format("restock {}\ninstruction set: {}\nthreads:         {}\nmemory budget:   {}\n",
                   machine.version, machine.instruction_set, threads, text::format_bytes(memory));
   for (std::size_t i = 0; i < machine.gpus.size(); ++i) {
-    lines += fmt::format("GPU {}:           {}, {} free\n", i, machine.gpus[i].name,
-                         text::format_bytes(static_cast<double>(machine.gpus[i].free_bytes)));
+    const Gpu& gpu = machine.gpus[i];
+    const std::string state = gpu.fault ? "unusable (" + *gpu.fault + ")"
+                                        : text::format_bytes(static_cast<double>(gpu.free_bytes)) + " free";
+    lines += fmt::format("GPU {}:           {}, {}\n", i, gpu.name, state);
   }
   if (machine.gpus.empty()) lines += "GPU:             none (" + machine.no_gpu_reason + ")\n";
   return lines + fmt::format("build:           {}, {}; CUDA {}; MPI {}; Clp {}\n", machine.build_type,
@@ -28,7 +30,8 @@ Report compute_info(const Arguments& /*arguments*/, const Context& context) {
   const int threads = thread_count(context);
   const double memory = memory_budget(context);
   Json devices = Json::array();
-  for (const Gpu& gpu : machine.gpus) devices.push_back({{"name", gpu.name}, {"free_bytes", gpu.free_bytes}});
+  for (const Gpu& gpu : machine.gpus)
+    devices.push_back({{"name", gpu.name}, {"free_bytes", gpu.free_bytes}, {"fault", or_null(gpu.fault)}});
 
   Report report;
   report.result = {{"version", machine.version},

@@ -147,6 +147,7 @@ class FleetRun {
     SolveOptions judged = options_;
     if (!policies_.empty()) judged.approximations = false;
     if (context.backend != Backend::kAuto) return;
+    context.may_use_cpu = true;
     context.backend = gpu_would_pay(sites_, static_cast<double>(fleet_.size()), judged, context)
                           ? Backend::kCuda
                           : Backend::kCpu;
@@ -160,6 +161,7 @@ class FleetRun {
         write(sites_[i], result, columns_);
         columns_.put("", "backend", commands::name_of(commands::kBackends, result.provenance.backend));
         commands::add_warnings(warnings_[i], {result.provenance.warnings, {}});
+        commands::add_warnings(warnings_[i], {faults_.notices(), {}});
         if (warnings_[i].empty()) return;
         columns_.put(
             "", "warnings",
@@ -190,6 +192,7 @@ class FleetRun {
   const FleetFile& fleet_;
   const BySite& by_site_;
   Columns columns_;
+  commands::GpuFaults faults_{call_.context};
   bool is_settled_ = false;
   SolveOptions options_;
   // Of the batch at hand.

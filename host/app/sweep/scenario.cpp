@@ -126,6 +126,7 @@ std::vector<Outcome> ScenarioRunner::run(std::span<const std::uint64_t> scenario
   Batch batch(command);
   Context for_batch = context;
   if (batches_on_gpu_) for_batch.backend = Backend::kCuda;
+  for_batch.may_use_cpu = backend_ == Backend::kAuto;
   // Every scenario sets the same keys, so these serve them all.
   commands::Arguments arguments = base_;
   Context own = context;

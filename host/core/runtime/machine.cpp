@@ -19,8 +19,14 @@ Machine describe_machine() {
   if constexpr (kernels::kWithCuda) {
     machine.cuda = RESTOCK_CUDA_BUILD;
     for (int device = 0; device < gpus; ++device) {
-      const std::size_t free_bytes = kernels::cuda_free_bytes(device);
-      machine.gpus.push_back({kernels::cuda_device_name(device), free_bytes});
+      Gpu& gpu = machine.gpus.emplace_back();
+      try {
+        gpu.name = kernels::cuda_device_name(device);
+        kernels::require_usable_device(device);
+        gpu.free_bytes = kernels::cuda_available_bytes(device);
+      } catch (const DeviceError& error) {
+        gpu.fault = error.what();
+      }
     }
   }
   return machine;

@@ -29,7 +29,11 @@ double device_budget(const Context& context) {
   constexpr double kShareOfFreeBytes = 0.95;
   double budget = 0;
   if constexpr (kernels::kWithCuda)
-    budget = kShareOfFreeBytes * static_cast<double>(kernels::cuda_free_bytes(context.device));
+    budget = kShareOfFreeBytes * static_cast<double>(kernels::cuda_available_bytes(context.device)) /
+             context.device_sharers;
+  // Threads that divide the host's memory divide the card's alike.
+  if (context.whole_memory_budget > 0)
+    budget *= static_cast<double>(context.memory_budget) / static_cast<double>(context.whole_memory_budget);
   return context.memory_budget > 0 ? std::min(budget, static_cast<double>(context.memory_budget)) : budget;
 }
 
@@ -41,11 +45,24 @@ Context undivided(Context context) {
 bool takes_gpu(const Context& context, const Demands& demands) {
   if (context.backend != Backend::kAuto) return context.backend == Backend::kCuda;
   std::string reason;
-  return demands.cpu_seconds >= kLeastSecondsForGpu && context.device < count_gpus(reason) &&
-         demands.device_bytes <= device_budget(undivided(context));
+  if (demands.cpu_seconds < kLeastSecondsForGpu || context.device >= count_gpus(reason)) return false;
+  try {
+    if constexpr (kernels::kWithCuda) kernels::require_usable_device(context.device);
+    return demands.device_bytes <= device_budget(undivided(context));
+  } catch (const DeviceError& error) {
+    fall_back_to_cpu(context, error);
+    return false;
+  }
 }
 
 }  // namespace
+
+Context fall_back_to_cpu(Context context, const DeviceError& error) {
+  if (context.on_gpu_fault)
+    context.on_gpu_fault(fmt::format("the GPU could not be used, so the CPU was ({})", error.what()));
+  context.backend = Backend::kCpu;
+  return context;
+}
 
 int count_gpus(std::string& reason) {
   if constexpr (kernels::kWithCuda) return kernels::cuda_device_count(reason);
@@ -172,7 +189,14 @@ double memory_budget(const Context& context) {
   return runtime::kShareOfMemory * static_cast<double>(runtime::process_resources().memory_bytes);
 }
 
+double shared_memory_budget(int processes) {
+  runtime::require_between("the number of processes", processes, 1, 1e9);
+  return runtime::kShareOfMemory *
+         static_cast<double>(runtime::detect_resources("/", processes).memory_bytes);
+}
+
 void check_context(const Context& context) {
+  runtime::require_between("the processes that share a GPU", context.device_sharers, 1, 1e9);
   if (context.threads < 0 || context.threads > runtime::kMostThreads) {
     throw InputError(
         fmt::format("threads must be from 0 (all) to {}, not {}", runtime::kMostThreads, context.threads));
@@ -200,9 +224,7 @@ Context divide_context(Context context, int parts) {
   runtime::require_between("the number of parts", parts, 1, 1e9);
   if (parts == 1) return context;
   context.whole_memory_budget = runtime::whole_budget(context);
-  double budget = memory_budget(context);
-  if (context.backend == Backend::kCuda) budget = std::min(budget, runtime::device_budget(context));
-  context.memory_budget = static_cast<std::size_t>(std::max(1.0, budget / parts));
+  context.memory_budget = static_cast<std::size_t>(std::max(1.0, memory_budget(context) / parts));
   context.threads = std::max(1, thread_count(context) / parts);
   return context;
 }

@@ -59,4 +59,18 @@ void for_each_scenario(const Context& context, std::size_t count, const Scenario
 /// The same, but the first scenario's error is thrown.
 void for_each_scenario(const Context& context, std::size_t count, const Scenario& scenario);
 
+/// Tells the context that the CPU takes over, and returns the context for that.
+Context fall_back_to_cpu(Context context, const DeviceError& error);
+
+/// Runs `job(context)`, and if a GPU that nobody asked for fails, again on the CPU.
+template <class Job>
+auto with_cpu_fallback(const Context& context, Job job) {
+  if (context.backend != Backend::kAuto && !context.may_use_cpu) return job(context);
+  try {
+    return job(context);
+  } catch (const DeviceError& error) {
+    return job(fall_back_to_cpu(context, error));
+  }
+}
+
 }  // namespace restock::runtime

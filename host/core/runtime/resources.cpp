@@ -82,16 +82,19 @@ double address_space_limit() {
 
 }  // namespace
 
-Resources detect_resources(const fs::path& root) {
+Resources detect_resources(const fs::path& root, int processes) {
   const Limits cgroup = cgroup_limits(root);
   const double slurm_cpus =
       std::min(limit_in_environment("SLURM_CPUS_PER_TASK"), limit_in_environment("SLURM_CPUS_ON_NODE"));
   const double cpus = std::ceil(std::min({affinity_cpus(), cgroup.cpus, slurm_cpus}));
   const double installed =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const double bytes = std::min({installed, cgroup.bytes, address_space_limit(),
-                                 limit_in_environment("SLURM_MEM_PER_NODE") * kMebibyte,
-                                 limit_in_environment("SLURM_MEM_PER_CPU") * kMebibyte * cpus});
+  const double shared =
+      std::min({installed, cgroup.bytes, limit_in_environment("SLURM_MEM_PER_NODE") * kMebibyte});
+  // Memory by the CPU is already the process's own, unless the processes all see the same CPUs.
+  const double own_cpus = std::min(cpus, limit_in_environment("SLURM_CPUS_ON_NODE") / processes);
+  const double bytes = std::min({shared / processes, address_space_limit(),
+                                 limit_in_environment("SLURM_MEM_PER_CPU") * kMebibyte * own_cpus});
   return {std::max(1, static_cast<int>(cpus)), static_cast<std::size_t>(bytes)};
 }
 

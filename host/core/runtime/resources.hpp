@@ -12,8 +12,8 @@ struct Resources {
   std::size_t memory_bytes = 0;
 };
 
-/// Looks for `proc` and `sys` under `root`.
-Resources detect_resources(const std::filesystem::path& root = "/");
+/// Looks for `proc` and `sys` under `root`. The memory is that of one of `processes` that share the machine.
+Resources detect_resources(const std::filesystem::path& root = "/", int processes = 1);
 
 /// `detect_resources()`, as it was at the first call.
 const Resources& process_resources();

@@ -219,18 +219,20 @@ void run_requests(std::span<const Request> requests, const kernels::Questions& q
                   const SolveOptions& options, const Context& context, Company company,
                   const Handlers& handlers) {
   Context own = context;
+  own.may_use_cpu = context.may_use_cpu || context.backend == Backend::kAuto;
   const bool uses_kernel = options.method == Method::kAuto || options.method == Method::kTransform;
   if (context.backend == Backend::kAuto && uses_kernel && whole_job_takes_gpu(requests, questions, context))
     own.backend = Backend::kCuda;
   if (own.backend == Backend::kCuda && !own.shared) own.shared = make_shared_work();
 
-  Router router(questions, options, own, company, handlers);
   std::size_t first = 0;
   for (std::size_t done = 0; done < requests.size(); done += kRequestsPerRound) {
     if (done > 0) report_progress(context, static_cast<double>(done) / static_cast<double>(requests.size()));
     const std::span<const Request> round =
         requests.subspan(done, std::min(kRequestsPerRound, requests.size() - done));
-    router.run(round, first);
+    runtime::with_cpu_fallback(own, [&](const Context& placed) {
+      Router(questions, options, placed, company, handlers).run(round, first);
+    });
     for (const Request& request : round) first += request.scenarios.size();
   }
 }
