@@ -14,7 +14,8 @@
 namespace restock::can_order {
 namespace {
 
-// A run is about 40 cycles of the slowest item, after a quarter as many to forget that all started full.
+// A run is about 40 cycles of the slowest item, after a quarter to a half as many to forget that all started
+// full.
 constexpr double kCyclesPerRun = 40;
 constexpr double kLeastCustomers = 16'000;
 constexpr double kMostCustomers = 2e7;
@@ -88,7 +89,7 @@ void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions
   }
   job.length =
       static_cast<std::uint32_t>(std::clamp(kCyclesPerRun * slowest, kLeastCustomers, kMostCustomers));
-  job.warm_up = job.length / 4;
+  job.warm_up = job.length / 2;
   const std::string warning =
       "a run is too short for the slowest item to forget its start, so its simulated figures are biased";
   if (job.length < 10 * slowest && std::count(family.warnings.begin(), family.warnings.end(), warning) == 0)
@@ -96,7 +97,7 @@ void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions
 
   const auto count = static_cast<double>(options.replications);
   const double seconds = count < kLeastRunsForGpu ? 0 : kSecondsPerCustomer * count * job.length;
-  const kernels::Executor executor = runtime::place(context, {seconds, kBytesOfRuns, kBytesOfRuns});
+  kernels::Executor executor = runtime::place(context, {seconds, kBytesOfRuns, kBytesOfRuns});
   const std::uint64_t batch = std::clamp<std::uint64_t>(4'000'000 / models.size(), 32, 1 << 16);
   const double duration = job.length / rate;
   std::vector<Moments> costs(models.size());
@@ -105,7 +106,11 @@ void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions
   for (std::uint64_t first = 0; first < options.replications; first += batch) {
     report_progress(context, static_cast<double>(first) / count);
     const std::size_t runs = std::min(batch, options.replications - first);
-    const std::vector<kernels::ItemRun> results = kernels::run_family(job, first, runs, executor);
+    const std::vector<kernels::ItemRun> results =
+        runtime::with_cpu_fallback(context, [&](const Context& own) {
+          if (own.backend == Backend::kCpu) executor.device.reset();
+          return kernels::run_family(job, first, runs, executor);
+        });
     std::vector<double> run_costs(runs, 0.0);
     for (std::size_t at = 0; at < results.size(); ++at) {
       costs[at / runs].add(results[at].total.cost / duration);

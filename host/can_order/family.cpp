@@ -168,31 +168,64 @@ void verify(const std::vector<ItemModel>& models, Decomposition& decomposition,
 
 void warn_of_misses(const std::vector<ItemModel>& models, CanOrderFamily& family) {
   std::vector<std::size_t> missing;
-  for (std::size_t i = 0; i < family.simulated.size(); ++i) {
-    if (family.simulated[i].fill_rate.upper < models[i].item().fill_rate.value_or(0)) missing.push_back(i);
+  const bool is_simulated = !family.simulated.empty();
+  for (std::size_t i = 0; i < models.size(); ++i) {
+    const double most =
+        is_simulated ? family.simulated[i].fill_rate.upper : family.items[i].fill_rate * (1 + 1e-12);
+    if (most < models[i].item().fill_rate.value_or(0)) missing.push_back(i);
   }
   if (missing.empty()) return;
   const CanOrderItem& first = models[missing[0]].item();
   family.warnings.push_back(fmt::format(
-      "in the simulated system {} of {} items miss their fill rate ('{}' gets {:.4f} for {})", missing.size(),
-      models.size(), first.name, family.simulated[missing[0]].fill_rate.value, *first.fill_rate));
+      "in the {} {} of {} items miss their fill rate ('{}' gets {:.4f} for a target of {})",
+      is_simulated ? "simulated system" : "model", missing.size(), models.size(), first.name,
+      is_simulated ? family.simulated[missing[0]].fill_rate.value : family.items[missing[0]].fill_rate,
+      *first.fill_rate));
   family.remedies[family.warnings.back()] = {remedy::use(Setting::kVerify)};
 }
 
-}  // namespace
-
-CanOrderResult solve_can_order_item(const CanOrderItem& item, double opportunity_rate) {
-  runtime::require_amount("the opportunity rate", opportunity_rate);
-  return ItemModel(item).solve(opportunity_rate, nullptr);
+/// With a penalty alone, a backlog costs nothing to keep. Never ordering then costs π·λ, and is no (S, c, s)
+/// rule.
+void warn_of_needless_stock(const std::vector<ItemModel>& models, CanOrderFamily& family) {
+  for (std::size_t i = 0; i < models.size(); ++i) {
+    const CanOrderItem& item = models[i].item();
+    const double never = item.penalty * item.rate;
+    if (item.shortage_cost > 0 || item.fill_rate || item.penalty == 0 || never >= family.items[i].cost_rate)
+      continue;
+    family.warnings.push_back(
+        fmt::format("never stocking item '{}', and paying its penalty on every unit, costs only {:.4g}, "
+                    "against {:.4g} for its rule",
+                    item.name, never, family.items[i].cost_rate));
+  }
 }
 
-CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items, const CanOrderOptions& options,
-                               const Context& context) {
-  check_context(context);
-  runtime::require_between("the number of items", static_cast<double>(items.size()), 1, kMostItems);
-  runtime::require_amount("the opportunity rate", options.opportunity_rate);
-  if (options.replications == 1 || (options.verify && options.replications == 0))
-    throw InputError("a simulation needs at least 2 replications");
+/// An item with no demand is never ordered. It holds nothing, unless its rule is given.
+CanOrderResult idle_result(const CanOrderItem& item) {
+  const CanOrderRule rule = item.rule.value_or(CanOrderRule{0, -1, -1});
+  runtime::require_amount("holding", item.holding_cost);
+  runtime::require_amount("shortage", item.shortage_cost);
+  return {.rule = rule,
+          .cost_rate =
+              std::max({0.0, item.holding_cost * rule.order_up_to, -item.shortage_cost * rule.order_up_to}),
+          .fill_rate = 1};
+}
+
+void add_idle_items(const std::vector<CanOrderItem>& items, CanOrderFamily& family) {
+  const auto exactly = [](double value) { return Estimate{value, 0, value, value}; };
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (items[i].rate != 0) continue;
+    const CanOrderResult idle = idle_result(items[i]);
+    family.items.insert(family.items.begin() + i, idle);
+    family.independent.insert(family.independent.begin() + i, idle);
+    if (!family.simulated_cost_rate) continue;
+    family.simulated.insert(family.simulated.begin() + i, {exactly(idle.cost_rate), exactly(1)});
+    Estimate& total = *family.simulated_cost_rate;
+    for (double* value : {&total.value, &total.lower, &total.upper}) *value += idle.cost_rate;
+  }
+}
+
+CanOrderFamily solve_demanded_items(const std::vector<CanOrderItem>& items, const CanOrderOptions& options,
+                                    const Context& context) {
   const std::vector<ItemModel> models(items.begin(), items.end());
   CanOrderFamily family{.independent = std::vector<CanOrderResult>(items.size())};
   runtime::place_on_cpu(context).for_each(items.size(), [&](std::size_t i) {
@@ -221,6 +254,30 @@ CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items, const Can
   if (options.replications > 0) can_order::simulate_family(models, options, context, family);
   if (options.verify) verify(models, decomposition, options, context, family);
   warn_of_misses(models, family);
+  warn_of_needless_stock(models, family);
+  return family;
+}
+
+}  // namespace
+
+CanOrderResult solve_can_order_item(const CanOrderItem& item, double opportunity_rate) {
+  runtime::require_amount("the opportunity rate", opportunity_rate);
+  return ItemModel(item).solve(opportunity_rate, nullptr);
+}
+
+CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items, const CanOrderOptions& options,
+                               const Context& context) {
+  check_context(context);
+  runtime::require_between("the number of items", static_cast<double>(items.size()), 1, kMostItems);
+  runtime::require_amount("the opportunity rate", options.opportunity_rate);
+  if (options.replications == 1 || (options.verify && options.replications == 0))
+    throw InputError("a simulation needs at least 2 replications");
+  std::vector<CanOrderItem> demanded;
+  std::copy_if(items.begin(), items.end(), std::back_inserter(demanded),
+               [](const CanOrderItem& item) { return item.rate != 0; });
+  if (demanded.empty()) throw InputError("no item has a rate above 0, so there is nothing to order");
+  CanOrderFamily family = solve_demanded_items(demanded, options, context);
+  add_idle_items(items, family);
   return family;
 }
 

@@ -22,6 +22,23 @@ double linear(const std::vector<double>& coefficients, const Row& x) {
   return sum;
 }
 
+/// Which regressors take part. Those that never vary all act as an intercept, so only the last one that is
+/// not 0 does.
+using Active = std::array<bool, 3>;
+
+Active active_regressors(std::span<const Observation> history, std::size_t size) {
+  const Row first = regressors(history.front());
+  Active active{};
+  bool has_constant = false;
+  for (std::size_t k = size; k-- > 0;) {
+    const bool varies = std::any_of(history.begin(), history.end(),
+                                    [&](const Observation& seen) { return regressors(seen)[k] != first[k]; });
+    active[k] = varies || (!has_constant && first[k] != 0);
+    has_constant = has_constant || (active[k] && !varies);
+  }
+  return active;
+}
+
 /// Solves (Σ w·x·xᵀ)·β = Σ r·x by elimination, for `terms(observation)` = (w, r). Nothing if that is
 /// singular.
 template <class Terms>
@@ -29,8 +46,12 @@ std::optional<std::vector<double>> solve_normal_equations(std::span<const Observ
                                                           std::size_t size, Terms terms) {
   std::array<Row, 3> matrix{};
   std::vector<double> side(size, 0.0);
+  const Active active = active_regressors(history, size);
+  if (active == Active{}) return std::nullopt;
+  for (std::size_t k = 0; k < size; ++k) matrix[k][k] = active[k] ? 0 : 1;  // Its coefficient is then 0.
   for (const Observation& seen : history) {
-    const Row x = regressors(seen);
+    Row x = regressors(seen);
+    for (std::size_t k = 0; k < size; ++k) x[k] = active[k] ? x[k] : 0;
     const auto [weight, response] = terms(seen);
     for (std::size_t i = 0; i < size; ++i) {
       side[i] += response * x[i];

@@ -66,7 +66,7 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
     if (rows.size() == kMostItems) table.fail(0, "there are more than 100000 items, the limit");
     CanOrderItem item;
     item.name = names.read(table);
-    item.rate = positive(rate);
+    item.rate = table.amount(rate);
     item.batches = batches.read(table);
     item.holding_cost = positive(holding);
     item.shortage_cost = amount(shortage).value_or(0);

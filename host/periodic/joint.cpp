@@ -1,6 +1,8 @@
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <thread>
 
 #include "numerics/special.hpp"
 #include "periodic/optimum.hpp"
@@ -15,7 +17,8 @@ namespace {
 /// An item's best interval as its share of the joint cost grows. With whole levels it rises in jumps.
 class IntervalLift {
  public:
-  IntervalLift(const PeriodicItem& item, double joint_cost) : reviews_(item), own_cost_(item.fixed_cost) {
+  IntervalLift(const PeriodicItem& item, double joint_cost, const Context& context)
+      : reviews_(item), own_cost_(item.fixed_cost), context_(context) {
     if (item.shortage_cost == 0)
       throw InputError("a joint plan needs a shortage cost for each item, and takes no targets");
     policy_at(0);
@@ -56,11 +59,12 @@ class IntervalLift {
  private:
   void policy_at(double share) {
     reviews_.set_fixed_cost(own_cost_ + share);
-    known_[share] = periodic::best_policy(reviews_, {});
+    known_[share] = periodic::best_policy(reviews_, context_);
   }
 
   periodic::Reviews reviews_;
   double own_cost_;
+  const Context& context_;
   std::map<double, PeriodicPolicy> known_;
 };
 
@@ -77,17 +81,17 @@ double least_cost(PeriodicItem item, double share) {
   return solve_can_order_item(alone, 0).cost_rate;
 }
 
-}  // namespace
-
-JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, double joint_cost,
-                                   const Context& context) {
-  check_context(context);
-  runtime::require_amount("the joint cost", joint_cost);
-  if (items.empty()) throw InputError("a joint plan needs at least one item");
+JointPlan plan_demanded_items(const std::vector<PeriodicItem>& items, double joint_cost,
+                              const Context& context) {
   const kernels::Executor executor = runtime::place_on_cpu(context);
   std::vector<std::optional<IntervalLift>> lifts(items.size());
   for (const PeriodicItem& item : items) periodic::check_item(item);
-  executor.for_each(items.size(), [&](std::size_t i) { lifts[i].emplace(items[i], joint_cost); });
+  // One item can take long, so its search reports progress whenever the calling thread has it.
+  Context searching = context;
+  searching.progress = [&, caller = std::this_thread::get_id()](std::optional<double> share) {
+    return !context.progress || std::this_thread::get_id() != caller || context.progress(share);
+  };
+  executor.for_each(items.size(), [&](std::size_t i) { lifts[i].emplace(items[i], joint_cost, searching); });
   double shortest = HUGE_VAL;
   double longest = HUGE_VAL;
   for (const auto& lift : lifts) {
@@ -118,6 +122,25 @@ JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, doubl
     plan.cost_rate +=
         plan.items.emplace_back(lifts[i]->every(plan.base_interval * std::exp2(doublings))).cost_rate;
     plan.lower_bound += least_cost(items[i], plan.shares[i] * joint_cost);
+  }
+  return plan;
+}
+
+}  // namespace
+
+JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, double joint_cost,
+                                   const Context& context) {
+  check_context(context);
+  runtime::require_amount("the joint cost", joint_cost);
+  std::vector<PeriodicItem> demanded;
+  std::copy_if(items.begin(), items.end(), std::back_inserter(demanded),
+               [](const PeriodicItem& item) { return item.rate != 0; });
+  if (demanded.empty()) throw InputError("a joint plan needs at least one item with a rate above 0");
+  JointPlan plan = plan_demanded_items(demanded, joint_cost, context);
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (items[i].rate != 0) continue;
+    plan.items.insert(plan.items.begin() + i, {.interval = HUGE_VAL, .service_level = 1, .fill_rate = 1});
+    plan.shares.insert(plan.shares.begin() + i, 0.0);
   }
   return plan;
 }

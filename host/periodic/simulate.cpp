@@ -170,6 +170,7 @@ Estimate simulate_joint_plan(const std::vector<PeriodicItem>& items, const Joint
   double half_width = 0;
   Context own_context = context;
   for (std::size_t i = 0; i < items.size(); ++i) {
+    if (items[i].rate == 0) continue;
     const Estimate own = simulate_periodic(items[i], plan.items[i], replications, own_context);
     cost += own.value;
     std_error = std::hypot(std_error, own.std_error);

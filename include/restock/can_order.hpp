@@ -80,7 +80,8 @@ struct CanOrderFamily {
 
 /// Each item's best rule, given the orders that the others' rules start, and the cost of those rules in a
 /// simulation of the true system. The iteration over the items may fail to settle; `converged` and a warning
-/// then say so. The items are checked as in `solve_can_order_item`, and there must be at least one.
+/// then say so. The items are checked as in `solve_can_order_item`, and at least one must have demand. An
+/// item with a rate of 0 is never ordered.
 RESTOCK_API CanOrderFamily solve_can_order(const std::vector<CanOrderItem>& items,
                                            const CanOrderOptions& options = {}, const Context& context = {});
 

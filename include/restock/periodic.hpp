@@ -59,7 +59,8 @@ struct JointPlan {
 };
 
 /// Section 7.2.1: every interval is a power of two times the base, and each base interval pays `joint_cost`.
-/// Throws `InputError` unless there is an item, and each is sound and has a shortage cost.
+/// Throws `InputError` unless there is an item, and each is sound and has a shortage cost. An item with a
+/// rate of 0 is never ordered: its interval is infinite.
 RESTOCK_API JointPlan plan_joint_replenishment(const std::vector<PeriodicItem>& items, double joint_cost,
                                                const Context& context = {});
 

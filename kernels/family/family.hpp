@@ -44,13 +44,28 @@ struct FamilyView {
   const Arrival* arrivals;
   std::uint32_t warm_up;  ///< Customers before the count starts, and after.
   std::uint32_t length;
+  Stream stream;
 
-  /// One run. `state` holds the items `stride` apart; `next()` gives an index into `arrivals`.
+  RESTOCK_HOST_DEVICE std::uint32_t end() const { return warm_up + length; }
+
+  /// The customer at which a run starts, within the first half of the warm-up. An item by itself may order
+  /// like a clock, and runs that all started at once would all count the same part of its last cycle. A sum
+  /// of two uniform draws has a smooth law, so it leaves the phase even to second order.
+  RESTOCK_HOST_DEVICE std::uint32_t start_of(std::uint64_t run) const {
+    const Words words = stream.draw(Purpose::kTime, run, 0);
+    return static_cast<std::uint32_t>(((std::uint64_t{words.word[0]} + words.word[1]) * (warm_up / 4)) >> 32);
+  }
+
+  /// One run's customers after `from`, up to `to`. `state` holds the items `stride` apart; `next()` gives an
+  /// index into `arrivals`.
   template <class Next>
-  RESTOCK_HOST_DEVICE void run(ItemRun* state, std::size_t stride, Next next) const {
-    for (std::uint32_t i = 0; i < item_count; ++i) state[i * stride] = {0, 0, {0, 0}};
-    for (std::uint32_t now = 1; now <= warm_up + length; ++now) {
+  RESTOCK_HOST_DEVICE void advance(std::uint64_t run, std::uint32_t from, std::uint32_t to, ItemRun* state,
+                                   std::size_t stride, Next next) const {
+    const std::uint32_t start = start_of(run);
+    for (std::uint32_t i = 0; from == 0 && i < item_count; ++i) state[i * stride] = {0, 0, {0, 0}};
+    for (std::uint32_t now = from + 1; now <= to; ++now) {
       const Arrival arrival = arrivals[next()];
+      if (now <= start) continue;
       bool orders = arrival.item == item_count;
       if (!orders) {
         ItemRun& own = state[arrival.item * stride];
@@ -65,7 +80,7 @@ struct FamilyView {
       for (std::uint32_t i = 0; now == warm_up && i < item_count; ++i)
         state[i * stride] = {state[i * stride].depth, now, {0, 0}};
     }
-    for (std::uint32_t i = 0; i < item_count; ++i) move(state[i * stride], i, warm_up + length, 0, 0.0);
+    for (std::uint32_t i = 0; to == end() && i < item_count; ++i) move(state[i * stride], i, to, 0, 0.0);
   }
 
   RESTOCK_HOST_DEVICE void move(ItemRun& run, std::uint32_t item, std::uint32_t now, std::uint32_t depth,
@@ -92,13 +107,13 @@ struct FamilyJob {
 std::vector<ItemRun> run_family_cpu(const FamilyJob& job, std::uint64_t first_run, std::size_t runs,
                                     const Executor& executor);
 std::vector<ItemRun> run_family_cuda(const FamilyJob& job, std::uint64_t first_run, std::size_t runs,
-                                     int device);
+                                     const Executor& executor);
 
 /// The totals of item i in run r are at `i * runs + r`.
 inline std::vector<ItemRun> run_family(const FamilyJob& job, std::uint64_t first_run, std::size_t runs,
                                        const Executor& executor) {
   if constexpr (kWithCuda) {
-    if (executor.device) return run_family_cuda(job, first_run, runs, *executor.device);
+    if (executor.device) return run_family_cuda(job, first_run, runs, executor);
   }
   return run_family_cpu(job, first_run, runs, executor);
 }

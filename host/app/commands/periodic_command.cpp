@@ -43,7 +43,7 @@ Json level_json(const PeriodicItem& item, double level) {
 
 Json policy_json(const PeriodicItem& item, const PeriodicPolicy& policy) {
   return {{"R", level_json(item, policy.order_up_to)},
-          {"T", policy.interval},
+          {"T", std::isinf(policy.interval) ? Json() : Json(policy.interval)},
           {"cost_rate", policy.cost_rate},
           {"service_level", policy.service_level},
           {"fill_rate", policy.fill_rate}};
@@ -70,6 +70,32 @@ std::string cost_chart(double interval, double cost, const std::function<double(
                                        {curve, {"this policy", Style::kPoints, {interval}, {cost}}}}});
 }
 
+/// Only a given level can.
+void warn_of_missed_target(const PeriodicItem& item, const PeriodicPolicy& policy, Report& report) {
+  const double target = item.fill_rate.value_or(item.service_level.value_or(0));
+  const double reached = item.fill_rate ? policy.fill_rate : policy.service_level;
+  if (reached >= target - 1e-9) return;
+  report.warnings.push_back(fmt::format("this policy misses its target: the {} is {}, and not {}",
+                                        item.fill_rate ? "fill rate" : "service level", percent(reached, 2),
+                                        percent(target, 2)));
+}
+
+/// A backlog that costs much, and seldom comes, is most of the variance.
+void warn_of_rare_backlog(const PeriodicItem& item, const PeriodicPolicy& policy, const Arguments& arguments,
+                          Report& report) {
+  constexpr double kEnoughEvents = 10;
+  constexpr double kRare = 1e-3;
+  const double chance = 1 - policy.service_level;
+  const auto replications = static_cast<double>(arguments.count("replications"));
+  if (replications == 0 || item.shortage_cost == 0 || chance <= 0 || chance > kRare ||
+      chance * replications >= kEnoughEvents)
+    return;
+  report.warnings.push_back(
+      fmt::format("the simulated interval may miss the true cost: a backlog is so rare that it would take "
+                  "about {:.1g} replications",
+                  kEnoughEvents / chance));
+}
+
 Report single_item(const Arguments& arguments, const Context& context) {
   refuse(arguments, {"depot-up-to", "multiple"}, "belongs to the two-stage system; give --depot-holding too");
   const PeriodicItem item = item_from(arguments);
@@ -78,6 +104,8 @@ Report single_item(const Arguments& arguments, const Context& context) {
   const PeriodicPolicy certain = solve_periodic(item, {}, deterministic_interval(item), context);
   const std::optional<QrPolicy> qr = solve_qr(item);
   Report report{policy_json(item, policy)};
+  warn_of_missed_target(item, policy, report);
+  warn_of_rare_backlog(item, policy, arguments, report);
   report.result["deterministic"] = policy_json(item, certain);
   report.result["qr"] = qr ? Json{{"r", level_json(item, qr->reorder_point)},
                                   {"Q", level_json(item, qr->quantity)},
@@ -170,12 +198,14 @@ Report joint_plan(const Arguments& arguments, const Context& context) {
   plot::BarChart chart{"Each item's cost, without the visits", "cost per unit of time"};
   for (std::size_t i = 0; i < items.size(); ++i) {
     const PeriodicPolicy& policy = plan.items[i];
-    const auto multiple = std::llround(policy.interval / plan.base_interval);
+    const auto multiple =
+        std::isinf(policy.interval) ? 0 : std::llround(policy.interval / plan.base_interval);
     Json& entry = report.result["items"].emplace_back(
         Json{{"item", rows.names[i]}, {"multiple", multiple}, {"joint_cost_share", plan.shares[i]}});
     entry.update(policy_json(items[i], policy));
-    table.rows.push_back({rows.names[i], std::to_string(multiple), figure(policy.order_up_to),
-                          figure(policy.cost_rate), percent(policy.fill_rate)});
+    if (report.warnings.empty()) warn_of_rare_backlog(items[i], policy, arguments, report);
+    table.rows.push_back({rows.names[i], multiple > 0 ? std::to_string(multiple) : "never",
+                          figure(policy.order_up_to), figure(policy.cost_rate), percent(policy.fill_rate)});
     chart.bars.push_back({rows.names[i], {policy.cost_rate}});
   }
   const std::string simulated = add_simulation(arguments, report, [&](std::uint64_t count) {
