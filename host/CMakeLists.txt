@@ -6,6 +6,7 @@ add_unit(restock_core core
   core/demand/demand_law.cpp
   core/demand/loss_table.cpp
   core/demand/poisson_law.cpp
+  core/demand/size_weights.cpp
   core/numerics/quadrature.cpp
   core/numerics/special.cpp
   core/numerics/statistics.cpp

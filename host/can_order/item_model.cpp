@@ -103,10 +103,8 @@ ItemModel::ItemModel(const CanOrderItem& item)
   for (int position = lead_demand_.first; position < lead_demand_.end() + static_cast<int>(sizes.size());
        ++position) {
     double added = 0;
-    for (std::size_t size = 1; size < sizes.size(); ++size) {
-      added +=
-          sizes[size] * (losses_.shortage(position - static_cast<double>(size)) - losses_.shortage(position));
-    }
+    for (const int size : demand_.size_chances().sizes())
+      added += sizes[size] * (losses_.shortage(position - size) - losses_.shortage(position));
     short_.push_back(demand_.customer_rate() * added);
   }
 }
@@ -127,6 +125,8 @@ std::vector<ItemModel::Passage> ItemModel::passages(CanOrderRule rule, int top,
   require_span(1.0 * top - rule.must_order);
   const std::vector<double>& sizes = demand_.sizes();
   const double customers = demand_.customer_rate();
+  const std::vector<int>& possible = demand_.size_chances().sizes();
+  std::size_t fitting = 0;  // Of those, the sizes that leave the position above s.
   std::vector<Passage> rows(top - rule.must_order);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const int position = rule.must_order + 1 + static_cast<int>(i);
@@ -135,12 +135,13 @@ std::vector<ItemModel::Passage> ItemModel::passages(CanOrderRule rule, int top,
     const auto add = [&](Passage& sum, std::size_t size) {
       for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += sizes[size] * rows[i - size][k];
     };
-    std::size_t size = std::min(i, sizes.size() - 1);
-    for (; size > 1; size -= 2) {
-      add(later, size);
-      add(second, size - 1);
+    if (fitting < possible.size() && possible[fitting] <= static_cast<int>(i)) ++fitting;
+    std::size_t left = fitting;
+    for (; left > 1; left -= 2) {
+      add(later, possible[left - 1]);
+      add(second, possible[left - 2]);
     }
-    if (size == 1) add(later, size);
+    if (left == 1) add(later, possible[0]);
     const Passage here{1, inventory_cost(position), units_short(position),
                        customers * at_least_[std::min(i + 1, sizes.size())]};
     const double stay = 1 / (customers + (position <= rule.can_order ? opportunity_rate : 0.0));

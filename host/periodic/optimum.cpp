@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -76,9 +77,21 @@ PeriodicPolicy best_whole_policy(const Reviews& reviews, const Context& context)
   return best_interval(reviews, best.order_up_to);
 }
 
+/// Whether the chances of the sizes rise to one peak, and not steeply. Costs then change smoothly with the
+/// level.
+bool is_smooth(const std::vector<double>& sizes) {
+  constexpr double kSteepest = 0.1;
+  const auto peak = std::max_element(sizes.begin(), sizes.end());
+  const bool has_one_peak =
+      std::is_sorted(sizes.begin(), peak) && std::is_sorted(peak, sizes.end(), std::greater());
+  return has_one_peak && *peak * static_cast<double>(peak - sizes.begin()) < 1 && *peak < kSteepest;
+}
+
 /// Each level has its own longest interval. Their costs fall and then rise, but for ripples from lumpy
-/// batches.
+/// batches, which are as long as a batch. So a search by thirds narrows the levels to a few ripples, and ever
+/// finer grids take it from there.
 PeriodicPolicy best_whole_policy_for_target(const Reviews& reviews, const Context& context) {
+  constexpr int kGridPoints = 120;
   std::map<int, PeriodicPolicy> known;
   const auto lowest = reviews.every(0);
   const int least = static_cast<int>(lowest->best_level()) +
@@ -88,9 +101,9 @@ PeriodicPolicy best_whole_policy_for_target(const Reviews& reviews, const Contex
     if (!known.contains(level)) known[level] = best_interval(reviews, level);
     return known[level].cost_rate;
   };
-  const int ripple = 20 + static_cast<int>(std::min<std::size_t>(
-                              demand::DemandLaw(1, reviews.item().batches).sizes().size(), 100));
-  int width = ripple;
+  const std::vector<double>& sizes = reviews.demand().sizes();
+  const int ripple = is_smooth(sizes) ? 2 : 20 + static_cast<int>(sizes.size());
+  int width = std::max(ripple, static_cast<int>(reviews.item().rate * usual_interval(reviews.item()) / 4));
   while (cost(least + 2 * width) < cost(least + width)) width *= 2;
   int low = least;
   int high = least + 2 * width;
@@ -103,8 +116,12 @@ PeriodicPolicy best_whole_policy_for_target(const Reviews& reviews, const Contex
     }
   }
   int best = low;
-  for (int level = low; level <= high; ++level) best = cost(level) < cost(best) ? level : best;
-  return known[best];
+  for (int step = sizes.size() <= kGridPoints ? 1 : (high - low) / kGridPoints + 1;; step = (step + 3) / 4) {
+    for (int level = low; level <= high; level += step) best = cost(level) < cost(best) ? level : best;
+    if (step == 1) return known[best];
+    low = std::max(least, best - step);
+    high = best + step;
+  }
 }
 
 PeriodicPolicy best_brownian_policy(const Reviews& reviews) {

@@ -28,14 +28,12 @@ demand::Window average_law(const demand::DemandLaw& demand, const demand::Window
                            const demand::Window& closing, double interval) {
   const double customers = demand.customer_rate() * interval;
   if (customers < kLeastCustomers) return opening;
-  const std::vector<double>& sizes = demand.sizes();
   demand::Window law{std::min(opening.first, closing.first)};
   law.mass.resize(std::max(opening.end(), closing.end()) - law.first);
   for (std::size_t i = 0; i < law.mass.size(); ++i) {
     const int k = law.first + static_cast<int>(i);
-    double mass = (mass_at(opening, k) - mass_at(closing, k)) / customers;
-    for (std::size_t j = 1; j < sizes.size() && j <= i; ++j) mass += sizes[j] * law.mass[i - j];
-    law.mass[i] = std::max(0.0, mass);
+    const double inflow = demand.size_chances().convolve(law.mass.data(), static_cast<int>(i));
+    law.mass[i] = std::max(0.0, (mass_at(opening, k) - mass_at(closing, k)) / customers + inflow);
   }
   return law;
 }
@@ -62,8 +60,8 @@ class DiscreteReview final : public Review {
   double fill_rate(double level) const override {
     const std::vector<double>& sizes = demand_.sizes();
     double served = 0;
-    for (std::size_t size = 1; size < sizes.size(); ++size)
-      served += sizes[size] * (stock(level) - stock(level - static_cast<double>(size)));
+    for (const int size : demand_.size_chances().sizes())
+      served += sizes[size] * (stock(level) - stock(level - size));
     return std::min(1.0, served * demand_.customer_rate() / demand_.rate());
   }
 

@@ -60,6 +60,7 @@ class Reviews {
   explicit Reviews(PeriodicItem item);
 
   const PeriodicItem& item() const { return item_; }
+  const demand::DemandLaw& demand() const { return demand_; }
   void set_fixed_cost(double fixed_cost) { item_.fixed_cost = fixed_cost; }
   std::unique_ptr<Review> every(double interval) const;
 

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/expect.hpp"
+#include "core/flush_denormals.hpp"
 #include "numerics/special.hpp"
 
 namespace restock::demand {
@@ -22,7 +23,45 @@ void trim(Window& law, double negligible) {
   law.mass.erase(law.mass.begin(), kept);
 }
 
+std::vector<double> times_size(std::vector<double> chances) {
+  for (std::size_t size = 0; size < chances.size(); ++size) chances[size] *= static_cast<double>(size);
+  return chances;
+}
+
+/// Σ_m P(Y > m)·at_least[i − m] for each i, where at_least is 1 below 0. For a size k, that sums k
+/// neighbouring entries: a difference of two running sums, which start from the small end so that they keep
+/// their digits.
+std::vector<double> sparse_losses(const std::vector<double>& at_least, const std::vector<double>& chances,
+                                  const std::vector<int>& sizes) {
+  const int top = static_cast<int>(at_least.size()) - 1;
+  std::vector<double> above(top + 1, 0.0);
+  for (int i = top; i > 0; --i) above[i - 1] = above[i] + at_least[i];
+  std::vector<double> losses(top + 1, 0.0);
+  for (const int size : sizes) {
+    for (int i = 1; i <= top; ++i)
+      losses[i] += chances[size] * (above[std::max(0, i - size)] - above[i] + std::max(0, size - i));
+  }
+  return losses;
+}
+
+std::vector<double> dense_losses(const std::vector<double>& at_least, const std::vector<double>& chances) {
+  const int top = static_cast<int>(at_least.size()) - 1;
+  std::vector<double> losses(top + 1, 0.0);
+  double larger = 0;
+  double beyond_level = 0;  // Σ P(Y > j) over j ≥ m
+  for (int m = static_cast<int>(chances.size()) - 2; m >= 0; --m) {
+    larger += chances[m + 1];
+    beyond_level += larger;
+    if (m <= top) losses[m] += beyond_level;
+    for (int i = m + 1; i <= top; ++i) losses[i] += larger * at_least[i - m];
+  }
+  return losses;
+}
+
 }  // namespace
+
+DemandLaw::BatchTables::BatchTables(std::vector<double> law)
+    : sizes(std::move(law)), chances(sizes), units(times_size(sizes)) {}
 
 void capped_poisson(double mean, int top, double negligible, Window& law) {
   RESTOCK_EXPECT(mean >= 0 && top >= 0);
@@ -72,13 +111,17 @@ DemandLaw::DemandLaw(double rate, const Batches& batches) : rate_(rate), custome
     mean += static_cast<double>(k) * sizes[k];
   }
   customer_rate_ = rate / mean;
-  sizes_ = std::make_shared<const std::vector<double>>(std::move(sizes));
+  batches_ = std::make_shared<const BatchTables>(std::move(sizes));
 }
 
-const std::vector<double>& DemandLaw::sizes() const {
-  static const std::vector<double> single_units{0.0, 1.0};
-  return sizes_ ? *sizes_ : single_units;
+const DemandLaw::BatchTables& DemandLaw::tables() const {
+  static const BatchTables single_units({0.0, 1.0});
+  return batches_ ? *batches_ : single_units;
 }
+
+const std::vector<double>& DemandLaw::sizes() const { return tables().sizes; }
+
+const SizeWeights& DemandLaw::size_chances() const { return tables().chances; }
 
 void DemandLaw::capped(double time, int top, double negligible, Window& law) const {
   RESTOCK_EXPECT(time >= 0 && top >= 0);
@@ -89,8 +132,7 @@ void DemandLaw::capped(double time, int top, double negligible, Window& law) con
 // Panjer's recursion, P(n) = (νt/n)·Σ k·φ(k)·P(n − k) for the batch law φ. It runs on scaled values, because
 // exp(−νt) underflows for νt above 700.
 void DemandLaw::capped_compound(double time, int top, double negligible, Window& law) const {
-  const std::vector<double>& size = *sizes_;
-  const int largest = static_cast<int>(size.size()) - 1;
+  const int largest = static_cast<int>(sizes().size()) - 1;
   const double customers = customer_rate_ * time;
   law.first = 0;
   law.mass.clear();
@@ -102,6 +144,7 @@ void DemandLaw::capped_compound(double time, int top, double negligible, Window&
     return;
   }
   constexpr double kRescale = 0x1p+500;
+  const kernels::FlushDenormals flush;  // The masses between large sizes fall through them.
   std::vector<double>& mass = law.mass;
   mass.push_back(1);
   double log_scale = -customers;
@@ -110,9 +153,7 @@ void DemandLaw::capped_compound(double time, int top, double negligible, Window&
   int last_notable = 0;
   int count = 1;
   for (; count < top && (count <= rate_ * time || count - last_notable <= largest); ++count) {
-    double sum = 0;
-    for (int k = 1; k <= std::min(count, largest); ++k) sum += k * size[k] * mass[count - k];
-    mass.push_back(sum * customers / count);
+    mass.push_back(batches_->units.convolve(mass.data(), count) * customers / count);
     if (mass.back() > kRescale) {
       while (mass[unscaled_from] == 0) ++unscaled_from;
       for (int k = unscaled_from; k <= count; ++k) mass[k] = mass[k] < 1e-130 ? 0 : mass[k] / kRescale;
@@ -145,15 +186,11 @@ std::vector<double> DemandLaw::loss_rates(double time, int top) const {
     tail += k >= law.first ? law.mass[k - law.first] : 0.0;
     at_least[k] = k <= law.first ? 1.0 : std::min(tail, 1.0);
   }
-  const std::vector<double>& size = sizes();
-  std::vector<double> rates(top + 1, 0.0);
-  double larger = 0;
-  for (int m = static_cast<int>(size.size()) - 2; m >= 0; --m) {
-    larger += size[m + 1];
-    for (int i = 1; i <= top; ++i) rates[i] += customer_rate_ * larger * at_least[std::max(0, i - m)];
-  }
+  std::vector<double> rates = size_chances().is_sparse()
+                                  ? sparse_losses(at_least, sizes(), size_chances().sizes())
+                                  : dense_losses(at_least, sizes());
   rates[0] = rate_;
-  for (int i = 1; i <= top; ++i) rates[i] = std::min(rates[i], rates[i - 1]);
+  for (int i = 1; i <= top; ++i) rates[i] = std::min(customer_rate_ * rates[i], rates[i - 1]);
   return rates;
 }
 
@@ -162,7 +199,7 @@ double DemandLaw::shortage_convexity(double time, int level) const {
   // Written as sales − time·(rate of sales), which does not cancel when the time is long.
   Window law;
   capped(time, level, 1e-30, law);
-  const std::vector<double>& size = *sizes_;
+  const std::vector<double>& size = sizes();
   double result = 0;
   double at_least = 1;
   double taken = 0;  // E min(Y, stock)

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "demand/size_weights.hpp"
 #include "restock/batches.hpp"
 
 namespace restock::demand {
@@ -31,10 +32,13 @@ class DemandLaw {
 
   double rate() const { return rate_; }
   double customer_rate() const { return customer_rate_; }
-  bool has_batches() const { return sizes_ != nullptr; }
+  bool has_batches() const { return batches_ != nullptr; }
 
   /// P(a customer takes k units), from k = 0, where it is 0.
   const std::vector<double>& sizes() const;
+
+  /// The same, for sums over the sizes.
+  const SizeWeights& size_chances() const;
 
   /// The law of min(D(time), top). Values at either end with less than `negligible` are left out.
   void capped(double time, int top, double negligible, Window& law) const;
@@ -51,9 +55,19 @@ class DemandLaw {
  private:
   void capped_compound(double time, int top, double negligible, Window& law) const;
 
+  struct BatchTables {
+    explicit BatchTables(std::vector<double> law);
+
+    std::vector<double> sizes;
+    SizeWeights chances;
+    SizeWeights units;  ///< k·P(Y = k)
+  };
+
+  const BatchTables& tables() const;
+
   double rate_;
   double customer_rate_;
-  std::shared_ptr<const std::vector<double>> sizes_;
+  std::shared_ptr<const BatchTables> batches_;
 };
 
 }  // namespace restock::demand
