@@ -55,6 +55,7 @@ add_unit(restock_models planning
   vending/allocate/allocate.cpp
   vending/allocate/cycle_allocation.cpp
   vending/allocate/slot_values.cpp
+  vending/logs/bins.cpp
   vending/logs/cycle_losses.cpp
   vending/logs/fit.cpp
   vending/logs/replay.cpp

@@ -11,7 +11,9 @@
 #include <memory>
 
 #include "core/remedies.hpp"
+#include "io/record_reader.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock::io {
 namespace {
@@ -34,22 +36,43 @@ void refuse_other_formats(std::string_view head, const std::string& name) {
   }
 }
 
+/// A pipe is copied to a temporary file, since tables are read more than once.
+Bytes copy_pipe(const File& file, const std::string& name) {
+  constexpr std::uint64_t kMostPipedBytes = std::uint64_t{4} << 30;
+  constexpr std::uint64_t kLongestLine = 4 * kLongestRow;  // In UTF-32.
+  std::error_code unknown;
+  const std::uintmax_t free_bytes =
+      std::filesystem::space(std::filesystem::temp_directory_path(unknown), unknown).available;
+  const std::uint64_t most = std::clamp<std::uint64_t>(free_bytes / 2, kMostBytesInMemory, kMostPipedBytes);
+  Bytes bytes;
+  std::string block(kBlock, '\0');
+  std::uint64_t size = 0;
+  std::uint64_t line_start = 0;
+  while (const std::size_t got = file.read(block.data(), block.size())) {
+    const std::string_view part(block.data(), got);
+    if (got == kBlock && part.find_first_not_of('\0') == part.npos) throw InputError(name + " is not text");
+    if (size == 0) refuse_other_formats(part, name);
+    if (const std::size_t end = part.find_last_of("\r\n"); end != part.npos) line_start = size + end;
+    size += got;
+    if (size - line_start > kLongestLine)
+      throw LimitError(fmt::format("{} has a row longer than {} bytes, the limit", name, kLongestRow));
+    if (size > most) {
+      throw LimitError(
+          fmt::format("{} brings over {}, the limit for a pipe; save it as a file, and name that", name,
+                      text::format_bytes(static_cast<double>(most))));
+    }
+    bytes.append(part);
+  }
+  return bytes;
+}
+
 Bytes open_bytes(const Source& source) {
   if (source.columns) return {};
   if (source.content) return Bytes(*source.content);
   File file = source.name == "-" ? File::standard_input()
                                  : File(std::filesystem::path(source.folder) / source.name, O_RDONLY);
   if (source.name != "-" && file.is_regular()) return Bytes(std::move(file));
-  Bytes bytes;
-  std::string block(kBlock, '\0');
-  while (const std::size_t got = file.read(block.data(), block.size())) {
-    const std::string_view part(block.data(), got);
-    // An endless device such as /dev/zero would fill the disk.
-    if (got == kBlock && part.find_first_not_of('\0') == part.npos)
-      throw InputError(source.name + " is not text");
-    bytes.append(part);
-  }
-  return bytes;
+  return copy_pipe(file, source.name == "-" ? "standard input" : source.name);
 }
 
 /// The length of the well-formed UTF-8 sequence of two or more bytes at the start of `text`, or 0.

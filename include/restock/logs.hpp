@@ -37,7 +37,8 @@ struct FitOptions {
   bool automatic_window = false;       ///< Or over windows of about one cycle.
   /// That cycle is the best one at this visit cost, or else the one that loses 2% of demand.
   std::optional<double> fixed_cost;
-  std::optional<double> until;  ///< Use only the sales before this midnight.
+  std::optional<double> until;    ///< Use only the sales before this midnight.
+  std::size_t memory_budget = 0;  ///< As in `Context`.
 };
 
 struct Fit {

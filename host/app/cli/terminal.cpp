@@ -1,12 +1,13 @@
 #include "cli/terminal.hpp"
 
 #include <fmt/core.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #include <atomic>
 #include <csignal>
 #include <cstdio>
-#include <ctime>
+#include <string_view>
 
 namespace restock::cli {
 namespace {
@@ -15,14 +16,23 @@ using namespace std::chrono_literals;
 
 // A handler can reach nothing but globals.
 std::atomic<int> caught_signal{0};
-std::atomic<std::time_t> caught_at{0};
 
-// Schedulers and launchers often send a signal twice, so only a later Ctrl-C ends the process at once.
+// A job stops by itself at its next report of progress. One that is blocked on a pipe or another rank, or is
+// deep in one step, gets this long. A sweep's finished scenarios are already written, and outputs get their
+// names only when whole.
+constexpr suseconds_t kGraceMicroseconds = 700'000;
+
+void stop_at_once(int /*number*/) {
+  constexpr std::string_view kMessage = "restock: interrupted\n";
+  [[maybe_unused]] const ssize_t ignored = write(STDERR_FILENO, kMessage.data(), kMessage.size());
+  _exit(1);
+}
+
+// Schedulers and launchers often send a signal twice.
 void note_signal(int number) {
-  const std::time_t now = std::time(nullptr);
-  if (caught_signal == SIGINT && number == SIGINT && now > caught_at + 1) _exit(128 + number);
-  if (caught_signal == 0) caught_at = now;
-  caught_signal = number;
+  if (caught_signal.exchange(number) != 0) return;
+  const itimerval once{{0, 0}, {0, kGraceMicroseconds}};
+  setitimer(ITIMER_REAL, &once, nullptr);
 }
 
 std::string duration_text(double seconds) {
@@ -37,6 +47,7 @@ void catch_stop_signals() {
   action.sa_handler = note_signal;
   action.sa_flags = SA_RESTART;
   for (const int number : {SIGINT, SIGTERM, SIGUSR1}) sigaction(number, &action, nullptr);
+  std::signal(SIGALRM, stop_at_once);
   std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit is then a failed write, with a message.
 }
 

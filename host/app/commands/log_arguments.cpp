@@ -103,7 +103,8 @@ void LogInput::leave_out(const LeftOutRow& row) {
 }
 
 FitOptions LogInput::fit_options() const {
-  FitOptions options{.fixed_cost = arguments_.optional_number("fixed-cost")};
+  FitOptions options{.fixed_cost = arguments_.optional_number("fixed-cost"),
+                     .memory_budget = context_from(arguments_).memory_budget};
   if (arguments_.has("batch-window")) {
     options.automatic_window = arguments_.text("batch-window") == "auto";
     if (!options.automatic_window)

@@ -8,63 +8,19 @@
 #include "numerics/special.hpp"
 #include "restock/error.hpp"
 #include "restock/logs.hpp"
+#include "restock/machine.hpp"
 #include "runtime/checks.hpp"
 #include "vending/fixed_cycle.hpp"
+#include "vending/logs/bins.hpp"
 
 namespace restock {
 namespace {
 
-constexpr std::size_t kMostCells = 200'000'000;
+using vending::Bins;
+
 constexpr double kLeastWindows = 4;
 /// With no visit cost to go by, the usual cycle is the one that loses this share of demand.
 constexpr double kUsualLoss = 0.02;
-
-/// Each item's units in consecutive bins, kept only from its first sale to its last.
-class Bins {
- public:
-  void add(int item, std::int64_t bin, int units) {
-    if (rows_.size() <= static_cast<std::size_t>(item)) rows_.resize(item + 1);
-    Row& row = rows_[item];
-    if (row.units.empty()) row.first = bin;
-    const auto size = static_cast<std::int64_t>(row.units.size());
-    // Growing by at least half keeps a log in falling order linear.
-    const std::int64_t before = bin < row.first ? std::max(row.first - bin, size / 2) : 0;
-    const std::int64_t after = std::max<std::int64_t>(0, bin - row.first - size + 1);
-    if (before + after > 0) {
-      cells_ += before + after;
-      if (cells_ > kMostCells) {
-        throw LimitError(
-            fmt::format("the log's items times its days or windows exceed {}, the limit", kMostCells));
-      }
-      row.units.insert(row.units.begin(), before, 0);
-      row.units.resize(row.units.size() + after, 0);
-      row.first -= before;
-    }
-    row.units[bin - row.first] += units;
-  }
-
-  /// The item's totals over `count` windows of `width` bins, from bin `origin`.
-  std::vector<double> windows(std::size_t item, std::int64_t origin, std::int64_t width,
-                              std::int64_t count) const {
-    std::vector<double> totals(count, 0.0);
-    if (item >= rows_.size()) return totals;
-    std::int64_t bin = rows_[item].first - origin;
-    for (const std::int64_t units : rows_[item].units) {
-      if (bin >= 0 && bin / width < count) totals[bin / width] += static_cast<double>(units);
-      ++bin;
-    }
-    return totals;
-  }
-
- private:
-  struct Row {
-    std::int64_t first = 0;
-    std::vector<std::int64_t> units;
-  };
-
-  std::vector<Row> rows_;
-  std::size_t cells_ = 0;
-};
 
 /// Of two prices at one moment the higher counts, so that the order of the rows never matters.
 struct LatestPrice {
@@ -73,6 +29,9 @@ struct LatestPrice {
 };
 
 struct Census {
+  explicit Census(double budget) : memory_budget(budget), daily(budget), daily_site(budget) {}
+
+  double memory_budget;
   std::int64_t first_day = std::numeric_limits<std::int64_t>::max();
   std::int64_t last_day = std::numeric_limits<std::int64_t>::min();
   Bins daily;
@@ -80,8 +39,8 @@ struct Census {
   std::vector<LatestPrice> prices;
 };
 
-Census take_census(const SalesLog& log, double until) {
-  Census census;
+Census take_census(const SalesLog& log, double until, double memory_budget) {
+  Census census(memory_budget);
   log.scan([&](const Sale& sale) {
     if (!(std::abs(sale.time) < 1e9)) throw InputError("a sale's time is not a usable number of days");
     const auto day = static_cast<std::int64_t>(std::floor(sale.time));
@@ -120,7 +79,7 @@ std::optional<double> dispersion_of(const std::vector<double>& totals) {
 void measure_dispersion(const SalesLog& log, const Census& census, double window, Fit& fit) {
   const auto count = static_cast<std::int64_t>(static_cast<double>(fit.days) / window + 1e-9);
   const bool whole_days = window == std::floor(window);
-  Bins bins;
+  Bins bins(census.memory_budget - census.daily.bytes());
   if (!whole_days) {
     log.scan([&](const Sale& sale) {
       const double time = sale.time - fit.first_day + (sale.has_time_of_day ? 0 : 0.5);
@@ -193,7 +152,8 @@ void warn_of_gap(const Census& census, Fit& fit) {
 Fit fit(const SalesLog& log, const FitOptions& options) {
   if (options.batch_window)
     runtime::require_between("the batch window", *options.batch_window, 0.01, kMostLogDays);
-  const Census census = take_census(log, options.until.value_or(HUGE_VAL));
+  const Census census = take_census(log, options.until.value_or(HUGE_VAL),
+                                    memory_budget({.memory_budget = options.memory_budget}));
   Fit result{log.items(), static_cast<double>(census.first_day), census.last_day - census.first_day + 1};
   if (census.prices.size() > result.items.size())
     throw InputError("a sale names an item that the log does not list");

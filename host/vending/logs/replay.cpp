@@ -92,6 +92,7 @@ Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& 
 
   FitOptions fit_options = options.fit;
   fit_options.fixed_cost = options.fixed_cost;
+  if (fit_options.memory_budget == 0) fit_options.memory_budget = context.memory_budget;
   Replay result{fit(log, fit_options), {{}, options.fixed_cost, options.lead_time, options.floor}};
   result.warnings = result.fit.warnings;
   result.first_day = options.fit.until.value_or(result.fit.first_day);
