@@ -35,6 +35,7 @@ add_unit(restock_app sweep
   sweep/batch.cpp
   sweep/folder.cpp
   sweep/hash.cpp
+  sweep/launch.cpp
   sweep/merge.cpp
   sweep/ranks.cpp
   sweep/records.cpp

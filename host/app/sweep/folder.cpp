@@ -7,6 +7,7 @@
 #include "restock/error.hpp"
 #include "restock/files.hpp"
 #include "restock/machine.hpp"
+#include "restock/text.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -24,6 +25,13 @@ void publish_once(const fs::path& path, const std::string& text) {
   fs::create_hard_link(draft, path, error);
   if (error && !fs::exists(path)) fs::rename(draft, path);  // A file system with no links.
   fs::remove(draft, error);
+}
+
+/// The message is the last field. Every refusal for memory speaks of it, or of the budget.
+bool failed_for_memory(const Record& record) {
+  if (record.kind != Record::Kind::kError) return false;
+  const std::string_view message = record.fields.substr(record.fields.rfind('\t') + 1);
+  return message.find("memory") != message.npos || message.find("budget") != message.npos;
 }
 
 std::optional<std::string> difference(const Json& stored, const Json& wanted) {
@@ -86,8 +94,34 @@ void Folder::read_manifest() {
   if (!sound) throw InputError(file + " is damaged, or is not a sweep's manifest");
 }
 
+// The numbers are the name of an empty file, parts/FIRST_STEP_COUNT.tasks, which any number of tasks can make
+// at once.
+void Folder::keep_task_numbers(const TaskNumbers& tasks) const {
+  const fs::path path = parts() / fmt::format("{}_{}_{}.tasks", tasks.first, tasks.step, tasks.count);
+  if (!fs::exists(path)) write_whole_file(path, "");
+}
+
+std::optional<TaskNumbers> Folder::task_numbers() const {
+  std::optional<TaskNumbers> largest;
+  std::error_code no_parts;
+  for (const fs::directory_entry& entry : fs::directory_iterator(parts(), no_parts)) {
+    if (entry.path().extension() != ".tasks") continue;
+    const std::string name = entry.path().stem();
+    std::vector<long long> numbers;
+    for (const std::string_view part : text::split(name, '_'))
+      numbers.push_back(std::strtoll(std::string(part).c_str(), nullptr, 10));
+    if (numbers.size() != 3 || numbers[1] < 1 || numbers[2] < 1) continue;
+    const TaskNumbers tasks{numbers[0], numbers[1], numbers[2]};
+    if (!largest || std::tie(tasks.count, tasks.first, tasks.step) >
+                        std::tie(largest->count, largest->first, largest->step))
+      largest = tasks;
+  }
+  return largest;
+}
+
 Inventory Folder::take_inventory(const Context& context) const {
   Inventory inventory{std::vector<bool>(manifest_.at("scenarios").get<std::uint64_t>(), false)};
+  inventory.settled = inventory.done;
   if (!fs::exists(parts())) return inventory;
   for (const fs::directory_entry& entry : fs::directory_iterator(parts())) {
     if (entry.path().extension() == ".rows") inventory.parts.push_back(entry.path());
@@ -106,6 +140,7 @@ Inventory Folder::take_inventory(const Context& context) const {
         return;
       inventory.done_count += inventory.done[record.scenario] ? 0 : 1;
       inventory.done[record.scenario] = true;
+      if (!failed_for_memory(record)) inventory.settled[record.scenario] = true;
       std::uint64_t& first = inventory.layouts[record.layout].first_scenario;
       first = std::min(first, record.scenario);
       if (inventory.blocks.empty() || inventory.blocks.back().part != part ||

@@ -27,6 +27,7 @@ struct Inventory {
   };
 
   std::vector<bool> done;
+  std::vector<bool> settled;  ///< Done, and not just failed for lack of memory, which another run may have.
   std::uint64_t done_count = 0;
   std::vector<std::filesystem::path> parts;
   std::vector<Block> blocks;
@@ -36,6 +37,13 @@ struct Inventory {
   bool complete() const { return done_count == done.size(); }
   /// Such as "3, 7-9, 12".
   std::string missing_text() const;
+};
+
+/// The tasks of a job array, which stand for the shards from 0.
+struct TaskNumbers {
+  long long first = 0;
+  long long step = 1;
+  long long count = 1;
 };
 
 struct MergeSummary {
@@ -55,6 +63,10 @@ class Folder {
   const commands::Json& manifest() const { return manifest_; }
   std::filesystem::path parts() const { return path_ / "parts"; }
   std::filesystem::path results() const { return path_ / "results.csv"; }
+
+  /// Those of the largest array that has run here.
+  std::optional<TaskNumbers> task_numbers() const;
+  void keep_task_numbers(const TaskNumbers& tasks) const;
 
   Inventory take_inventory(const Context& context) const;
 

@@ -6,6 +6,8 @@
 #include <memory>
 #include <optional>
 
+#include "sweep/launch.hpp"
+
 namespace restock::sweep {
 
 struct Message {
@@ -25,13 +27,15 @@ class Ranks {
   virtual void send(int to, Message message) = 0;
   virtual std::optional<Message> receive() = 0;  ///< It does not wait.
 
+  /// Waits for all ranks to do the same. A rank that ends without it takes the whole job down, since the
+  /// others may be waiting for it.
+  virtual void close() = 0;
+
   int rank = 0;
   int size = 1;
-  int local_rank = 0;  ///< Among the ranks on this machine.
-  int local_size = 1;
 };
 
-/// Null unless a launcher started this process as one of several.
-std::unique_ptr<Ranks> open_ranks();
+/// Null unless the launcher is one that this build's MPI can start under.
+std::unique_ptr<Ranks> open_ranks(const Launch& launch);
 
 }  // namespace restock::sweep

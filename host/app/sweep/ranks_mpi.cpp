@@ -2,6 +2,7 @@
 #include <mpi.h>
 
 #include <chrono>
+#include <cstdlib>
 #include <thread>
 
 #include "sweep/ranks.hpp"
@@ -18,18 +19,17 @@ class MpiRanks final : public Ranks {
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
-    MPI_Comm machine = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &local_rank);
-    MPI_Comm_size(machine, &local_size);
-    MPI_Comm_free(&machine);
   }
   MpiRanks(const MpiRanks&) = delete;
   MpiRanks& operator=(const MpiRanks&) = delete;
 
-  // A rank that fails must not wait for the others: its exit makes the launcher end them.
+  // By the exit, the program has printed the error.
   ~MpiRanks() override {
-    if (std::uncaught_exceptions() > 0) return;
+    if (!is_closed_) std::atexit([] { MPI_Abort(MPI_COMM_WORLD, 1); });
+  }
+
+  void close() override {
+    is_closed_ = true;
     MPI_Request barrier = MPI_REQUEST_NULL;
     MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
     while (true) {
@@ -57,10 +57,20 @@ class MpiRanks final : public Ranks {
     MPI_Recv(&message, kWords, MPI_INT64_T, status.MPI_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
     return message;
   }
+
+ private:
+  bool is_closed_ = false;
 };
 
 }  // namespace
 }  // namespace restock::sweep
+
+extern "C" __attribute__((visibility("default"))) const bool restock_is_open_mpi =
+#ifdef OPEN_MPI
+    true;
+#else
+    false;
+#endif
 
 extern "C" __attribute__((visibility("default"))) restock::sweep::Ranks* restock_open_ranks() {
   return new restock::sweep::MpiRanks();

@@ -264,7 +264,7 @@ class Dealer {
 
 RunSummary run_scenarios(const ScenarioRunner& runner, const Folder& folder, Shard shard, Ranks* ranks,
                          const Context& context) {
-  Backlog backlog(folder.take_inventory(context).done, shard);
+  Backlog backlog(folder.take_inventory(context).settled, shard);
   Dealer dealer(ranks, backlog, context.device);
   if (dealer.leads()) backlog.add(0, runner.count(), true);
   Crew crew(runner, folder, backlog, context);
@@ -286,6 +286,7 @@ RunSummary run_scenarios(const ScenarioRunner& runner, const Folder& folder, Sha
   }
   crew.sync();
   RunSummary summary = dealer.finish(crew);
+  if (ranks != nullptr) ranks->close();
   if (crew.failure()) std::rethrow_exception(crew.failure());
   return summary;
 }

@@ -1,59 +1,99 @@
-#include <fmt/core.h>
+#include "sweep/shards.hpp"
 
-#include <cstdlib>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <thread>
 
 #include "restock/error.hpp"
 #include "restock/machine.hpp"
 #include "restock/text.hpp"
-#include "sweep/runner.hpp"
 
 namespace restock::sweep {
+namespace {
 
-Shard choose_shard(const std::optional<std::string>& text) {
-  if (text) {
-    const auto parts = text::split(*text, '/');
-    const auto is_count = [](std::string_view part) {
-      return !part.empty() && part.size() < 10 && part.find_first_not_of("0123456789") == part.npos;
-    };
-    if (parts.size() == 2 && is_count(parts[0]) && is_count(parts[1])) {
-      const Shard shard{std::stoull(std::string(parts[0])), std::stoull(std::string(parts[1]))};
-      if (shard.index < shard.count) return shard;
-    }
-    throw InputError("--shard must be I/N, with I from 0 to N - 1, not " + text::excerpt(*text));
-  }
-  const auto variable = [](const char* name, long long fallback) {
-    return std::getenv(name) != nullptr ? std::atoll(std::getenv(name)) : fallback;
+Shard parse_shard(const std::string& text) {
+  const auto parts = text::split(text, '/');
+  const auto is_count = [](std::string_view part) {
+    return !part.empty() && part.size() < 10 && part.find_first_not_of("0123456789") == part.npos;
   };
-  const long long id = variable("SLURM_ARRAY_TASK_ID", -1);
-  if (id < 0) return {};
-  const long long first = variable("SLURM_ARRAY_TASK_MIN", 0);
-  const long long step = std::max(1LL, variable("SLURM_ARRAY_TASK_STEP", 1));
-  const long long count =
-      variable("SLURM_ARRAY_TASK_COUNT", (variable("SLURM_ARRAY_TASK_MAX", -1) - first) / step + 1);
-  const long long last = variable("SLURM_ARRAY_TASK_MAX", first + (count - 1) * step);
-  if (id < first || id > last || last != first + (count - 1) * step || (id - first) % step != 0) {
-    throw InputError(
-        "this Slurm array's task numbers are not evenly spaced, so they name no shards; give --shard I/N");
+  if (parts.size() == 2 && is_count(parts[0]) && is_count(parts[1])) {
+    const Shard shard{std::stoull(std::string(parts[0])), std::stoull(std::string(parts[1]))};
+    if (shard.index < shard.count) return shard;
   }
-  return {static_cast<std::uint64_t>((id - first) / step), static_cast<std::uint64_t>(count)};
+  throw InputError("--shard must be I/N, with I from 0 to N - 1, not " + text::excerpt(text));
 }
 
-Context share_machine(Context context, const Ranks& ranks, bool device_given) {
+bool holds_task(const TaskNumbers& tasks, long long task) {
+  return task >= tasks.first && (task - tasks.first) % tasks.step == 0 &&
+         (task - tasks.first) / tasks.step < tasks.count;
+}
+
+/// The folder's, if this array is a part of that; or else the array's own.
+TaskNumbers array_numbers(long long task, const std::optional<TaskNumbers>& kept) {
+  TaskNumbers own{environment_number("SLURM_ARRAY_TASK_MIN").value_or(0),
+                  std::max(1LL, environment_number("SLURM_ARRAY_TASK_STEP").value_or(1))};
+  const std::optional<long long> given_last = environment_number("SLURM_ARRAY_TASK_MAX");
+  own.count = environment_number("SLURM_ARRAY_TASK_COUNT")
+                  .value_or((given_last.value_or(-1) - own.first) / own.step + 1);
+  const long long last = given_last.value_or(own.first + (own.count - 1) * own.step);
+  if (kept && holds_task(*kept, own.first) && holds_task(*kept, last) && holds_task(*kept, task))
+    return *kept;
+  if (last == own.first + (own.count - 1) * own.step && holds_task(own, task)) return own;
+  throw InputError(
+      "this Slurm array's task numbers are not evenly spaced, and no earlier array on this folder had them "
+      "all, so they name no shards; give --shard I/N");
+}
+
+}  // namespace
+
+Shard choose_shard(const std::optional<std::string>& text, const Folder* folder) {
+  Shard shard;
+  TaskNumbers tasks;
+  if (text) {
+    shard = parse_shard(*text);
+    tasks.count = static_cast<long long>(shard.count);
+  } else if (const std::optional<long long> task = environment_number("SLURM_ARRAY_TASK_ID")) {
+    tasks = array_numbers(*task, folder != nullptr ? folder->task_numbers() : std::nullopt);
+    shard = {static_cast<std::uint64_t>((*task - tasks.first) / tasks.step),
+             static_cast<std::uint64_t>(tasks.count)};
+  }
+  if (folder != nullptr && shard.count > 1) folder->keep_task_numbers(tasks);
+  return shard;
+}
+
+std::optional<std::string> unfinished_tasks(const Folder& folder, const Inventory& inventory) {
+  const std::optional<TaskNumbers> tasks = folder.task_numbers();
+  if (!tasks) return std::nullopt;
+  std::set<long long> unfinished;
+  for (std::size_t scenario = 0; scenario < inventory.done.size(); ++scenario) {
+    if (!inventory.done[scenario])
+      unfinished.insert(tasks->first + tasks->step * (static_cast<long long>(scenario) % tasks->count));
+  }
+  return fmt::format("{} of {} to {}", fmt::join(unfinished, ","), tasks->first,
+                     tasks->first + tasks->step * (tasks->count - 1));
+}
+
+Context share_machine(Context context, const Launch& launch, bool device_given) {
+  if (launch.local_size == 1) return context;
   if (context.threads == 0) {
-    // A launcher may have given each rank its own cores, or left all of them on the whole machine.
-    const int machine = std::getenv("SLURM_CPUS_ON_NODE") != nullptr
-                            ? std::atoi(std::getenv("SLURM_CPUS_ON_NODE"))
-                            : static_cast<int>(std::thread::hardware_concurrency());
-    context.threads = std::clamp(machine / ranks.local_size, 1, thread_count(context));
+    // A launcher may have given each process its own cores, or left all of them on the whole machine.
+    const auto machine = static_cast<int>(
+        environment_number("SLURM_CPUS_ON_NODE").value_or(std::thread::hardware_concurrency()));
+    context.threads = std::clamp(machine / launch.local_size, 1, thread_count(context));
   }
   if (context.memory_budget == 0)
-    context.memory_budget = static_cast<std::size_t>(memory_budget(context) / ranks.local_size);
-  if (device_given || context.backend == Backend::kCpu) return context;
-  // With more GPUs than ranks, each rank takes an equal run of them.
+    context.memory_budget = static_cast<std::size_t>(shared_memory_budget(launch.local_size));
+  if (context.backend == Backend::kCpu) return context;
+  if (device_given) {
+    context.device_sharers = launch.local_size;
+    return context;
+  }
+  // With more GPUs than processes, each takes an equal run of them.
   const int gpus = std::max(1, gpu_count());
-  context.devices = std::max(1, gpus / ranks.local_size);
-  context.device = ranks.local_rank * context.devices % gpus;
+  context.devices = std::max(1, gpus / launch.local_size);
+  context.device = launch.local_rank * context.devices % gpus;
+  context.device_sharers = (launch.local_size + gpus - 1) / gpus;
   return context;
 }
 

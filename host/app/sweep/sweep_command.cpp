@@ -149,14 +149,19 @@ Report compute_sweep(const Arguments& arguments, const Context& given) {
   Context context = settle_context(study, arguments, given);
   if (arguments.given("stream")) study.fix("stream", arguments.count("stream"));
   check_context(context);
-  const Shard shard =
-      choose_shard(arguments.has("shard") ? std::optional(arguments.text("shard")) : std::nullopt);
+  const std::optional<std::string> shard_text =
+      arguments.has("shard") ? std::optional(arguments.text("shard")) : std::nullopt;
+  if (shard_text) choose_shard(shard_text, nullptr);  // A bad one must not leave a folder behind.
+  const Launch launch = arguments.may_start_mpi ? detect_launch() : Launch();
+  context = share_machine(context, launch, arguments.given("device"));
   const ScenarioRunner runner(std::move(study), context);
-  if (arguments.flag("dry-run")) return dry_run(runner, shard, context);
+  if (arguments.flag("dry-run")) return dry_run(runner, choose_shard(shard_text, nullptr), context);
 
   const Folder folder(arguments.text("out"), runner.manifest(), runner.study().text);
-  const std::unique_ptr<Ranks> ranks = arguments.may_start_mpi ? open_ranks() : nullptr;
-  if (ranks) context = share_machine(context, *ranks, arguments.given("device"));
+  Shard shard = choose_shard(shard_text, &folder);
+  // With --shard, each process has been given its own work.
+  const std::unique_ptr<Ranks> ranks = shard_text ? nullptr : open_ranks(launch);
+  if (!ranks && !shard_text) shard = shard.part(launch);
   RunSummary summary;
   try {
     summary = run_scenarios(runner, folder, shard, ranks.get(), context);
@@ -179,10 +184,11 @@ Report compute_merge(const Arguments& arguments, const Context& context) {
   const Folder folder(arguments.text("folder"));
   const Inventory inventory = folder.take_inventory(context);
   if (!inventory.complete()) {
-    throw InputError(fmt::format(
-        "{} of {} scenarios are missing: {}. Scenario K is in shard K mod N; run those shards again, or the "
-        "sweep with no --shard",
-        inventory.done.size() - inventory.done_count, inventory.done.size(), inventory.missing_text()));
+    const std::optional<std::string> tasks = unfinished_tasks(folder, inventory);
+    throw InputError(fmt::format("{} of {} scenarios are missing: {}. {}Run the sweep again to finish them",
+                                 inventory.done.size() - inventory.done_count, inventory.done.size(),
+                                 inventory.missing_text(),
+                                 tasks ? "They belong to the shards or array tasks " + *tasks + ". " : ""));
   }
   return conclude(folder, inventory, arguments, context);
 }
