@@ -29,4 +29,7 @@ if(RESTOCK_WITH_CUDA)
 endif()
 target_include_directories(restock_kernels PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(restock_kernels PUBLIC RESTOCK_WITH_CUDA=${RESTOCK_WITH_CUDA})
+# The kernels keep vectors in arrays and structs, which vectors of no fixed size cannot be. Those CPUs take NEON.
+target_compile_definitions(restock_kernels PUBLIC
+  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_link_libraries(restock_kernels PUBLIC TBB::tbb hwy::hwy hwy::hwy_contrib)

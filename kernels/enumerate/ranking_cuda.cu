@@ -47,6 +47,10 @@ struct MakeChild {
   }
 };
 
+struct AddSums {
+  __device__ VisitSums operator()(VisitSums a, VisitSums b) const { return a + b; }
+};
+
 __global__ void __launch_bounds__(kBlockThreads) scan_rows_kernel(VisitSums* sums, std::size_t length) {
   using Scan = cub::BlockScan<VisitSums, kBlockThreads, cub::BLOCK_SCAN_WARP_SCANS>;
   __shared__ typename Scan::TempStorage storage;
@@ -56,7 +60,7 @@ __global__ void __launch_bounds__(kBlockThreads) scan_rows_kernel(VisitSums* sum
     const std::size_t index = first + threadIdx.x;
     VisitSums value = index < length ? row[index] : VisitSums{};
     VisitSums tile;
-    Scan(storage).ExclusiveScan(value, value, VisitSums{}, cuda::std::plus<>{}, tile);
+    Scan(storage).ExclusiveScan(value, value, VisitSums{}, AddSums{}, tile);
     if (index < length) row[index] = carried + value;
     carried = carried + tile;
     __syncthreads();
@@ -84,9 +88,9 @@ void DeviceRanking::list_states(const StateSpace& space, Spare& spare) {
   std::vector<double> most{1};
   for (const Ladder& ladder : space.ladders)
     most.push_back(std::min(most.back() * ladder.rungs, space.most_states));
-  // With a 64-bit count, CUB's scan spills registers.
-  if (most.back() > UINT32_MAX) {
-    throw LimitError("a GPU enumerates at most 2^32 states",
+  // CUB 2.0's scan counts in int, and with a 64-bit count later ones spill registers.
+  if (most.back() > INT32_MAX) {
+    throw LimitError("a GPU enumerates at most 2^31 states",
                      {remedy::use(Setting::kMethod, "split"), remedy::use(Setting::kMethod, "lattice")});
   }
   const auto capacity = static_cast<std::size_t>(most.back());
@@ -99,11 +103,11 @@ void DeviceRanking::list_states(const StateSpace& space, Spare& spare) {
   // Growing the scratch would wait for the device.
   std::size_t scratch_bytes = 0;
   RESTOCK_CUDA(cub::DeviceScan::InclusiveSum(nullptr, scratch_bytes, ends.data(), ends.data(),
-                                             static_cast<std::uint32_t>(capacity)));
+                                             static_cast<int>(capacity)));
   spare.scratch.resize_discarding(scratch_bytes);
 
   for (int item = 0; item < view.items; ++item) {
-    const auto parents = static_cast<std::uint32_t>(most[item]);
+    const auto parents = static_cast<int>(most[item]);
     launch_for_each(parents, CountChildren{view, item, sizes.data(), rise.data(), ends.data()});
     run_cub(spare.scratch, [&](void* storage, std::size_t& bytes) {
       return cub::DeviceScan::InclusiveSum(storage, bytes, ends.data(), ends.data(), parents);

@@ -1,6 +1,7 @@
 #include "commands/log_arguments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

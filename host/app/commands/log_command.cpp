@@ -1,5 +1,6 @@
 // `fit` and `replay`.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 // `simulate` and `heatmap`.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 // `solve` and `evaluate`.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"

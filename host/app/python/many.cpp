@@ -1,6 +1,7 @@
 #include "python/many.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -1,6 +1,7 @@
 #include "sweep/folder.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

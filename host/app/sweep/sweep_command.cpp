@@ -1,6 +1,7 @@
 #include "sweep/sweep_command.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/resource.h>
 
 #include "commands/catalogue.hpp"
