@@ -37,10 +37,13 @@ add_unit(restock_tests program_tests
   can_order/can_order_test.cpp
   game/game_test.cpp
   periodic/periodic_test.cpp
+  app/cli/claims_test.cpp
   app/cli/device_test.cpp
   app/cli/logs_test.cpp
+  app/cli/random_flags_test.cpp
   app/cli/simulate_test.cpp
   app/cli/solve_test.cpp
+  app/sweep/cluster_test.cpp
   app/sweep/fleet_test.cpp
   app/sweep/study_test.cpp
   app/sweep/sweep_test.cpp)
@@ -58,11 +61,14 @@ if(TARGET restock_mpi)
   add_test(NAME mpi COMMAND restock_tests "[mpi]")
 endif()
 
-foreach(area cli extremes io kernels newsvendor numerics planning related runtime simulate sweep vending)
+foreach(area cli extremes flags io kernels newsvendor numerics planning related runtime simulate sweep vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]")
 endforeach()
 
 add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-install ${PROJECT_BINARY_DIR})
+if(RESTOCK_WITH_CUDA)
+  add_test(NAME toolchains COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-toolchains ${CMAKE_CUDA_COMPILER})
+endif()
 add_test(NAME exports COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/install/check_exports.py $<TARGET_FILE:restock>)
 add_test(NAME released COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/released/check_promises.py
          $<TARGET_FILE:restock_cli> $<TARGET_FILE:restock> ${CMAKE_CXX_COMPILER})

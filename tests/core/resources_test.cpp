@@ -32,3 +32,15 @@ TEST_CASE("Default threads and memory keep within cgroups and Slurm", "[runtime]
   CHECK(resources.threads == 1);
   CHECK(resources.memory_bytes == 104857600);
 }
+
+TEST_CASE("Slurm's memory by the CPU is divided among ranks only once", "[runtime]") {
+  const TempFolder root;
+  setenv("SLURM_CPUS_ON_NODE", "4", 1);
+  setenv("SLURM_CPUS_PER_TASK", "1", 1);
+  setenv("SLURM_MEM_PER_CPU", "100", 1);
+  const Resources one_each = detect_resources(root.path(), 4);
+  const Resources crowded = detect_resources(root.path(), 8);
+  for (const char* name : {"SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK", "SLURM_MEM_PER_CPU"}) unsetenv(name);
+  CHECK(one_each.memory_bytes == 100 << 20);
+  CHECK(crowded.memory_bytes == 50 << 20);
+}

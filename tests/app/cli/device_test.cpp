@@ -1,5 +1,7 @@
 // What only the emulator can stage: a small GPU, and warps in another order.
 
+#include "restock/machine.hpp"
+#include "runtime/placement.hpp"
 #include "support/program.hpp"
 
 using namespace restock::test;
@@ -25,4 +27,35 @@ TEST_CASE("With too little device memory, a job is refused or takes another way"
     CHECK((outcome.status == 0 ||
            (outcome.status == 2 && outcome.err.find("device memory") != std::string::npos)));
   }
+}
+
+TEST_CASE("When its GPU fails, auto warns and uses the CPU", "[emulator]") {
+  REQUIRE(on_emulator());
+  const auto [fault, reason] =
+      GENERATE(std::pair("PTXSIM_BUSY=1", "busy"), std::pair("PTXSIM_LAUNCH_ERROR=209", "no kernel image"),
+               std::pair("PTXSIM_MALLOC_ERROR=214", "in cudaMalloc"));
+  const TempFolder folder;
+  const std::string study = folder.write("study.toml",
+                                         "command = 'trial'\nitem-count = 300\ntolerance = "
+                                         "1e-3\n[grid]\nseed = { from = 1, to = 320, step = 1 }");
+  for (const std::string& job :
+       {"per --replications 300000"s, "sweep " + study + " --out " + folder.path("out")}) {
+    const Outcome outcome = shell(fault + " restock "s + job);
+    CAPTURE(fault, job, outcome.err);
+    CHECK(outcome.status == 0);
+    CHECK_THAT(outcome.err, has("the CPU was") && has(reason) && !has("out of device memory"));
+  }
+  const Outcome asked = shell(fault + " restock per --backend cuda"s);
+  CHECK(asked.status == 1);
+  CHECK_THAT(asked.err, has(reason) && has("--backend cpu"));
+  CHECK(shell(fault + " restock info"s).status == 0);
+}
+
+TEST_CASE("Threads and ranks that share a card share its memory", "[emulator]") {
+  REQUIRE(on_emulator());
+  Context shared{.backend = Backend::kCuda, .memory_budget = std::size_t{1} << 40};
+  const kernels::Executor on_card{.device = 0};
+  const double whole = runtime::memory_budget_on(shared, on_card);
+  shared.device_sharers = 2;
+  CHECK_THAT(runtime::memory_budget_on(divide_context(shared, 4), on_card), near(whole / 8, 1e-9));
 }

@@ -86,11 +86,11 @@ TEST_CASE("A Slurm array names the shard", "[sweep]") {
                                                  {"SLURM_ARRAY_TASK_STEP", "3"},
                                                  {"SLURM_ARRAY_TASK_COUNT", "4"}};
   for (const auto& [name, value] : array) setenv(name, value, 1);
-  CHECK(sweep::choose_shard({}).index == 2);
-  CHECK(sweep::choose_shard({}).count == 4);
-  CHECK(sweep::choose_shard("0/9").count == 9);
+  CHECK(sweep::choose_shard({}, nullptr).index == 2);
+  CHECK(sweep::choose_shard({}, nullptr).count == 4);
+  CHECK(sweep::choose_shard("0/9", nullptr).count == 9);
   setenv("SLURM_ARRAY_TASK_COUNT", "3", 1);
-  CHECK_THAT(program_refusal([] { sweep::choose_shard({}); }), has("--shard"));
+  CHECK_THAT(program_refusal([] { sweep::choose_shard({}, nullptr); }), has("--shard"));
   for (const auto& [name, value] : array) unsetenv(name);
-  CHECK_THAT(program_refusal([] { sweep::choose_shard("4/4"); }), has("from 0"));
+  CHECK_THAT(program_refusal([] { sweep::choose_shard("4/4", nullptr); }), has("from 0"));
 }
