@@ -12,6 +12,7 @@
 
 #include "core/remedies.hpp"
 #include "io/record_reader.hpp"
+#include "io/workbook.hpp"
 #include "restock/error.hpp"
 #include "restock/text.hpp"
 
@@ -24,8 +25,9 @@ constexpr std::size_t kMostBytesInMemory = 8 << 20;
 constexpr std::size_t kBlock = 1 << 16;
 
 void refuse_other_formats(std::string_view head, const std::string& name) {
-  if (head.starts_with("PK\x03\x04"sv) || head.starts_with("\xD0\xCF\x11\xE0"sv)) {
-    throw InputError(name + " is a workbook or an archive, not text; open it and save the sheet as CSV");
+  if (head.starts_with("\xD0\xCF\x11\xE0"sv)) {
+    throw InputError(
+        name + " is an old workbook (.xls), or has a password; save the sheet as .xlsx with none, or as CSV");
   }
   if (head.starts_with("\x1F\x8B"sv)) {
     throw InputError(name + " is compressed; unpack it, or pipe it in with zcat and give - as the file");
@@ -154,9 +156,15 @@ std::size_t Bytes::read_at(std::uint64_t offset, char* target, std::size_t count
   return offset < memory_.size() ? memory_.copy(target, count, offset) : 0;
 }
 
-TextSource::TextSource(const Source& source, const std::string& encoding)
+TextSource::TextSource(const Source& source, const TableFormat& format)
     : name_(source.name == "-" ? "standard input" : source.name), bytes_(open_bytes(source)) {
-  const std::string from = encoding.empty() ? detect_encoding() : encoding;
+  std::string head(4, '\0');
+  bytes_.read_at(0, head.data(), head.size());
+  if (head == "PK\x03\x04"sv) {
+    bytes_ = workbook_as_csv(bytes_, name_, format.sheet, notes_);
+    return;
+  }
+  const std::string from = format.encoding.empty() ? detect_encoding() : format.encoding;
   if (!from.empty()) transcode(from);
 }
 
@@ -175,7 +183,17 @@ std::string TextSource::detect_encoding() {
                     name_, line_at(bytes_, census.first_fault)),
         {remedy::give(Setting::kEncoding)});
   }
-  note_ = name_ + " is not UTF-8, so it was read as Windows-1252, and names may look wrong";
+  // Western words have a few letters beyond ASCII, and those of other scripts have no others.
+  const std::string_view header = std::string_view(head).substr(0, head.find('\n'));
+  const auto is_high = [](char c) { return static_cast<unsigned char>(c) >= 0x80; };
+  const bool is_other_script =
+      3 * static_cast<std::size_t>(std::count_if(header.begin(), header.end(), is_high)) > header.size();
+  has_guessed_encoding_ = true;
+  notes_.warnings.push_back(
+      name_ + " is not UTF-8, so it was read as Windows-1252, " +
+      (is_other_script ? "but its header looks like another code page, such as GBK, Shift_JIS or CP1251"
+                       : "and names may look wrong"));
+  notes_.remedies[notes_.warnings.back()] = {remedy::give(Setting::kEncoding)};
   return "WINDOWS-1252";
 }
 
@@ -206,13 +224,18 @@ void TextSource::transcode(const std::string& encoding) {
     }
     offset += got - unread;
   }
+  // Some encodings hold a letter back, in case an accent follows.
+  char* to = output.data();
+  std::size_t room = output.size();
+  iconv(handle, nullptr, nullptr, &to, &room);
+  converted.append({output.data(), output.size() - room});
   bytes_ = std::move(converted);
 }
 
 }  // namespace restock::io
 
 std::string restock::read_text(const Source& source, std::uint64_t most_bytes) {
-  const io::TextSource file(source, "");
+  const io::TextSource file(source, {});
   if (file.bytes().size() > most_bytes) {
     throw LimitError(fmt::format("{} is longer than {} bytes, the limit", file.name(), most_bytes));
   }

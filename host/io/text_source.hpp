@@ -29,13 +29,14 @@ class Bytes {
 class TextSource {
  public:
   /// With no `encoding`: UTF-8, UTF-16 or UTF-32 by their marks or look, and otherwise Windows-1252.
-  TextSource(const Source& source, const std::string& encoding);
+  /// A workbook's sheet becomes CSV.
+  TextSource(const Source& source, const TableFormat& format);
 
   const std::string& name() const { return name_; }
   const Bytes& bytes() const { return bytes_; }
 
-  /// Set if the encoding had to be guessed.
-  const std::optional<std::string>& note() const { return note_; }
+  const Notes& notes() const { return notes_; }
+  bool has_guessed_encoding() const { return has_guessed_encoding_; }
 
  private:
   std::string detect_encoding();
@@ -43,7 +44,8 @@ class TextSource {
 
   std::string name_;
   Bytes bytes_;
-  std::optional<std::string> note_;
+  Notes notes_;
+  bool has_guessed_encoding_ = false;
 };
 
 }  // namespace restock::io
