@@ -47,9 +47,7 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
   const auto order_up_to = table.find("order_up_to");
   table.declare_numbers({rate, holding, lead, shortage, penalty, fill_rate, minor_cost, sigma});
   const io::BatchColumns batches(table);
-  const auto filled = [&](std::optional<std::size_t> column) {
-    return column && !table.cell(*column).empty();
-  };
+  const auto filled = [&](std::optional<std::size_t> column) { return column && !table.is_blank(*column); };
   const auto amount = [&](std::optional<std::size_t> column) {
     return filled(column) ? std::optional(table.amount(*column)) : std::nullopt;
   };
@@ -64,6 +62,7 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
   std::vector<FamilyRow> rows;
   while (table.next()) {
     if (rows.size() == kMostItems) table.fail(0, "there are more than 100000 items, the limit");
+    if (names.skip_total(table)) continue;
     CanOrderItem item;
     item.name = names.read(table);
     item.rate = table.amount(rate);

@@ -3,6 +3,7 @@
 #include <deque>
 #include <mutex>
 #include <unordered_map>
+#include <utility>
 
 #include "io/item_table.hpp"
 #include "restock/fleet.hpp"
@@ -65,9 +66,14 @@ FleetFile::FleetFile(const Source& source, const TableFormat& format)
     : index_(std::make_unique<Index>(source, format)) {
   io::Table& table = index_->table;
   std::string current;
+  bool is_broken = true;  // The last row was not this run's.
   for (io::Place start = table.place(); table.next_unchecked(); start = table.place()) {
+    if (index_->columns.is_fleet_total(table)) {
+      is_broken = true;
+      continue;
+    }
     const std::string_view name = index_->columns.site(table);
-    if (index_->runs.empty() || name != current || index_->runs.back().rows == UINT32_MAX) {
+    if (std::exchange(is_broken, false) || name != current || index_->runs.back().rows == UINT32_MAX) {
       current = name;
       index_->start_run(name, start);
     }
@@ -103,6 +109,7 @@ SiteItems FleetFile::read(std::size_t site, Notes* notes) const {
     for (std::uint32_t row = 0; row < run->rows; ++row) {
       if (!reader->next() || index_->columns.site(*reader) != result.name)
         throw InputError(reader->name() + " has changed since it was opened");
+      if (index_->columns.is_total(*reader, names, result) && names.skip_total(*reader)) continue;
       index_->columns.add_item(*reader, names.read(*reader), result);
     }
   }

@@ -6,28 +6,12 @@
 #include <cmath>
 
 #include "demand/demand_law.hpp"
+#include "io/cell_words.hpp"
 #include "io/number_text.hpp"
 #include "io/text.hpp"
 #include "restock/error.hpp"
 
 namespace restock::io {
-namespace {
-
-bool is_total(std::string_view name) {
-  if (!name.empty() && is_digit(name.back()))
-    return false;  // As most names do, which saves making their keys.
-  const std::string key = name_key(name);
-  return key == "total" || key == "totals" || key == "sum" || key == "grandtotal";
-}
-
-bool is_sum_of_others(const std::vector<Item>& items) {
-  if (items.size() < 3 || !is_total(items.back().name)) return false;
-  double slots = 0;
-  for (const Item& item : items) slots += item.slots;
-  return slots == 2.0 * items.back().slots;
-}
-
-}  // namespace
 
 // A probability has no thousands, so either decimal mark will do.
 std::vector<std::pair<double, double>> parse_law(std::string_view text) {
@@ -54,15 +38,25 @@ std::vector<std::pair<double, double>> parse_law(std::string_view text) {
 
 std::string ItemNames::read(const Table& table, std::string_view group) {
   std::string name(table.text(column_));
-  if (name.empty()) table.fail(column_, "the item's name is missing; fill it in, or delete the row");
-  const auto [known, is_new] =
-      lines_.try_emplace(group.empty() ? name : std::string(group) + '\0' + name, table.line());
-  if (!is_new) {
+  if (table.is_blank(column_)) {
+    table.fail(column_, fmt::format("the item's name is missing{}; fill it in, or delete the row",
+                                    name.empty() ? "" : ", since " + excerpt(name) + " is a placeholder"));
+  }
+  std::string key = group.empty() ? lower(name) : std::string(group) + '\0' + lower(name);
+  const auto [first, end] = known_.equal_range(key);
+  for (auto other = first; other != end; ++other) {
+    if (other->second.name != name) continue;
     table.fail(column_,
                fmt::format("duplicate item {}, which is also on line {}; merge the rows or rename one",
-                           excerpt(name), known->second));
+                           excerpt(name), other->second.line));
   }
-  if (is_total(name)) {
+  if (first != end) {
+    notes_.warnings.push_back(
+        fmt::format("{}, line {}: {} and {} differ only in letter case, and were kept apart", table.name(),
+                    table.line(), excerpt(first->second.name), excerpt(name)));
+  }
+  known_.emplace(std::move(key), Known{table.line(), name});
+  if (is_total_label(name)) {
     notes_.warnings.push_back(
         fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum", table.name(),
                     table.line(), excerpt(name)));
@@ -70,8 +64,19 @@ std::string ItemNames::read(const Table& table, std::string_view group) {
   return name;
 }
 
+bool ItemNames::names_total(const Table& table) const {
+  return is_total_label(table.cell(column_)) || (table.cell(column_).empty() && table.is_total_row());
+}
+
+bool ItemNames::skip_total(const Table& table) {
+  if (!names_total(table)) return false;
+  notes_.warnings.push_back(
+      fmt::format("{}, line {}: this row is a total, and was left out", table.name(), table.line()));
+  return true;
+}
+
 void ItemNames::require_some(const Table& table) const {
-  if (lines_.empty()) {
+  if (known_.empty()) {
     throw InputError(fmt::format("{}, line {}: the table is empty; it has a header but no items",
                                  table.name(), table.line()));
   }
@@ -84,7 +89,7 @@ BatchColumns::BatchColumns(Table& table)
 
 Batches BatchColumns::read(Table& table) const {
   const auto filled = [&](const std::optional<std::size_t>& column) {
-    return column && !table.cell(*column).empty();
+    return column && !table.is_blank(*column);
   };
   const bool has_moments = filled(mean_) || filled(cv2_);
   Batches batches;
@@ -119,6 +124,22 @@ ItemColumns::ItemColumns(Table& table)
   table.declare_numbers({slots_, rate_, cost_});
 }
 
+bool ItemColumns::is_fleet_total(const Table& table) const {
+  if (!site_) return false;
+  const std::string_view site = table.cell(*site_);
+  return site.empty() ? table.is_total_row() : is_total_label(site) && table.is_blank(table.require("item"));
+}
+
+bool ItemColumns::is_total(Table& table, const ItemNames& names, const SiteItems& site) const {
+  if (!names.names_total(table)) return false;
+  if (table.is_blank(slots_) || table.is_blank(rate_) || table.is_blank(cost_) ||
+      table.is_blank(table.require("item")))
+    return true;
+  double slots = 0;
+  for (const Item& item : site.items) slots += item.slots;
+  return site.items.size() >= 2 && table.number(slots_) == slots;
+}
+
 void ItemColumns::add_item(Table& table, std::string name, SiteItems& site) const {
   if (site.items.size() == kMostItems)
     table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
@@ -128,11 +149,9 @@ void ItemColumns::add_item(Table& table, std::string name, SiteItems& site) cons
   item.rate = table.amount(rate_);
   item.stockout_cost = table.amount(cost_);
   item.batches = batches_.read(table);
-  if (is_sum_of_others(site.items))
-    table.fail(slots_, "this row is the sum of those above it, and not an item; delete it");
   const auto limit = [&](std::optional<std::size_t> column) {
-    return column && !table.cell(*column).empty() ? std::optional(table.whole(*column, 0, kMostSlotsPerItem))
-                                                  : std::nullopt;
+    return column && !table.is_blank(*column) ? std::optional(table.whole(*column, 0, kMostSlotsPerItem))
+                                              : std::nullopt;
   };
   if (least_ || most_) site.slot_limits.push_back({limit(least_), limit(most_)});
 }
@@ -173,14 +192,37 @@ ItemTable read_item_table(const Source& source, const TableFormat& format) {
   ItemTable result;
   table.add_notes_to(&result.notes);
   while (table.next()) {
+    if (columns.is_fleet_total(table) && table.skip_total_row(result.notes)) continue;
     const std::string site_name(columns.site(table));
     const auto [index, is_new] = result.site_index.try_emplace(site_name, result.sites.size());
     if (is_new) result.sites.push_back({site_name});
+    if (columns.is_total(table, names, result.sites[index->second]) && names.skip_total(table)) continue;
     columns.add_item(table, names.read(table, site_name), result.sites[index->second]);
   }
   names.require_some(table);
   result.notes.add(names.notes());
   return result;
+}
+
+// The sites' own tables would differ in their batch columns, so all items are written as one.
+std::string format_fleet_table(const std::vector<SiteItems>& sites) {
+  std::vector<Item> items;
+  std::vector<std::string> prefixes{"site"};
+  for (const SiteItems& site : sites) {
+    items.insert(items.end(), site.items.begin(), site.items.end());
+    prefixes.insert(prefixes.end(), site.items.size(), text::csv_field(site.name));
+  }
+  std::string csv;
+  std::size_t row = 0;
+  bool is_quoted = false;
+  bool starts_row = true;
+  for (const char c : format_item_table(items)) {
+    if (starts_row) csv += prefixes[row++] + ',';
+    csv += c;
+    is_quoted = is_quoted != (c == '"');
+    starts_row = c == '\n' && !is_quoted;
+  }
+  return csv;
 }
 
 std::string format_item_table(const std::vector<Item>& items, const std::vector<SlotLimits>& slot_limits) {

@@ -16,14 +16,23 @@ class ItemNames {
   /// `group` tells apart the same name at two sites.
   std::string read(const Table& table, std::string_view group = {});
 
+  /// Whether the row is named as a total; the notes then say that it was left out.
+  bool skip_total(const Table& table);
+  bool names_total(const Table& table) const;
+
   /// Throws if no row was read.
   void require_some(const Table& table) const;
 
   const Notes& notes() const { return notes_; }
 
  private:
+  struct Known {
+    std::uint64_t line;
+    std::string name;
+  };
+
   std::size_t column_;
-  std::unordered_map<std::string, std::uint64_t> lines_;
+  std::unordered_multimap<std::string, Known> known_;  ///< By group and name in lower case.
   Notes notes_;
 };
 
@@ -51,6 +60,13 @@ class ItemColumns {
 
   /// Empty if there is no `site` column.
   std::string_view site(const Table& table) const { return site_ ? table.text(*site_) : ""; }
+
+  /// A total over all sites, which has no site of its own.
+  bool is_fleet_total(const Table& table) const;
+
+  /// A product may be called Total. A row of that name is a total if a cell is blank, or its slots are those
+  /// above it together.
+  bool is_total(Table& table, const ItemNames& names, const SiteItems& site) const;
 
   /// Adds the table's present row.
   void add_item(Table& table, std::string name, SiteItems& site) const;

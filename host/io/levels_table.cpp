@@ -32,6 +32,7 @@ std::vector<int> read_levels(const Source& source, const std::vector<Item>& item
   for (std::size_t i = 0; i < items.size(); ++i) unread[items[i].name] = i;
   std::vector<int> levels(items.size());
   while (table.next()) {
+    if (!unread.contains(std::string(table.text(table.require("item")))) && names.skip_total(table)) continue;
     const std::string name = names.read(table);
     const auto found = unread.find(name);
     if (found == unread.end()) {
@@ -55,6 +56,7 @@ std::vector<int> read_levels(const Source& source, const std::vector<Item>& item
     }
   }
   table.add_notes_to(notes);
+  if (notes != nullptr) notes->add(names.notes());
   return levels;
 }
 

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "core/remedies.hpp"
+#include "io/cell_words.hpp"
 #include "io/number_text.hpp"
 #include "io/text.hpp"
 #include "restock/error.hpp"
@@ -49,7 +50,7 @@ struct MarksSeen {
 }  // namespace
 
 Table::Table(const Source& source, const TableFormat& format, const std::vector<std::string>& expected)
-    : source_(std::make_shared<TextSource>(source, format.encoding)),
+    : source_(std::make_shared<TextSource>(source, format)),
       format_(format),
       records_(*source_, ','),
       columns_(source.columns) {
@@ -61,6 +62,15 @@ Table::Table(const Source& source, const TableFormat& format, const std::vector<
   skip_to_first_row();
   for (const std::string& column : header_) keys_.push_back({name_key(column), key_without_unit(column)});
   decimal_marks_->scanned.resize(header_.size());
+}
+
+void Table::number_columns() {
+  header_line_ = 0;
+  for (std::size_t column = 0; column < header_.size(); ++column) {
+    header_[column] = fmt::format("column {}", column + 1);
+    keys_[column] = {name_key(header_[column]), std::to_string(column + 1)};
+  }
+  skip_to_first_row();
 }
 
 void Table::skip_to_first_row() {
@@ -136,7 +146,8 @@ std::string Table::header_text() const {
 std::size_t Table::require(std::string_view column) const {
   if (const auto found = find(column)) return *found;
   throw InputError(fmt::format("{}, line {}: there is no column named '{}'; the header has {}", name(),
-                               header_line_, column, header_text()));
+                               header_line_, column, header_text()),
+                   may_be_misdecoded() ? Remedies{remedy::give(Setting::kEncoding)} : Remedies());
 }
 
 void Table::declare_numbers(const std::vector<std::optional<std::size_t>>& columns) {
@@ -169,7 +180,9 @@ bool Table::next_unchecked() {
   if (columns_) return next_in_columns();
   while (records_.next()) {
     const auto& fields = records_.fields();
-    if (std::all_of(fields.begin(), fields.end(), [](std::string_view field) { return trim(field).empty(); }))
+    if (std::all_of(fields.begin(), fields.end(), [](std::string_view field) {
+          return trim(field).empty() || is_placeholder(trim(field));
+        }))
       continue;
     // Exports that were joined end to end repeat their header.
     if (std::equal(fields.begin(), fields.end(), header_.begin(), header_.end(),
@@ -199,6 +212,34 @@ std::string_view Table::cell(std::size_t column) const {
 
 std::string_view Table::text(std::size_t column) const {
   return columns_ ? cell(column) : unguard(cell(column));
+}
+
+std::string Table::joined(const std::vector<std::size_t>& columns) const {
+  std::string name;
+  for (const std::size_t column : columns) {
+    if (!name.empty()) name += '/';
+    name += text(column);
+  }
+  return name;
+}
+
+bool Table::is_blank(std::size_t column) const {
+  if (const auto value = number_in_columns(column)) return std::isnan(*value);
+  const std::string_view content = cell(column);
+  return content.empty() || (!is_digit(content.front()) && is_placeholder(content));
+}
+
+bool Table::is_total_row() const {
+  for (std::size_t column = 0; column < header_.size(); ++column) {
+    if (!cell(column).empty()) return is_total_label(cell(column));
+  }
+  return false;
+}
+
+bool Table::skip_total_row(Notes& notes) const {
+  if (!is_total_row()) return false;
+  notes.warnings.push_back(fmt::format("{}, line {}: this row is a total, and was left out", name(), line()));
+  return true;
 }
 
 double Table::number(std::size_t column) {
@@ -279,9 +320,7 @@ void Table::at_column(std::size_t column, const std::function<void()>& step) con
 }
 
 void Table::add_notes_to(Notes* notes) const {
-  if (notes == nullptr || !source_->note()) return;
-  notes->warnings.push_back(*source_->note());
-  notes->remedies[*source_->note()] = {remedy::give(Setting::kEncoding)};
+  if (notes != nullptr) notes->add(source_->notes());
 }
 
 }  // namespace restock::io

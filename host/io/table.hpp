@@ -25,6 +25,10 @@ class Table {
   const std::vector<std::string>& header() const { return header_; }
 
   std::string header_text() const;  ///< For a message.
+  bool may_be_misdecoded() const { return source_->has_guessed_encoding(); }
+
+  /// For a table that has no header: every row is data, and the columns are "column 1" and so on.
+  void number_columns();
 
   /// Columns are found whatever their letter case, spaces and punctuation.
   std::optional<std::size_t> find(std::string_view column) const;
@@ -48,6 +52,11 @@ class Table {
 
   std::string_view cell(std::size_t column) const;
   std::string_view text(std::size_t column) const;  ///< As `cell`, less the guard against formulas.
+  std::string joined(const std::vector<std::size_t>& columns) const;  ///< Their texts, with slashes between.
+  bool is_blank(std::size_t column) const;  ///< Empty, or a placeholder such as NULL.
+  bool is_total_row() const;                ///< Its first text is such as "Total".
+  /// Whether it is one; the notes then say that it was left out.
+  bool skip_total_row(Notes& notes) const;
   double number(std::size_t column);
   double amount(std::size_t column);  ///< Not negative.
   int whole(std::size_t column, int least, int most);

@@ -104,6 +104,10 @@ Report compute_plan(const Arguments& arguments, const Context& /*context*/) {
   report.warn(notes);
   const OrderPlan plan = plan_orders(inputs);
   report.result["expected_cost"] = plan.expected_cost;
+  const std::string source =
+      arguments.has("demand-history")
+          ? fmt::format("The history's mean demand is {} a period.\n\n", figure(inputs.periods.front().rate))
+          : "";
   TextTable table{{"order in period", "units", "arrives in period", "supply so far", "expected stock",
                    "expected backlog"}};
   plot::Series supply{"stock and arrivals so far", Style::kSteps};
@@ -130,7 +134,7 @@ Report compute_plan(const Arguments& arguments, const Context& /*context*/) {
   }
   demand.x = supply.x;
   report.text = [=] {
-    return fmt::format("{}\nThe plan's expected cost over {} is {}. Period 0 is now.\n",
+    return fmt::format("{}{}\nThe plan's expected cost over {} is {}. Period 0 is now.\n", source,
                        table.rows.empty() ? "Order nothing.\n" : table.text(), counted(period, "period"),
                        figure(plan.expected_cost));
   };
