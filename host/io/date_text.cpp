@@ -41,16 +41,6 @@ constexpr std::array<std::pair<std::string_view, int>, 26> kZoneHours{
      {"edt", -4}, {"cst", -6},  {"cdt", -5},  {"mst", -7},  {"mdt", -6}, {"pst", -8}, {"pdt", -7},
      {"jst", 9},  {"aest", 10}, {"aedt", 11}, {"akst", -9}, {"akdt", -8}}};
 
-std::optional<int> month_of(const std::string& word) {
-  std::optional<int> found;
-  for (int month = 1; month <= 12 && word.size() >= 3; ++month) {
-    if (kMonths[month - 1].find(' ' + word) == std::string_view::npos) continue;
-    if (found) return std::nullopt;
-    found = month;
-  }
-  return found;
-}
-
 class DateScanner {
  public:
   explicit DateScanner(std::string_view text) : text_(text) {}
@@ -226,6 +216,23 @@ std::optional<DateParts> plain_number(std::string_view text) {
 }
 
 }  // namespace
+
+std::optional<int> month_of(const std::string& word) {
+  std::optional<int> found;
+  for (int month = 1; month <= 12 && word.size() >= 3; ++month) {
+    if (kMonths[month - 1].find(' ' + word) == std::string_view::npos) continue;
+    if (found) return std::nullopt;
+    found = month;
+  }
+  return found;
+}
+
+std::string join_date_and_time(std::string_view date, std::string_view time) {
+  for (const std::string_view midnight : {" 00:00:00", " 00:00", " 0:00", " 12:00:00 AM"}) {
+    if (date.ends_with(midnight)) date.remove_suffix(midnight.size());
+  }
+  return time.empty() ? std::string(date) : std::string(date).append(" ").append(time);
+}
 
 std::optional<int> DateParts::day(DateOrder fallback) const {
   if (form != Form::kCalendar) return numbers[0];

@@ -28,4 +28,10 @@ struct DateParts {
 
 std::optional<DateParts> split_date(std::string_view text);
 
+/// The month, from 1, that a word in lower case begins.
+std::optional<int> month_of(const std::string& word);
+
+/// The cells of a date column and a time column, as one text.
+std::string join_date_and_time(std::string_view date, std::string_view time);
+
 }  // namespace restock::io
