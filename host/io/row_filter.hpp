@@ -1,0 +1,45 @@
+// Which rows of a log are sales, by their status and by the user's conditions.
+#pragma once
+
+#include <map>
+
+#include "io/table.hpp"
+#include "restock/read.hpp"
+
+namespace restock::io {
+
+enum class Verdict { kSale, kNoSale, kUnknown };
+
+/// What a status such as "Completed", "Card declined" or "Refill" says.
+Verdict verdict_on(std::string_view status);
+
+class RowFilter {
+ public:
+  /// A status column that has a condition is left to it.
+  RowFilter(const Table& table, const std::vector<RowCondition>& conditions,
+            const std::vector<std::size_t>& statuses);
+
+  /// The column by which the row fails a condition, or is no sale.
+  std::optional<std::size_t> failed_condition(const Table& table);
+  std::optional<std::size_t> failed_status(const Table& table);
+
+  /// Of the statuses that were kept without being known, and of conditions that met no row.
+  void add_notes_to(const Table& table, Notes& notes) const;
+
+ private:
+  struct Condition {
+    std::size_t column;
+    std::string value;  ///< In lower case.
+    bool keeps;
+    bool was_met = false;
+  };
+  struct Status {
+    std::size_t column;
+    std::map<std::string, Verdict, std::less<>> seen;
+  };
+
+  std::vector<Condition> conditions_;
+  std::vector<Status> statuses_;
+};
+
+}  // namespace restock::io
