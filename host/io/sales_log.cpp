@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/remedies.hpp"
+#include "io/cell_words.hpp"
+#include "io/number_text.hpp"
 #include "io/text.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
@@ -12,232 +15,270 @@
 namespace restock::io {
 namespace {
 
-using Names = std::vector<std::string>;
+constexpr double kMostUnitsPerRow = 1e9;
+constexpr double kMostBadShare = 0.02;
+/// Stands for the quantity column of a log that has none.
+constexpr std::size_t kOneUnit = SIZE_MAX;
 
-constexpr char kKeySeparator = '\0';  // No cell can hold it.
-constexpr std::size_t kLongestName = 1000;
-constexpr int kMostUnitsPerRow = 1'000'000'000;
-
-/// The usual names of each column, the likeliest first.
-struct Usual {
-  Names time{"timestamp", "datetime", "transdate", "transactiondate", "transactiontime",
-             "saledate",  "soldat",   "date",      "datum",           "time",
-             "day",       "zeit",     "fecha",     "createdat"};
-  Names machine{"machine", "machineid", "device", "deviceid", "automat"};
-  Names item{"item",    "itemid",    "coil",        "rcoil",    "selection", "slot",    "sku",
-             "product", "productid", "productname", "itemname", "article",   "artikel", "partnumber"};
-  Names quantity{"quantity", "qty", "rqty", "units", "quantitysold", "unitssold", "count", "menge", "anzahl"};
-  Names price{"unitprice", "price", "rprice", "saleprice", "preis", "einzelpreis", "stockoutcost"};
-};
-
-Names expected_names(const LogColumns& given) {
-  const Usual usual;
-  Names names{given.quantity, given.price};
-  for (const Names* more :
-       {&given.time, &given.item, &usual.time, &usual.machine, &usual.item, &usual.quantity, &usual.price}) {
-    names.insert(names.end(), more->begin(), more->end());
-  }
-  std::erase(names, "");
-  return names;
-}
-
-std::optional<std::size_t> first_of(const Table& table, const Names& names) {
-  for (const std::string& name : names) {
-    if (const auto column = table.find(name)) return column;
-  }
-  return std::nullopt;
-}
-
-std::vector<std::size_t> required(const Table& table, const Names& names) {
-  std::vector<std::size_t> columns;
-  for (const std::string& name : names) columns.push_back(table.require(name));
-  return columns;
-}
-
-std::size_t guessed(const Table& table, const Names& usual, const char* role, Setting setting) {
-  if (const auto column = first_of(table, usual)) return *column;
-  throw InputError(fmt::format("{}: no column has a usual name for the {}; the header has {}", table.name(),
-                               role, table.header_text()),
-                   {remedy::give(setting)});
-}
-
-std::vector<std::size_t> guess_time(const Table& table) {
-  const std::size_t column = guessed(table, Usual().time, "time", Setting::kTimeColumns);
-  const auto clock = first_of(table, {"time", "transtime", "zeit", "uhrzeit"});
-  Table first = table.restarted();
-  if (clock && *clock != column && first.next() &&
-      DateColumn({column, *clock}, DateOrder::kAuto).is_date(first))
-    return {column, *clock};
-  return {column};
-}
-
-std::optional<std::size_t> optional_column(const Table& table, const std::string& given, const Names& usual) {
-  if (given.empty()) return first_of(table, usual);
-  return given == "none" && !table.find(given) ? std::nullopt : std::optional(table.require(given));
-}
-
-std::string name_of(const Table& table, const std::vector<std::size_t>& columns) {
-  std::string name;
-  for (const std::size_t column : columns) {
-    if (!name.empty()) name += '/';
-    name += table.text(column);
-  }
-  return name;
+/// An error that offers a choice, such as that of a date's order, concerns the whole column and not one cell.
+bool offers_choice(const InputError& error) {
+  return !error.remedies().empty() && error.remedies().front().action == Remedy::Action::kUse;
 }
 
 }  // namespace
 
 SalesLogReader::SalesLogReader(const Source& source, LogOptions options)
-    : options_(std::move(options)), table_(source, options_.format, expected_names(options_.columns)) {
+    : options_(std::move(options)),
+      table_(source, options_.format, expected_log_names(options_.columns)),
+      layout_(find_log_layout(table_, options_, account_.notes)),
+      filter_(table_, options_.conditions, layout_.statuses),
+      items_(options_, layout_, name_columns(), account_.notes),
+      survey_(survey_log(table_, layout_, filter_, options_.totals)) {
   table_.add_notes_to(&account_.notes);
-  choose_columns();
-  if (options_.slots_table) read_slots_table();
+  table_.declare_numbers({layout_.price});
+  for (const std::size_t column : layout_.quantities) table_.declare_numbers({column});
+  if (!layout_.time.empty()) dates_.emplace(table_, layout_.time);
+  for (const Suspect& suspect : layout_.suspects) unproven_.emplace_back(suspect, "");
 }
 
-void SalesLogReader::choose_columns() {
-  const LogColumns& given = options_.columns;
-  const Usual usual;
-  if (given.time.size() > 2)
-    throw InputError("the time is one column, or a date column and a time column",
-                     {remedy::check(Setting::kTimeColumns)});
-  const std::vector<std::size_t> time =
-      given.time.empty() ? guess_time(table_) : required(table_, given.time);
-  item_columns_ = required(table_, given.item);
-  if (item_columns_.empty()) {
-    if (const auto machine = first_of(table_, usual.machine)) item_columns_.push_back(*machine);
-    item_columns_.push_back(guessed(table_, usual.item, "item", Setting::kItemColumns));
-  }
-  quantity_column_ = optional_column(table_, given.quantity, usual.quantity);
-  price_column_ = optional_column(table_, given.price, usual.price);
-  table_.declare_numbers({quantity_column_, price_column_});
-  dates_.emplace(time, options_.format.date_order);
-  for (const std::size_t column : time) account_.columns.time.push_back(table_.header()[column]);
-  for (const std::size_t column : item_columns_) account_.columns.item.push_back(table_.header()[column]);
-  if (quantity_column_) account_.columns.quantity = table_.header()[*quantity_column_];
-  if (price_column_) account_.columns.price = table_.header()[*price_column_];
+const LogColumns& SalesLogReader::name_columns() {
+  const std::vector<std::string>& header = table_.header();
+  LogColumns& taken = account_.columns;
+  for (const std::size_t column : layout_.time) taken.time.push_back(header[column]);
+  for (const std::size_t column : layout_.item) taken.item.push_back(header[column]);
+  if (layout_.shape == LogLayout::Shape::kLong && !layout_.quantities.empty())
+    taken.quantity = header[layout_.quantities.front()];
+  if (layout_.price) taken.price = header[*layout_.price];
+  if (layout_.site) taken.site = header[*layout_.site];
+  account_.price_is_total = layout_.price_is_total;
+  account_.wide_columns = layout_.shape == LogLayout::Shape::kLong ? 0 : layout_.quantities.size();
+  return taken;
 }
 
-/// It names items as the log does, or in one `item` column.
-void SalesLogReader::read_slots_table() {
-  Names expected = account_.columns.item;
-  expected.insert(expected.end(), {"item", "slots", "capacity"});
-  Table table(*options_.slots_table, options_.format, expected);
-  const bool like_log = std::all_of(account_.columns.item.begin(), account_.columns.item.end(),
-                                    [&](const std::string& name) { return table.find(name).has_value(); });
-  const std::vector<std::size_t> names = required(table, like_log ? account_.columns.item : Names{"item"});
-  const std::size_t slots =
-      table.find("slots") || !table.find("capacity") ? table.require("slots") : table.require("capacity");
-  while (table.next()) {
-    const std::string name = name_of(table, names);
-    if (table.cell(names.back()).empty()) table.fail(names.back(), "the item's name is missing");
-    if (listed_slots_.size() == kMostItems)
-      table.fail(names.back(), fmt::format("there are more than {} items, the limit", kMostItems));
-    if (!listed_slots_.emplace(name, table.whole(slots, 0, kMostSlotsPerItem)).second)
-      table.fail(names.back(), "duplicate item " + excerpt(name));
-  }
-  table.add_notes_to(&account_.notes);
+SalesLogReader::Omission SalesLogReader::bad_cell(const char* reason, const InputError& error,
+                                                  const Table& table) {
+  constexpr std::uint64_t kBadCellsToStopEarly = 1000;
+  if (offers_choice(error)) throw error;
+  if (!tally_.first_fault) tally_.first_fault = error;
+  if (++tally_.bad_cells % kBadCellsToStopEarly == 0) require_few_bad_cells(0.5);
+  const std::string_view message = error.what();
+  return {reason,
+          std::string(message.substr(std::min(message.find("column", table.name().size()), message.size())))};
 }
 
-int SalesLogReader::item_index(const Table& table) {
-  if (const auto known = index_of_key_.find(key_); known != index_of_key_.end()) return known->second;
-  const std::size_t column = item_columns_.back();
-  const std::string name = name_of(table, item_columns_);
-  if (items_.size() == kMostItems)
-    table.fail(column, fmt::format("there are more than {} items, the limit", kMostItems),
-               {remedy::check(Setting::kItemColumns)});
-  if (name.size() > kLongestName)
-    table.fail(column, fmt::format("the item's name is longer than {} bytes, the limit", kLongestName));
-  const auto listed = listed_slots_.find(name);
-  if (!options_.slots && listed == listed_slots_.end()) {
-    table.fail(column, fmt::format("{} has no slots for item {}; add a row for it",
-                                   options_.slots_table->name, excerpt(name)));
-  }
-  const auto index = static_cast<int>(items_.size());
-  if (!index_of_name_.emplace(name, index).second)
-    table.fail(column, "two different items would both be named " + excerpt(name));
-  items_.push_back({name, options_.slots ? *options_.slots : listed->second, 0, options_.stockout_cost});
-  return index_of_key_[key_] = index;
+void SalesLogReader::require_few_bad_cells(double most_share) const {
+  if (static_cast<double>(tally_.bad_cells) <= most_share * static_cast<double>(tally_.entries)) return;
+  const std::string more =
+      tally_.bad_cells > 1 ? fmt::format(" ({} of {} rows have such faults, which is too many to leave out)",
+                                         tally_.bad_cells, tally_.entries)
+                           : "";
+  throw InputError(tally_.first_fault->what() + more, tally_.first_fault->remedies());
 }
 
-/// Returns why the row is left out, if it is.
-std::optional<std::string> SalesLogReader::read_sale(Table& table, Sale& sale, std::string& detail) {
-  key_.clear();
-  for (const std::size_t column : item_columns_) {
-    if (table.cell(column).empty()) return "blank item";
-    key_.append(table.text(column)) += kKeySeparator;
+std::optional<SalesLogReader::Omission> SalesLogReader::check_names(const Table& table,
+                                                                    const Sale& sale) const {
+  for (const std::size_t column : layout_.item) {
+    if (table.is_blank(column))
+      return Omission{table.is_total_row() ? "total row" : "blank item", std::string(table.cell(column))};
+    // A product may be called Total, but a total has no time of day.
+    if (!sale.has_time_of_day && is_total_label(table.cell(column)))
+      return Omission{"total row", std::string(table.cell(column))};
   }
-  if (dates_->is_blank(table)) return "blank date";
-  if (quantity_column_) {
-    if (table.cell(*quantity_column_).empty()) return "blank quantity";
-    sale.units = table.whole(*quantity_column_, -kMostUnitsPerRow, kMostUnitsPerRow);
-    if (sale.units == 0) return "zero quantity";
-  }
-  if (price_column_ && !table.cell(*price_column_).empty()) sale.price = table.number(*price_column_);
-  if (sale.units < 0 || sale.price.value_or(0) < 0) {
-    detail = sale.units < 0 ? fmt::format("quantity {}", sale.units) : fmt::format("price {}", *sale.price);
-    return "return";
-  }
-  const int item = item_index(table);
-  if (sale.units > items_[item].slots && !options_.keep_oversize) {
-    detail =
-        fmt::format("{} units of {}, which has {} slots", sale.units, items_[item].name, items_[item].slots);
-    return "quantity above capacity";
-  }
-  sale.item = item;
   return std::nullopt;
 }
 
-std::vector<Item> SalesLogReader::items() {
-  std::vector<Item> all = items_;
-  for (const auto& [name, slots] : listed_slots_) {
-    if (!index_of_name_.contains(name)) all.push_back({name, slots, 0, options_.stockout_cost});
+std::optional<SalesLogReader::Omission> SalesLogReader::read_time(Table& table, std::size_t column,
+                                                                  Sale& sale) {
+  if (dates_ && dates_->is_blank(table)) return Omission{"blank date", "", false};
+  Moment moment;
+  try {
+    moment = dates_ ? dates_->read(table) : survey_.headings[column];
+  } catch (const InputError& error) {
+    Omission omission = table.is_total_row() ? Omission{"total row", ""} : bad_cell("bad date", error, table);
+    omission.is_dated = false;
+    return omission;
   }
-  if (all.size() > items_.size() && !std::exchange(noted_unsold_, true)) {
-    account_.notes.warnings.push_back(fmt::format(
-        "{} items of {} are not in the log, so their rate is 0; the first is {}", all.size() - items_.size(),
-        options_.slots_table->name, excerpt(all[items_.size()].name)));
+  if (survey_.totals) moment = as_total(moment, *survey_.totals);
+  sale.time = moment.time;
+  sale.utc_offset = moment.utc_offset;
+  sale.has_time_of_day = moment.has_time_of_day;
+  sale.days = moment.days;
+  return std::nullopt;
+}
+
+std::optional<SalesLogReader::Omission> SalesLogReader::read_amounts(Table& table, std::size_t column,
+                                                                     Sale& sale) {
+  double quantity = 1;
+  if (column != kOneUnit) {
+    if (table.is_blank(column)) return Omission{"blank quantity", std::string(table.cell(column))};
+    try {
+      quantity = table.number(column);
+      if (std::abs(quantity) > kMostUnitsPerRow)
+        table.fail(column, excerpt(table.cell(column)) + " is beyond the limit of 1e9 units");
+    } catch (const InputError& error) {
+      return bad_cell("bad quantity", error, table);
+    }
+    if (quantity == 0) return Omission{"zero quantity", ""};
+    if ((quantity < 0) != survey_.issues_are_negative)
+      return Omission{survey_.issues_are_negative ? "receipt" : "return",
+                      fmt::format("quantity {}", quantity)};
+    quantity = std::abs(quantity);
   }
-  return all;
+  sale.units = static_cast<int>(quantity);
+  sale.fraction = quantity - sale.units;
+  if (!layout_.price || table.is_blank(*layout_.price)) return std::nullopt;
+  double price = 0;
+  try {
+    price = table.number(*layout_.price) / (layout_.price_is_total ? quantity : 1.0);
+  } catch (const InputError& error) {
+    if (offers_choice(error)) throw;
+    ++tally_.bad_prices;
+  }
+  if (price < 0 && !survey_.issues_are_negative) return Omission{"return", fmt::format("price {}", price)};
+  if (price != 0) sale.price = std::abs(price);
+  return std::nullopt;
+}
+
+std::optional<SalesLogReader::Omission> SalesLogReader::read_entry(Table& table, std::size_t column,
+                                                                   Sale& sale) {
+  const auto saying = [&](std::size_t at) {
+    return fmt::format("{} is {}", table.header()[at], excerpt(table.cell(at)));
+  };
+  if (const auto failed = filter_.failed_condition(table))
+    return Omission{"not chosen", saying(*failed), false};
+  std::optional<Omission> undated = read_time(table, column, sale);
+  std::optional<Omission> omission = check_names(table, sale);
+  if (layout_.site && (table.is_blank(*layout_.site) || is_total_label(table.cell(*layout_.site))))
+    return Omission{"blank site", "", false};
+  if (undated) {
+    if (omission) undated->reason = omission->reason;
+    return undated;
+  }
+  sale.site = items_.site_of(table);
+  if (omission) return omission;
+  if (const auto failed = filter_.failed_status(table)) return Omission{"no sale", saying(*failed)};
+  if ((omission = read_amounts(table, column, sale))) return omission;
+
+  const int item = items_.item_of(table, sale.site, column);
+  const Item& known = items_.at(sale.site, item);
+  const bool may_exceed_slots =
+      options_.keep_oversize || sale.days > 0 || layout_.shape != LogLayout::Shape::kLong;
+  if (sale.units > known.slots && !may_exceed_slots) {
+    return Omission{"quantity above capacity",
+                    fmt::format("{} units of {}, which has {} slots", sale.units, known.name, known.slots)};
+  }
+  sale.item = item;
+  tally_.fractions += sale.fraction > 0 ? 1 : 0;
+  return std::nullopt;
+}
+
+void SalesLogReader::watch_suspects(const Table& table) {
+  std::erase_if(unproven_, [&](std::pair<Suspect, std::string>& entry) {
+    const auto& [kind, column] = entry.first;
+    if (table.is_blank(column)) return false;
+    const std::string_view cell = table.cell(column);
+    if (entry.second.empty()) entry.second = cell;
+    const std::string_view usual = kind != Suspect::Kind::kCounts ? entry.second
+                                   : layout_.quantities.empty()   ? "1"
+                                                                  : table.cell(layout_.quantities.front());
+    if (cell == usual ||
+        (kind == Suspect::Kind::kCounts && read_number(cell).with_point == read_number(usual).with_point))
+      return false;
+    const std::string name = excerpt(table.header()[column]);
+    Notes& notes = account_.notes;
+    const auto warn = [&](const std::string& warning, Setting setting, const std::string& value) {
+      notes.warnings.push_back(warning);
+      notes.remedies[warning] = {remedy::use(
+          setting, value.find_first_of(" \t()") == std::string::npos ? value : '\'' + value + '\'')};
+    };
+    if (kind == Suspect::Kind::kCounts) {
+      warn(fmt::format("the column {} was not used, but may hold the units sold", name),
+           Setting::kQuantityColumn, table.header()[column]);
+    } else if (kind == Suspect::Kind::kMachines) {
+      warn(
+          fmt::format("the column {} was not used, so the same item in several machines counts as one", name),
+          Setting::kItemColumns,
+          table.header()[column] + ',' + (account_.columns.item.empty() ? "" : account_.columns.item.back()));
+    } else {
+      warn(fmt::format(
+               "the column {} names several locations, and machines that share no visit are not one site",
+               name),
+           Setting::kSiteColumn, table.header()[column]);
+    }
+    return true;
+  });
+}
+
+void SalesLogReader::leave_out(const Table& table, std::size_t column, const Omission& omission) {
+  // A wide table has an empty cell wherever nothing was sold.
+  const std::string_view reason = omission.reason;
+  if (layout_.shape != LogLayout::Shape::kLong && (reason == "zero quantity" || reason == "blank quantity") &&
+      omission.detail.empty())
+    return;
+  const NumberReadings quantity =
+      column == kOneUnit ? NumberReadings{1.0, 1.0} : read_number(table.cell(column));
+  ++account_.rows_left_out[omission.reason];
+  account_.units_left_out[omission.reason] +=
+      std::abs(quantity.with_point.value_or(quantity.with_comma.value_or(0)));
+  if (options_.on_left_out) options_.on_left_out({table.line(), omission.reason, omission.detail});
 }
 
 void SalesLogReader::scan(const std::function<void(const Sale&)>& take, const Context& context) {
   constexpr std::uint64_t kRowsPerReport = 1 << 16;
   const bool is_first_scan = account_.rows == 0;
-  std::uint64_t rows = 0;
-  std::uint64_t sales = 0;
-  for (Table table = table_.restarted(); table.next(); ++rows) {
-    if (rows % kRowsPerReport == 0) report_progress(context, table.share_read());
-    Sale sale{.item = -1};
-    std::string detail;
-    const std::optional<std::string> reason = read_sale(table, sale, detail);
-    if (!reason) {
-      ++sales;
-    } else {
-      if (is_first_scan) leave_out({table.line(), *reason, detail});
-      if (!dates_->is_date(table)) continue;  // With a date, the row still counts for the log's length.
-    }
-    const Moment moment = dates_->read(table);
-    sale.time = moment.time;
-    sale.utc_offset = moment.utc_offset;
-    sale.has_time_of_day = moment.has_time_of_day;
-    try {
-      take(sale);
-    } catch (const LimitError& error) {
-      error.rethrow_at(fmt::format("{}, line {}", table.name(), table.line()));
+  const std::vector<std::size_t> columns =
+      layout_.quantities.empty() ? std::vector{kOneUnit} : layout_.quantities;
+  tally_ = {};
+  for (Table table = table_.restarted(); table.next(); ++tally_.rows) {
+    if (tally_.rows % kRowsPerReport == 0) report_progress(context, table.share_read());
+    for (const std::size_t column : columns) {
+      Sale sale{.has_time_of_day = false, .item = -1};
+      ++tally_.entries;
+      if (const std::optional<Omission> omission = read_entry(table, column, sale)) {
+        if (is_first_scan) leave_out(table, column, *omission);
+        if (!omission->is_dated) continue;
+      } else {
+        ++tally_.sales;
+        if (!unproven_.empty()) watch_suspects(table);
+      }
+      try {
+        take(sale);
+      } catch (const LimitError& error) {
+        error.rethrow_at(fmt::format("{}, line {}", table.name(), table.line()));
+      }
     }
   }
-  if (rows == 0) throw InputError(table_.name() + " is empty: it has a header but no rows");
-  if (sales == 0) {
-    throw InputError(table_.name() +
-                     " has no usable row: each is a return, or blank, or above its item's capacity");
-  }
-  account_.rows = rows;
-  account_.date_note = dates_->note();
+  if (is_first_scan) close_account();
 }
 
-void SalesLogReader::leave_out(const LeftOutRow& row) {
-  ++account_.rows_left_out[row.reason];
-  if (options_.on_left_out) options_.on_left_out(row);
+void SalesLogReader::close_account() {
+  if (tally_.rows == 0) throw InputError(table_.name() + " is empty: it has a header but no rows");
+  require_few_bad_cells(kMostBadShare);
+  if (tally_.sales == 0) {
+    std::string reasons;
+    for (const auto& [reason, count] : account_.rows_left_out)
+      reasons += fmt::format("{}{}: {}", reasons.empty() ? "" : ", ", reason, count);
+    throw InputError(fmt::format("{} has no usable row ({})", table_.name(),
+                                 reasons.empty() ? "nothing was sold" : reasons));
+  }
+  account_.rows = tally_.rows;
+  if (dates_) account_.date_note = dates_->note();
+  if (survey_.totals) account_.totals = survey_.totals->name();
+  std::vector<std::string>& warnings = account_.notes.warnings;
+  if (survey_.issues_are_negative)
+    warnings.emplace_back(
+        "most quantities are negative, so those were read as issues, and the positive ones as receipts");
+  if (tally_.bad_prices > 0)
+    warnings.push_back(fmt::format("{} prices are not numbers; their sales count, at the item's other prices",
+                                   tally_.bad_prices));
+  if (tally_.fractions > 0) {
+    warnings.push_back(
+        fmt::format("{} quantities are not whole: rates count them exactly, and a replay carries each "
+                    "fraction on to the item's next sale",
+                    tally_.fractions));
+  }
+  filter_.add_notes_to(table_, account_.notes);
+  items_.add_notes_to(account_.notes);
 }
 
 }  // namespace restock::io
@@ -251,7 +292,12 @@ restock::LogFile restock::read_log(const Source& source, const LogOptions& optio
   const auto reader = std::make_shared<io::SalesLogReader>(source, options);
   LogFile log;
   log.scan = [reader, context](const std::function<void(const Sale&)>& take) { reader->scan(take, context); };
-  log.items = [reader] { return reader->items(); };
+  log.items = [reader] { return reader->sites().at(0).items; };
+  log.sites = [reader] {
+    std::vector<LogSite> sites;
+    for (SiteItems& site : reader->sites()) sites.push_back({std::move(site.name), std::move(site.items)});
+    return sites;
+  };
   log.account = [reader] { return reader->account(); };
   return log;
 }

@@ -14,31 +14,35 @@ namespace restock {
 
 /// An input that a remedy refers to, named after its field or argument.
 enum class Setting {
-  kBackend,        ///< `Context::backend`
-  kMemoryBudget,   ///< `Context::memory_budget`
-  kMethod,         ///< `SolveOptions::method` or `PerStudy::method`
-  kEstimator,      ///< `SimulateOptions::estimator`
-  kReplications,   ///< The `replications` of any options.
-  kTotalSlots,     ///< `AllocateOptions::total_slots`
-  kLeastSlots,     ///< `SlotRange::least`
-  kMostSlots,      ///< `SlotRange::most`
-  kBatchWindow,    ///< `FitOptions::batch_window`; the value "auto" is `automatic_window`.
-  kUntil,          ///< `FitOptions::until`
-  kEncoding,       ///< `TableFormat::encoding`
-  kDecimalMark,    ///< `TableFormat::decimal`
-  kDateOrder,      ///< `TableFormat::date_order`
-  kTimeColumns,    ///< `LogColumns::time`
-  kItemColumns,    ///< `LogColumns::item`
-  kBaseline,       ///< `PerStudy::baseline`
-  kSigma,          ///< `PeriodicItem::sigma`
-  kInterval,       ///< The `interval` of `solve_serial`.
-  kMultiple,       ///< The `multiple` of `solve_serial`.
-  kVerify,         ///< `CanOrderOptions::verify`
-  kWarmUp,         ///< `GameOptions::warm_up`
-  kFirstTermOnly,  ///< `GameRules::first_term_only`
-  kHoldingCost,    ///< The `holding_cost` of `read_forecast`.
-  kShortageCost,   ///< The `shortage_cost` of `read_forecast`.
-  kMinorCost,      ///< `FamilyDefaults::minor_cost`
+  kBackend,         ///< `Context::backend`
+  kMemoryBudget,    ///< `Context::memory_budget`
+  kMethod,          ///< `SolveOptions::method` or `PerStudy::method`
+  kEstimator,       ///< `SimulateOptions::estimator`
+  kReplications,    ///< The `replications` of any options.
+  kTotalSlots,      ///< `AllocateOptions::total_slots`
+  kLeastSlots,      ///< `SlotRange::least`
+  kMostSlots,       ///< `SlotRange::most`
+  kBatchWindow,     ///< `FitOptions::batch_window`; the value "auto" is `automatic_window`.
+  kUntil,           ///< `FitOptions::until`
+  kEncoding,        ///< `TableFormat::encoding`
+  kDecimalMark,     ///< `TableFormat::decimal`
+  kDateOrder,       ///< `TableFormat::date_order`
+  kTimeColumns,     ///< `LogColumns::time`
+  kItemColumns,     ///< `LogColumns::item`
+  kBaseline,        ///< `PerStudy::baseline`
+  kSigma,           ///< `PeriodicItem::sigma`
+  kInterval,        ///< The `interval` of `solve_serial`.
+  kMultiple,        ///< The `multiple` of `solve_serial`.
+  kVerify,          ///< `CanOrderOptions::verify`
+  kWarmUp,          ///< `GameOptions::warm_up`
+  kFirstTermOnly,   ///< `GameRules::first_term_only`
+  kHoldingCost,     ///< The `holding_cost` of `read_forecast`.
+  kShortageCost,    ///< The `shortage_cost` of `read_forecast`.
+  kMinorCost,       ///< `FamilyDefaults::minor_cost`
+  kSheet,           ///< `TableFormat::sheet`
+  kQuantityColumn,  ///< `LogColumns::quantity`
+  kSiteColumn,      ///< `LogColumns::site`
+  kConditions,      ///< `LogOptions::conditions`
 };
 
 /// One change that may answer an error or a warning.

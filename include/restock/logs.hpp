@@ -15,6 +15,8 @@ namespace restock {
 
 inline constexpr int kMostLogDays = 36'600;
 
+inline constexpr std::size_t kMostFleetItems = 5'000'000;
+
 struct Sale {
   double time = 0;        ///< On the local clock, from any midnight.
   double utc_offset = 0;  ///< How far that clock is ahead of UTC.
@@ -22,6 +24,14 @@ struct Sale {
   int item = 0;  ///< An index into the log's items; −1 for a row that counts only for the log's length.
   int units = 1;
   std::optional<double> price;
+  int site = 0;         ///< An index into the log's sites; `item` counts within it.
+  int days = 0;         ///< If above 0, this is the total of so many days from the midnight `time`.
+  double fraction = 0;  ///< Of a unit, beyond `units`.
+};
+
+struct LogSite {
+  std::string name;
+  std::vector<Item> items;
 };
 
 /// A log that need not fit in memory.
@@ -30,6 +40,8 @@ struct SalesLog {
   std::function<void(const std::function<void(const Sale&)>&)> scan;
   /// Names and slots, with the stockout cost of an item that has no price. Called after a scan.
   std::function<std::vector<Item>()> items;
+  /// The same for each site, if the log may have several.
+  std::function<std::vector<LogSite>()> sites;
 };
 
 struct FitOptions {
@@ -39,6 +51,12 @@ struct FitOptions {
   std::optional<double> fixed_cost;
   std::optional<double> until;    ///< Use only the sales before this midnight.
   std::size_t memory_budget = 0;  ///< As in `Context`.
+};
+
+/// The midnights before an item's first and last sale.
+struct SoldDays {
+  double first = 0;
+  double last = 0;
 };
 
 struct Fit {
@@ -53,12 +71,18 @@ struct Fit {
   double dispersion_window = 0;
   std::vector<std::string> warnings;
   WarningRemedies remedies;
+  std::vector<std::optional<SoldDays>> sold_days;  ///< By item.
+  std::string site;                                ///< Its name, in a fleet.
 };
 
 /// Each item's rate, as its units over the log's days, and its batches if the options ask for them. It scans
 /// the log once, or twice for a window that is not whole days. Throws `InputError` if the log has no sale, or
 /// the options do not fit its length, and `LimitError` if it spans over `kMostLogDays`.
 RESTOCK_API Fit fit(const SalesLog& log, const FitOptions& options = {});
+
+/// `fit` for each site that has a sale, in order of name, in one scan. Each site's days run from its own
+/// first row to its own last. With several sites, a batch window must be whole days.
+RESTOCK_API std::vector<Fit> fit_fleet(const SalesLog& log, const FitOptions& options = {});
 
 struct ReplayOptions {
   double fixed_cost = 0;

@@ -55,6 +55,9 @@ RESTOCK_API bool has_site_column(const Source& source, const TableFormat& format
 RESTOCK_API std::string format_item_table(const std::vector<Item>& items,
                                           const std::vector<SlotLimits>& slot_limits = {});
 
+/// The same with a `site` column.
+RESTOCK_API std::string format_fleet_table(const std::vector<SiteItems>& sites);
+
 /// Reads a law such as "1:0.5 2:0.3 3:0.2". That the probabilities sum to 1 is checked where it is used.
 RESTOCK_API std::vector<BatchSize> parse_batch_sizes(std::string_view text);
 
@@ -65,11 +68,24 @@ RESTOCK_API std::vector<int> read_levels(const Source& source, const std::vector
 
 /// The names of a log's columns. Those that are left empty are guessed.
 struct LogColumns {
-  std::vector<std::string> time;  ///< One column, or a date column and a time column.
+  std::vector<std::string>
+      time;  ///< One column; a date and a time; or a year, a month or week, and perhaps a day.
   std::vector<std::string> item;  ///< Together they name an item, as machine and coil do.
   std::string quantity;           ///< "none" for one unit a row.
   std::string price;              ///< "none" for no prices.
+  std::string site;               ///< It is never guessed: with none, the log is one site.
 };
+
+/// Keeps the rows that have this value in a column, in any letter case, or those that do not. Values to keep
+/// in the same column are alternatives.
+struct RowCondition {
+  std::string column;
+  std::string value;
+  bool is_negated = false;
+};
+
+/// Whether a dated row is one sale, or the total of the period that its date starts.
+enum class Totals { kAuto, kNone, kDay, kWeek, kMonth };
 
 struct LeftOutRow {
   std::uint64_t line = 0;
@@ -86,6 +102,12 @@ struct LogOptions {
   double stockout_cost = 1;    ///< For an item with no price.
   bool keep_oversize = false;  ///< Keep the rows whose quantity is above their item's slots.
   std::function<void(const LeftOutRow&)> on_left_out;  ///< Hears once of each row that is no sale.
+  /// Declined, cancelled and refunded sales and refills are left out by themselves, except by a column that
+  /// has a condition.
+  std::vector<RowCondition> conditions;
+  Totals totals = Totals::kAuto;
+  /// Whether prices may come from a column with no usual name for them, such as a line's total.
+  bool guesses_other_prices = true;
 };
 
 /// How a log was read.
@@ -95,6 +117,10 @@ struct LogAccount {
   std::uint64_t rows = 0;
   std::map<std::string, std::uint64_t> rows_left_out;  ///< By reason.
   Notes notes;
+  std::map<std::string, double> units_left_out;  ///< Likewise.
+  std::optional<std::string> totals;  ///< What each dated row was taken to be the total of, such as "a week".
+  bool price_is_total = false;        ///< The price column was divided by the quantity.
+  std::size_t wide_columns = 0;       ///< Of a wide table: its columns of periods, or of items.
 };
 
 /// A log on file. It and its copies must be used by one thread at a time.
@@ -137,7 +163,8 @@ RESTOCK_API PeriodicTable read_periodic_items(const Source& source, const Family
 RESTOCK_API std::vector<Observation> read_game_history(const Source& source, const TableFormat& format = {},
                                                        Notes* notes = nullptr);
 
-/// The mean of the column `demand`, which has a row for each past period.
+/// The mean of the column `demand`, which has a row for each past period. A column of periods or dates is
+/// checked for gaps and repeats, and the notes name them.
 RESTOCK_API double read_mean_demand(const Source& source, const TableFormat& format = {},
                                     Notes* notes = nullptr);
 

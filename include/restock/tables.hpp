@@ -47,6 +47,7 @@ struct TableFormat {
   std::string encoding;  ///< As iconv names it. Empty: UTF-8, UTF-16, UTF-32 or Windows-1252, detected.
   DecimalMark decimal = DecimalMark::kAuto;
   DateOrder date_order = DateOrder::kAuto;
+  std::string sheet;  ///< Of a workbook: its name, or its number from 1. Empty: the first that is visible.
 };
 
 /// What the user should know about how a table was read. Readers add to it.
