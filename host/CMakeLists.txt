@@ -56,8 +56,10 @@ add_unit(restock_models planning
   vending/allocate/cycle_allocation.cpp
   vending/allocate/slot_values.cpp
   vending/logs/bins.cpp
+  vending/logs/census.cpp
   vending/logs/cycle_losses.cpp
   vending/logs/fit.cpp
+  vending/logs/fit_checks.cpp
   vending/logs/replay.cpp
   vending/logs/timeline.cpp
   vending/simulate/cycle_job.cpp
@@ -83,6 +85,8 @@ add_unit(restock_models related
   newsvendor/plans.cpp
   newsvendor/per.cpp)
 add_unit(restock_models io
+  io/cell_words.cpp
+  io/column_profile.cpp
   io/date_column.cpp
   io/date_text.cpp
   io/family_table.cpp
@@ -90,17 +94,25 @@ add_unit(restock_models io
   io/fleet_file.cpp
   io/item_table.cpp
   io/levels_table.cpp
+  io/log_items.cpp
+  io/log_layout.cpp
+  io/log_survey.cpp
   io/number_text.cpp
   io/output_file.cpp
   io/period_tables.cpp
+  io/periods.cpp
   io/record_reader.cpp
+  io/row_filter.cpp
   io/sales_log.cpp
+  io/slots_table.cpp
   io/table.cpp
   io/table_columns.cpp
   io/text.cpp
-  io/text_source.cpp)
+  io/text_source.cpp
+  io/workbook.cpp
+  io/zip_archive.cpp)
 target_include_directories(restock_models PUBLIC .)
-target_link_libraries(restock_models PUBLIC restock_core PRIVATE Boost::headers date::date)
+target_link_libraries(restock_models PUBLIC restock_core PRIVATE Boost::headers date::date PkgConfig::Workbooks)
 if(Clp_FOUND)
   target_link_libraries(restock_models PRIVATE PkgConfig::Clp)
 endif()

@@ -50,16 +50,10 @@ void Bins::take(std::size_t bytes) {
 std::vector<double> Bins::windows(std::size_t item, std::int64_t origin, std::int64_t width,
                                   std::int64_t count) const {
   std::vector<double> totals(count, 0.0);
-  if (item >= rows_.size()) return totals;
-  const Row& row = rows_[item];
-  for (std::size_t page = 0; page < row.pages.size(); ++page) {
-    if (!row.pages[page]) continue;
-    std::int64_t bin = (row.first_page + static_cast<std::int64_t>(page)) * (1 << kPageBits) - origin;
-    for (const std::int64_t units : *row.pages[page]) {
-      if (bin >= 0 && bin / width < count) totals[bin / width] += static_cast<double>(units);
-      ++bin;
-    }
-  }
+  for_each(item, [&](std::int64_t bin, std::int64_t units) {
+    if (bin >= origin && (bin - origin) / width < count)
+      totals[(bin - origin) / width] += static_cast<double>(units);
+  });
   return totals;
 }
 

@@ -21,6 +21,21 @@ class Bins {
   std::vector<double> windows(std::size_t item, std::int64_t origin, std::int64_t width,
                               std::int64_t count) const;
 
+  /// Calls `visit(bin, units)` for each of the item's bins that has any, in order.
+  template <class Visit>
+  void for_each(std::size_t item, Visit visit) const {
+    if (item >= rows_.size()) return;
+    const Row& row = rows_[item];
+    for (std::size_t page = 0; page < row.pages.size(); ++page) {
+      if (!row.pages[page]) continue;
+      std::int64_t bin = (row.first_page + static_cast<std::int64_t>(page)) * (1 << kPageBits);
+      for (const std::int64_t units : *row.pages[page]) {
+        if (units > 0) visit(bin, units);
+        ++bin;
+      }
+    }
+  }
+
   double bytes() const { return bytes_; }
 
  private:

@@ -9,62 +9,20 @@
 #include "restock/error.hpp"
 #include "restock/logs.hpp"
 #include "restock/machine.hpp"
+#include "restock/text.hpp"
 #include "runtime/checks.hpp"
 #include "vending/fixed_cycle.hpp"
-#include "vending/logs/bins.hpp"
+#include "vending/logs/fit_checks.hpp"
 
 namespace restock {
 namespace {
 
 using vending::Bins;
+using vending::Census;
 
 constexpr double kLeastWindows = 4;
 /// With no visit cost to go by, the usual cycle is the one that loses this share of demand.
 constexpr double kUsualLoss = 0.02;
-
-/// Of two prices at one moment the higher counts, so that the order of the rows never matters.
-struct LatestPrice {
-  std::optional<std::pair<double, double>> fitted;  ///< Time and price.
-  std::optional<std::pair<double, double>> later;   ///< For an item that is first sold after the fitted days.
-};
-
-struct Census {
-  explicit Census(double budget) : memory_budget(budget), daily(budget), daily_site(budget) {}
-
-  double memory_budget;
-  std::int64_t first_day = std::numeric_limits<std::int64_t>::max();
-  std::int64_t last_day = std::numeric_limits<std::int64_t>::min();
-  Bins daily;
-  Bins daily_site;
-  std::vector<LatestPrice> prices;
-};
-
-Census take_census(const SalesLog& log, double until, double memory_budget) {
-  Census census(memory_budget);
-  log.scan([&](const Sale& sale) {
-    if (!(std::abs(sale.time) < 1e9)) throw InputError("a sale's time is not a usable number of days");
-    const auto day = static_cast<std::int64_t>(std::floor(sale.time));
-    census.first_day = std::min(census.first_day, day);
-    census.last_day = std::max(census.last_day, day);
-    if (census.last_day - census.first_day >= kMostLogDays) {
-      throw LimitError(
-          fmt::format("the log spans more than {} days, the limit; is a date wrong?", kMostLogDays));
-    }
-    if (sale.item < 0) return;
-    if (sale.units < 0 || sale.item >= kMostItems)
-      throw InputError("a sale has negative units, or an item beyond the limit");
-    if (census.prices.size() <= static_cast<std::size_t>(sale.item)) census.prices.resize(sale.item + 1);
-    if (sale.price) {
-      auto& latest = sale.time < until ? census.prices[sale.item].fitted : census.prices[sale.item].later;
-      latest = std::max(latest, std::optional(std::pair(sale.time - sale.utc_offset, *sale.price)));
-    }
-    if (sale.time >= until) return;
-    census.daily.add(sale.item, day, sale.units);
-    census.daily_site.add(0, day, sale.units);
-  });
-  if (census.prices.empty()) throw InputError("the log has no usable sale");
-  return census;
-}
 
 std::optional<double> dispersion_of(const std::vector<double>& totals) {
   const auto count = static_cast<double>(totals.size());
@@ -75,11 +33,30 @@ std::optional<double> dispersion_of(const std::vector<double>& totals) {
   return squares / (count - 1) / mean;
 }
 
+/// Pearson's statistic over the periods, whose lengths may differ: Σ (x − rate·days)²/(rate·days), over one
+/// less than their number.
+void measure_dispersion_of_totals(const Census& census, Fit& fit) {
+  const auto days = static_cast<double>(fit.days);
+  const double periods = std::ceil(days / census.longest_total);
+  fit.dispersion_window = census.longest_total;
+  for (std::size_t i = 0; i < fit.items.size(); ++i) {
+    const double rate = fit.items[i].rate;
+    if (rate == 0 || periods < 2) {
+      fit.dispersion.emplace_back();
+      continue;
+    }
+    fit.dispersion.emplace_back(
+        std::max(0.0, 1e-3 * static_cast<double>(census.items[i].total_squares) / rate - rate * days) /
+        (periods - 1));
+  }
+}
+
 /// Whole days come from the daily totals; any other window takes a second scan.
-void measure_dispersion(const SalesLog& log, const Census& census, double window, Fit& fit) {
+void measure_dispersion(const SalesLog& log, const Census& census, double window, double budget, Fit& fit) {
+  if (census.longest_total > 1) return measure_dispersion_of_totals(census, fit);
   const auto count = static_cast<std::int64_t>(static_cast<double>(fit.days) / window + 1e-9);
   const bool whole_days = window == std::floor(window);
-  Bins bins(census.memory_budget - census.daily.bytes());
+  Bins bins(budget - census.daily.bytes());
   if (!whole_days) {
     log.scan([&](const Sale& sale) {
       const double time = sale.time - fit.first_day + (sale.has_time_of_day ? 0 : 0.5);
@@ -114,48 +91,10 @@ double automatic_window(const Fit& fit, std::optional<double> fixed_cost) {
   return std::clamp(std::round(cycle), 1.0, longest);
 }
 
-/// More than twice Poisson's variance, and beyond what chance explains (chi-square, at 0.1%).
-void warn_of_bursts(Fit& fit) {
-  const double freedom = std::floor(static_cast<double>(fit.days) / fit.dispersion_window) - 1;
-  std::size_t count = 0;
-  std::size_t worst = 0;
-  for (std::size_t i = 0; i < fit.items.size(); ++i) {
-    const double ratio = fit.dispersion[i].value_or(0);
-    if (ratio <= 2 || numerics::poisson_below(freedom / 2, freedom * ratio / 2) > 1e-3) continue;
-    if (count == 0 || ratio > *fit.dispersion[worst]) worst = i;
-    ++count;
-  }
-  if (count == 0) return;
-  fit.warnings.push_back(fmt::format(
-      "demand is far from Poisson for {} of {} items: their totals over {:g} days vary over twice as much "
-      "({:.1f} times "
-      "for '{}'), so costs will be forecast too low",
-      count, fit.items.size(), fit.dispersion_window, *fit.dispersion[worst], fit.items[worst].name));
-  fit.remedies[fit.warnings.back()] = {remedy::use(Setting::kBatchWindow, "auto")};
-}
-
-void warn_of_gap(const Census& census, Fit& fit) {
-  std::int64_t run = 0;
-  std::int64_t longest = 0;
-  for (const double units : census.daily_site.windows(0, census.first_day, 1, fit.days)) {
-    run = units > 0 ? 0 : run + 1;
-    longest = std::max(longest, run);
-  }
-  if (longest < 30 || 4 * longest < fit.days) return;
-  fit.warnings.push_back(
-      fmt::format("nothing is sold for {} days in a row, of {}; if a date is wrong, every rate is too low",
-                  longest, fit.days));
-}
-
-}  // namespace
-
-Fit fit(const SalesLog& log, const FitOptions& options) {
-  if (options.batch_window)
-    runtime::require_between("the batch window", *options.batch_window, 0.01, kMostLogDays);
-  const Census census = take_census(log, options.until.value_or(HUGE_VAL),
-                                    memory_budget({.memory_budget = options.memory_budget}));
-  Fit result{log.items(), static_cast<double>(census.first_day), census.last_day - census.first_day + 1};
-  if (census.prices.size() > result.items.size())
+Fit fit_site(const SalesLog& log, const Census& census, std::vector<Item> items, const FitOptions& options) {
+  const double budget = memory_budget({.memory_budget = options.memory_budget});
+  Fit result{std::move(items), static_cast<double>(census.first_day), census.last_day - census.first_day + 1};
+  if (census.items.size() > result.items.size())
     throw InputError("a sale names an item that the log does not list");
   if (options.until) {
     const double days = *options.until - result.first_day;
@@ -169,37 +108,81 @@ Fit fit(const SalesLog& log, const FitOptions& options) {
     }
     result.days = static_cast<std::int64_t>(days);
   }
-  for (std::size_t i = 0; i < result.items.size(); ++i) {
+  std::int64_t millionths = 0;
+  for (std::size_t i = 0; i < census.items.size(); ++i) {
+    const vending::ItemCensus& item = census.items[i];
     const double units = census.daily.windows(i, census.first_day, result.days, 1)[0];
-    result.items[i].rate = units / static_cast<double>(result.days);
+    result.items[i].rate =
+        (units + 1e-6 * static_cast<double>(item.millionths)) / static_cast<double>(result.days);
     result.units += static_cast<std::int64_t>(units);
-    const LatestPrice price = i < census.prices.size() ? census.prices[i] : LatestPrice();
-    if (price.fitted || price.later)
-      result.items[i].stockout_cost = (price.fitted ? price.fitted : price.later)->second;
-    result.unpriced_items += price.fitted || price.later || i >= census.prices.size() ? 0 : 1;
+    millionths += item.millionths;
+    if (const auto price = item.fitted_price ? item.fitted_price : item.later_price) {
+      result.items[i].stockout_cost = price->second;
+    } else {
+      ++result.unpriced_items;
+    }
   }
-  warn_of_gap(census, result);
+  result.units += std::llround(1e-6 * static_cast<double>(millionths));
+  vending::check_steadiness(census, result);
 
   result.batch_window =
       options.automatic_window ? automatic_window(result, options.fixed_cost) : options.batch_window;
   if (!result.batch_window) {
-    measure_dispersion(log, census, result.days >= 56 ? 7 : 1, result);
-    warn_of_bursts(result);
+    measure_dispersion(log, census, result.days >= 56 ? 7 : 1, budget, result);
+    vending::warn_of_bursts(result);
     return result;
   }
+  if (census.longest_total > 1) result.batch_window = census.longest_total;
   if (2 * *result.batch_window > static_cast<double>(result.days)) {
     throw InputError(
         fmt::format("a batch window of {:g} needs at least two whole windows, but there are {} days",
                     *result.batch_window, result.days),
         {remedy::lower(Setting::kBatchWindow)});
   }
-  measure_dispersion(log, census, *result.batch_window, result);
+  measure_dispersion(log, census, *result.batch_window, budget, result);
   // Geometric batches of mean m give totals whose variance is 2m − 1 times their mean.
   for (std::size_t i = 0; i < result.items.size(); ++i) {
     const double mean = (result.dispersion[i].value_or(1) + 1) / 2;
     if (mean > 1 + 1e-9) result.items[i].batches = {{}, mean, (mean - 1) / mean};
   }
   return result;
+}
+
+}  // namespace
+
+std::vector<Fit> fit_fleet(const SalesLog& log, const FitOptions& options) {
+  if (options.batch_window)
+    runtime::require_between("the batch window", *options.batch_window, 0.01, kMostLogDays);
+  const std::vector<Census> censuses = vending::take_census(log, options);
+  std::vector<LogSite> sites = log.sites ? log.sites() : std::vector<LogSite>(1);
+  if (!log.sites) sites.front().items = log.items();
+  if (censuses.size() > sites.size()) throw InputError("a sale names a site that the log does not list");
+  if (sites.size() > 1 && options.batch_window &&
+      *options.batch_window != std::floor(*options.batch_window)) {
+    throw InputError("with several sites, the batch window must be whole days",
+                     {remedy::check(Setting::kBatchWindow)});
+  }
+  std::vector<Fit> fits;
+  for (std::size_t i = 0; i < censuses.size(); ++i) {
+    if (censuses[i].items.empty()) continue;
+    try {
+      fits.push_back(fit_site(log, censuses[i], std::move(sites[i].items), options));
+    } catch (const InputError& error) {
+      if (sites[i].name.empty()) throw;
+      error.rethrow_at("site " + text::excerpt(sites[i].name));
+    }
+    fits.back().site = sites[i].name;
+  }
+  if (fits.empty()) throw InputError("the log has no usable sale");
+  std::sort(fits.begin(), fits.end(), [](const Fit& a, const Fit& b) { return a.site < b.site; });
+  return fits;
+}
+
+Fit fit(const SalesLog& log, const FitOptions& options) {
+  std::vector<Fit> fits = fit_fleet(log, options);
+  if (fits.size() > 1)
+    throw InputError(fmt::format("the log has {} sites, where one is wanted", fits.size()));
+  return std::move(fits.front());
 }
 
 }  // namespace restock

@@ -16,6 +16,31 @@ namespace {
 /// A growing list of them, and the pairs of `CycleLosses`.
 constexpr double kBytesPerSale = 5 * sizeof(SaleEvent);
 
+/// They add up to a unit whenever their running sum rounds to the next.
+struct Fraction {
+  double time;
+  int item;
+  double units;
+  bool has_time_of_day;
+
+  auto operator<=>(const Fraction&) const = default;
+};
+
+/// A total as equal parts, evenly over its days: single units, unless there are very many. Parts before day 0
+/// are left out.
+void split_total(const SaleEvent& total, int days, std::vector<SaleEvent>& undated) {
+  constexpr std::int64_t kMostPartsPerDay = 200;
+  const std::int64_t units = total.units;
+  const std::int64_t parts = std::min(units, kMostPartsPerDay * days);
+  for (std::int64_t part = 0; part < parts; ++part) {
+    const std::int64_t day = (2 * part + 1) * days / (2 * parts);
+    const double time = total.time + static_cast<double>(day);
+    if (time >= 0)
+      undated.push_back(
+          {time, total.item, static_cast<int>(units * (part + 1) / parts - units * part / parts)});
+  }
+}
+
 /// FNV-1a, as the seed of an item's place in the day.
 std::uint64_t name_seed(const std::string& name) {
   std::uint64_t hash = 0xcbf29ce484222325;
@@ -58,23 +83,37 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
                    double memory_budget)
     : site_(site) {
   std::vector<Event> undated;
+  std::vector<Fraction> fractions;
   std::pair<double, double> earliest{HUGE_VAL, 0};  // The instant, and its clock's offset.
   bool only_midnights = true;
   log.scan([&](const Sale& sale) {
-    if (sale.time < first_day) return;
+    if (sale.time + std::max(sale.days - 1, 0) < first_day) return;
     const double time = sale.time - first_day;
-    days_ = std::max(days_, static_cast<std::int64_t>(time) + 1);
+    days_ = std::max(days_, static_cast<std::int64_t>(time) + std::max(sale.days, 1));
     if (sale.has_time_of_day) earliest = std::min(earliest, {time - sale.utc_offset, sale.utc_offset});
     if (sale.item < 0) return;
     only_midnights = only_midnights && time == std::floor(time) && sale.utc_offset == 0;
-    std::vector<Event>& list = sale.has_time_of_day ? events_ : undated;
-    list.push_back({time - sale.utc_offset, position[sale.item], sale.units});
+    const Event event{time - sale.utc_offset, position[sale.item], sale.units};
+    if (sale.fraction > 0) fractions.push_back({event.time, event.item, sale.fraction, sale.has_time_of_day});
+    if (sale.days > 1 || (sale.days == 1 && sale.units > site.items[event.item].slots)) {
+      split_total(event, sale.days, undated);
+    } else if (sale.units > 0) {
+      (sale.has_time_of_day ? events_ : undated).push_back(event);
+    }
     if (kBytesPerSale * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
       throw LimitError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
                                    text::format_bytes(memory_budget)),
                        {remedy::raise(Setting::kMemoryBudget)});
     }
   });
+  std::sort(fractions.begin(), fractions.end());
+  std::vector<double> carried(site.items.size(), 0.5);
+  for (const Fraction& fraction : fractions) {
+    if ((carried[fraction.item] += fraction.units) < 1) continue;
+    carried[fraction.item] -= 1;
+    (fraction.has_time_of_day ? events_ : undated)
+        .push_back({std::max(fraction.time, 0.0), fraction.item, 1});
+  }
   // Spreadsheets write a bare date as its midnight.
   if (only_midnights) {
     undated.insert(undated.end(), events_.begin(), events_.end());
