@@ -39,6 +39,7 @@ add_unit(restock_tests program_tests
   periodic/periodic_test.cpp
   app/cli/claims_test.cpp
   app/cli/device_test.cpp
+  app/cli/exports_test.cpp
   app/cli/logs_test.cpp
   app/cli/random_flags_test.cpp
   app/cli/simulate_test.cpp
@@ -61,7 +62,7 @@ if(TARGET restock_mpi)
   add_test(NAME mpi COMMAND restock_tests "[mpi]")
 endif()
 
-foreach(area cli extremes flags io kernels newsvendor numerics planning related runtime simulate sweep vending)
+foreach(area cli exports extremes flags io kernels newsvendor numerics planning related runtime simulate sweep vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]")
 endforeach()
 
@@ -69,7 +70,7 @@ add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-install 
 if(RESTOCK_WITH_CUDA)
   add_test(NAME toolchains COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-toolchains ${CMAKE_CUDA_COMPILER})
 endif()
-add_test(NAME exports COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/install/check_exports.py $<TARGET_FILE:restock>)
+add_test(NAME symbols COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/install/check_exports.py $<TARGET_FILE:restock>)
 add_test(NAME released COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/released/check_promises.py
          $<TARGET_FILE:restock_cli> $<TARGET_FILE:restock> ${CMAKE_CXX_COMPILER})
 add_test(NAME docs COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/docs/run_examples.py ${PROJECT_BINARY_DIR})

@@ -33,7 +33,7 @@ inline int read_anything(const std::string& bytes) {
   }
   try {
     read_log({"fuzz", bytes}, {.slots = 5}).scan([](const Sale& sale) {
-      if (!std::isfinite(sale.time) || (sale.item >= 0 && sale.units <= 0))
+      if (!std::isfinite(sale.time) || (sale.item >= 0 && sale.units + sale.fraction <= 0))
         throw std::logic_error("an impossible sale");
     });
     return accepted + 1;

@@ -44,7 +44,7 @@ void refuse_leftovers(const CLI::App& app, const Command& command) {
 
 commands::Arguments collect(const CLI::App& app, const Command& command) {
   commands::Arguments arguments(command.parameters);
-  arguments.may_start_mpi = true;
+  arguments.is_from_command_line = true;
   for (const Parameter& parameter : command.parameters) {
     const bool positional = parameter.is_positional();
     const commands::Texts& words = app.get_option((positional ? "" : "--") + parameter.name)->results();

@@ -105,7 +105,7 @@ class Arguments {
 
   std::string folder;  ///< Where the input files' names start, if not in the working folder.
 
-  bool may_start_mpi = false;  ///< Only the program may: MPI can be started just once in a process.
+  bool is_from_command_line = false;  ///< Only then may MPI start, which it can just once in a process.
 
   /// Where parsed tables are kept between calls, if anywhere.
   std::shared_ptr<InputCache> cache;

@@ -22,8 +22,8 @@ std::shared_ptr<const OpenTable> open_table(const Source& source, const TableFor
 }  // namespace
 
 std::shared_ptr<const OpenTable> InputCache::open(const Source& source, const TableFormat& format) {
-  const std::string key =
-      fmt::format("{}\n{}\n{}", source.name, format.encoding, static_cast<int>(format.decimal));
+  const std::string key = fmt::format("{}\n{}\n{}\n{}", source.name, format.encoding, format.sheet,
+                                      static_cast<int>(format.decimal));
   std::unique_lock lock(mutex_);
   auto found =
       std::find_if(tables_.rbegin(), tables_.rend(), [&](const auto& entry) { return entry.first == key; });

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "commands/remedies.hpp"
 #include "commands/site_arguments.hpp"
 #include "report/layout.hpp"
 #include "restock/error.hpp"
@@ -19,6 +21,89 @@ using Need = Parameter::Need;
 
 constexpr std::size_t kRowsListedInJson = 1000;
 constexpr std::size_t kRowsListedInText = 10;
+
+constexpr auto kTotals = std::to_array<Choice<Totals>>({{"auto", Totals::kAuto},
+                                                        {"none", Totals::kNone},
+                                                        {"day", Totals::kDay},
+                                                        {"week", Totals::kWeek},
+                                                        {"month", Totals::kMonth}});
+
+RowCondition parse_condition(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  if (equals == 0 || equals == std::string::npos)
+    throw InputError("--where must be COLUMN=VALUE or COLUMN!=VALUE, not " + text::excerpt(text));
+  const bool is_negated = text[equals - 1] == '!';
+  return {text.substr(0, equals - (is_negated ? 1 : 0)), text.substr(equals + 1), is_negated};
+}
+
+std::string shell_word(const std::string& word) {
+  return word.find_first_of(" \t()&;|<>*?$\"!") == std::string::npos ? word : '\'' + word + '\'';
+}
+
+/// The command as it was given, with a flag for each column that could not be guessed.
+std::string completed_command(std::string_view command, const Arguments& arguments,
+                              const Remedies& remedies) {
+  std::string line = fmt::format("restock {}", command);
+  for (const Parameter& parameter : arguments.parameters()) {
+    if (!arguments.given(parameter.name)) continue;
+    const Texts values = parameter.type == Type::kTexts ? arguments.texts(parameter.name)
+                                                        : Texts{to_text(*arguments.value(parameter.name))};
+    for (const std::string& value : values) {
+      if (!parameter.is_positional()) line += " --" + parameter.name;
+      if (parameter.type != Type::kFlag) line += ' ' + shell_word(value);
+    }
+  }
+  for (const Remedy& remedy : remedies) {
+    line += remedy.setting == Setting::kTimeColumns   ? " --time COLUMN"
+            : remedy.setting == Setting::kItemColumns ? " --item COLUMN"
+                                                      : " --encoding NAME";
+  }
+  return line;
+}
+
+/// The same warning for many sites comes once, with the first site's figures.
+void add_fit_warnings(const std::vector<Fit>& fits, Report& report) {
+  constexpr std::size_t kLettersThatTellTheKind = 14;
+  std::map<std::string, std::pair<std::size_t, int>>
+      kinds;  // Its place in the report, and its further sites.
+  for (const Fit& fit : fits) {
+    Texts own;
+    add_warnings(own, {fit.warnings, fit.remedies});
+    for (const std::string& warning : own) {
+      const auto [kind, is_new] =
+          kinds.try_emplace(warning.substr(0, kLettersThatTellTheKind), report.warnings.size(), 0);
+      if (is_new)
+        report.warnings.push_back((fit.site.empty() ? "" : "at site " + text::excerpt(fit.site) + ", ") +
+                                  warning);
+      kind->second.second += is_new ? 0 : 1;
+    }
+  }
+  for (const auto& [kind, found] : kinds) {
+    if (found.second > 0)
+      report.warnings[found.first] += fmt::format(" (likewise at {})", counted(found.second, "more site"));
+  }
+}
+
+std::string reading_text(const LogAccount& read) {
+  const LogColumns& taken = read.columns;
+  Texts parts;
+  if (!taken.site.empty()) parts.push_back("site from " + taken.site);
+  const std::string note = read.totals ? "totals of " + *read.totals : read.date_note.value_or("");
+  parts.push_back(taken.time.empty() ? fmt::format("{} of periods",
+                                                   counted(static_cast<double>(read.wide_columns), "column"))
+                                     : fmt::format("time from {}{}", fmt::join(taken.time, " and "),
+                                                   note.empty() ? "" : " (" + note + ")"));
+  parts.push_back(taken.item.empty()
+                      ? fmt::format("{} of items", counted(static_cast<double>(read.wide_columns), "column"))
+                      : fmt::format("item from {}", fmt::join(taken.item, " and ")));
+  if (read.wide_columns == 0)
+    parts.push_back(taken.quantity.empty() ? "one unit a row" : "quantity from " + taken.quantity);
+  parts.push_back(taken.price.empty()
+                      ? "no prices"
+                      : "price from " + taken.price +
+                            (read.price_is_total && !taken.quantity.empty() ? " over the quantity" : ""));
+  return fmt::format("Read {}: {}.", counted(static_cast<double>(read.rows), "row"), fmt::join(parts, ", "));
+}
 
 Texts column_names(const Arguments& arguments, const char* name) {
   if (!arguments.has(name)) return {};
@@ -35,6 +120,11 @@ LogOptions log_options_from(const Arguments& arguments) {
   options.format = format_from(arguments);
   if (arguments.has("stockout-cost")) options.stockout_cost = arguments.amount("stockout-cost");
   options.keep_oversize = arguments.flag("keep-oversize");
+  if (arguments.has("site-column")) options.columns.site = arguments.text("site-column");
+  for (const std::string& condition : arguments.texts("where"))
+    options.conditions.push_back(parse_condition(condition));
+  options.totals = arguments.choice("totals", kTotals);
+  options.guesses_other_prices = !arguments.has("stockout-cost");
 
   const std::optional<double> slots = text::to_number(arguments.text("slots"));
   if (!slots) {
@@ -56,7 +146,7 @@ Parameters log_parameters() {
              {"log",
               Type::kInput,
               "LOG.csv",
-              "the machines' export, a row for each sale",
+              "the machines' export, a row for each sale or total; CSV or .xlsx",
               {},
               Need::kPositional},
              {"slots",
@@ -66,12 +156,23 @@ Parameters log_parameters() {
               {},
               Need::kRequired},
              {"time", Type::kColumns, "COLUMN[,COLUMN]",
-              "the date, or a date and a time column (default: guessed)"},
+              "the date; a date and a time; or a year and a month (default: guessed)"},
              {"item", Type::kColumns, "COLUMN[,COLUMN]",
               "what names an item, such as Machine,Coil (default: guessed)"},
              {"quantity", Type::kText, "COLUMN", "units sold, or none for one a row (default: guessed)"},
              {"price", Type::kText, "COLUMN",
               "the latest price is the stockout cost; or none (default: guessed)"},
+             {"site-column", Type::kText, "COLUMN",
+              "names the sites of a fleet, each of which is taken by itself"},
+             {"where", Type::kTexts, "COLUMN=VALUE",
+              "keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated"},
+             {"totals",
+              Type::kText,
+              "PERIOD",
+              "whether a dated row is one sale, or the total of a period",
+              "auto",
+              {},
+              names_of(kTotals)},
              {"stockout-cost", Type::kNumber, "B",
               "the cost of a lost sale where there is no price (default: 1)"},
              {"batch-window", Type::kNumberOrAuto, "DAYS|auto",
@@ -89,10 +190,24 @@ Parameters log_parameters() {
          format_parameters();
 }
 
-LogInput::LogInput(const Arguments& arguments, const Context& context) : arguments_(arguments) {
+LogInput::LogInput(std::string_view command, const Arguments& arguments, const Context& context,
+                   const std::string& parameter)
+    : arguments_(arguments) {
   LogOptions options = log_options_from(arguments);
   options.on_left_out = [this](const LeftOutRow& row) { leave_out(row); };
-  log_ = read_log(arguments.source("log"), options, context);
+  try {
+    log_ = read_log(arguments.source(parameter), options, context);
+  } catch (const InputError& error) {
+    const auto asks_for_column = [](const Remedy& remedy) {
+      return remedy.action == Remedy::Action::kGive &&
+             (remedy.setting == Setting::kTimeColumns || remedy.setting == Setting::kItemColumns);
+    };
+    if (!arguments.is_from_command_line ||
+        std::none_of(error.remedies().begin(), error.remedies().end(), asks_for_column))
+      throw;
+    throw InputError(fmt::format("{}. Put their names into this command:\n  {}", error.what(),
+                                 completed_command(command, arguments, error.remedies())));
+  }
   if (arguments.has("left-out"))
     left_out_file_.emplace(arguments.text("left-out")).write("line,reason,detail\n");
 }
@@ -122,7 +237,7 @@ FitOptions LogInput::fit_options() const {
   return options;
 }
 
-std::string LogInput::account(const Fit& fit, Report& report) {
+std::string LogInput::account(const std::vector<Fit>& fits, Report& report) {
   if (left_out_file_) left_out_file_->commit();
   const LogAccount read = log_.account();
   const LogColumns& taken = read.columns;
@@ -131,16 +246,28 @@ std::string LogInput::account(const Fit& fit, Report& report) {
                               {"item", fmt::format("{}", fmt::join(taken.item, ","))},
                               {"quantity", name_or_null(taken.quantity)},
                               {"price", name_or_null(taken.price)}};
-  report.result["batch_window"] = or_null(fit.batch_window);
+  if (!taken.site.empty()) report.result["columns"]["site"] = taken.site;
+  report.result["batch_window"] = fits.size() == 1 ? or_null(fits.front().batch_window) : Json();
   report.result["rows"] = read.rows;
+  report.result["totals"] = or_null(read.totals);
   report.warn(read.notes);
-  if (fit.unpriced_items > 0 && !arguments_.has("stockout-cost")) {
+  double unpriced = 0;
+  for (const Fit& fit : fits) unpriced += static_cast<double>(fit.unpriced_items);
+  if (unpriced > 0 && !arguments_.has("stockout-cost")) {
     report.warnings.push_back(fmt::format(
         "there is no price for {}, so the stockout cost there is 1; give --price or --stockout-cost",
-        counted(static_cast<double>(fit.unpriced_items), "item")));
+        counted(unpriced, "item")));
   }
+  report_left_out(read, report);
+  add_fit_warnings(fits, report);
+  return reading_text(read);
+}
 
+void LogInput::report_left_out(const LogAccount& read, Report& report) const {
   std::uint64_t total = 0;
+  double units = 0;
+  for (const auto& [reason, own] : read.units_left_out) units += own;
+  report.result["units_left_out"] = units;
   Texts reasons;
   for (const auto& [reason, count] : read.rows_left_out) {
     total += count;
@@ -158,17 +285,13 @@ std::string LogInput::account(const Fit& fit, Report& report) {
   report.result["left_out"] = std::move(listed);
   if (total > 0) {
     report.warnings.push_back(fmt::format(
-        "left out {} ({}){}{}{}", counted(static_cast<double>(total), "row"), fmt::join(reasons, ", "), lines,
+        "left out {} with {} ({}){}{}{}", counted(static_cast<double>(total), "row"), counted(units, "unit"),
+        fmt::join(reasons, ", "), lines,
         total > kRowsListedInText ? "\n  --left-out FILE.csv lists them all" : "",
         read.rows_left_out.contains("quantity above capacity")
-            ? "\n  --keep-oversize keeps those above capacity"
+            ? "\n  --keep-oversize keeps those above capacity, and --totals day reads rows as daily totals"
             : ""));
   }
-  return fmt::format("Read {}: time from {}{}, item from {}, {}, {}.",
-                     counted(static_cast<double>(read.rows), "row"), fmt::join(taken.time, " and "),
-                     read.date_note ? " (" + *read.date_note + ")" : "", fmt::join(taken.item, " and "),
-                     taken.quantity.empty() ? "one unit a row" : "quantity from " + taken.quantity,
-                     taken.price.empty() ? "no prices" : "price from " + taken.price);
 }
 
 }  // namespace restock::commands

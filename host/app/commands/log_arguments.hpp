@@ -7,11 +7,14 @@
 
 namespace restock::commands {
 
+/// The log itself, and then how to read it.
 Parameters log_parameters();
 
 class LogInput {
  public:
-  LogInput(const Arguments& arguments, const Context& context);
+  /// `command` is for the message that says what to run, and `parameter` names the log.
+  LogInput(std::string_view command, const Arguments& arguments, const Context& context,
+           const std::string& parameter = "log");
   LogInput(const LogInput&) = delete;
   LogInput& operator=(const LogInput&) = delete;
 
@@ -19,10 +22,12 @@ class LogInput {
   FitOptions fit_options() const;
 
   /// Adds the columns, the rows left out and the warnings to the report, and returns the same for a person.
-  std::string account(const Fit& fit, Report& report);
+  /// The fits' own warnings are among those.
+  std::string account(const std::vector<Fit>& fits, Report& report);
 
  private:
   void leave_out(const LeftOutRow& row);
+  void report_left_out(const LogAccount& read, Report& report) const;
 
   const Arguments& arguments_;
   std::optional<OutputFile> left_out_file_;

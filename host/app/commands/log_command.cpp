@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "commands/catalogue.hpp"
 #include "commands/log_arguments.hpp"
@@ -46,42 +47,92 @@ plot::LineChart dispersion_chart(const Fit& fit) {
           {items, poisson}};
 }
 
+std::string fleet_text(const std::vector<Fit>& fits) {
+  if (fits.size() == 1) return fit_text(fits.front()) + '\n';
+  TextTable table{{"site", "items", "units", "days", "from", "to"}};
+  for (const Fit& fit : fits) {
+    table.rows.push_back({fit.site, std::to_string(fit.items.size()), std::to_string(fit.units),
+                          std::to_string(fit.days), iso_date(fit.first_day),
+                          iso_date(fit.first_day + static_cast<double>(fit.days) - 1)});
+  }
+  return fmt::format("Fitted {}, each over its own days.\n\n{}",
+                     counted(static_cast<double>(fits.size()), "site"), table.text(kItemsShown));
+}
+
+/// Adds the site's rows to the JSON, and returns its items in order of name.
+SiteItems add_fitted_items(const Fit& fit, Json& rows) {
+  std::vector<std::size_t> order(fit.items.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](std::size_t a, std::size_t b) { return fit.items[a].name < fit.items[b].name; });
+  SiteItems site{fit.site};
+  for (const std::size_t i : order) {
+    const Item& item = site.items.emplace_back(fit.items[i]);
+    Json& row = rows.emplace_back(fit.site.empty() ? Json::object() : Json{{"site", fit.site}});
+    row["item"] = item.name;
+    row["slots"] = item.slots;
+    row["rate"] = item.rate;
+    row["stockout_cost"] = item.stockout_cost;
+    row["batch_mean"] = item.batches.mean;
+    row["batch_cv2"] = item.batches.cv2;
+    row["first_sale"] = fit.sold_days[i] ? Json(iso_date(fit.sold_days[i]->first)) : Json();
+    row["last_sale"] = fit.sold_days[i] ? Json(iso_date(fit.sold_days[i]->last)) : Json();
+  }
+  return site;
+}
+
+TextTable busiest_items(const std::vector<SiteItems>& sites) {
+  std::vector<std::pair<const SiteItems*, const Item*>> items;
+  std::vector<double> rates;
+  for (const SiteItems& site : sites) {
+    for (const Item& item : site.items) {
+      items.emplace_back(&site, &item);
+      rates.push_back(item.rate);
+    }
+  }
+  TextTable table{{"busiest items", "slots", "units a day", "stockout cost", "mean batch"}};
+  for (const std::size_t i : largest_first(rates, kItemsShown)) {
+    const auto [site, item] = items[i];
+    table.rows.push_back({(site->name.empty() ? "" : site->name + ": ") + item->name,
+                          std::to_string(item->slots), figure(item->rate, 4), figure(item->stockout_cost),
+                          figure(item->batches.mean, 3)});
+  }
+  return table;
+}
+
 Report compute_fit(const Arguments& arguments, const Context& context) {
-  LogInput input(arguments, context);
-  const auto fitted = std::make_shared<const Fit>(fit(input.log(), input.fit_options()));
-  check_site({fitted->items});
-  std::vector<Item> items = fitted->items;
-  std::sort(items.begin(), items.end(), [](const Item& a, const Item& b) { return a.name < b.name; });
+  LogInput input("fit", arguments, context);
+  const auto fits = std::make_shared<const std::vector<Fit>>(fit_fleet(input.log(), input.fit_options()));
+  const auto sites = std::make_shared<std::vector<SiteItems>>();
+  Json rows = Json::array();
+  std::int64_t units = 0;
+  double first_day = HUGE_VAL;
+  double end_day = -HUGE_VAL;
+  for (const Fit& fit : *fits) {
+    check_site({fit.items});
+    sites->push_back(add_fitted_items(fit, rows));
+    units += fit.units;
+    first_day = std::min(first_day, fit.first_day);
+    end_day = std::max(end_day, fit.first_day + static_cast<double>(fit.days));
+  }
 
   Report report{.rows = "table"};
-  report.result = {{"items", items.size()},
-                   {"units", fitted->units},
-                   {"days", fitted->days},
-                   {"first_day", iso_date(fitted->first_day)}};
-  const std::string account = input.account(*fitted, report);
-  report.warn(fitted->warnings, fitted->remedies);
-  TextTable table{{"busiest items", "slots", "units a day", "stockout cost", "mean batch"}};
-  std::vector<double> rates;
-  for (const Item& item : items) {
-    rates.push_back(item.rate);
-    report.result["table"].push_back({{"item", item.name},
-                                      {"slots", item.slots},
-                                      {"rate", item.rate},
-                                      {"stockout_cost", item.stockout_cost},
-                                      {"batch_mean", item.batches.mean},
-                                      {"batch_cv2", item.batches.cv2}});
-  }
-  for (const std::size_t i : largest_first(rates, kItemsShown)) {
-    table.rows.push_back({items[i].name, std::to_string(items[i].slots), figure(items[i].rate, 4),
-                          figure(items[i].stockout_cost), figure(items[i].batches.mean, 3)});
-  }
+  report.result = {{"items", rows.size()},
+                   {"units", units},
+                   {"days", std::llround(end_day - first_day)},
+                   {"first_day", iso_date(first_day)},
+                   {"sites", fits->size()}};
+  const std::string account = input.account(*fits, report);
+  report.result["table"] = std::move(rows);
   const std::string hint = arguments.has("out") ? "The item table is in " + arguments.text("out") + "."
                                                 : "--out ITEMS.csv writes the item table for solve.";
   report.text = [=] {
-    return fmt::format("{}\n{}\n\n{}\n{}\n", account, fit_text(*fitted), table.text(), hint);
+    return fmt::format("{}\n{}\n{}\n{}\n", account, fleet_text(*fits), busiest_items(*sites).text(), hint);
   };
-  report.table = [=] { return format_item_table(items); };
-  report.plot = [=] { return plot::render({dispersion_chart(*fitted)}); };
+  report.table = [=, has_sites = arguments.has("site-column")] {
+    return has_sites ? format_fleet_table(*sites) : format_item_table(sites->front().items);
+  };
+  report.plot = [=] { return plot::render({dispersion_chart(fits->front())}); };
   return report;
 }
 
@@ -170,7 +221,7 @@ std::string replay_page(const std::string& name, const std::string& summary, con
 }
 
 Report compute_replay(const Arguments& arguments, const Context& context) {
-  LogInput input(arguments, context);
+  LogInput input("replay", arguments, context);
   const ReplayOptions options{arguments.number("fixed-cost"), arguments.number("lead-time"),
                               arguments.optional_integer("floor"), arguments.texts("policy"),
                               input.fit_options()};
@@ -192,9 +243,9 @@ Report compute_replay(const Arguments& arguments, const Context& context) {
                         {"first_day", iso_date(result->first_day)},
                         {"fitted_days", result->fit.days}});
   const std::string summary = fmt::format(
-      "{}\n{}\nReplayed {}.", input.account(result->fit, report), fit_text(result->fit),
+      "{}\n{}\nReplayed {}.", input.account({result->fit}, report), fit_text(result->fit),
       options.fit.until ? "the next " + span_text(result->first_day, result->days) : "the same days");
-  report.warn(result->warnings, result->fit.remedies);
+  report.warn(Texts(result->warnings.begin() + result->fit.warnings.size(), result->warnings.end()));
   report.text = [=] {
     return fmt::format("{}\n\n{}\n{}\n", summary, replay_table(*result).text(),
                        fmt::join(replay_advice(*result), "\n"));

@@ -57,6 +57,14 @@ const char* flag_of(Setting setting) {
       return "shortage";
     case Setting::kMinorCost:
       return "minor-cost";
+    case Setting::kSheet:
+      return "sheet";
+    case Setting::kQuantityColumn:
+      return "quantity";
+    case Setting::kSiteColumn:
+      return "site-column";
+    case Setting::kConditions:
+      return "where";
   }
   return "";
 }

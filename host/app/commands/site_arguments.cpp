@@ -58,12 +58,14 @@ Parameters format_parameters() {
        names_of(kDecimalMarks)},
       {"encoding", Type::kText, "NAME",
        "the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)"},
+      {"sheet", Type::kText, "NAME", "the sheet of a workbook, by name or number (default: the first)"},
   };
 }
 
 TableFormat format_from(const Arguments& arguments) {
   TableFormat format{.decimal = arguments.choice("decimal", kDecimalMarks)};
   if (arguments.has("encoding")) format.encoding = arguments.text("encoding");
+  if (arguments.has("sheet")) format.sheet = arguments.text("sheet");
   if (arguments.accepts("date-order")) format.date_order = arguments.choice("date-order", kDateOrders);
   return format;
 }

@@ -153,7 +153,7 @@ Report compute_sweep(const Arguments& arguments, const Context& given) {
   const std::optional<std::string> shard_text =
       arguments.has("shard") ? std::optional(arguments.text("shard")) : std::nullopt;
   if (shard_text) choose_shard(shard_text, nullptr);  // A bad one must not leave a folder behind.
-  const Launch launch = arguments.may_start_mpi ? detect_launch() : Launch();
+  const Launch launch = arguments.is_from_command_line ? detect_launch() : Launch();
   context = share_machine(context, launch, arguments.given("device"));
   const ScenarioRunner runner(std::move(study), context);
   if (arguments.flag("dry-run")) return dry_run(runner, choose_shard(shard_text, nullptr), context);

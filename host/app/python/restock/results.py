@@ -164,11 +164,16 @@ class _FromLog(Result):
     columns: LogColumns
     batch_window: float | None
     rows: int
+    totals: str | None
     rows_left_out: int
+    units_left_out: float
     left_out: list[LeftOutRow]
 
 
 class FittedItem(Record):
+    site: str | None
+    first_sale: str | None
+    last_sale: str | None
     item: str
     slots: int
     rate: float
@@ -178,6 +183,7 @@ class FittedItem(Record):
 
 
 class FitResult(_FromLog, _WithItemTable):
+    sites: int
     units: int
     table: list[FittedItem]
 
