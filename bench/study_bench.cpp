@@ -72,7 +72,8 @@ void print_table_ec2() {
   };
   const auto by_states = [](const Model& model) { optimum(model, Method::kEnumerate); };
   const auto by_program = [](const Model& model) {
-    require_near(vending::solve_linear_program(model, {}), optimum(model, Method::kAuto), 1e-7);
+    const double threshold = optimum(model, Method::kAuto);
+    require_near(vending::solve_linear_program(model, threshold, {}), threshold, 1e-7);
   };
   fmt::print("\n| ms [printed] | mean | median | maximum |\n|---|---|---|---|\n");
   row(2, "lp", {58, 51, 161}, by_program);
