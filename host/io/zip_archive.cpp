@@ -114,7 +114,8 @@ ZipArchive::ZipArchive(const Bytes& bytes, std::string name)
   functions.zclose_file = [](void*, void*) { return 0; };
   functions.zerror_file = [](void*, void*) { return 0; };
   archive_ = unzOpen2_64(name_.c_str(), &functions);
-  if (archive_ == nullptr) throw InputError(name_ + " is a damaged workbook or archive; save it again");
+  if (archive_ == nullptr)
+    throw InputError(name_ + " is a damaged workbook or archive; save it again, or save the sheet as CSV");
 }
 
 ZipArchive::~ZipArchive() { unzClose(archive_); }

@@ -121,7 +121,7 @@ void warn_of_short_last_day(const Census& census, Fit& fit) {
 /// allows for bursts.
 void warn_of_shift(const Census& census, Fit& fit) {
   constexpr double kLeastRatio = 1.4;
-  constexpr double kLeastDeviations = 5;
+  constexpr double kLeastDeviations = 4;
   const std::int64_t width = std::max<std::int64_t>(fit.days >= 84 ? 7 : 1, census.longest_total);
   const std::vector<double> totals = census.daily_site.windows(0, census.first_day, width, fit.days / width);
   const std::size_t third = totals.size() / 3;
