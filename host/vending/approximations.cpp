@@ -7,15 +7,16 @@
 namespace restock::vending {
 namespace {
 
-/// What an item with batches needs beyond its model.
+/// What an item with batches or a review needs beyond its model.
 struct FluidTables {
   std::vector<double> rise;
   std::vector<double> shortage;
 };
 
-FluidTables fluid_tables(const ModelItem& item, double lead_time) {
+FluidTables fluid_tables(const ModelItem& item, const Model& model) {
+  const double lead_time = model.lead_time;
   FluidTables tables;
-  if (!item.demand.has_batches()) return tables;
+  if (!item.demand.has_batches() && model.review == 0) return tables;
   demand::Window law;
   item.demand.capped(lead_time, item.slots, 1e-30, law);
   double at_least = 1;
@@ -32,7 +33,7 @@ FluidTables fluid_tables(const ModelItem& item, double lead_time) {
 
 Approximations approximate(const Model& model) {
   std::vector<FluidTables> tables;
-  for (const ModelItem& item : model.items) tables.push_back(fluid_tables(item, model.lead_time));
+  for (const ModelItem& item : model.items) tables.push_back(fluid_tables(item, model));
   const auto item_at = [&](int index) {
     const ModelItem& item = model.items[index];
     const double rate = item.demand.rate();
@@ -41,7 +42,7 @@ Approximations approximate(const Model& model) {
                               item.stockout_cost,
                               rate * model.lead_time,
                               item.fees.front(),
-                              item.demand.has_batches() ? tables[index].rise.data() : nullptr,
+                              tables[index].rise.empty() ? nullptr : tables[index].rise.data(),
                               tables[index].shortage.data()};
   };
   const kernels::SiteTotals totals{model.customer_rate, model.full_shortage, model.full_risk,

@@ -14,7 +14,7 @@ FixedCycle cycle_of_length(const Model& model, double length) {
     cost += item.stockout_cost * (length > 0 ? item.demand.shortage(length, item.slots)
                                              : item.demand.loss_rates(0, item.slots).back());
   }
-  return {length, length > 0 ? cost / length : cost, length >= model.lead_time};
+  return {length, length > 0 ? cost / length : cost, length >= model.drive_time};
 }
 
 double break_even_visit_cost(const Model& model, double length) {
@@ -23,6 +23,11 @@ double break_even_visit_cost(const Model& model, double length) {
     cost += item.stockout_cost * item.demand.shortage_convexity(length, item.slots);
   }
   return cost;
+}
+
+double least_visit_cost(const Model& model) {
+  return model.review > 0 ? std::max(0.0, model.full_risk * model.lead_time - model.full_shortage)
+                          : break_even_visit_cost(model, model.lead_time);
 }
 
 FixedCycle best_cycle(const Model& model) {
@@ -35,12 +40,12 @@ FixedCycle best_cycle(const Model& model) {
 
 // The cost falls up to T* and rises after it (Theorem 4).
 FixedCycle drivable(const Model& model, const FixedCycle& best) {
-  return best.feasible ? best : cycle_of_length(model, model.lead_time);
+  return best.feasible ? best : cycle_of_length(model, model.drive_time);
 }
 
 FixedCycle best_integer_cycle(const Model& model, const FixedCycle& best) {
   if (!best.cycle_length) return best;
-  const double below = std::max({1.0, std::ceil(model.lead_time), std::floor(*best.cycle_length)});
+  const double below = std::max({1.0, std::ceil(model.drive_time), std::floor(*best.cycle_length)});
   const FixedCycle shorter = cycle_of_length(model, below);
   const FixedCycle longer = cycle_of_length(model, below + 1);
   return longer.cost_rate < shorter.cost_rate ? longer : shorter;

@@ -26,6 +26,28 @@ void check_item(const Item& item) {
   static_cast<void>(demand::DemandLaw(item.rate, item.batches));
 }
 
+/// The mean rate of loss between `lead_time` and one review later, by level. One unit less in stock loses one
+/// more if demand reaches the level.
+std::vector<double> reviewed_loss_rates(const demand::DemandLaw& demand, int slots, double lead_time,
+                                        double review) {
+  std::vector<double> steps(slots + 1, 0.0);
+  demand::Window law;
+  for (const auto& [time, sign] : {std::pair{lead_time + review, 1.0}, {lead_time, -1.0}}) {
+    demand.capped(time, slots, 1e-290, law);
+    double at_least = 0;
+    for (int level = law.end() - 1; level > 0; --level) {
+      if (level >= law.first) at_least += law.mass[level - law.first];
+      steps[level] += sign * at_least / review;
+    }
+  }
+  std::vector<double> rates(slots + 1, demand.rate());
+  double rate =
+      std::max(0.0, demand.shortage(lead_time + review, slots) - demand.shortage(lead_time, slots)) / review;
+  for (int level = slots; level > 0; rate += std::max(0.0, steps[level--]))
+    rates[level] = std::min(rate, demand.rate());
+  return rates;
+}
+
 }  // namespace
 
 }  // namespace vending
@@ -37,6 +59,7 @@ void check_site(const Site& site) {
   }
   runtime::require_amount("the fixed cost", site.fixed_cost);
   runtime::require_amount("the lead time", site.lead_time);
+  if (site.review) runtime::require_positive("the review interval", *site.review);
   if (site.floor) runtime::require_between("the floor", *site.floor, -kMostSlotsPerItem, kMostSlotsPerItem);
   double slots = 0;
   for (std::size_t i = 0; i < site.items.size(); ++i) {
@@ -71,14 +94,20 @@ int ModelItem::limit_within(double span) const {
   return within > slots ? limit : std::min(within, limit);
 }
 
-Model::Model(const Site& site) : fixed_cost(site.fixed_cost), lead_time(site.lead_time) {
+Model::Model(const Site& site)
+    : fixed_cost(site.fixed_cost),
+      lead_time(site.lead_time),
+      drive_time(site.lead_time),
+      review(site.review.value_or(0)) {
   check_site(site);
+  lead_time += kernels::first_look_after(drive_time, review);
   items.reserve(site.items.size());
   for (std::size_t index = 0; index < site.items.size(); ++index) {
     const Item& item = site.items[index];
     if (item.rate == 0) continue;
     demand::DemandLaw demand(item.rate, item.batches);
-    std::vector<double> fees = demand.loss_rates(lead_time, item.slots);
+    std::vector<double> fees = site.review ? reviewed_loss_rates(demand, item.slots, drive_time, review)
+                                           : demand.loss_rates(lead_time, item.slots);
     std::reverse(fees.begin(), fees.end());
     for (double& fee : fees) fee *= item.stockout_cost;
     customer_rate += demand.customer_rate();

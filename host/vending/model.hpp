@@ -55,7 +55,9 @@ struct Model {
 
   std::vector<ModelItem> items;  ///< Those with demand.
   double fixed_cost;
-  double lead_time;
+  double lead_time;   ///< The shortest cycle: τ, and with a review the time to the first look as well.
+  double drive_time;  ///< τ
+  double review;      ///< Δ, or 0.
   double customer_rate = 0;  ///< Λ
   double full_shortage = 0;  ///< G(Q) − A
   double full_risk = 0;      ///< ĝ(Q)

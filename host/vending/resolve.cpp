@@ -19,6 +19,8 @@ namespace {
 
 Policy best_reorder_policy(const Site& site, const Model& model, const Context& context,
                            std::vector<std::string>& warnings) {
+  if (site.review)
+    throw InputError("the search for the best reorder points does not cover reviews; give the points");
   if (regime_of(model) == Regime::kAlways) {
     Policy always{Kind::kReorder};
     for (const Item& item : site.items) always.reorder_points.push_back(item.slots);

@@ -29,6 +29,9 @@ struct Site {
   double fixed_cost = 0;     ///< A: the cost of a visit
   double lead_time = 0;      ///< τ: from the call to the refill
   std::optional<int> floor;  ///< I_min: a level at or below it always calls a visit. Fixed cycles ignore it.
+  /// Δ: the site is looked at only this often, and the van is called at a look. With none, it is watched all
+  /// the time.
+  std::optional<double> review;
 };
 
 struct Policy {

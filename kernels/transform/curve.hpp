@@ -73,19 +73,22 @@ class TransformCurve {
     const double row_error =
         choose_rows(site_, shape.frequencies.period, kRowShare * plan.precision * cost / site_.item_count);
     cut_share_ = kCutShare * plan.precision;
-    const double horizon =
+    double horizon =
         HorizonSearch(site_, plan.span).find(cut_share_, (1 - 0.1 * log(cut_share_)) * cycle_guess);
+    const int degree = site_.review > 0 ? looks_until(site_, horizon) : plan.degree;
+    if (site_.review > 0) horizon = degree * site_.review;
     if (horizon == 0) return false;
-    run_pass(site_, shape.frequencies, horizon, plan.degree, add_tile);
+    run_pass(site_, shape.frequencies, horizon, degree, add_tile);
     // The fees themselves are rounded too.
     series_ = {site_.memory.series,
                shape.frequencies,
                shape.blur,
                horizon,
-               row_error + 1e-15 * totals_.empty_risk,
+               row_error + 1e-15 * (totals_.empty_risk +
+                                    (site_.review > 0 ? totals_.stock_value / site_.review : 0.0)),
                rounding_of_pass(site_.item_count)};
     series_.prepare();
-    plan_ = {plan.span, shape.blur, plan.precision, plan.degree};
+    plan_ = {plan.span, shape.blur, plan.precision, degree};
     return true;
   }
 
@@ -126,7 +129,7 @@ class TransformCurve {
     const double excess = full_cost - totals_.full_risk * lead_time;
     Surplus surplus{};
     const double root = estimate_root(excess, smaller(start, plan_.span), surplus);
-    const double length = lead_time + larger(surplus.slope, 1 / totals_.customer_rate);
+    const double length = lead_time + larger(surplus.slope, wait_when_full());
     const double cost = totals_.full_risk + root;
     const double quadrature = quadrature_error(surplus);
     const double slack = surplus.slack + cut_share_ * larger(0.0, surplus.value) / 2;
@@ -180,7 +183,7 @@ class TransformCurve {
       } else {
         high = at;
       }
-      const double step = psi / (site_.lead_time + larger(surplus.slope, 0.5 / totals_.customer_rate));
+      const double step = psi / (site_.lead_time + larger(surplus.slope, 0.5 * wait_when_full()));
       // The next step would be of the order of this one's square over the blur.
       if (fabs(step) < 1e-5 * series_.blur) return larger(0.0, at + step);
       at = smaller(at + step, plan_.span);
@@ -201,10 +204,16 @@ class TransformCurve {
             quadrature / step};
   }
 
-  /// The full site is always waited in, for 1/Λ on average.
+  /// The full site is always waited in: for 1/Λ on average, or for as many looks as find it full.
+  RESTOCK_TEAM double wait_when_full() const {
+    const double rate = totals_.customer_rate;
+    return site_.review > 0 ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
+                            : 1 / rate;
+  }
+
   RESTOCK_TEAM Wait least_wait(double rise, const Surplus& here) const {
     Wait wait = chord(rise, here, -1);
-    wait.time = larger(wait.time, 1 / totals_.customer_rate);
+    wait.time = larger(wait.time, wait_when_full());
     return wait;
   }
 

@@ -78,7 +78,7 @@ RESTOCK_TEAM inline CycleAnswer best_cycle(const SiteView& site, double fixed_co
 /// Of those that can be driven. The cost falls up to the best cycle and rises after it (Theorem 4).
 RESTOCK_TEAM inline CycleAnswer best_whole_cycle(const SiteView& site, double fixed_cost,
                                                  double best_length) {
-  const double below = larger(larger(1.0, ceil(site.lead_time)), floor(best_length));
+  const double below = larger(larger(1.0, ceil(site.drive_time)), floor(best_length));
   const CycleAnswer shorter = cycle_of_length(site, fixed_cost, below);
   const CycleAnswer longer = cycle_of_length(site, fixed_cost, below + 1);
   return longer.cost < shorter.cost ? longer : shorter;

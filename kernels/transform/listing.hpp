@@ -8,7 +8,7 @@
 // at a threshold changes no time below it.
 #pragma once
 
-#include "transform/site_tables.hpp"
+#include "transform/pass.hpp"
 
 namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
 
@@ -44,9 +44,28 @@ class ListedCurve {
     }
   }
 
+  /// With a review, a state's time is Δ times the looks that find it, until the rule with this span has all
+  /// but surely called. That covers batches too. False if those looks are too many.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool compute_by_looks(double span, double cycle_guess) {
+    choose_rows(site_, HUGE_VAL, 0);
+    const int looks = looks_until(site_, HorizonSearch(site_, span).find(1e-14, 3 * cycle_guess));
+    count_ = 1;
+    for (int j = 0; j < site_.item_count; ++j) count_ *= rungs(j);
+    Team::each(site_.item_count, [&](int j) { site_.memory.rows[j] = {0, rungs(j), !site_.has_floor()}; });
+    Team::each(count_, [&](int state) { times_[state] = 0; });
+    for (int done = 0; done < looks; done += kTile) {
+      Team::each(site_.item_count * kTile, [&](int i) {
+        row_masses(site_, i / kTile, site_.time_of_look(done + i % kTile),
+                   site_.memory.masses + site_.items[i / kTile].first_rung * kTile + i % kTile, kTile);
+      });
+      Team::each(count_, [&](int state) { add_looks(state); });
+    }
+    return looks > 0;
+  }
+
   /// Eq. 13.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE RuleAnswer rule(double threshold, double full_cost) const {
-    constexpr double kRounding = 3e-13;
+    const double rounding = site_.review > 0 ? 2e-11 : 3e-13;  // A review's fees are differences.
     const double span = totals_.span(threshold);
     const Numbers<4> sums = Team::sum(count_, [&](int state) {
       if (rises_[state] > span) return Numbers<4>{};
@@ -55,7 +74,7 @@ class ListedCurve {
     });
     const double length = site_.lead_time + sums.at[0];
     const double cost = (full_cost + totals_.full_risk * sums.at[0] + sums.at[1]) / length;
-    return {threshold, cost,   cost * (1 - kRounding),          cost * (1 + kRounding), length,
+    return {threshold, cost,   cost * (1 - rounding),           cost * (1 + rounding), length,
             length,    length, sums.at[3] > 0 ? -1 : sums.at[2]};
   }
 
@@ -98,6 +117,26 @@ class ListedCurve {
     }
     const double time =
         leaving > 0 ? entering / leaving : 0;  // Every rule that calls does so at the empty site.
+    times_[state] = is_lumped ? -time : time;
+    rises_[state] = rise;
+  }
+
+  RESTOCK_TEAM void add_looks(int state) const {
+    constexpr int kAtOnce = 8;
+    double time = fabs(times_[state]);
+    double rise = 0;
+    bool is_lumped = false;
+    for (int first = 0; first < kTile; first += kAtOnce) {
+      Numbers<kAtOnce> chances{{1, 1, 1, 1, 1, 1, 1, 1}};
+      rise = 0;
+      for (int j = 0, rest = state; j < site_.item_count; rest /= rungs(j++)) {
+        const int rung = site_.items[j].first_rung + rest % rungs(j);
+        for (int k = 0; k < kAtOnce; ++k) chances.at[k] *= site_.memory.masses[rung * kTile + first + k];
+        rise += site_.memory.rise[rung];
+        is_lumped = is_lumped || (!site_.has_floor() && rest % rungs(j) == site_.items[j].slots);
+      }
+      for (const double chance : chances.at) time += site_.review * chance;
+    }
     times_[state] = is_lumped ? -time : time;
     rises_[state] = rise;
   }

@@ -119,6 +119,13 @@ class HorizonSearch {
   const SiteView& site_;
 };
 
+/// The looks that reach a horizon, in whole tiles; 0 if they are too many.
+RESTOCK_TEAM inline int looks_until(const SiteView& site, double horizon) {
+  constexpr double kMostTiles = 512;
+  const double tiles = ceil(horizon / site.review / kTile);
+  return tiles > kMostTiles ? 0 : kTile * static_cast<int>(tiles);
+}
+
 /// Node i of a rule on [0, 1] whose last node is `last`, and its weights in the three sums.
 ///
 /// The integrand is all but 0 at the horizon, so nodes would be wasted there. This is the first half of the
@@ -154,7 +161,7 @@ RESTOCK_TEAM void run_pass(const SiteView& site, const Frequencies& frequencies,
   const Workspace& memory = site.memory;
   discount_rows(site, frequencies.tilt);
   // At time 0 the transform is 1.
-  const Numbers<1 + kNodeSums> start = chebyshev_node(0, degree);
+  const Numbers<1 + kNodeSums> start = site.review > 0 ? Numbers<1 + kNodeSums>{} : chebyshev_node(0, degree);
   Team::each(frequencies.count, [&](int m) {
     for (int sum = 0; sum < kNodeSums; ++sum) {
       memory.series[frequencies.start_of(sum) + m] = horizon * start.at[1 + sum];
@@ -163,7 +170,11 @@ RESTOCK_TEAM void run_pass(const SiteView& site, const Frequencies& frequencies,
   });
   for (int done = 0; done < degree; done += kTile) {
     Team::each(kTile, [&](int i) {
-      const Numbers<1 + kNodeSums> node = chebyshev_node(done + i + 1, degree);
+      // With a review the integral is a sum over the looks, and has no error to estimate.
+      const Numbers<1 + kNodeSums> node =
+          site.review > 0
+              ? Numbers<1 + kNodeSums>{{site.time_of_look(done + i) / horizon, site.review / horizon, 0, 0}}
+              : chebyshev_node(done + i + 1, degree);
       for (int k = 0; k <= kNodeSums; ++k) memory.nodes[k * kTile + i] = horizon * node.at[k];
     });
     add_tile(site, frequencies);

@@ -63,9 +63,11 @@ class SiteSolver {
         curve_(site, totals_),
         listed_(site, totals_),
         cycle_guess_(0.5 * totals_.stock_value / totals_.empty_risk) {
-    if (questions.optimum && site.lead_time > 0) a_min_ = cycle_terms(site, site.lead_time).break_even;
+    if (questions.optimum && site.lead_time > 0)
+      a_min_ = site.review > 0 ? larger(0.0, totals_.full_risk * site.lead_time - totals_.full_shortage)
+                               : cycle_terms(site, site.lead_time).break_even;
     if (questions.whole_cycle && site.has_floor()) a_max_ = largest_visit_cost(site);
-    if (is_listed && (questions.optimum || wants(0) || wants(1))) listed_.compute();
+    if (is_listed && site.review == 0 && (questions.optimum || wants(0) || wants(1))) listed_.compute();
   }
 
   RESTOCK_TEAM Answer answer(const Scenario& scenario) {
@@ -93,12 +95,7 @@ class SiteSolver {
       return answer;
     }
     if (!settle_extreme_thresholds(answer)) return {};
-    if (is_listed_) {
-      list(answer);
-    } else if (!bound(answer)) {
-      return {};
-    }
-    return answer;
+    return (is_listed_ ? list(answer, scenario) : bound(answer, scenario)) ? answer : Answer{};
   }
 
  private:
@@ -126,8 +123,8 @@ class SiteSolver {
       return false;
     answer.cycle = best_cycle(site_, fixed_cost, cycle_guess_);
     cycle_guess_ = answer.cycle.length;
-    answer.drivable_cycle = answer.cycle.length < site_.lead_time
-                                ? cycle_of_length(site_, fixed_cost, site_.lead_time)
+    answer.drivable_cycle = answer.cycle.length < site_.drive_time
+                                ? cycle_of_length(site_, fixed_cost, site_.drive_time)
                                 : answer.cycle;
     if (questions_.whole_cycle) answer.whole_cycle = best_whole_cycle(site_, fixed_cost, answer.cycle.length);
     return true;
@@ -144,7 +141,9 @@ class SiteSolver {
                        item.stockout_cost,
                        item.rate * site->lead_time,
                        site->memory.fee[index],
-                       item.first_size == kSingleUnits ? nullptr : site->memory.rise + item.first_rung,
+                       item.first_size == kSingleUnits && site->review == 0
+                           ? nullptr
+                           : site->memory.rise + item.first_rung,
                        site->memory.shortage + item.first_rung};
     };
     const Approximations found =
@@ -181,30 +180,54 @@ class SiteSolver {
     return true;
   }
 
-  /// The best fixed cycle's cost, which is at least α* unless a floor forces dearer cycles.
-  RESTOCK_TEAM double first_cap(const Answer& answer) const {
-    return clamped(answer.cycle.cost * (1 + 1e-9), totals_.full_risk, totals_.empty_risk * (1 - 4 * kTie));
+  /// The best fixed cycle's cost, which is at least α* unless a floor forces dearer cycles. With a review,
+  /// that cycle must end at a look.
+  RESTOCK_TEAM double first_cap(const Answer& answer, const Scenario& scenario) const {
+    double cost = answer.cycle.cost;
+    if (site_.review > 0 && answer.cycle.length < HUGE_VAL) {
+      const double looks = larger(0.0, ceil((answer.cycle.length - site_.lead_time) / site_.review));
+      const double length = site_.lead_time + looks * site_.review;
+      cost = cycle_of_length(site_, scenario.fixed_cost, length).cost;
+      if (looks > 0 && length > site_.review)
+        cost = smaller(cost, cycle_of_length(site_, scenario.fixed_cost, length - site_.review).cost);
+    }
+    return clamped(cost * (1 + 1e-9), totals_.full_risk, totals_.empty_risk * (1 - 4 * kTie));
   }
 
-  RESTOCK_TEAM void list(Answer& answer) const {
-    if (questions_.optimum) answer.optimum = listed_.optimum(full_cost_, first_cap(answer));
+  /// The greatest span of the rules that are still open, or −1.
+  RESTOCK_TEAM double span_of_rules(const Answer& answer) const {
+    double span = -1;
+    for (int i = 0; i < 2; ++i) {
+      if (is_open(answer, i)) span = larger(span, totals_.span(answer.rules[i].threshold));
+    }
+    return span;
+  }
+
+  RESTOCK_TEAM bool list(Answer& answer, const Scenario& scenario) {
+    const double cap = questions_.optimum ? first_cap(answer, scenario) : 0;
+    const double needed = larger(span_of_rules(answer), questions_.optimum ? totals_.span(cap) : -1.0);
+    if (site_.review > 0 && needed > listed_span_) {
+      listed_span_ = larger(site_.has_floor() ? larger(needed, totals_.largest_rise) : needed,
+                            1e-12 * totals_.empty_risk);
+      if (!listed_.compute_by_looks(listed_span_, cycle_guess_)) listed_span_ = -1;
+      if (listed_span_ < 0) return false;
+    }
+    if (questions_.optimum) answer.optimum = listed_.optimum(full_cost_, cap);
     for (int i = 0; i < 2; ++i) {
       if (is_open(answer, i)) answer.rules[i] = listed_.rule(answer.rules[i].threshold, full_cost_);
     }
+    return true;
   }
 
   /// Runs passes until the bounds meet their tolerances, or no affordable pass would narrow them. The first
   /// is coarse, and shows how fine the next must be. False if none gave bounds.
-  RESTOCK_TEAM bool bound(Answer& answer) {
+  RESTOCK_TEAM bool bound(Answer& answer, const Scenario& scenario) {
     constexpr int kMostPasses = 10;
-    double rules_span = -1;
-    for (int i = 0; i < 2; ++i) {
-      if (is_open(answer, i)) rules_span = larger(rules_span, totals_.span(answer.rules[i].threshold));
-    }
+    const double rules_span = span_of_rules(answer);
     if (!questions_.optimum && rules_span < 0) return true;
     // Above the largest rise only the floor calls, which needs no pass.
     if (rules_span >= totals_.largest_rise) return false;
-    double optimum_span = questions_.optimum ? totals_.span(first_cap(answer)) : 0;
+    double optimum_span = questions_.optimum ? totals_.span(first_cap(answer, scenario)) : 0;
     double start = optimum_span;
 
     bool has_bounds = false;
@@ -289,6 +312,7 @@ class SiteSolver {
   TransformCurve curve_;
   ListedCurve listed_;
   double cycle_guess_;
+  double listed_span_ = -1;  ///< With a review: how far the list of states holds.
   double a_min_ = 0;
   double a_max_ = 0;
   double full_cost_ = 0;  ///< G(Q), in the scenario at hand.
@@ -312,9 +336,11 @@ RESTOCK_TEAM void answer_site(const BatchTables& batch, std::size_t index, doubl
   const SiteView site{batch.items + parameters.first_item,
                       parameters.items,
                       batch.sizes,
-                      parameters.lead_time,
+                      parameters.lead_time + first_look_after(parameters.lead_time, parameters.review),
                       parameters.floor,
-                      Workspace(memory, parameters.items, parameters.rungs)};
+                      Workspace(memory, parameters.items, parameters.rungs),
+                      parameters.lead_time,
+                      parameters.review};
   SiteSolver<AddTile> solver(site, parameters.is_listed, batch.questions, add_tile);
   for (int i = parameters.first_scenario; i < parameters.first_scenario + parameters.scenarios; ++i) {
     const Answer answer = solver.answer(batch.scenarios[i]);

@@ -115,6 +115,48 @@ RESTOCK_TEAM inline FullItem tabulate_batches(const SiteView& site, const ItemPa
   return {item.stockout_cost * larger(0.0, item.rate - full_sales), shortage[item.slots]};
 }
 
+/// Writes P(D(time) ≥ level) for each level up to the slots, and returns E(D(time) − Q)⁺.
+RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline double fill_tails(const SiteView& site, const ItemParameters& item,
+                                                          double time, double* tails) {
+  const double mean = item.rate * time;
+  if (item.first_size == kSingleUnits) {
+    const PoissonTail full = poisson_tail(item.slots, mean);
+    double mass = full.mass;
+    tails[item.slots] = full.at_least;
+    for (int level = item.slots - 1; level >= 0; --level) {
+      mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) / mean);
+      tails[level] = tails[level + 1] + mass;
+    }
+    return poisson_shortage(item.slots, mean);
+  }
+  compound_law(site.sizes + item.first_size, time, item.slots, tails + 1, 1);
+  double shortage = mean;
+  tails[0] = 1;
+  for (int level = 1; level <= item.slots; ++level) {
+    tails[level] = larger(0.0, tails[level - 1] - tails[level]);
+    shortage -= tails[level];
+  }
+  return larger(0.0, shortage);
+}
+
+/// The fee is the mean rate of loss between τ and τ + Δ. One unit less in stock loses one more if demand
+/// reaches the level.
+RESTOCK_TEAM inline FullItem tabulate_reviewed(const SiteView& site, const ItemParameters& item) {
+  double* rise = site.memory.rise + item.first_rung;
+  double* shortage = site.memory.shortage + item.first_rung;
+  double* soon = site.memory.law + item.first_rung;
+  double* later = site.memory.discount + item.first_rung;
+  const double price = item.stockout_cost / site.review;
+  const double fee = price * (fill_tails(site, item, site.drive_time + site.review, later) -
+                              fill_tails(site, item, site.drive_time, soon));
+  rise[0] = 0;
+  for (int level = item.slots; level > 0; --level)
+    rise[item.slots - level + 1] = rise[item.slots - level] + price * larger(0.0, later[level] - soon[level]);
+  shortage[item.slots] = fill_tails(site, item, site.lead_time, soon);
+  for (int level = item.slots; level > 0; --level) shortage[level - 1] = shortage[level] + soon[level];
+  return {larger(0.0, fee), shortage[item.slots]};
+}
+
 struct SiteTotals {
   double customer_rate;  ///< Λ
   double full_shortage;  ///< G(Q) − A
@@ -131,8 +173,9 @@ struct SiteTotals {
 RESTOCK_TEAM inline SiteTotals tabulate_site(const SiteView& site) {
   const Numbers<6> sums = Team::sum(site.item_count, [&](int index) {
     const ItemParameters item = site.items[index];
-    const FullItem full =
-        item.first_size == kSingleUnits ? tabulate_single_units(site, item) : tabulate_batches(site, item);
+    const FullItem full = site.review > 0                   ? tabulate_reviewed(site, item)
+                          : item.first_size == kSingleUnits ? tabulate_single_units(site, item)
+                                                            : tabulate_batches(site, item);
     site.memory.fee[index] = full.fee;
     double* rise = site.memory.rise + item.first_rung;
     for (int k = item.slots + 1; k < rungs_of(item.slots, site.floor); ++k) rise[k] = rise[item.slots];

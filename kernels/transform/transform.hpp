@@ -10,6 +10,7 @@
 //     site_solver.hpp   and its answers, refining until they meet the tolerance.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -56,6 +57,13 @@ RESTOCK_HOST_DEVICE inline int rungs_of(int slots, int floor) {
   return floor == kNoFloor ? slots + 1 : larger(slots + 1, slots - floor);
 }
 
+/// δ: calls are made at looks, so the first look after a refill comes this much later.
+RESTOCK_HOST_DEVICE inline double first_look_after(double lead_time, double review) {
+  if (review == 0) return 0;
+  const double looks = lead_time / review;
+  return fabs(looks - rint(looks)) <= 1e-9 * looks ? 0 : (ceil(looks) - looks) * review;
+}
+
 /// One visit cost for a site. A site's scenarios share its tables, and a pass for as long as that serves
 /// them.
 struct Scenario {
@@ -72,6 +80,7 @@ struct SiteParameters {
   int first_scenario;
   int scenarios;
   bool is_listed;  ///< Its costs come from a list of its states, and not from the transform.
+  double review;   ///< 0 if it is watched all the time.
 };
 
 /// What is wanted of every scenario in a batch.

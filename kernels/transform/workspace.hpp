@@ -66,9 +66,13 @@ struct SiteView {
   const ItemParameters* items;
   int item_count;
   const double* sizes;
-  double lead_time;
+  double lead_time;  ///< The shortest cycle: τ, and with a review the time to the first look as well.
   int floor;
   Workspace memory;
+  double drive_time = 0;  ///< τ
+  double review = 0;
+
+  RESTOCK_HOST_DEVICE double time_of_look(int look) const { return lead_time - drive_time + look * review; }
 
   RESTOCK_HOST_DEVICE bool has_floor() const { return floor != kNoFloor; }
   RESTOCK_HOST_DEVICE double customer_rate(const ItemParameters& item) const {

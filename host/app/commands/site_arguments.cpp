@@ -75,6 +75,8 @@ Parameters visit_parameters() {
       {"fixed-cost", Type::kNumber, "A", "what one visit costs", {}, Need::kRequired},
       {"lead-time", Type::kNumber, "TAU", "time from the call to the refill", {}, Need::kRequired},
       {"floor", Type::kInteger, "N", "always call when a level is at or below N; -2 means two sales lost"},
+      {"review", Type::kNumber, "DELTA",
+       "look at the site only this often, such as 1 for daily (default: all the time)"},
   };
 }
 
@@ -109,8 +111,12 @@ Parameter report_parameter() {
 }
 
 Site site_from(const Arguments& arguments, std::vector<Item> items) {
-  Site site{std::move(items), arguments.amount("fixed-cost"), arguments.amount("lead-time"),
-            arguments.optional_integer("floor")};
+  Site site{{},
+            arguments.amount("fixed-cost"),
+            arguments.amount("lead-time"),
+            arguments.optional_integer("floor"),
+            arguments.optional_number("review")};
+  site.items = std::move(items);
   const double demand_scale = arguments.amount("demand-scale");
   const double stockout_scale = arguments.amount("stockout-scale");
   for (Item& item : site.items) {

@@ -110,9 +110,12 @@ class TriggerSearch {
     const Model model(site);
     if (vending::regime_of(model) != Regime::kTrigger)
       return kSecondsPerClosedFormItem * static_cast<double>(slots_.size());
-    const Context on_cpu{.backend = Backend::kCpu};
-    const vending::MethodChoice choice(model, std::max(model.full_risk, optimum_.policy.value), {}, on_cpu);
-    const double by_other_methods = choice.demands(choice.order().front()).cpu_seconds;
+    double by_other_methods = HUGE_VAL;
+    if (!site.review) {
+      const Context on_cpu{.backend = Backend::kCpu};
+      const vending::MethodChoice choice(model, std::max(model.full_risk, optimum_.policy.value), {}, on_cpu);
+      by_other_methods = choice.demands(choice.order().front()).cpu_seconds;
+    }
     const vending::SiteSize size(site);
     kernels::Questions questions = vending::questions_for({});
     questions.optimum = true;

@@ -102,6 +102,7 @@ std::vector<SlotValue> changes_at(const Model& model, double time, const Inversi
 
 std::vector<SlotValue> slot_values(const Site& site, double alpha, const kernels::Executor& executor) {
   Site larger = site;
+  larger.review.reset();  // Watching all the time ranks the slots alike.
   for (Item& item : larger.items) item.slots = std::min(item.slots + 1, kMostSlotsPerItem);
   const Model model(larger);
   double span = alpha;

@@ -83,12 +83,13 @@ std::map<double, Cost> trace_curve(const Site& site, const Model& model,
   };
   const Request request{&site, scenarios};
   kernels::Questions questions = policy_questions(Policy::Kind::kTrigger, options);
-  questions.most_work /= 8;
+  if (!site.review) questions.most_work /= 8;
   run_requests({&request, 1}, questions, options, context, Company::kAlone, handlers);
 
   std::map<double, Cost> costs;
   std::unique_ptr<CostCurve> curve;
   for (std::size_t i = 0; i < scenarios.size(); ++i) {
+    if (!found[i] && site.review) continue;
     if (!found[i] && !curve) {
       constexpr double kTolerance = 1e-5;
       const MethodChoice choice(model, scenarios[i].value, {Method::kAuto, kTolerance}, context);
@@ -210,6 +211,7 @@ std::vector<TriggerRule> threshold_costs(const Site& site, const std::vector<dou
   for (const double threshold : thresholds) {
     if (model.always_calls(threshold) && model.lead_time == 0) continue;
     const std::optional<Cost> extreme = vending::extreme_threshold_cost(model, threshold);
+    if (!extreme && !costs.contains(threshold)) continue;
     rules.push_back({threshold, extreme ? *extreme : costs.at(threshold)});
   }
   return rules;

@@ -35,6 +35,15 @@ void check_options(const SolveOptions& options) {
 MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& options,
                            const Context& context, bool every_item)
     : model_(model), cap_(cap), tolerance_(options.tolerance), context_(context) {
+  if (model.review > 0) {
+    throw LimitError(
+        fmt::format(
+            "with a review, only the transform and small sites' lists of states give costs. They take up to "
+            "{} levels for an item with batches, "
+            "16,000 looks in a cycle, and no visit that is free or nearly as dear as all that it can save",
+            kernels::kMostBatchRungs),
+        {remedy::use(Setting::kMethod, "auto")});
+  }
   if (options.method == Method::kTransform) {
     throw LimitError(fmt::format("the transform method cannot bound this site: it takes up to {} levels in "
                                  "all and {} for an item with "

@@ -22,7 +22,7 @@ Evaluation evaluate_cycle(const Model& model, double length) {
   if (std::isinf(length)) return {{Kind::kCycle, length}, never_cost(model)};
   const FixedCycle cycle = cycle_of_length(model, length);
   Evaluation result{{Kind::kCycle, length}, rounded_cost(cycle.cost_rate, length), cycle.feasible};
-  flag_short_cycle(cycle, model.lead_time, result.provenance);
+  flag_short_cycle(cycle, model.drive_time, result.provenance);
   return result;
 }
 
@@ -96,7 +96,7 @@ Solution solve_one_site(const Site& site, const SolveOptions& options, const Con
     solution.alpha_ghat.cost = optimum.others[1];
   }
   solution.provenance = std::move(optimum.provenance);
-  flag_short_cycle(solution.fixed_cycle, model.lead_time, solution.provenance);
+  flag_short_cycle(solution.fixed_cycle, model.drive_time, solution.provenance);
   return solution;
 }
 

@@ -70,8 +70,7 @@ void unless_too_large(const std::function<void()>& step) {
 Regime regime_of(const Model& model) {
   if (model.limit_at_full) return Regime::kAlways;
   if (!model.has_limit && model.fixed_cost >= model.stock_value) return Regime::kNever;
-  return model.fixed_cost <= break_even_visit_cost(model, model.lead_time) ? Regime::kAlways
-                                                                           : Regime::kTrigger;
+  return model.fixed_cost <= least_visit_cost(model) ? Regime::kAlways : Regime::kTrigger;
 }
 
 Solution solve_closed_forms(const Model& model, bool with_approximations) {
@@ -79,7 +78,7 @@ Solution solve_closed_forms(const Model& model, bool with_approximations) {
   solution.fixed_cycle = best_cycle(model);
   solution.drivable_cycle = drivable(model, solution.fixed_cycle);
   solution.integer_cycle = best_integer_cycle(model, solution.fixed_cycle);
-  solution.a_min = break_even_visit_cost(model, model.lead_time);
+  solution.a_min = least_visit_cost(model);
   solution.a_max = largest_visit_cost(model);
   solution.has_approximations = with_approximations;
   if (!with_approximations) return solution;

@@ -111,14 +111,14 @@ class Router {
     }
     const bool shares_launches = context_.backend == Backend::kCuda && company_ == Company::kBatch;
     if (method_ == Method::kAuto || method_ == Method::kEnumerate) {
-      if (shares_launches && size.can_be_listed()) return Route::kListed;
+      if ((shares_launches || size.has_review) && size.can_be_listed()) return Route::kListed;
       if (context_.backend != Backend::kCuda && needs_curve &&
           lumping_is_cheaper(*request.site, request.scenarios.front(), size, questions_, method_))
         return Route::kListed;
     }
     if (method_ == Method::kTransform) return Route::kTransform;
     if (method_ != Method::kAuto) return Route::kOtherMethods;
-    if (shares_launches || !needs_curve) return Route::kTransform;
+    if (shares_launches || !needs_curve || size.has_review) return Route::kTransform;
     return listing_is_cheaper(*request.site, request.scenarios.front(), size, questions_, context_)
                ? Route::kOtherMethods
                : Route::kTransform;

@@ -36,6 +36,26 @@ void survival_and_risk(const Model& model, double time, demand::Window& law, dou
   values[1] = risk;
 }
 
+/// The same integrals, as sums over the looks.
+Cost reviewed_limits_cost(const Model& model) {
+  constexpr double kMostLooks = 1e6;
+  demand::Window law;
+  double waiting = 0;
+  double risks = 0;
+  double values[2] = {1, 0};
+  for (int look = 0; values[0] > kAccuracy / 100; ++look) {
+    if (look > kMostLooks)
+      throw LimitError(
+          "a cycle of this rule has over a million looks, the limit; leave out the review, which then "
+          "changes nothing");
+    survival_and_risk(model, model.lead_time - model.drive_time + look * model.review, law, values);
+    waiting += model.review * values[0];
+    risks += model.review * values[1];
+  }
+  const double cost = (model.full_cost() + risks) / (model.lead_time + waiting);
+  return {cost, cost * (1 - 100 * kAccuracy), cost * (1 + 100 * kAccuracy), model.lead_time + waiting};
+}
+
 }  // namespace
 
 Cost always_cost(const Model& model) {
@@ -57,6 +77,7 @@ Cost never_cost(const Model& model) { return rounded_cost(model.empty_risk, std:
 Cost limits_cost(const Model& model) {
   if (model.limit_at_full) return always_cost(model);
   if (!model.has_limit) return never_cost(model);
+  if (model.review > 0) return reviewed_limits_cost(model);
   const double top_risk = largest_risk(model);
   const double horizon = Survival(model, 2 * top_risk).horizon(kAccuracy / 100);
   demand::Window law;

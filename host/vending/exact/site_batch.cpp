@@ -21,6 +21,7 @@ int floor_of(const Site& site) { return site.floor.value_or(kernels::kNoFloor); 
 
 SiteSize::SiteSize(const Site& site) {
   suits_kernel = true;
+  has_review = site.review.has_value();
   for (const Item& item : site.items) {
     if (site.floor && *site.floor >= item.slots) suits_kernel = false;
     if (item.rate == 0) continue;
@@ -76,6 +77,7 @@ void add_site(const Site& site, std::span<const kernels::Scenario> scenarios, bo
   parameters.first_scenario = static_cast<int>(batch.scenarios.size());
   parameters.scenarios = static_cast<int>(scenarios.size());
   parameters.is_listed = is_listed;
+  parameters.review = site.review.value_or(0);
   batch.scenarios.insert(batch.scenarios.end(), scenarios.begin(), scenarios.end());
   batch.sites.push_back(parameters);
 }

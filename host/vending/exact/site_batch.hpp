@@ -20,9 +20,12 @@ struct SiteSize {
   double rungs = 0;
   double states = 1;  ///< With all demand beyond empty lumped.
   bool has_batches = false;
+  bool has_review = false;
   bool suits_kernel = false;  ///< It is within the kernel's limits, and not at its floor when full.
 
-  bool can_be_listed() const { return suits_kernel && !has_batches && states <= kernels::kMostListedStates; }
+  bool can_be_listed() const {
+    return suits_kernel && (!has_batches || has_review) && states <= kernels::kMostListedStates;
+  }
 };
 
 /// One thread's time to answer the questions by the transform.

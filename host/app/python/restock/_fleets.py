@@ -17,7 +17,7 @@ _Method: TypeAlias = Literal["auto", "enumerate", "split", "lattice", "transform
 _Backend: TypeAlias = Literal["auto", "cpu", "cuda"]
 _Result = TypeVar("_Result", FleetSolution, FleetEvaluation)
 
-_BY_SITE = ("fixed_cost", "lead_time", "floor", "policy")
+_BY_SITE = ("fixed_cost", "lead_time", "floor", "review", "policy")
 
 
 def _from_grids(grids: Mapping[str, Any]) -> dict[str, Any]:
@@ -52,7 +52,7 @@ def _run(name: str, result_class: type[_Result], arguments: dict[str, Any]) -> _
     fleet = arguments.pop("sites")
     given = {key: value for key, value in arguments.items() if value is not None and value is not False}
     if _is_site_list(fleet):
-        for field in ("fixed_cost", "lead_time", "floor"):
+        for field in ("fixed_cost", "lead_time", "floor", "review"):
             given.setdefault(field, [getattr(site, field) for site in fleet])
         fleet = _from_sites(fleet)
     elif isinstance(fleet, Mapping) and not any(str(key).strip().lower() == "site" for key in fleet):
@@ -89,6 +89,7 @@ def solve_many(
     fixed_cost: float | Iterable[float] | None = None,
     lead_time: float | Iterable[float] | None = None,
     floor: int | Iterable[int | None] | None = None,
+    review: float | Iterable[float | None] | None = None,
     method: _Method = "auto",
     tolerance: float | None = None,
     no_approximations: bool = False,
@@ -118,6 +119,7 @@ def evaluate_many(
     fixed_cost: float | Iterable[float] | None = None,
     lead_time: float | Iterable[float] | None = None,
     floor: int | Iterable[int | None] | None = None,
+    review: float | Iterable[float | None] | None = None,
     method: _Method = "auto",
     tolerance: float | None = None,
     decimal: Literal["auto", "point", "comma"] = "auto",

@@ -43,9 +43,11 @@ class Site:
         fixed_cost: A, the cost of a visit.
         lead_time: τ, the time from the call to the refill.
         floor: A level at or below it always calls the van.
+        review: Δ, the time between two looks at the site. With None, it is watched all the time.
     """
 
     items: Sequence[Item] | Table
     fixed_cost: float
     lead_time: float
     floor: int | None = None
+    review: float | None = None
