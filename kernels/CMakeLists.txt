@@ -12,6 +12,7 @@ add_unit(restock_kernels kernels
   core/samplers.cpp
   enumerate/enumerate_cpu.cpp
   family/family_cpu.cpp
+  simulate/looks_cpu.cpp
   simulate/simulate_cpu.cpp
   transform/transform_cpu.cpp)
 if(RESTOCK_WITH_CUDA)
@@ -23,6 +24,7 @@ if(RESTOCK_WITH_CUDA)
     family/family_cuda.cu
     lattice/lattice_cuda.cu
     per/per_cuda.cu
+    simulate/looks_cuda.cu
     simulate/simulate_cuda.cu
     split/split_cuda.cu)
   target_sources(restock_kernels PRIVATE transform/transform_cuda.cu)  # It takes as long as all the others.

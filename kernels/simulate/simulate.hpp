@@ -80,6 +80,10 @@ struct CycleJob {
   std::vector<double> stockout_cost;
   std::vector<WalkRule> rules;
   double expected_events = 1;  ///< In a cycle; it tunes the work and never changes a result.
+
+  double review = 0;  ///< Above 0, the job is for `look_sampler`, and these count its customers.
+  InverseTable before_first_look;
+  InverseTable between_looks;
 };
 
 /// A sum over replications of the product of two columns, numbered `rule * kColumns + column`.

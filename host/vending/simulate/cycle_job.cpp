@@ -96,7 +96,7 @@ class RuleBuilder {
       duration += Survival(model_, span).horizon(0.5);
     }
     tabulate_rises(model_, span, false, rule_);
-    count_customers(model_.lead_time);
+    count_customers(rule_.shape.wait == Wait::kForThreshold ? model_.drive_time : model_.lead_time);
     return std::move(rule_);
   }
 
@@ -106,6 +106,7 @@ class RuleBuilder {
     require_cycles_take_time(length);
     kernels::RuleShape& shape = rule_.shape;
     shape.fixed_time = length;
+    if (model_.review > 0) shape.counts_losses = true;  // The fees are those of the looks.
     if (!shape.counts_losses) {
       if (length < model_.lead_time) {
         throw InputError("the conditional estimator does not cover a cycle shorter than the lead time",
@@ -144,6 +145,15 @@ kernels::CycleJob make_cycle_job(const Site& site, const Model& model, const std
                                  std::vector<std::string>& warnings) {
   kernels::CycleJob job{runtime::stream_of(context)};
   tabulate_customers(site, model, job, warnings);
+  if (site.review) {
+    const auto customers_in = [&](double time) {
+      return demand::inverse_sampler(
+          demand::poisson_law(model.customer_rate * time, "the number of customers between two looks"));
+    };
+    job.review = model.review;
+    job.before_first_look = customers_in(model.lead_time - model.drive_time);
+    job.between_looks = customers_in(model.review);
+  }
   double unit_rate = 0;
   for (const ModelItem& item : model.items) unit_rate += item.demand.rate();
   for (const Policy& policy : policies) {
@@ -155,7 +165,12 @@ kernels::CycleJob make_cycle_job(const Site& site, const Model& model, const std
           "under {} a cycle has about {:.2g} units of demand, beyond the limit of {:g}; use evaluate",
           to_string(policy), unit_rate * duration, demand::kLargestPoissonMean));
     }
-    job.expected_events = std::max(job.expected_events, model.customer_rate * duration);
+    job.expected_events =
+        std::max(job.expected_events,
+                 (model.customer_rate + (site.review ? 4 / model.review : 0.0)) * (duration + model.review));
+    if (job.expected_events > kernels::kMostEventsPerCycle)
+      throw LimitError(
+          "a cycle has too many looks to simulate; leave out the review, which then changes nothing");
   }
   return job;
 }

@@ -9,6 +9,7 @@
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/placement.hpp"
+#include "simulate/looks.hpp"
 #include "vending/resolve.hpp"
 #include "vending/simulate/cycle_job.hpp"
 #include "vending/simulate/rare_losses.hpp"
@@ -236,7 +237,8 @@ Simulation run_simulation(const Site& site, const std::vector<Policy>& policies,
   const kernels::Executor executor =
       place_simulation(job, likely, static_cast<double>(std::min(batch, most)), context);
   CycleSums sums(count, site.fixed_cost);
-  const auto sampler = kernels::cycle_sampler(job, sums.products(), executor);
+  const auto sampler = site.review ? kernels::look_sampler(job, sums.products(), executor)
+                                   : kernels::cycle_sampler(job, sums.products(), executor);
   for (std::uint64_t goal = options.precision ? std::min(most, kFirstBatch) : most; sums.cycles() < goal;) {
     const std::uint64_t cycles = std::min(batch, goal - sums.cycles());
     sums.add(sampler->sum(sums.cycles(), cycles), cycles);

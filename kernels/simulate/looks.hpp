@@ -1,0 +1,87 @@
+// Cycles of a site that is only looked at every so often. Between two looks the customers' order does not
+// matter, so a cycle draws how many come, and then who they are. Every rule sees the same customers in the
+// same order.
+#pragma once
+
+#include "simulate/simulate.hpp"
+
+namespace restock::kernels {
+
+struct LookView {
+  Stream stream;
+  RuleShape shape;
+  double review;
+  AliasView customers;
+  const Customer* batches;  ///< Null if each outcome is one unit of its item.
+  InverseView before_first_look;
+  InverseView between_looks;
+  InverseView after_call;
+  std::uint32_t items;
+  const std::int32_t* slots;
+  const double* stockout_cost;
+  const std::uint32_t* first;
+  const std::uint32_t* last;
+  const std::int64_t* rise;
+
+  /// One cycle's record, with its columns `stride` apart. Each item's demand is left in `units`, `spacing`
+  /// apart.
+  RESTOCK_HOST_DEVICE void run(std::uint64_t replication, std::uint32_t* units, std::size_t spacing,
+                               double* columns, std::size_t stride) const {
+    for (std::uint32_t item = 0; item < items; ++item) units[item * spacing] = 0;
+    std::uint32_t events = 0;
+    std::uint32_t counts_drawn = 0;
+    std::int64_t risen = 0;
+    Words words{};
+    const auto serve = [&](InverseView law) {
+      for (std::uint32_t left = law(stream.draw(Purpose::kCount, replication, counts_drawn++).pair(0));
+           left > 0; --left, ++events) {
+        // Shifting the words along keeps them in registers, which an index would not.
+        words = events % 4 == 0 ? stream.draw(Purpose::kEvents, replication, events / 4)
+                                : Words{{words.word[1], words.word[2], words.word[3], 0}};
+        const std::uint32_t outcome = customers(words.word[0]);
+        const Customer customer = batches != nullptr ? batches[outcome] : Customer{outcome, 1};
+        const std::uint32_t before = first[customer.item] + units[customer.item * spacing];
+        units[customer.item * spacing] += customer.units;
+        // Once the rule must call, further rises could only overflow.
+        if (risen <= shape.threshold)
+          risen += rise[smaller(before + customer.units, last[customer.item])] -
+                   rise[smaller(before, last[customer.item])];
+      }
+    };
+    double waits = 0;
+    double waited_rises = 0;
+    if (shape.wait == RuleShape::Wait::kForThreshold) {
+      for (serve(before_first_look); risen <= shape.threshold && waits + events < kMostEventsPerCycle;
+           serve(between_looks)) {
+        waits += 1;
+        waited_rises += static_cast<double>(risen);
+      }
+    }
+    double cost = shape.base_cost + review * (waits * shape.base_risk + shape.risk_per_step * waited_rises);
+    if (shape.counts_losses) {
+      serve(after_call);
+      cost = 0;
+      for (std::uint32_t item = 0; item < items; ++item)
+        cost += stockout_cost[item] * lost(units[item * spacing], item);
+    }
+    columns[kCost * stride] = waits + events >= kMostEventsPerCycle ? NAN : cost;
+    columns[kLength * stride] = shape.fixed_time + waits * review;
+    columns[kEvents * stride] = events;
+  }
+
+  RESTOCK_HOST_DEVICE std::uint32_t lost(std::uint32_t demanded, std::uint32_t item) const {
+    return demanded - smaller(demanded, static_cast<std::uint32_t>(slots[item]));
+  }
+};
+
+/// Writes `kColumns` rows of `count` records, and adds to the rule's rows of `totals`.
+void look_cycles_cpu(const CycleJob& job, std::size_t rule, std::uint64_t first_replication,
+                     std::size_t count, double* records, UnitTotals& totals, const Executor& executor);
+void look_cycles_cuda(const CycleJob& job, std::size_t rule, std::uint64_t first_replication,
+                      std::size_t count, double* records, UnitTotals& totals, const Executor& executor);
+
+/// For a job with a review. The job must outlive the sampler.
+std::unique_ptr<CycleSampler> look_sampler(const CycleJob& job, std::vector<Product> products,
+                                           const Executor& executor);
+
+}  // namespace restock::kernels
