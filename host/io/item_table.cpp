@@ -120,6 +120,7 @@ ItemColumns::ItemColumns(Table& table)
       site_(table.find("site")),
       least_(table.find("min_slots")),
       most_(table.find("max_slots")),
+      pack_(table.find("pack")),
       batches_(table) {
   table.declare_numbers({slots_, rate_, cost_});
 }
@@ -153,6 +154,7 @@ void ItemColumns::add_item(Table& table, std::string name, SiteItems& site) cons
     return column && !table.is_blank(*column) ? std::optional(table.whole(*column, 0, kMostSlotsPerItem))
                                               : std::nullopt;
   };
+  if (pack_) site.packs.push_back(table.is_blank(*pack_) ? 1 : table.whole(*pack_, 1, kMostSlotsPerItem));
   if (least_ || most_) site.slot_limits.push_back({limit(least_), limit(most_)});
 }
 

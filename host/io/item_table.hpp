@@ -78,6 +78,7 @@ class ItemColumns {
   std::optional<std::size_t> site_;
   std::optional<std::size_t> least_;
   std::optional<std::size_t> most_;
+  std::optional<std::size_t> pack_;
   BatchColumns batches_;
 };
 

@@ -37,6 +37,7 @@ struct SiteItems {
   std::string name;  ///< Empty if there is no `site` column.
   std::vector<Item> items;
   std::vector<SlotLimits> slot_limits;  ///< Empty if the table has neither column.
+  std::vector<int> packs;  ///< The units that are loaded together; empty if there is no `pack` column.
 };
 
 struct ItemTable {
