@@ -58,9 +58,14 @@ add_unit(restock_models planning
   vending/logs/bins.cpp
   vending/logs/census.cpp
   vending/logs/cycle_losses.cpp
+  vending/logs/evidence.cpp
   vending/logs/fit.cpp
   vending/logs/fit_checks.cpp
+  vending/logs/learner.cpp
+  vending/logs/policy_runs.cpp
   vending/logs/replay.cpp
+  vending/logs/site_logs.cpp
+  vending/logs/today.cpp
   vending/logs/timeline.cpp
   vending/simulate/cycle_job.cpp
   vending/simulate/rare_losses.cpp

@@ -269,12 +269,18 @@ std::optional<DateParts> split_date(std::string_view text) {
 namespace restock {
 
 std::optional<double> parse_date(std::string_view text, DateOrder order) {
+  const std::optional<double> moment = parse_moment(text, order);
+  return moment && *moment == std::floor(*moment) ? moment : std::nullopt;
+}
+
+std::optional<double> parse_moment(std::string_view text, DateOrder order) {
   const std::optional<io::DateParts> date = io::split_date(text);
-  if (!date || date->seconds.value_or(0) != 0) return std::nullopt;
+  if (!date) return std::nullopt;
   const bool spelling_settles_it =
       date->order != DateOrder::kAuto || date->form == io::DateParts::Form::kDays;
   if (!spelling_settles_it && order == DateOrder::kAuto) return std::nullopt;
-  return date->day(order);
+  const std::optional<int> day = date->day(order);
+  return day ? std::optional(*day + date->seconds.value_or(0) / io::kSecondsPerDay) : std::nullopt;
 }
 
 std::string iso_date(double day) {

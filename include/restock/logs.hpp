@@ -2,6 +2,7 @@
 // days.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "restock/error.hpp"
+#include "restock/estimate.hpp"
 #include "restock/solve.hpp"
 
 namespace restock {
@@ -84,14 +86,42 @@ RESTOCK_API Fit fit(const SalesLog& log, const FitOptions& options = {});
 /// first row to its own last. With several sites, a batch window must be whole days.
 RESTOCK_API std::vector<Fit> fit_fleet(const SalesLog& log, const FitOptions& options = {});
 
+struct LearnedSite {
+  Fit fit;                  ///< Its items have today's rates and batches.
+  std::vector<int> levels;  ///< The slots less the sales since the last refill; empty if that is not known.
+};
+
+/// When a site was last filled, on the log's clock, if that is known.
+using LastRefill = std::function<std::optional<double>(const std::string& site)>;
+
+/// What the policy `learning` knows of each site at the end of the whole log, or at `options.until`. It holds
+/// every sale in memory.
+RESTOCK_API std::vector<LearnedSite> learn_fleet(const SalesLog& log, const FitOptions& options = {},
+                                                 const LastRefill& last_refill = {},
+                                                 const Context& context = {});
+
+/// From Monday.
+using Weekdays = std::array<bool, 7>;
+
 struct ReplayOptions {
   double fixed_cost = 0;
   double lead_time = 0;
   std::optional<int> floor;
-  /// What `parse_policy` reads, or `cycle:hindsight`. Empty: daily, the three best cycles and the three
-  /// thresholds.
+  /// What `parse_policy` reads, or `learning`, `cycle:hindsight` or `foresight`. Empty: daily, the three best
+  /// cycles and the three thresholds.
   std::vector<std::string> policies;
   FitOptions fit;  ///< With `until`, the model is fitted before that day and the rest is replayed.
+  std::optional<double>
+      review;  ///< Looks start at the first midnight. With none, `learning` looks once a day.
+  /// When a van that is called can come, if the log's times are days since 1970. It needs a review. Fixed
+  /// cycles ignore it.
+  Weekdays visit_days{true, true, true, true, true, true, true};
+};
+
+struct RiskPoint {
+  double time = 0;
+  double risk = 0;
+  double threshold = 0;
 };
 
 struct ReplayedPolicy {
@@ -105,6 +135,12 @@ struct ReplayedPolicy {
   double forecast_cost = 0;  ///< What the fitted model expects over the same days.
   bool feasible = true;
   std::vector<std::int64_t> lost_by_item;
+  std::vector<double> visit_times;  ///< The van's arrivals, in days from the start, which is the first.
+  std::vector<double> lost_by_day;  ///< Their cost.
+  std::vector<RiskPoint> risk;      ///< For a rule that follows it.
+  /// Means over several starts, with each visit's cost spread over the cycle that it ends.
+  std::vector<double> daily_costs;
+  bool needs_hindsight = false;
 };
 
 struct Replay {
@@ -122,5 +158,24 @@ struct Replay {
 /// machines. It holds every replayed sale in memory, and throws `LimitError` if they exceed the budget;
 /// otherwise as `fit`.
 RESTOCK_API Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& context = {});
+
+/// `replay` for each site by itself, in order of name. One that opens after `fit.until` is fitted on as many
+/// of its own first days as the earliest site had.
+RESTOCK_API std::vector<Replay> replay_fleet(const SalesLog& log, const ReplayOptions& options,
+                                             const Context& context = {});
+
+/// By policy, over all the sites.
+struct ReplayEvidence {
+  std::vector<double> fair_costs;  ///< The sums of the daily costs.
+  std::size_t reference =
+      0;  ///< The policy that savings are against: the model's best fixed cycle, if it was replayed.
+  std::vector<std::optional<Estimate>> savings;  ///< As shares. None if the log is too short for an interval.
+  /// The model's choice, unless the log shows another to be cheaper. None if all need hindsight, or cannot be
+  /// driven.
+  std::optional<std::size_t> recommended;
+};
+
+/// The replays have the same policies.
+RESTOCK_API ReplayEvidence weigh_replays(const std::vector<Replay>& replays);
 
 }  // namespace restock

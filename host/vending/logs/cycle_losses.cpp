@@ -6,7 +6,7 @@
 
 namespace restock::vending {
 
-CycleLosses::CycleLosses(const std::vector<SaleEvent>& sales, const Site& site) {
+CycleLosses::CycleLosses(std::span<const SaleEvent> sales, const Site& site) {
   // Each item's last Q units, oldest first.
   std::vector<std::deque<SaleEvent>> recent(site.items.size());
   std::vector<std::int64_t> held(site.items.size(), 0);

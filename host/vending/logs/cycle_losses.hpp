@@ -1,6 +1,7 @@
 // What a log's sales would have lost under a fixed cycle, for thousands of lengths.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "restock/site.hpp"
@@ -14,6 +15,7 @@ struct SaleEvent {
   double time;
   int item;
   int units;
+  double price = 0;  ///< 0 if the row has none.
 
   auto operator<=>(const SaleEvent&) const = default;
 };
@@ -23,7 +25,7 @@ struct SaleEvent {
 class CycleLosses {
  public:
   /// The sales are in order of time.
-  CycleLosses(const std::vector<SaleEvent>& sales, const Site& site);
+  CycleLosses(std::span<const SaleEvent> sales, const Site& site);
 
   /// It stops adding once the cost is above `enough`.
   double stockout_cost(double length, double enough) const;

@@ -35,9 +35,8 @@ void split_total(const SaleEvent& total, int days, std::vector<SaleEvent>& undat
   for (std::int64_t part = 0; part < parts; ++part) {
     const std::int64_t day = (2 * part + 1) * days / (2 * parts);
     const double time = total.time + static_cast<double>(day);
-    if (time >= 0)
-      undated.push_back(
-          {time, total.item, static_cast<int>(units * (part + 1) / parts - units * part / parts)});
+    undated.push_back(
+        {time, total.item, static_cast<int>(units * (part + 1) / parts - units * part / parts), total.price});
   }
 }
 
@@ -48,52 +47,23 @@ std::uint64_t name_seed(const std::string& name) {
   return hash;
 }
 
-/// Demand since the last refill. A refill only starts a new round, so it costs nothing for items that stay
-/// idle.
-class Shelves {
- public:
-  explicit Shelves(const Site& site)
-      : site_(site), shelves_(site.items.size()), lost_(site.items.size(), 0) {}
-
-  /// Returns the item's demand in this round before the sale.
-  std::int64_t sell(int item, int units, double round) {
-    Shelf& shelf = shelves_[item];
-    const std::int64_t before = shelf.round == round ? shelf.demanded : 0;
-    shelf = {round, before + units};
-    lost_[item] += std::clamp<std::int64_t>(shelf.demanded - site_.items[item].slots, 0, units);
-    return before;
-  }
-
-  std::vector<std::int64_t> take_lost() { return std::move(lost_); }
-
- private:
-  struct Shelf {
-    double round = 0;
-    std::int64_t demanded = 0;
-  };
-
-  const Site& site_;
-  std::vector<Shelf> shelves_;
-  std::vector<std::int64_t> lost_;
-};
-
 }  // namespace
 
 Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>& position, double first_day,
                    double memory_budget)
-    : site_(site) {
+    : site_(site), first_day_(first_day) {
   std::vector<Event> undated;
   std::vector<Fraction> fractions;
   std::pair<double, double> earliest{HUGE_VAL, 0};  // The instant, and its clock's offset.
   bool only_midnights = true;
   log.scan([&](const Sale& sale) {
-    if (sale.time + std::max(sale.days - 1, 0) < first_day) return;
     const double time = sale.time - first_day;
-    days_ = std::max(days_, static_cast<std::int64_t>(time) + std::max(sale.days, 1));
-    if (sale.has_time_of_day) earliest = std::min(earliest, {time - sale.utc_offset, sale.utc_offset});
+    days_ = std::max(days_, static_cast<std::int64_t>(std::floor(time)) + std::max(sale.days, 1));
+    if (sale.has_time_of_day && time >= 0)
+      earliest = std::min(earliest, {time - sale.utc_offset, sale.utc_offset});
     if (sale.item < 0) return;
     only_midnights = only_midnights && time == std::floor(time) && sale.utc_offset == 0;
-    const Event event{time - sale.utc_offset, position[sale.item], sale.units};
+    const Event event{time - sale.utc_offset, position[sale.item], sale.units, sale.price.value_or(0)};
     if (sale.fraction > 0) fractions.push_back({event.time, event.item, sale.fraction, sale.has_time_of_day});
     if (sale.days > 1 || (sale.days == 1 && sale.units > site.items[event.item].slots)) {
       split_total(event, sale.days, undated);
@@ -111,8 +81,7 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
   for (const Fraction& fraction : fractions) {
     if ((carried[fraction.item] += fraction.units) < 1) continue;
     carried[fraction.item] -= 1;
-    (fraction.has_time_of_day ? events_ : undated)
-        .push_back({std::max(fraction.time, 0.0), fraction.item, 1});
+    (fraction.has_time_of_day ? events_ : undated).push_back({fraction.time, fraction.item, 1});
   }
   // Spreadsheets write a bare date as its midnight.
   if (only_midnights) {
@@ -120,7 +89,7 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
     events_.clear();
   }
   for (Event& event : events_)
-    event.time = std::clamp(event.time + earliest.second, 0.0, static_cast<double>(days_) - 1e-7);
+    event.time = std::min(event.time + earliest.second, static_cast<double>(days_) - 1e-7);
   spread_over_their_days(std::move(undated), first_day);
   std::sort(events_.begin(), events_.end());
 }
@@ -135,89 +104,27 @@ void Timeline::spread_over_their_days(std::vector<Event> undated, double first_d
     const auto date = static_cast<std::uint64_t>(static_cast<std::int64_t>(first_day + first->time));
     double place = 0.001 + 0.998 * kernels::uniform(stream.draw(kernels::Purpose::kTime, date, 0).pair(0));
     for (const auto count = static_cast<double>(end - first); first != end; ++first, ++place) {
-      events_.push_back({first->time + place / count, first->item, first->units});
+      events_.push_back({first->time + place / count, first->item, first->units, first->price});
     }
   }
+}
+
+std::span<const SaleEvent> Timeline::between(double from, double to) const {
+  const auto first_at = [&](double time) {
+    return std::partition_point(events_.begin(), events_.end(),
+                                [=](const Event& event) { return event.time + kMoment < time; });
+  };
+  return {first_at(std::min(from, to)), first_at(to)};
 }
 
 std::vector<std::int64_t> Timeline::units_by_item() const {
   std::vector<std::int64_t> units(site_.items.size(), 0);
-  for (const Event& event : events_) units[event.item] += event.units;
+  for (const Event& event : between(0, HUGE_VAL)) units[event.item] += event.units;
   return units;
-}
-
-ReplayedPolicy Timeline::priced(double visits, std::vector<std::int64_t> lost) const {
-  if (visits > 1e15) throw InputError("under this policy visits follow each other with no time between them");
-  ReplayedPolicy result{.visits = static_cast<std::int64_t>(visits), .visit_cost = visits * site_.fixed_cost};
-  for (std::size_t i = 0; i < lost.size(); ++i) {
-    result.lost_units += lost[i];
-    result.stockout_cost += static_cast<double>(lost[i]) * site_.items[i].stockout_cost;
-  }
-  result.total_cost = result.visit_cost + result.stockout_cost;
-  result.lost_by_item = std::move(lost);
-  return result;
-}
-
-ReplayedPolicy Timeline::run_cycle(double length) const {
-  Shelves shelves(site_);
-  double round = 0;
-  for (const Event& event : events_) {
-    if (event.time + kMoment >= (round + 1) * length) round = std::floor((event.time + kMoment) / length);
-    shelves.sell(event.item, event.units, round);
-  }
-  return priced(visits_in_cycles_of(length), shelves.take_lost());
 }
 
 double Timeline::visits_in_cycles_of(double length) const {
   return std::max(1.0, std::ceil((static_cast<double>(days_) - kMoment) / length));
-}
-
-ReplayedPolicy Timeline::run_trigger(const Model& model, double threshold,
-                                     const std::vector<int>& points) const {
-  std::vector<const ModelItem*> fees(site_.items.size(), nullptr);
-  for (const ModelItem& item : model.items) fees[item.index] = &item;
-  const double span = model.span(threshold);
-  Shelves shelves(site_);
-  double visits = 1;
-  double rise = 0;
-  double arrival = HUGE_VAL;
-  for (const Event& event : events_) {
-    // With no lead time, the van comes between two sales of the same moment.
-    if (event.time + kMoment >= arrival) {
-      ++visits;
-      rise = 0;
-      arrival = HUGE_VAL;
-    }
-    const std::int64_t before = shelves.sell(event.item, event.units, visits);
-    const int slots = site_.items[event.item].slots;
-    if (const ModelItem* item = fees[event.item]) {
-      const auto fee = [&](std::int64_t demanded) {
-        return item->fee(static_cast<int>(std::min<std::int64_t>(demanded, slots)));
-      };
-      rise += fee(before + event.units) - fee(before);
-    }
-    if (rise > span || slots - before - event.units <= points[event.item])
-      arrival = std::min(arrival, event.time + site_.lead_time);
-  }
-  return priced(visits + (arrival < static_cast<double>(days_) ? 1 : 0), shelves.take_lost());
-}
-
-ReplayedPolicy Timeline::run(const Model& model, const Policy& policy) const {
-  ReplayedPolicy result;
-  if (policy.kind == Policy::Kind::kCycle) {
-    result = run_cycle(policy.value);
-  } else {
-    const double threshold = policy.kind == Policy::Kind::kReorder ? HUGE_VAL : policy.value;
-    std::vector<int> points(site_.items.size(), site_.floor.value_or(std::numeric_limits<int>::min()));
-    bool calls_when_full = model.always_calls(threshold);
-    for (std::size_t i = 0; i < policy.reorder_points.size(); ++i) {
-      points[i] = std::max(points[i], policy.reorder_points[i]);
-      calls_when_full = calls_when_full || points[i] >= site_.items[i].slots;
-    }
-    result = calls_when_full ? run_cycle(site_.lead_time) : run_trigger(model, threshold, points);
-  }
-  result.policy = policy;
-  return result;
 }
 
 // Between the lengths days/k the visits stay the same, but the cost jumps as sales cross from one cycle to
@@ -229,7 +136,7 @@ double Timeline::best_cycle_in_hindsight(std::vector<double> known, const Contex
   const double tries =
       std::clamp(kSalesToReplay / static_cast<double>(events_.size() + site_.items.size()), 60.0, 4000.0);
   std::pair<double, double> best{HUGE_VAL, std::max(days, shortest)};
-  const CycleLosses losses(events_, site_);
+  const CycleLosses losses(between(0, HUGE_VAL), site_);
   const auto try_all = [&](std::vector<double> lengths) {
     std::erase_if(lengths, [&](double length) {
       return length < shortest || std::isinf(length) ||
