@@ -3,20 +3,22 @@
 add_library(restock_app STATIC)
 add_unit(restock_app commands
   commands/arguments.cpp
+  commands/allocate_command.cpp
   commands/can_order_command.cpp
   commands/catalogue.cpp
   commands/command.cpp
+  commands/decide_command.cpp
   commands/fields.cpp
+  commands/fit_command.cpp
   commands/game_command.cpp
   commands/info_command.cpp
   commands/input_cache.cpp
   commands/log_arguments.cpp
-  commands/log_command.cpp
   commands/per_command.cpp
   commands/periodic_command.cpp
-  commands/planning_command.cpp
   commands/ranges.cpp
   commands/remedies.cpp
+  commands/replay_command.cpp
   commands/simulate_command.cpp
   commands/site_arguments.cpp
   commands/solve_command.cpp
@@ -24,10 +26,12 @@ add_unit(restock_app commands
 add_unit(restock_app report
   report/bar_chart.cpp
   report/canvas.cpp
+  report/fit_report.cpp
   report/heatmap.cpp
   report/layout.cpp
   report/line_chart.cpp
   report/page.cpp
+  report/replay_report.cpp
   report/site_charts.cpp
   report/solution_page.cpp
   report/solution_text.cpp)

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "commands/remedies.hpp"
 #include "commands/site_arguments.hpp"
@@ -190,6 +191,23 @@ Parameters log_parameters() {
          format_parameters();
 }
 
+Parameters optional_log_parameters() {
+  Parameters parameters = log_parameters();
+  std::erase_if(parameters, [](const Parameter& parameter) {
+    return std::set<std::string>{"log", "decimal", "encoding", "sheet", "batch-window"}.contains(
+        parameter.name);
+  });
+  for (Parameter& parameter : parameters) parameter.need = Need::kOptional;
+  return parameters;
+}
+
+double moment_from(const Arguments& arguments, const std::string& name) {
+  if (const auto moment = parse_moment(arguments.text(name), format_from(arguments).date_order))
+    return *moment;
+  throw InputError(fmt::format("--{} must be a time such as '2022-07-01 14:30', not {}", name,
+                               text::excerpt(arguments.text(name))));
+}
+
 LogInput::LogInput(std::string_view command, const Arguments& arguments, const Context& context,
                    const std::string& parameter)
     : arguments_(arguments) {
@@ -221,7 +239,7 @@ void LogInput::leave_out(const LeftOutRow& row) {
 FitOptions LogInput::fit_options() const {
   FitOptions options{.fixed_cost = arguments_.optional_number("fixed-cost"),
                      .memory_budget = context_from(arguments_).memory_budget};
-  if (arguments_.has("batch-window")) {
+  if (arguments_.accepts("batch-window") && arguments_.has("batch-window")) {
     options.automatic_window = arguments_.text("batch-window") == "auto";
     if (!options.automatic_window)
       options.batch_window =

@@ -10,6 +10,13 @@ namespace restock::commands {
 /// The log itself, and then how to read it.
 Parameters log_parameters();
 
+/// For a command whose item table may be a log instead, which --slots then says. They go with
+/// `site_parameters`.
+Parameters optional_log_parameters();
+
+/// A date, with or without a time.
+double moment_from(const Arguments& arguments, const std::string& name);
+
 class LogInput {
  public:
   /// `command` is for the message that says what to run, and `parameter` names the log.

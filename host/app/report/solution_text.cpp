@@ -47,9 +47,10 @@ std::string cycle_figure(const Cost& cost) {
 std::string describe_site(const Site& site) {
   double slots = 0;
   for (const Item& item : site.items) slots += item.slots;
-  return fmt::format("{} in {}; a visit costs {} and comes {} after the call.",
+  return fmt::format("{} in {}; a visit costs {} and comes {} after the call.{}",
                      counted(static_cast<double>(site.items.size()), "item"), counted(slots, "slot"),
-                     figure(site.fixed_cost), figure(site.lead_time));
+                     figure(site.fixed_cost), figure(site.lead_time),
+                     site.review ? " The site is looked at every " + figure(site.review) + "." : "");
 }
 
 std::vector<std::string> recommendation(const Site& site, const Solution& solution) {

@@ -189,6 +189,11 @@ class FitResult(_FromLog, _WithItemTable):
 
 
 class ReplayedPolicy(Record):
+    fair_cost: float | None
+    saving: float | None
+    saving_lower: float | None
+    saving_upper: float | None
+    visit_times: list[float]
     policy: str
     rule: str
     visits: int
@@ -200,7 +205,17 @@ class ReplayedPolicy(Record):
     feasible: bool
 
 
+class ReplayedSite(Record):
+    site: str
+    days: int
+    first_day: str
+    policies: list[ReplayedPolicy]
+
+
 class ReplayResult(_FromLog, _WithPage):
+    reference: str
+    recommended: str | None
+    sites: list[ReplayedSite]
     policies: list[ReplayedPolicy]
     fitted_days: int
 
@@ -214,6 +229,7 @@ class ItemStatus(Record):
     fee: float
     sales_to_call: int | None
     at_floor: bool
+    load: int
 
 
 class DecideResult(Result):
@@ -221,6 +237,7 @@ class DecideResult(Result):
     ghat: float
     threshold: float
     share_of_threshold: float | None
+    next_visit: float | None
     items: list[ItemStatus]
 
 

@@ -1,0 +1,179 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "commands/catalogue.hpp"
+#include "commands/log_arguments.hpp"
+#include "commands/site_arguments.hpp"
+#include "report/solution_text.hpp"
+#include "restock/decide.hpp"
+
+namespace restock::commands {
+namespace {
+
+using Type = Parameter::Type;
+using Need = Parameter::Need;
+
+constexpr std::size_t kDriversShown = 5;
+
+struct Today {
+  Site site;
+  std::vector<int> levels;
+  std::vector<int> packs;  ///< Empty if the table has none.
+  std::string source;      ///< How a log was read; time is then in days.
+  std::optional<double> van_due;
+  Decision decision;
+
+  int load(std::size_t item) const {
+    return units_to_load(decision.items[item].refill_on_arrival, packs.empty() ? 1 : packs[item]);
+  }
+  std::string duration(double time) const {
+    return source.empty() ? figure(time, 2) + " units of time" : counted(std::round(10 * time) / 10, "day");
+  }
+};
+
+std::vector<std::size_t> drivers(const Decision& decision, std::size_t count) {
+  std::vector<double> fees;
+  for (const ItemStatus& item : decision.items) fees.push_back(item.at_floor ? HUGE_VAL : item.fee);
+  return largest_first(fees, count);
+}
+
+std::string verdict(const Today& today) {
+  const Decision& decision = today.decision;
+  const std::string risk = figure(decision.ghat, 4) + (today.source.empty() ? "" : " a day");
+  if (today.van_due)
+    return fmt::format("Send no other van: one is due in {}. The site's risk is {}.",
+                       today.duration(*today.van_due), risk);
+  if (!decision.next_visit)
+    return fmt::format("Wait. The site's risk is {}, and under this rule no visit ever pays.", risk);
+  const bool by_floor = decision.restock && decision.ghat <= decision.threshold;
+  return fmt::format(
+      "{} The site's risk is {}, {} of the threshold {}{}.{}", decision.restock ? "Send the van." : "Wait.",
+      risk, percent(decision.ghat / decision.threshold, 0), figure(decision.threshold),
+      by_floor ? ", but a level is at the floor" : "",
+      decision.restock ? ""
+                       : "\nThe next visit is likely in about " + today.duration(*decision.next_visit) + ".");
+}
+
+std::string decision_text(const Today& today) {
+  const Decision& decision = today.decision;
+  const std::vector<Item>& items = today.site.items;
+  TextTable causes{{"what drives it", "level", "slots", "share of the risk", "more sales would call"}};
+  for (const std::size_t i : drivers(decision, kDriversShown)) {
+    const ItemStatus& item = decision.items[i];
+    causes.rows.push_back({items[i].name + (item.at_floor ? " (at the floor)" : ""),
+                           std::to_string(today.levels[i]), std::to_string(items[i].slots),
+                           percent(item.fee / decision.ghat, 0), figure(item.sales_to_call)});
+  }
+  const bool is_going = decision.restock || today.van_due;
+  TextTable picks{
+      {is_going ? "pick list" : "pick list, if you go anyway", "missing now", "expected on arrival", "load"}};
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const ItemStatus& item = decision.items[i];
+    if (today.load(i) > 0)
+      picks.rows.push_back({items[i].name, std::to_string(item.refill),
+                            fmt::format("{:.1f}", item.refill_on_arrival), std::to_string(today.load(i))});
+  }
+  return fmt::format(
+      "{}{}\n{}\n\n{}{}", today.source.empty() ? "" : today.source + "\n\n", verdict(today), kRiskExplained,
+      causes.text(),
+      picks.rows.empty() ? "" : "\n" + picks.text(is_going ? picks.rows.size() : kDriversShown));
+}
+
+void read_today(const Arguments& arguments, const Context& context, Today& today, Report& report) {
+  if (arguments.has("levels") == arguments.has("last-refill"))
+    throw InputError("give either --levels, or a log with --slots and --last-refill");
+  if (arguments.has("slots")) {
+    LogInput input("decide", arguments, context, "items");
+    LastRefill refill;
+    if (arguments.has("last-refill"))
+      refill = [time = moment_from(arguments, "last-refill")](const std::string&) { return time; };
+    std::vector<LearnedSite> sites = learn_fleet(input.log(), input.fit_options(), refill, context);
+    if (sites.size() > 1)
+      throw InputError("the log has several sites; choose one with --where, or use dispatch");
+    today.source = input.account({sites.front().fit}, report);
+    today.site = site_from(arguments, sites.front().fit.items);
+    today.levels = sites.front().levels;
+  } else {
+    if (arguments.has("last-refill"))
+      throw InputError("--last-refill needs a log in place of the item table, with --slots");
+    SiteItems table = items_from(arguments, report.warnings);
+    today.site = site_from(arguments, table.items);
+    today.packs = std::move(table.packs);
+  }
+  if (!arguments.has("levels")) return;
+  Notes notes;
+  today.levels = read_levels(arguments.source("levels"), today.site.items, format_from(arguments), &notes);
+  report.warn(notes);
+}
+
+Report compute_decide(const Arguments& given, const Context& context) {
+  Arguments arguments = given;
+  if (arguments.has("threshold") && !arguments.has("fixed-cost")) arguments.set("fixed-cost", 0.0);
+  Report report{.rows = "items"};
+  const auto today = std::make_shared<Today>();
+  read_today(arguments, context, *today, report);
+  const std::vector<Item>& items = today->site.items;
+  Decision& decision = today->decision = decide(
+      today->site, today->levels, arguments.optional_number("threshold"), options_from(arguments), context);
+  if (arguments.has("van-due")) {
+    today->van_due = arguments.amount("van-due");
+    expect_van(today->site, today->levels, *today->van_due, decision);
+  }
+  report.backend = decision.provenance.backend;
+  report.warn(decision.provenance.warnings);
+  report.result.update(
+      {{"restock", decision.restock},
+       {"ghat", decision.ghat},
+       {"threshold", decision.threshold},
+       {"share_of_threshold", decision.threshold > 0 ? Json(decision.ghat / decision.threshold) : Json()},
+       {"next_visit", or_null(decision.next_visit)}});
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const ItemStatus& item = decision.items[i];
+    report.result["items"].push_back({{"item", items[i].name},
+                                      {"level", today->levels[i]},
+                                      {"slots", items[i].slots},
+                                      {"refill", item.refill},
+                                      {"refill_on_arrival", item.refill_on_arrival},
+                                      {"fee", item.fee},
+                                      {"sales_to_call", or_null(item.sales_to_call)},
+                                      {"at_floor", item.at_floor},
+                                      {"load", today->load(i)}});
+  }
+  report.text = [=] { return decision_text(*today); };
+  report.plot = [=] {
+    const Decision& own = today->decision;
+    plot::BarChart chart{
+        fmt::format("Risk {} against the threshold {}", figure(own.ghat, 4), figure(own.threshold, 4)),
+        "the item's part of the risk"};
+    for (const std::size_t i : drivers(own, 15))
+      chart.bars.push_back({today->site.items[i].name, {own.items[i].fee}});
+    return plot::render({chart});
+  };
+  return report;
+}
+
+}  // namespace
+
+Command decide_command() {
+  Parameters site = site_parameters();
+  for (Parameter& parameter : site) {
+    if (parameter.name == "items") parameter.help += "; or with --slots, a log";
+    if (parameter.name != "fixed-cost") continue;
+    parameter.need = Need::kOptional;
+    parameter.help += ", unless --threshold is given";
+  }
+  return {"decide", "Say from today's levels or a log whether to send the van, and what to load",
+          site +
+              Parameters{
+                  {"levels", Type::kInput, "LEVELS.csv", "table with columns item and level"},
+                  {"last-refill", Type::kDate, "TIME",
+                   "with a log, in place of --levels: when the site was last filled"},
+                  {"van-due", Type::kNumber, "T", "a van is already on its way, and comes after this time"},
+                  {"threshold", Type::kNumber, "X", "use this threshold instead of solving for the best"}} +
+              optional_log_parameters() + exact_parameters() + common_parameters(),
+          compute_decide,
+          "decide examples/paper.csv --fixed-cost 10 --lead-time 1 --levels examples/paper-levels.csv"};
+}
+
+}  // namespace restock::commands

@@ -1,0 +1,169 @@
+#include "report/replay_report.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "report/fit_report.hpp"
+#include "report/page.hpp"
+#include "report/solution_text.hpp"
+
+namespace restock::commands {
+namespace {
+
+std::string label_of(const ReplayedPolicy& policy, bool has_one_rule) {
+  const bool says_all = policy.policy.kind == Policy::Kind::kReorder ||
+                        policy.name == to_string(policy.policy) || policy.name == "foresight" ||
+                        policy.name == "learning";
+  return policy.name + (says_all || !has_one_rule ? "" : " (" + figure(policy.policy.value, 4) + ")");
+}
+
+std::string money(double value) { return value >= 1 ? fmt::format("{:.2f}", value) : figure(value, 3); }
+
+std::string forecast_figure(const ReplayedPolicy& policy) {
+  const double tolerance = policy.name == "learning" ? 1e-3 : 1e-4;  // The library's.
+  const double cost = policy.forecast_cost;
+  if (policy.policy.kind != Policy::Kind::kTrigger) return money(cost);
+  return known_figure(cost, (1 - tolerance) * cost, (1 + tolerance) * cost);
+}
+
+std::string instruction(const ReplayedPolicy& policy, bool has_one_rule) {
+  if (policy.name == "learning") return "Call by the rates that are learned each day (learning).";
+  if (!has_one_rule) return fmt::format("Give each site its own rule of the kind {}.", policy.name);
+  if (policy.policy.kind == Policy::Kind::kCycle && std::isfinite(policy.policy.value))
+    return fmt::format("Visit every {} days ({}).", figure(policy.policy.value, 3), policy.name);
+  return fmt::format("{}{} ({}).", describe_policy(policy.policy),
+                     policy.policy.kind == Policy::Kind::kTrigger ? " a day" : "", policy.name);
+}
+
+plot::LineChart risk_chart(const Replay& site, const ReplayedPolicy& policy) {
+  using Style = plot::Series::Style;
+  plot::Series risk{"risk"};
+  plot::Series threshold{"threshold", Style::kDashed};
+  for (const RiskPoint& point : policy.risk) {
+    risk.x.push_back(point.time);
+    risk.y.push_back(point.risk);
+    threshold.y.push_back(point.threshold);
+  }
+  threshold.x = risk.x;
+  plot::Series losses{"lost that day", Style::kPoints};
+  for (std::size_t day = 0; day < policy.lost_by_day.size(); ++day) {
+    if (policy.lost_by_day[day] == 0) continue;
+    losses.x.push_back(static_cast<double>(day) + 0.5);
+    losses.y.push_back(policy.lost_by_day[day]);
+  }
+  const plot::Series visits{"visits", Style::kPoints, policy.visit_times,
+                            std::vector<double>(policy.visit_times.size(), 0.0)};
+  return {"The risk under " + policy.name + (site.fit.site.empty() ? "" : " at " + site.fit.site),
+          "days from " + iso_date(site.first_day),
+          "cost a day",
+          {risk, threshold, visits, losses}};
+}
+
+}  // namespace
+
+ReplayReport::ReplayReport(std::vector<Replay> replays)
+    : sites(std::move(replays)), evidence(weigh_replays(sites)), totals(sites.front().policies) {
+  for (std::size_t site = 1; site < sites.size(); ++site) {
+    for (std::size_t p = 0; p < totals.size(); ++p) {
+      const ReplayedPolicy& own = sites[site].policies[p];
+      ReplayedPolicy& total = totals[p];
+      total.visits += own.visits;
+      total.lost_units += own.lost_units;
+      total.visit_cost += own.visit_cost;
+      total.stockout_cost += own.stockout_cost;
+      total.total_cost += own.total_cost;
+      total.forecast_cost += own.forecast_cost;
+      total.feasible = total.feasible && own.feasible;
+      total.visit_times.clear();
+    }
+  }
+}
+
+TextTable ReplayReport::table() const {
+  TextTable table{{"policy", "visits", "lost units", "total cost", "forecast", "forecast error", "saving",
+                   "95% interval"}};
+  for (std::size_t i = 0; i < totals.size(); ++i) {
+    const ReplayedPolicy& p = totals[i];
+    const std::optional<Estimate>& saving = evidence.savings[i];
+    const bool has_saving = saving && i != evidence.reference;
+    table.rows.push_back({label_of(p, sites.size() == 1), std::to_string(p.visits),
+                          std::to_string(p.lost_units), money(p.total_cost), forecast_figure(p),
+                          percent(p.forecast_cost / p.total_cost - 1),
+                          has_saving ? percent(saving->value) : "-",
+                          has_saving ? percent(saving->lower, 0) + " to " + percent(saving->upper, 0) : "-"});
+  }
+  return table;
+}
+
+std::vector<std::string> ReplayReport::advice() const {
+  if (!evidence.recommended) return {"None of these policies could have been chosen beforehand, and driven."};
+  const ReplayedPolicy& best = totals[*evidence.recommended];
+  const ReplayedPolicy& reference = totals[evidence.reference];
+  std::vector<std::string> sentences{instruction(best, sites.size() == 1)};
+  if (totals.size() == 1) return sentences;
+  const std::optional<Estimate>& saving = evidence.savings[*evidence.recommended];
+  if (&best == &reference) {
+    sentences.emplace_back("The log does not show any other policy to be cheaper.");
+  } else if (saving && saving->lower > 0) {
+    sentences.push_back(fmt::format("The log shows that it saves {} to {} against {}.",
+                                    percent(saving->lower, 0), percent(saving->upper, 0), reference.name));
+  } else {
+    sentences.push_back(
+        fmt::format("That is the model's choice. The log is too short to show whether it beats {}, and does "
+                    "not show any other policy to be cheaper.",
+                    reference.name));
+  }
+  sentences.push_back(fmt::format(
+      "Savings are against {}, over several starts, with each visit's cost spread over its cycle.",
+      reference.name));
+  return sentences;
+}
+
+std::vector<plot::Chart> ReplayReport::charts() const {
+  constexpr std::size_t kMostSitesDrawn = 5;
+  plot::BarChart costs{
+      "What each policy would have cost", "cost over the replayed days", {"visits", "lost sales"}};
+  for (const ReplayedPolicy& p : totals)
+    costs.bars.push_back({label_of(p, sites.size() == 1), {p.visit_cost, p.stockout_cost}});
+  std::vector<plot::Chart> charts{costs, dispersion_chart(sites.front().fit)};
+  const auto has_risk = [](const ReplayedPolicy& p) { return !p.risk.empty(); };
+  std::size_t drawn = evidence.recommended.value_or(0);
+  if (!has_risk(totals[drawn])) drawn = std::find_if(totals.begin(), totals.end(), has_risk) - totals.begin();
+  for (std::size_t site = 0; drawn < totals.size() && site < std::min(sites.size(), kMostSitesDrawn); ++site)
+    charts.emplace_back(risk_chart(sites[site], sites[site].policies[drawn]));
+  return charts;
+}
+
+std::string ReplayReport::page(const std::string& name, const std::string& summary,
+                               const std::vector<std::string>& warnings) const {
+  constexpr std::size_t kItemsAtRisk = 15;
+  Page page("Replay of " + name, summary);
+  page.advise(advice());
+  page.note(kRiskExplained);
+  page.heading("Policies compared");
+  page.table(table());
+  page.charts(charts());
+  const std::size_t best = evidence.recommended.value_or(0);
+  page.heading("Items at risk");
+  page.note("The dearest losses under " + totals[best].name + ".");
+  std::vector<double> costs;
+  std::vector<std::vector<std::string>> rows;
+  for (const Replay& site : sites) {
+    for (std::size_t i = 0; i < site.site.items.size(); ++i) {
+      const Item& item = site.site.items[i];
+      const std::int64_t lost = site.policies[best].lost_by_item[i];
+      costs.push_back(static_cast<double>(lost) * item.stockout_cost);
+      rows.push_back({(site.fit.site.empty() ? "" : site.fit.site + ": ") + item.name,
+                      std::to_string(item.slots), std::to_string(site.units_by_item[i]), std::to_string(lost),
+                      figure(costs.back())});
+    }
+  }
+  TextTable items{{"item", "slots", "units demanded", "units lost", "cost of those"}};
+  for (const std::size_t i : largest_first(costs, kItemsAtRisk)) items.rows.push_back(rows[i]);
+  page.table(items);
+  return page.finish(warnings);
+}
+
+}  // namespace restock::commands
