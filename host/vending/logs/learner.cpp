@@ -41,7 +41,8 @@ int weekday_of(double time) {
   return static_cast<int>(((static_cast<std::int64_t>(std::floor(time)) + kWeekdayOfDayZero) % 7 + 7) % 7);
 }
 
-Learner::Learner(const std::vector<Item>& items) : items_(items), states_(items.size()) {}
+Learner::Learner(const std::vector<Item>& items, bool keeps_costs)
+    : keeps_costs_(keeps_costs), items_(items), states_(items.size()) {}
 
 double Learner::weighted_days(double from, double to) const {
   const double weeks = std::floor((to - from) / 7);
@@ -91,7 +92,8 @@ void Learner::observe(double from, double to, const std::vector<Observed>& obser
   for (std::size_t i = 0; i < states_.size(); ++i) {
     ItemState& state = states_[i];
     const double units = observed[i].units;
-    if (observed[i].price > 0) items_[i].stockout_cost = observed[i].price;
+    if (observed[i].price > 0 && !(keeps_costs_ && items_[i].rate > 0))
+      items_[i].stockout_cost = observed[i].price;
     if (!state.is_known) continue;
     const double exposure = days * weights_[weekday] * observed[i].stocked_share;
     const double mean = state.rate(speed_) * exposure;

@@ -23,8 +23,8 @@ struct Observed {
 class Learner {
  public:
   /// Of the items it takes the slots, and the stockout cost of one that has no price. Times are days since
-  /// 1970.
-  explicit Learner(const std::vector<Item>& items);
+  /// 1970. With `keeps_costs`, an item that has a rate keeps its stockout cost too.
+  Learner(const std::vector<Item>& items, bool keeps_costs);
 
   /// The step lies within one day.
   void observe(double from, double to, const std::vector<Observed>& observed);
@@ -65,6 +65,7 @@ class Learner {
   void update_weights();
   static double dispersion(const Errors& own, const Errors& site);
 
+  bool keeps_costs_;
   std::vector<Item> items_;
   std::vector<ItemState> states_;
   std::array<double, kHalfLives.size()> scores_{};

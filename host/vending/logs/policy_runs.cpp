@@ -138,7 +138,8 @@ PolicyRun PolicyRunner::run(const Policy& policy, double start) const {
 }
 
 Learner learn_until(const Timeline& timeline, const std::vector<Item>& items, double end) {
-  Learner learner(items);
+  // After fitted days, a loss is charged at their last price, whatever the price becomes.
+  Learner learner(items, !timeline.between(-HUGE_VAL, 0).empty());
   const std::span<const SaleEvent> past = timeline.between(-HUGE_VAL, end);
   std::vector<Observed> observed;
   for (double day = past.empty() ? end : std::floor(past.front().time); day < end; ++day) {
