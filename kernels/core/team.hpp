@@ -19,7 +19,8 @@
 #endif
 
 // The two compilers make different code of the same text, so each gets its own namespace.
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// Several sums that a team takes at once.
 template <int kCount>
@@ -118,4 +119,5 @@ class Team {
 
 #endif
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

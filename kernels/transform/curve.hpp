@@ -3,7 +3,8 @@
 
 #include "transform/series.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// How fine a pass is to be.
 struct PassPlan {
@@ -121,6 +122,30 @@ class TransformCurve {
             {larger(0.0, rule.width() - scale * (slack + quadrature)), scale * slack, scale * quadrature}};
   }
 
+  /// The prize needs H alone, so it narrows as fast as the optimum. The widths are shares of G(Q), or of θτ +
+  /// H if that is more, and stand in for the cost's.
+  RESTOCK_TEAM BoundedRule prize(double threshold, double full_cost) const {
+    const Surplus surplus = series_.at(totals_.span(threshold));
+    const double error = quadrature_error(surplus);
+    const double excess = full_cost - threshold * site_.lead_time;
+    const double least = larger(0.0, surplus.lower() - error) - excess;
+    const double most = (surplus.upper() + error) / (1 - cut_share_) - excess;
+    const double scale = full_cost + larger(0.0, most);
+    RuleAnswer rule{threshold, scale, scale - (most - least), scale};
+    rule.prize = {clamped(surplus.value - excess, least, most), least, most};
+    const double slack = 2 * surplus.slack + cut_share_ * larger(0.0, surplus.value);
+    return {rule, {2 * surplus.gap / scale, slack / scale, 2 * error / scale}};
+  }
+
+  /// No horizon is found for a span at the very top. With a review the last sliver is left out, and an
+  /// optimum in it is bounded by the empty site's risk.
+  RESTOCK_TEAM double highest_span() const {
+    constexpr double kSliver = 5e-5;
+    return site_.review > 0 && !site_.has_floor()
+               ? totals_.largest_rise - smaller(kSliver * totals_.empty_risk, totals_.largest_rise / 2)
+               : HUGE_VAL;
+  }
+
   /// The root of ψ(a) = G(Q) − (ĝ(Q) + a)·τ − H(a), which falls, and is positive at 0. If ψ may still be
   /// positive at the plan's span, the result has an infinite upper bound, and as its cost a guess of the root
   /// from above.
@@ -143,6 +168,10 @@ class TransformCurve {
     Surplus at_high{};
     for (double step = first_step;; step *= 1.5) {
       high = root + step;
+      if (high > plan_.span && plan_.span >= highest_span()) {
+        high = totals_.largest_rise;
+        break;
+      }
       if (!(high <= plan_.span)) return {{cost, beyond + step, totals_.full_risk, HUGE_VAL, length}, widths};
       at_high = series_.at(high);
       if (excess - high * lead_time <= at_high.lower() - quadrature_error(at_high)) break;
@@ -155,7 +184,8 @@ class TransformCurve {
       if (excess - low * lead_time >= (at_low.upper() + quadrature_error(at_low)) / (1 - cut_share_)) break;
     }
     const double shortest = lead_time + least_wait(low, at_low).time;
-    const double longest = larger(shortest, lead_time + most_wait(high, at_high).time);
+    const double longest =
+        high > plan_.span ? HUGE_VAL : larger(shortest, lead_time + most_wait(high, at_high).time);
     return {{cost, cost, totals_.full_risk + low, totals_.full_risk + high,
              clamped(length, shortest, longest), shortest, longest, -1},
             widths};
@@ -230,4 +260,5 @@ class TransformCurve {
   double cut_share_ = 0;
 };
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

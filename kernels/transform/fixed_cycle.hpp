@@ -4,7 +4,8 @@
 
 #include "transform/site_tables.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 struct CycleTerms {
   double shortage;
@@ -93,4 +94,5 @@ RESTOCK_TEAM inline double largest_visit_cost(const SiteView& site) {
   return cycle_terms(site, Team::total(longest, Least())).break_even;
 }
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

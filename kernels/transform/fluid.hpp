@@ -3,7 +3,8 @@
 
 #include "transform/site_tables.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// An item's terms in G and ĝ at fractional levels. Poisson demand has a smooth extension in the incomplete
 /// gamma function; with batches, the whole levels are joined by straight lines.
@@ -304,4 +305,5 @@ class FluidSite {
   double all_empty_after_ = 0;
 };
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

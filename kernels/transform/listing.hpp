@@ -10,7 +10,8 @@
 
 #include "transform/pass.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// The rungs of an item that a listed site has.
 RESTOCK_HOST_DEVICE inline int listed_rungs(int slots, int floor) {
@@ -148,4 +149,5 @@ class ListedCurve {
   int count_ = 0;
 };
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

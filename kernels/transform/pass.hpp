@@ -8,7 +8,8 @@
 
 #include "transform/site_tables.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// Chooses each item's rows, and returns the most by which they misstate the site's rise.
 ///
@@ -49,9 +50,20 @@ RESTOCK_TEAM inline void discount_rows(const SiteView& site, double tilt) {
 /// Finds the horizon. A cycle that has lasted is no younger than a new one, so cutting time at t loses at
 /// most the share P(X ≤ span at t) of H and of H′. For every θ ≥ 0 that is at most exp(θ·span)·Π E
 /// exp(−θ·rise), by Chernoff's argument. The rows never overstate a rise, so the bound holds for them too.
+///
+/// Within a few per cent of the greatest rise no tilt is steep enough. A site with a review has no lattice to
+/// turn to, so it also tries Markov's inequality on what the rise lacks of its greatest.
 class HorizonSearch {
  public:
   RESTOCK_TEAM HorizonSearch(const SiteView& site, double span) : site_(site) {
+    constexpr double kNearShare = 0.1;
+    if (site.review > 0) {
+      const double room =
+          Team::sum(site.item_count,
+                    [&](int index) { return rise_of_row(index, site.memory.rows[index].count - 1); }) -
+          span;
+      if (room < kNearShare * span) room_ = room;
+    }
     discount_rows(site, kLeastTilt / span);
   }
 
@@ -90,8 +102,14 @@ class HorizonSearch {
   static constexpr double kLeastTilt = 2;
   static constexpr int kTilts = 6;
 
+  RESTOCK_TEAM double rise_of_row(int index, int row) const {
+    return row == 0 ? 0
+                    : site_.memory.rise[site_.items[index].first_rung + site_.memory.rows[index].first + row];
+  }
+
   RESTOCK_TEAM double log_bound(double time) const {
     Numbers<kTilts> product{{1, 1, 1, 1, 1, 1}};
+    double lack = 0;
     for (int index = Team::rank(); index < site_.item_count; index += Team::kSize) {
       const int first_rung = site_.items[index].first_rung;
       double* masses = site_.memory.law + first_rung;
@@ -105,9 +123,12 @@ class HorizonSearch {
         }
       }
       product = product * mean;
+      const int top = room_ > 0 ? site_.memory.rows[index].count - 1 : 0;
+      for (int row = 0; row < top; ++row)
+        lack += masses[row] * (rise_of_row(index, top) - rise_of_row(index, row));
     }
     product = Team::total(product, Times());
-    double least = 0;
+    double least = room_ > 0 ? smaller(0.0, log(Team::total(lack, Plus()) / room_ + 1e-300)) : 0;
     double tilt = kLeastTilt;
     for (const double mean : product.at) {
       least = smaller(least, tilt + log(mean + 1e-300));
@@ -117,6 +138,7 @@ class HorizonSearch {
   }
 
   const SiteView& site_;
+  double room_ = 0;  ///< From the span to the greatest rise, if Markov's inequality is tried.
 };
 
 /// The looks that reach a horizon, in whole tiles; 0 if they are too many.
@@ -181,4 +203,5 @@ RESTOCK_TEAM void run_pass(const SiteView& site, const Frequencies& frequencies,
   }
 }
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

@@ -11,7 +11,8 @@
 
 #include "transform/pass.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// H at one rise.
 struct Surplus {
@@ -141,4 +142,5 @@ struct Series {
   }
 };
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

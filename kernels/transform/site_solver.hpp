@@ -6,7 +6,8 @@
 #include "transform/fluid.hpp"
 #include "transform/listing.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// Works out what the next pass needs, from the bounds that the last one gave.
 class Refinement {
@@ -119,7 +120,7 @@ class SiteSolver {
       return true;
     }
     if (fixed_cost < 1e-9 * totals_.stock_value ||
-        fixed_cost > (1 - (is_listed_ ? 1e-7 : 1e-3)) * totals_.stock_value)
+        fixed_cost > (1 - (is_listed_ || site_.review > 0 ? 1e-7 : 1e-3)) * totals_.stock_value)
       return false;
     answer.cycle = best_cycle(site_, fixed_cost, cycle_guess_);
     cycle_guess_ = answer.cycle.length;
@@ -214,7 +215,10 @@ class SiteSolver {
     }
     if (questions_.optimum) answer.optimum = listed_.optimum(full_cost_, cap);
     for (int i = 0; i < 2; ++i) {
-      if (is_open(answer, i)) answer.rules[i] = listed_.rule(answer.rules[i].threshold, full_cost_);
+      if (!is_open(answer, i)) continue;
+      RuleAnswer& rule = answer.rules[i] = listed_.rule(answer.rules[i].threshold, full_cost_);
+      rule.prize = {(rule.threshold - rule.cost) * rule.length, (rule.threshold - rule.upper) * rule.length,
+                    (rule.threshold - rule.lower) * rule.length};
     }
     return true;
   }
@@ -229,10 +233,11 @@ class SiteSolver {
     if (rules_span >= totals_.largest_rise) return false;
     double optimum_span = questions_.optimum ? totals_.span(first_cap(answer, scenario)) : 0;
     double start = optimum_span;
+    const auto span = [&] { return larger(rules_span, smaller(optimum_span, curve_.highest_span())); };
 
     bool has_bounds = false;
     for (int passes = 0; passes <= kMostPasses; ++passes) {
-      PassPlan plan = coarse_plan(larger(rules_span, optimum_span));
+      PassPlan plan = coarse_plan(span());
       if (curve_.plan().span > 0 && curve_.plan().span >= rules_span) {
         Refinement refinement(curve_.plan());
         const BoundedRule optimum = questions_.optimum ? curve_.optimum(full_cost_, start) : BoundedRule{};
@@ -248,11 +253,11 @@ class SiteSolver {
           has_bounds = true;
           if (!refinement.is_needed()) return true;
           plan = refinement.plan();
-          plan.span = larger(rules_span, optimum_span);
+          plan.span = span();
         } else {
           // The root is beyond the span, or the pass is too coarse to tell.
           optimum_span = larger(optimum_span, 1.05 * totals_.span(optimum.rule.cost));
-          plan = coarse_plan(larger(rules_span, optimum_span));
+          plan = coarse_plan(span());
           if (passes > 0) plan.degree = curve_.plan().degree + kTile;
         }
       }
@@ -268,9 +273,11 @@ class SiteSolver {
   RESTOCK_TEAM void judge_rules(Answer& answer, Refinement& refinement, bool has_bounds) const {
     for (int i = 0; i < 2; ++i) {
       if (!is_open(answer, i)) continue;
-      const BoundedRule bounded = curve_.rule(answer.rules[i].threshold, full_cost_);
+      const double threshold = answer.rules[i].threshold;
+      const BoundedRule bounded =
+          questions_.prize ? curve_.prize(threshold, full_cost_) : curve_.rule(threshold, full_cost_);
       keep_narrower(answer.rules[i], bounded.rule, has_bounds);
-      refinement.judge(bounded, questions_.threshold_tolerance, 1);
+      refinement.judge(bounded, questions_.threshold_tolerance, questions_.prize ? 2 : 1);
     }
   }
 
@@ -348,4 +355,5 @@ RESTOCK_TEAM void answer_site(const BatchTables& batch, std::size_t index, doubl
   }
 }
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

@@ -5,7 +5,8 @@
 #include "core/team.hpp"
 #include "transform/workspace.hpp"
 
-namespace restock::kernels::inline RESTOCK_TEAM_SIDE {
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
 
 /// Below this, a mass is worked out afresh, and not from its neighbour.
 inline constexpr double kLeastCarriedMass = 1e-290;
@@ -186,4 +187,5 @@ RESTOCK_TEAM inline SiteTotals tabulate_site(const SiteView& site) {
   return {sums.at[0], sums.at[1], sums.at[2], sums.at[3], sums.at[4], sums.at[5]};
 }
 
-}  // namespace restock::kernels::inline RESTOCK_TEAM_SIDE
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels

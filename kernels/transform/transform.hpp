@@ -92,9 +92,17 @@ struct Questions {
   bool best_cycle = false;
   bool whole_cycle = false;
   bool given_cycle = false;
-  double tolerance = 0;            ///< For the optimum,
+  bool prize = false;    ///< The given threshold's prize is held to the tolerance, and not its cost.
+  double tolerance = 0;  ///< For the optimum,
   double threshold_tolerance = 0;  ///< and for any other threshold.
   double most_work = 0;            ///< Of one pass, in nodes times frequencies.
+};
+
+/// What the visit cost would have to rise by for a threshold θ to be α*: θτ + H − G(Q).
+struct Prize {
+  double value;
+  double least;
+  double most;
 };
 
 struct RuleAnswer {
@@ -107,6 +115,7 @@ struct RuleAnswer {
   double longest;
   double states;  ///< The continue states; −1 if they are endless, or were not counted.
   bool is_closed_form;
+  Prize prize;  ///< Only if the questions ask for it, and it is no closed form.
 
   RESTOCK_HOST_DEVICE double width() const { return upper > 0 ? (upper - lower) / upper : 0.0; }
 };

@@ -78,6 +78,20 @@ TEST_CASE("With reviews, the optimum is that of backward induction", "[review][b
   CHECK(bounded.upper >= truth);
 }
 
+TEST_CASE("With reviews, a visit that costs nearly all that it saves is still bounded", "[review]") {
+  Draws draws(2);
+  Site site = fleet_site(draws, 4);
+  site.review = 1;
+  site.fixed_cost = 0;
+  const double share = GENERATE(0.7, 0.85, 0.97, 0.9999);
+  for (const Item& item : site.items) site.fixed_cost += share * item.slots * item.stockout_cost;
+  const double truth = evaluate(site, {}, {Method::kEnumerate}).cost.cost_rate;
+  const Cost bounded = evaluate(site, {}, {Method::kTransform, 1e-3}).cost;
+  CHECK(bounded.lower <= truth);
+  CHECK(bounded.upper >= truth * (1 - 1e-11));
+  CHECK(bounded.upper - bounded.lower <= 1e-3 * truth);
+}
+
 TEST_CASE("With reviews, simulation agrees with every policy's exact cost", "[review][backends]") {
   Site site = paper_site();
   site.review = 0.7;
@@ -108,7 +122,9 @@ TEST_CASE("Learning knows nothing of the future, and foresight bounds every rule
   const std::vector<double>& early = cut.policies[0].visit_times;
   REQUIRE(early.size() > 10);
   CHECK(std::equal(early.begin(), early.end(), whole.policies[0].visit_times.begin()));
-  CHECK(whole.policies[0].total_cost < 0.9 * whole.policies[1].total_cost);
+  // A rule that watches the levels bears a change of rates well; it is the forecast that goes wrong.
+  CHECK_THAT(whole.policies[0].forecast_cost, near(whole.policies[0].total_cost, 0.1));
+  CHECK(whole.policies[1].forecast_cost < 0.8 * whole.policies[1].total_cost);
   for (const ReplayedPolicy& policy : whole.policies)
     CHECK(whole.policies[3].total_cost <= policy.total_cost);
 

@@ -40,7 +40,7 @@ MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& o
         fmt::format(
             "with a review, only the transform and small sites' lists of states give costs. They take up to "
             "{} levels for an item with batches, "
-            "16,000 looks in a cycle, and no visit that is free or nearly as dear as all that it can save",
+            "16,000 looks in a cycle, and no threshold within 0.001% of the empty site's risk",
             kernels::kMostBatchRungs),
         {remedy::use(Setting::kMethod, "auto")});
   }
