@@ -10,6 +10,7 @@ add_library(restock_kernels STATIC
 add_unit(restock_kernels kernels
   core/executor.cpp
   core/samplers.cpp
+  dispatch/fleet_cpu.cpp
   enumerate/enumerate_cpu.cpp
   family/family_cpu.cpp
   simulate/looks_cpu.cpp
@@ -19,6 +20,7 @@ if(RESTOCK_WITH_CUDA)
   add_unit(restock_kernels kernels
     core/device_cuda.cu
     core/sums_cuda.cu
+    dispatch/fleet_cuda.cu
     enumerate/enumerate_cuda.cu
     enumerate/ranking_cuda.cu
     family/family_cuda.cu

@@ -1,0 +1,198 @@
+// One run of a fleet, by a team. Its members share the sites, and then one member for each rule chooses the
+// visits.
+#pragma once
+
+#include "core/team.hpp"
+#include "dispatch/fleet_job.hpp"
+
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
+
+struct FleetTables {
+  FleetSettings settings;
+  int site_count;
+  const FleetSiteTable* sites;
+  const FleetItem* items;
+  const FleetRung* rungs;
+  const PrizePoint* prize_points;
+  const std::uint32_t* alias_entries;
+};
+
+/// One run's own memory. Each array has `kFleetRules` entries for each item or site.
+struct FleetMemory {
+  int* sold;
+  SiteState* states;
+  SiteTally* tallies;
+  int* queues;
+};
+
+class FleetRun {
+ public:
+  RESTOCK_TEAM FleetRun(const FleetTables& tables, const FleetMemory& memory, int run)
+      : tables_(tables), memory_(memory), run_(run) {}
+
+  /// The days from `first` to before `end`, or to the run's last. The warm-up's are negative.
+  RESTOCK_TEAM void advance(std::int64_t first, std::int64_t end) const {
+    if (first == -tables_.settings.warm_up) Team::each(tables_.site_count, [&](int site) { start(site); });
+    for (std::int64_t day = first; day < smaller(end, tables_.settings.days_of(run_)); ++day) {
+      Team::each(kFleetRules, [&](int rule) { call_vans(rule, day >= 0); });
+      Team::each(tables_.site_count, [&](int site) { pass_day(site, day); });
+    }
+  }
+
+ private:
+  /// Sums over a site's items, under one rule.
+  struct Sums {
+    double risk;
+    double load;
+    double losses;
+    int sold;
+  };
+
+  /// A site that no rule would visit starts empty, where it would take long to get. Fixed cycles start spread
+  /// out.
+  RESTOCK_TEAM void start(int site) const {
+    const FleetSiteTable& table = tables_.sites[site];
+    const VanUse& room = tables_.settings.room;
+    const bool is_shut_out = room.visits < 1 || room.minutes < table.minutes || room.units == 0;
+    const std::uint32_t word = tables_.settings.stream.draw(Purpose::kInput, run_, site).word[0];
+    for (int rule = 0; rule < kFleetRules; ++rule) {
+      for (int item = table.first_item; item < table.first_item + table.items; ++item)
+        memory_.sold[item * kFleetRules + rule] =
+            table.cycle == 0 || is_shut_out ? tables_.items[item].slots : 0;
+      memory_.states[site * kFleetRules + rule] = {0, 0, 0, static_cast<int>(word % larger(table.cycle, 1))};
+      memory_.tallies[site * kFleetRules + rule] = {0, 0};
+    }
+  }
+
+  RESTOCK_TEAM int demand(const DemandTable& table, std::uint32_t word) const {
+    return table.least + static_cast<int>(AliasView{tables_.alias_entries + table.first, table.mask}(word));
+  }
+
+  RESTOCK_TEAM void pass_day(int site, std::int64_t day) const {
+    const FleetSiteTable& table = tables_.sites[site];
+    SiteState* states = memory_.states + std::ptrdiff_t{site} * kFleetRules;
+    // With no lead time the van comes before the day's customers, and otherwise after the early ones.
+    bool fills_first[kFleetRules];
+    bool fills_later[kFleetRules];
+    for (int rule = 0; rule < kFleetRules; ++rule) {
+      fills_first[rule] = states[rule].days_to_refill == 1 && table.days_away == 0;
+      fills_later[rule] = states[rule].days_to_refill == 1 && table.days_away > 0;
+    }
+    const std::uint64_t replication = (day + tables_.settings.warm_up) * kMostFleetRuns + run_;
+    Sums sums[kFleetRules] = {};
+    Words words{};
+    for (int k = 0; k < table.items; ++k) {
+      const int index = table.first_item + k;
+      const FleetItem& item = tables_.items[index];
+      words = k % 4 == 0 ? tables_.settings.stream.draw(Purpose::kEvents, replication, index)
+                         : Words{{words.word[1], words.word[2], words.word[3], 0}};
+      const int early = demand(item.early, words.word[0]);
+      const int late =
+          table.refills_midway
+              ? demand(item.late, tables_.settings.stream.draw(Purpose::kCount, replication, index).word[0])
+              : 0;
+      for (int rule = 0; rule < kFleetRules; ++rule) {
+        int& sold = memory_.sold[index * kFleetRules + rule];
+        const int before_van = (fills_first[rule] ? 0 : sold) + early;
+        const int after_van = (fills_later[rule] ? 0 : smaller(before_van, item.slots)) + late;
+        sold = smaller(after_van, item.slots);
+        const FleetRung& rung = tables_.rungs[item.first_rung + sold];
+        sums[rule].losses += item.stockout_cost * (larger(before_van - item.slots, 0) + after_van - sold);
+        sums[rule].risk += rung.fee;
+        sums[rule].load += rung.load;
+        sums[rule].sold += sold;
+      }
+    }
+    for (int rule = 0; rule < kFleetRules; ++rule) {
+      SiteState& state = states[rule];
+      if (day >= 0) memory_.tallies[site * kFleetRules + rule].losses += sums[rule].losses;
+      state.days_to_refill = larger(state.days_to_refill - 1, 0);
+      state.age += 1;
+      state.load = sums[rule].load;
+      state.urgency = state.days_to_refill > 0 ? 0 : urgency(site, rule, sums[rule]);
+    }
+  }
+
+  RESTOCK_TEAM double urgency(int site, int rule, const Sums& sums) const {
+    constexpr double kLeastShareSold = 0.3;
+    const FleetSiteTable& table = tables_.sites[site];
+    if (rule == kFixedCycles) {
+      const int age = memory_.states[site * kFleetRules + rule].age;
+      return table.cycle > 0 && age >= table.cycle ? 1.0 * age / table.cycle : 0;
+    }
+    if (rule == kEmptiestFirst) {
+      const double share = 1.0 * sums.sold / larger(table.slots, 1);
+      return share >= kLeastShareSold ? share : 0;
+    }
+    const VanUse& price = tables_.settings.price;
+    const double charge = price.visits + price.minutes * table.minutes + price.units * sums.load;
+    const bool has_prices = price.visits + price.minutes + price.units > 0;
+    return prize(site, sums.risk) / (has_prices ? larger(charge, 1e-300) : 1.0);
+  }
+
+  RESTOCK_TEAM double prize(int site, double risk) const {
+    const PrizePoint* points = tables_.prize_points + std::ptrdiff_t{site} * kPrizePoints;
+    const int below = count_leading(kPrizePoints, [&](int point) { return points[point].risk < risk; });
+    if (below == 0) return 0;
+    if (below == kPrizePoints) return points[kPrizePoints - 1].prize;
+    const PrizePoint& low = points[below - 1];
+    const PrizePoint& high = points[below];
+    return low.prize + (high.prize - low.prize) * (risk - low.risk) / (high.risk - low.risk);
+  }
+
+  /// Takes the sites in order of urgency, from a heap, and passes over those that no longer fit.
+  RESTOCK_TEAM void call_vans(int rule, bool is_counted) const {
+    int* heap = memory_.queues + std::ptrdiff_t{rule} * tables_.site_count;
+    int size = 0;
+    for (int site = 0; site < tables_.site_count; ++site) {
+      if (memory_.states[site * kFleetRules + rule].urgency > 0) heap[size++] = site;
+    }
+    for (int place = size / 2 - 1; place >= 0; --place) sink(heap, size, place, rule);
+    VanUse left = tables_.settings.room;
+    while (size > 0 && left.visits >= 1) {
+      const int site = heap[0];
+      heap[0] = heap[--size];
+      sink(heap, size, 0, rule);
+      SiteState& state = memory_.states[site * kFleetRules + rule];
+      const FleetSiteTable& table = tables_.sites[site];
+      if (table.minutes > left.minutes || state.load > left.units) continue;
+      left = {left.visits - 1, left.minutes - table.minutes, left.units - state.load};
+      state.days_to_refill = larger(table.days_away, 1);
+      state.age = 0;
+      if (is_counted) memory_.tallies[site * kFleetRules + rule].visits += 1;
+    }
+  }
+
+  RESTOCK_TEAM void sink(int* heap, int size, int place, int rule) const {
+    const auto key = [&](int site) { return memory_.states[site * kFleetRules + rule].urgency; };
+    const int site = heap[place];
+    for (int child = 2 * place + 1; child < size; child = 2 * place + 1) {
+      if (child + 1 < size && key(heap[child + 1]) > key(heap[child])) ++child;
+      if (key(heap[child]) <= key(site)) break;
+      heap[place] = heap[child];
+      place = child;
+    }
+    heap[place] = site;
+  }
+
+  const FleetTables& tables_;
+  FleetMemory memory_;
+  int run_;
+};
+
+/// The days between two checks for a cancellation.
+inline std::int64_t days_per_stretch(const FleetJob& job) {
+  constexpr std::int64_t kItemDays = 1 << 21;
+  return 1 + kItemDays / static_cast<std::int64_t>(job.items.size() + job.sites.size());
+}
+
+/// Where one run's memory is, given that of all.
+RESTOCK_TEAM inline FleetMemory memory_of_run(const FleetMemory& all, std::size_t run, std::size_t items,
+                                              std::size_t sites) {
+  const std::size_t site = run * sites * kFleetRules;
+  return {all.sold + run * items * kFleetRules, all.states + site, all.tallies + site, all.queues + site};
+}
+
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels
