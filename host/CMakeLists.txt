@@ -30,6 +30,12 @@ add_unit(restock_models vending
   vending/approximations.cpp
   vending/cost_map.cpp
   vending/decide.cpp
+  vending/dispatch/day_plan.cpp
+  vending/dispatch/fleet_bound.cpp
+  vending/dispatch/job_tables.cpp
+  vending/dispatch/indices.cpp
+  vending/dispatch/knapsack.cpp
+  vending/dispatch/long_run.cpp
   vending/fixed_cycle.cpp
   vending/model.cpp
   vending/policy.cpp
@@ -98,6 +104,7 @@ add_unit(restock_models io
   io/file.cpp
   io/fleet_file.cpp
   io/item_table.cpp
+  io/fleet_tables.cpp
   io/levels_table.cpp
   io/log_items.cpp
   io/log_layout.cpp

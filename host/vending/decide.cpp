@@ -24,9 +24,7 @@ void set_refills_on_arrival(const vending::Model& model, const std::vector<int>&
                             Decision& decision) {
   for (const vending::ModelItem& item : model.items) {
     ItemStatus& status = decision.items[item.index];
-    status.refill_on_arrival =
-        status.refill + std::max(0.0, item.demand.rate() * time -
-                                          item.demand.shortage(time, std::max(levels[item.index], 0)));
+    status.refill_on_arrival = status.refill + item.expected_sales(time, levels[item.index]);
   }
 }
 

@@ -33,6 +33,11 @@ struct ModelItem {
   double rise(int demanded) const { return fee(demanded) - fees[0]; }
   double largest_rise() const { return rise(limit - 1); }
 
+  /// The mean units that are sold within `time`, from this level.
+  double expected_sales(double time, int level) const {
+    return std::max(0.0, demand.rate() * time - demand.shortage(time, std::max(level, 0)));
+  }
+
   /// The least demand that calls a visit by itself when ĝ may rise by `span`; `kNoLimit` if there is none.
   int limit_within(double span) const;
 

@@ -75,10 +75,10 @@ double find_rising_root(const Function& f, double guess) {
   return find_root(f, low, high);
 }
 
-Minimum find_minimum(const Function& f, double low, double high) {
+Minimum find_minimum(const Function& f, double low, double high, int bits) {
   // Boost's tolerance has an absolute part, so the search runs on an interval of length one.
   const auto scaled = [&](double share) { return f(low + share * (high - low)); };
-  const auto found = boost::math::tools::brent_find_minima(scaled, 0.0, 1.0, 26);
+  const auto found = boost::math::tools::brent_find_minima(scaled, 0.0, 1.0, bits);
   return {low + found.first * (high - low), found.second};
 }
 

@@ -27,8 +27,9 @@ struct Minimum {
   double value;
 };
 
-/// The minimum of an `f` that falls and then rises; `at` is good to about eight digits.
-Minimum find_minimum(const Function& f, double low, double high);
+/// The minimum of an `f` that falls and then rises; `at` is good to about so many bits, which by default is
+/// eight digits.
+Minimum find_minimum(const Function& f, double low, double high, int bits = 26);
 
 /// The integral of a smooth `f`, to about twelve digits.
 double integrate_smooth(const Function& f, double low, double high);

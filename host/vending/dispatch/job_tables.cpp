@@ -1,0 +1,136 @@
+#include "vending/dispatch/job_tables.hpp"
+
+#include <algorithm>
+
+#include "runtime/placement.hpp"
+#include "vending/dispatch/fleet_bound.hpp"
+#include "vending/dispatch/fleet_checks.hpp"
+#include "vending/exact/requests.hpp"
+#include "vending/model.hpp"
+
+namespace restock::vending {
+namespace {
+
+using kernels::kPrizePoints;
+
+/// The prize as a function of the risk is α*(A + prize) read backwards. The points crowd towards a prize of
+/// 0, where the choices are close; the last is the empty site.
+void add_prize_curves(std::span<const FleetSite> fleet, const std::vector<Model>& models,
+                      const Context& context, kernels::FleetJob& job) {
+  constexpr int kSolved = kPrizePoints - 1;
+  std::vector<kernels::Scenario> scenarios;
+  std::vector<Request> requests;
+  scenarios.reserve(fleet.size() * kSolved);
+  for (std::size_t i = 0; i < fleet.size(); ++i) {
+    const double highest = std::max(0.0, models[i].stock_value - models[i].fixed_cost);
+    for (int point = kSolved - 1; point >= 0; --point)
+      scenarios.push_back({models[i].fixed_cost + highest * point * point / (kSolved * kSolved), 0});
+    requests.push_back({&fleet[i].site, {&scenarios[i * kSolved], kSolved}});
+  }
+  const std::vector<Attempt<Evaluation>> optima =
+      evaluate_requests(requests, Policy(), {.tolerance = kIndexTolerance}, context);
+  for (std::size_t i = 0; i < fleet.size(); ++i) {
+    double risk = 0;
+    for (std::size_t k = (i + 1) * kSolved; k-- > i * kSolved;) {
+      risk = std::max(risk, at_site(fleet[i], [&] { return optima[k].value().cost.cost_rate; }));
+      job.prize_points.push_back({risk, scenarios[k].fixed_cost - models[i].fixed_cost});
+    }
+    job.prize_points.push_back(
+        {std::max(risk, models[i].empty_risk), models[i].stock_value - models[i].fixed_cost});
+  }
+}
+
+/// The best whole number of days between visits, or 0 if none pays. Its cost falls and then rises.
+int best_cycle_in_days(const Model& model) {
+  constexpr int kMostDays = 1 << 20;
+  if (model.fixed_cost >= model.stock_value) return 0;
+  const auto cost = [&](int days) {
+    double sum = model.fixed_cost;
+    for (const ModelItem& item : model.items)
+      sum += item.stockout_cost * item.demand.shortage(days * model.review, item.slots);
+    return sum / days;
+  };
+  int low = std::max(1, static_cast<int>(std::lround(model.lead_time / model.review)));
+  int high = low;
+  while (high < kMostDays && cost(high + 1) < cost(high)) high *= 2;
+  while (low < high) {
+    const int middle = low + (high - low) / 2;
+    if (cost(middle + 1) < cost(middle)) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+kernels::DemandTable add_demand_table(const demand::DemandLaw& law, double time, kernels::FleetJob& job) {
+  constexpr int kMostUnitsADay = 1 << 22;
+  constexpr double kNegligible = 1e-12;
+  demand::Window window;
+  // The cap grows until it cuts off nothing.
+  for (int top = 64;; top *= 4) {
+    if (top > kMostUnitsADay) throw LimitError("an item's demand between two looks is too great to simulate");
+    law.capped(time, top, kNegligible, window);
+    if (window.end() <= top) break;
+  }
+  const kernels::AliasTable table(window.mass);
+  const auto first = static_cast<std::uint32_t>(job.alias_entries.size());
+  job.alias_entries.insert(job.alias_entries.end(), table.entries.begin(), table.entries.end());
+  return {first, table.view().mask, window.first};
+}
+
+void add_fleet_site(const FleetSite& site, const Model& model, const FleetBound& prices,
+                    kernels::FleetJob& job) {
+  const double after_refill = model.lead_time - model.drive_time;
+  kernels::FleetSiteTable table{
+      .first_item = static_cast<int>(job.items.size()),
+      .items = static_cast<int>(model.items.size()),
+      .days_away = static_cast<int>(std::min(std::round(model.lead_time / model.review), 1e9)),
+      .refills_midway = after_refill > 0,
+      .cycle = best_cycle_in_days(Model(priced_site(site, prices))),
+      .fixed_cost = model.fixed_cost,
+      .minutes = site.minutes};
+  for (const ModelItem& item : model.items) {
+    table.slots += item.slots;
+    const kernels::DemandTable early = add_demand_table(item.demand, model.review - after_refill, job);
+    const kernels::DemandTable late =
+        table.refills_midway ? add_demand_table(item.demand, after_refill, job) : early;
+    job.items.push_back({item.slots, static_cast<int>(job.rungs.size()), item.stockout_cost, early, late});
+    for (int sold = 0; sold <= item.slots; ++sold)
+      job.rungs.push_back({item.fee(sold), sold + item.expected_sales(model.drive_time, item.slots - sold)});
+  }
+  job.sites.push_back(table);
+}
+
+/// Runs are independent, which gives the standard error; each must forget its start first.
+void plan_runs(std::int64_t days, kernels::FleetJob& job) {
+  constexpr int kCyclesOfWarmUp = 5;
+  constexpr int kDaysPerDayOfWarmUp = 20;
+  int longest = 0;
+  for (const kernels::FleetSiteTable& site : job.sites) longest = std::max(longest, site.cycle);
+  job.settings.warm_up = std::clamp(kCyclesOfWarmUp * longest, 50, 5000);
+  job.settings.runs = static_cast<int>(std::clamp<std::int64_t>(
+      days / kDaysPerDayOfWarmUp / job.settings.warm_up, kernels::kLeastFleetRuns, kernels::kMostFleetRuns));
+  job.settings.days = days;
+}
+
+}  // namespace
+
+kernels::FleetJob make_fleet_job(std::span<const FleetSite> fleet, const VanLimits& limits,
+                                 const FleetBound& prices, std::int64_t days, const Context& context) {
+  kernels::FleetJob job;
+  job.settings.stream = runtime::stream_of(context);
+  job.settings.room = {limits.visits.value_or(HUGE_VAL), limits.minutes.value_or(HUGE_VAL),
+                       limits.units.value_or(HUGE_VAL)};
+  job.settings.price = {prices.visit_price, prices.minute_price, prices.unit_price};
+  std::vector<Model> models;
+  for (const FleetSite& site : fleet) {
+    at_site(site, [&] { add_fleet_site(site, models.emplace_back(site.site), prices, job); });
+  }
+  add_prize_curves(fleet, models, context, job);
+  plan_runs(days, job);
+  return job;
+}
+
+}  // namespace restock::vending

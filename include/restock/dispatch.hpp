@@ -1,0 +1,88 @@
+// Sharing vans among a fleet: which sites to visit today, and what a limit on the visits costs in the long
+// run. A "day" is one review, which all the sites must have in common. No site may have a floor.
+#pragma once
+
+#include <span>
+
+#include "restock/estimate.hpp"
+#include "restock/solve.hpp"
+
+namespace restock {
+
+struct FleetSite {
+  std::string name;
+  Site site;
+  double minutes = 0;      ///< That a visit takes.
+  std::vector<int> packs;  ///< The units of each item that are loaded together; empty for single units.
+};
+
+/// What the vans can do in one day, all together.
+struct VanLimits {
+  std::optional<double> visits;
+  std::optional<double> minutes;
+  std::optional<double> units;  ///< A site is filled completely, and counts with what it is expected to take.
+};
+
+struct SitePlan {
+  double ghat = 0;
+  double threshold = 0;  ///< α*, with no limit.
+  Bounds threshold_bounds;
+  double index = 0;  ///< The visit cost at which today's risk would be α*: the most that a visit is worth.
+  Bounds index_bounds;
+  double prize = 0;            ///< The index less the visit cost.
+  double cost_of_waiting = 0;  ///< (ĝ − α*)·Δ: of going one day later. It is negative if that is better.
+  bool visit = false;
+  std::vector<int> loads;  ///< For each item, if the site is visited.
+  std::int64_t units = 0;  ///< Their sum.
+};
+
+struct DayPlan {
+  std::vector<SitePlan> sites;
+  double prize = 0;       ///< Of the sites that are visited.
+  double most_prize = 0;  ///< No choice within the limits has more. It equals `prize` if that is proven best.
+  Backend backend = Backend::kCpu;
+  std::vector<std::string> warnings;
+};
+
+inline constexpr double kIndexTolerance = 1e-3;
+
+/// Chooses the sites with the greatest sum of prizes within the limits. `levels` has each site's levels. The
+/// bounds on an index are `tolerance` apart, as a share of the index or the visit cost, whichever is more.
+/// Bad input throws `InputError`, naming the site.
+RESTOCK_API DayPlan plan_day(std::span<const FleetSite> fleet, const std::vector<std::vector<int>>& levels,
+                             const VanLimits& limits = {}, double tolerance = kIndexTolerance,
+                             const Context& context = {});
+
+struct FleetBound {
+  double cost_rate = 0;            ///< No policy within the limits costs less.
+  double unlimited_cost_rate = 0;  ///< Σ α*
+  /// What one more visit, minute or unit a day would save a day, at the margin.
+  double visit_price = 0;
+  double minute_price = 0;
+  double unit_price = 0;
+};
+
+RESTOCK_API FleetBound bound_fleet(std::span<const FleetSite> fleet, const VanLimits& limits,
+                                   const Context& context = {});
+
+struct FleetCost {
+  Estimate cost_rate;
+  double visit_rate = 0;
+  std::vector<double> cost_rate_by_site;
+  std::vector<double> visit_rate_by_site;
+};
+
+struct FleetSimulation {
+  FleetBound bound;
+  FleetCost by_prize;        ///< The greatest positive prizes for what they use of the limits.
+  FleetCost fixed_cycles;    ///< Each site's best cycle at the limits' prices, the most overdue first.
+  FleetCost emptiest_first;  ///< Of the sites that have sold 30% of their units.
+  Backend backend = Backend::kCpu;
+  std::vector<std::string> warnings;
+};
+
+/// Runs the three rules on the same customers for `time` in all, after a warm-up that is not counted.
+RESTOCK_API FleetSimulation simulate_fleet(std::span<const FleetSite> fleet, const VanLimits& limits,
+                                           double time, const Context& context = {});
+
+}  // namespace restock
