@@ -8,6 +8,8 @@ add_unit(restock_app commands
   commands/catalogue.cpp
   commands/command.cpp
   commands/decide_command.cpp
+  commands/dispatch_command.cpp
+  commands/fleet_arguments.cpp
   commands/fields.cpp
   commands/fit_command.cpp
   commands/game_command.cpp
@@ -26,7 +28,9 @@ add_unit(restock_app commands
 add_unit(restock_app report
   report/bar_chart.cpp
   report/canvas.cpp
+  report/dispatch_report.cpp
   report/fit_report.cpp
+  report/route_instance.cpp
   report/heatmap.cpp
   report/layout.cpp
   report/line_chart.cpp

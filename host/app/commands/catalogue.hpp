@@ -17,6 +17,7 @@ Command heatmap_command();
 Command fit_command();
 Command replay_command();
 Command decide_command();
+Command dispatch_command();
 Command allocate_command();
 Command trial_command();
 Command per_command();

@@ -114,7 +114,7 @@ using OutputPaths = std::map<std::string, std::string>;
 
 OutputPaths checked_outputs(const Arguments& arguments) {
   OutputPaths paths;
-  for (const char* name : {"out", "plot", "report"}) {
+  for (const char* name : {"out", "plot", "report", "routes"}) {
     if (!arguments.accepts(name) || !arguments.has(name)) continue;
     if (arguments.parameters()[arguments.index_of(name)].type != Type::kOutput) continue;
     paths[name] = arguments.text(name);
@@ -134,6 +134,7 @@ void write_outputs(OutputPaths paths, const Command& command, const Arguments& a
   if (paths.contains("out")) files.emplace_back(paths["out"]).write(result_file(command, arguments, report));
   if (paths.contains("plot")) files.emplace_back(paths["plot"]).write(report.plot());
   if (paths.contains("report")) files.emplace_back(paths["report"]).write(report.page());
+  if (paths.contains("routes")) files.emplace_back(paths["routes"]).write(report.routes);
   for (OutputFile& file : files) file.commit();
 }
 

@@ -24,6 +24,7 @@ struct Report {
   std::function<std::string()> text;
   std::function<std::string()> plot;  ///< SVG for --plot.
   std::function<std::string()> page;  ///< HTML for --report.
+  std::string routes;                 ///< The instance for --routes.
   bool plot_later = false;            ///< Another shard or rank will draw the plot.
   bool silent = false;                ///< Another rank speaks for the job.
   int exit_status = 0;

@@ -19,6 +19,9 @@ h2 { font-size: 1.2em; margin: 1.8em 0 .4em }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .3em .9em; text-align: right; border-bottom: 1px solid #ddd }
 th:first-child, td:first-child { text-align: left; padding-left: 0; overflow-wrap: anywhere; min-width: 9em }
+.cards > table { display: inline-table; vertical-align: top; margin: 0 2em 1.5em 0; font-size: .9em; break-inside: avoid }
+.cards td { padding-top: .1em; padding-bottom: .1em }
+@media print { body { font-size: 10pt; margin: 0 } h2 { break-after: avoid } .scroll { overflow: visible } }
 .charts > svg { max-width: 100%; height: auto }
 )";
 
@@ -43,6 +46,12 @@ void Page::note(const std::string& text) {
   html_ += "<p class=\"note\">" + plot::escape_markup(text) + "</p>\n";
 }
 void Page::table(const TextTable& rows) { html_ += "<div class=\"scroll\">\n" + rows.html() + "</div>\n"; }
+
+void Page::cards(const std::vector<TextTable>& tables) {
+  html_ += "<div class=\"cards\">\n";
+  for (const TextTable& table : tables) html_ += table.html();
+  html_ += "</div>\n";
+}
 
 void Page::charts(const std::vector<plot::Chart>& charts) {
   html_ += "<div class=\"charts\">\n";

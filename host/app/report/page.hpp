@@ -14,6 +14,8 @@ class Page {
   void heading(const std::string& text);
   void note(const std::string& text);
   void table(const TextTable& rows);
+  /// Small tables side by side, none of which a printer splits.
+  void cards(const std::vector<TextTable>& tables);
   void charts(const std::vector<plot::Chart>& charts);
 
   std::string finish(const std::vector<std::string>& warnings);
