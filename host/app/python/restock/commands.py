@@ -40,11 +40,13 @@ def solve(
     fixed_cost: float | None = None,
     lead_time: float | None = None,
     floor: int | None = None,
+    review: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     method: Literal["auto", "enumerate", "split", "lattice", "transform", "lp", "simulate"] = default("auto"),
     tolerance: float = default(1e-06),
     replications: int | None = None,
@@ -69,11 +71,13 @@ def solve(
         fixed_cost: what one visit costs
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
+        review: look at the site only this often, such as 1 for daily (default: all the time)
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         method: auto takes the cheapest exact method that meets the tolerance
         tolerance: relative width wanted between the cost's lower and upper bound
         replications: cycles to simulate (default: 100000); with precision, the most to simulate
@@ -101,11 +105,13 @@ def evaluate(
     fixed_cost: float | None = None,
     lead_time: float | None = None,
     floor: int | None = None,
+    review: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     policy: str,
     method: Literal["auto", "enumerate", "split", "lattice", "transform"] = default("auto"),
     tolerance: float = default(1e-06),
@@ -125,11 +131,13 @@ def evaluate(
         fixed_cost: what one visit costs
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
+        review: look at the site only this often, such as 1 for daily (default: all the time)
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         policy: optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, cycle:integer,
             reorder:S1,S2,... or reorder:optimal
         method: auto takes the cheapest exact method that meets the tolerance
@@ -153,11 +161,13 @@ def simulate(
     fixed_cost: float | None = None,
     lead_time: float | None = None,
     floor: int | None = None,
+    review: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     policy: str | Sequence[str] = default("optimal"),
     replications: int | None = None,
     precision: float | None = None,
@@ -178,11 +188,13 @@ def simulate(
         fixed_cost: what one visit costs
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
+        review: look at the site only this often, such as 1 for daily (default: all the time)
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         policy: optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, cycle:integer,
             reorder:S1,S2,... or reorder:optimal; repeat it to compare
         replications: cycles to simulate (default: 100000); with precision, the most to simulate
@@ -207,11 +219,13 @@ def heatmap(
     fixed_cost: float | None = None,
     lead_time: float | None = None,
     floor: int | None = None,
+    review: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     x: str,
     y: str,
     policy: str = default("optimal"),
@@ -237,11 +251,13 @@ def heatmap(
         fixed_cost: what one visit costs, unless it is on an axis
         lead_time: time from the call to the refill, unless it is on an axis
         floor: always call when a level is at or below N; -2 means two sales lost
+        review: look at the site only this often, such as 1 for daily (default: all the time)
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         x: fixed-cost, lead-time, demand-scale or stockout-scale, with one value, a list 1,2,5 or a range FROM:TO[:STEP]
         y: a second parameter, likewise
         policy: optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, cycle:integer,
@@ -273,6 +289,9 @@ def fit(
     item: str | Sequence[str] | None = None,
     quantity: str | None = None,
     price: str | None = None,
+    site_column: str | None = None,
+    where: str | Sequence[str] | None = None,
+    totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
     stockout_cost: float | None = None,
     batch_window: float | Literal["auto"] | None = None,
     train_until: datetime.date | str | None = None,
@@ -281,7 +300,9 @@ def fit(
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     fixed_cost: float | None = None,
+    learned: bool = False,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -294,12 +315,15 @@ def fit(
     """Make an item table from a transaction log.
 
     Args:
-        log: the machines' export, a row for each sale
+        log: the machines' export, a row for each sale or total; CSV or .xlsx
         slots: each item's capacity: one number, or a table with item and slots
-        time: the date, or a date and a time column (default: guessed)
+        time: the date; a date and a time; or a year and a month (default: guessed)
         item: what names an item, such as Machine,Coil (default: guessed)
         quantity: units sold, or none for one a row (default: guessed)
         price: the latest price is the stockout cost; or none (default: guessed)
+        site_column: names the sites of a fleet, each of which is taken by itself
+        where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
+        totals: whether a dated row is one sale, or the total of a period
         stockout_cost: the cost of a lost sale where there is no price (default: 1)
         batch_window: allow for bursts, judged over windows about one cycle long
         train_until: fit only the rows before this date
@@ -308,7 +332,9 @@ def fit(
         date_order: how to read dates such as 01/02/22
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         fixed_cost: what a visit costs, to size batch_window='auto'
+        learned: give the rates and batches that hold at the log's end, and not their means
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
@@ -330,6 +356,9 @@ def replay(
     item: str | Sequence[str] | None = None,
     quantity: str | None = None,
     price: str | None = None,
+    site_column: str | None = None,
+    where: str | Sequence[str] | None = None,
+    totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
     stockout_cost: float | None = None,
     batch_window: float | Literal["auto"] | None = None,
     train_until: datetime.date | str | None = None,
@@ -338,10 +367,13 @@ def replay(
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     fixed_cost: float,
     lead_time: float,
     floor: int | None = None,
+    review: float | None = None,
     policy: str | Sequence[str] | None = None,
+    visit_days: str | None = None,
     report: _Path | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
@@ -355,12 +387,15 @@ def replay(
     """Run policies over a transaction log, beside the model's forecast.
 
     Args:
-        log: the machines' export, a row for each sale
+        log: the machines' export, a row for each sale or total; CSV or .xlsx
         slots: each item's capacity: one number, or a table with item and slots
-        time: the date, or a date and a time column (default: guessed)
+        time: the date; a date and a time; or a year and a month (default: guessed)
         item: what names an item, such as Machine,Coil (default: guessed)
         quantity: units sold, or none for one a row (default: guessed)
         price: the latest price is the stockout cost; or none (default: guessed)
+        site_column: names the sites of a fleet, each of which is taken by itself
+        where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
+        totals: whether a dated row is one sale, or the total of a period
         stockout_cost: the cost of a lost sale where there is no price (default: 1)
         batch_window: allow for bursts, judged over windows about one cycle long
         train_until: fit only the rows before this date
@@ -369,11 +404,15 @@ def replay(
         date_order: how to read dates such as 01/02/22
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         fixed_cost: what one visit costs
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
+        review: look at the site only this often, such as 1 for daily (default: all the time)
         policy: optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, cycle:integer,
-            reorder:S1,S2,... or reorder:optimal, or cycle:hindsight; repeat it (default: seven usual ones)
+            reorder:S1,S2,... or reorder:optimal; or learning, cycle:hindsight or foresight. Repeat it (default: the
+            usual ones)
+        visit_days: the weekdays on which a van that is called can come, such as mon-fri; it needs review
         report: write one self-contained page for people
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
@@ -394,13 +433,30 @@ def decide(
     fixed_cost: float | None = None,
     lead_time: float | None = None,
     floor: int | None = None,
+    review: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
-    levels: Table,
+    sheet: str | None = None,
+    levels: Table | None = None,
+    last_refill: datetime.date | str | None = None,
+    van_due: float | None = None,
     threshold: float | None = None,
+    slots: int | Table | None = None,
+    time: str | Sequence[str] | None = None,
+    item: str | Sequence[str] | None = None,
+    quantity: str | None = None,
+    price: str | None = None,
+    site_column: str | None = None,
+    where: str | Sequence[str] | None = None,
+    totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
+    stockout_cost: float | None = None,
+    train_until: datetime.date | str | None = None,
+    keep_oversize: bool = False,
+    left_out: _Path | None = None,
+    date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     method: Literal["auto", "enumerate", "split", "lattice", "transform"] = default("auto"),
     tolerance: float = default(1e-06),
     out: _Path | None = None,
@@ -412,20 +468,37 @@ def decide(
     seed: int = default(1),
     stream: int = default(0),
 ) -> results.DecideResult:
-    """Say from today's levels whether to send the van, and what to load.
+    """Say from today's levels or a log whether to send the van, and what to load.
 
     Args:
-        items: table with columns item, slots, rate and stockout_cost
+        items: table with columns item, slots, rate and stockout_cost; or with slots, a log
         fixed_cost: what one visit costs, unless threshold is given
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
+        review: look at the site only this often, such as 1 for daily (default: all the time)
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         levels: table with columns item and level
-        threshold: a threshold from an earlier solve, to use instead of solving
+        last_refill: with a log, in place of levels: when the site was last filled
+        van_due: a van is already on its way, and comes after this time
+        threshold: use this threshold instead of solving for the best
+        slots: each item's capacity: one number, or a table with item and slots
+        time: the date; a date and a time; or a year and a month (default: guessed)
+        item: what names an item, such as Machine,Coil (default: guessed)
+        quantity: units sold, or none for one a row (default: guessed)
+        price: the latest price is the stockout cost; or none (default: guessed)
+        site_column: names the sites of a fleet, each of which is taken by itself
+        where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
+        totals: whether a dated row is one sale, or the total of a period
+        stockout_cost: the cost of a lost sale where there is no price (default: 1)
+        train_until: fit only the rows before this date
+        keep_oversize: keep rows whose quantity is above the item's capacity
+        left_out: write every row that was left out, with its reason
+        date_order: how to read dates such as 01/02/22
         method: auto takes the cheapest exact method that meets the tolerance
         tolerance: relative width wanted between the cost's lower and upper bound
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
@@ -447,11 +520,13 @@ def allocate(
     fixed_cost: float | None = None,
     lead_time: float | None = None,
     floor: int | None = None,
+    review: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     total_slots: int | None = None,
     min_slots: int = default(1),
     max_slots: int = default(1000000),
@@ -472,11 +547,13 @@ def allocate(
         fixed_cost: what one visit costs
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
+        review: look at the site only this often, such as 1 for daily (default: all the time)
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         total_slots: slots to share out (default: as many as there are now)
         min_slots: least slots of an item with no min_slots cell
         max_slots: most slots of an item with no max_slots cell
@@ -558,7 +635,7 @@ def per(
         holding: cost of a unit in stock for a period: one value, a list 1,2,5 or a range FROM:TO[:STEP]
         shortage: cost of a unit backlogged for a period, likewise
         rate: mean demand in a period
-        stock: units in stock at the start
+        stock: units in stock at the start; below 0, a backlog
         lead_time: periods until an order arrives
         horizon: periods to plan
         discount: a period's costs count D times as much as the one before
@@ -593,6 +670,7 @@ def plan(
     discount: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -610,12 +688,13 @@ def plan(
         rate: mean demand in a period
         demand_history: or: a table with a demand column, a row for each past period
         forecast: or: a table with a rate column, and optionally period, holding and shortage
-        stock: units in stock at the start
+        stock: units in stock at the start; below 0, a backlog
         lead_time: periods until an order arrives
         horizon: periods to plan
         discount: a period's costs count D times as much as the one before
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
@@ -654,6 +733,7 @@ def periodic(
     replications: int = default(0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -689,6 +769,7 @@ def periodic(
         replications: also simulate this many cycles
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
@@ -713,6 +794,7 @@ def can_order(
     verify: bool = False,
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -734,6 +816,7 @@ def can_order(
         verify: raise levels until every simulated fill rate meets its target
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
@@ -767,6 +850,7 @@ def game(
     cost_spread: float = default(1.0),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
     encoding: str | None = None,
+    sheet: str | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -797,6 +881,7 @@ def game(
         cost_spread: deviation of the drawn costs
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
         out: write the command's table as CSV; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs

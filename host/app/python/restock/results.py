@@ -241,6 +241,53 @@ class DecideResult(Result):
     items: list[ItemStatus]
 
 
+class DispatchedSite(Record):
+    site: str
+    ghat: float | None
+    threshold: float | None
+    index: float | None
+    prize: float | None
+    visit: bool | None
+    cost_of_waiting: float | None
+    units: int | None
+    index_lower: float | None
+    index_upper: float | None
+    node: int | None
+    cost_rate: float | None
+    visit_rate: float | None
+
+
+class ItemLoad(Record):
+    item: str
+    load: int
+
+
+class PickList(Record):
+    site: str
+    items: list[ItemLoad]
+
+
+class FleetCost(SimulatedCost):
+    visit_rate: float
+
+
+class DispatchResult(Result):
+    sites: list[DispatchedSite]
+    visits: int | None
+    prize: float | None
+    most_prize: float | None
+    pick_lists: list[PickList] | None
+    van_load: list[ItemLoad] | None
+    simulated: FleetCost | None
+    fixed_cycles: FleetCost | None
+    emptiest_first: FleetCost | None
+    lower_bound: float | None
+    unlimited_cost_rate: float | None
+    visit_price: float | None
+    minute_price: float | None
+    unit_price: float | None
+
+
 class AllocatedItem(Record):
     item: str
     slots: int
