@@ -58,10 +58,26 @@ void add_command(const std::string& name, int repetitions, const std::string& co
   add_target(name, kYardstick, least_ratio);
 }
 
+/// The one table serves as items and as levels. It is written in the first repetition, which so does not
+/// count.
+void add_dispatch(const std::string& name, int sites, const std::string& flags) {
+  add_job(name, 3, [=, table = scratch_path("dispatch.csv"), is_written = std::make_shared<bool>(false)] {
+    if (!*is_written) run_program(fmt::format("python3 bench/synthetic_fleet.py {} 7 >{}", sites, table));
+    *is_written = true;
+    run_program(fmt::format("restock dispatch {0} --levels {0} --fixed-cost 40 --lead-time 1 {1}{2}", table,
+                            flags, run_flags()));
+    return 1.0;
+  });
+  add_target(name, kYardstick, 2);
+}
+
 }  // namespace
 
 void add_fleet_jobs() {
+  add_dispatch("dispatch, today's plan for 10,000 sites", kFleet, "--visits 1500");
+  add_dispatch("dispatch, 50 sites for 20,000 days", 50, "--visits 7 --days 20000");
   add_fleet("fleet, 10,000 sites at 1e-3", 4, kQuickKeys, 3);
+  add_fleet("fleet, the same with daily reviews", 4, std::string(kQuickKeys) + "review = 1\n", 3);
   add_fleet("fleet, 10,000 sites with the defaults", 2, "", 1.0 / 4);
   add_command(
       "batch, heatmap of 100 by 100", 3,
