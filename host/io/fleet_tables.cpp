@@ -143,7 +143,10 @@ std::vector<SiteDetails> read_site_details(const Source& source, const TableForm
   if (last_refill) dates.emplace(table, std::vector{*last_refill});
   std::unordered_set<std::string> seen;
   std::vector<SiteDetails> sites;
+  Notes own;
   while (table.next()) {
+    if (table.skip_total_row(own)) continue;
+    if (table.is_blank(name)) table.fail(name, "the site's name is missing");
     SiteDetails& site = sites.emplace_back();
     site.name = table.text(name);
     if (!seen.insert(site.name).second) table.fail(name, "duplicate site " + text::excerpt(site.name));
@@ -154,6 +157,7 @@ std::vector<SiteDetails> read_site_details(const Source& source, const TableForm
     if (dates && !table.is_blank(*last_refill)) site.last_refill = dates->read(table).time;
   }
   table.add_notes_to(notes);
+  if (notes != nullptr) notes->add(own);
   return sites;
 }
 

@@ -20,7 +20,8 @@ void add_plan(const DispatchReport& dispatch, const DayPlan& plan, Json& result)
   Json picks = Json::array();
   for (std::size_t i = 0; i < plan.sites.size(); ++i) {
     const SitePlan& site = plan.sites[i];
-    result["sites"][i].update({{"ghat", site.ghat},
+    result["sites"].push_back({{"site", dispatch.fleet.sites[i].name},
+                               {"ghat", site.ghat},
                                {"threshold", site.threshold},
                                {"index", site.index},
                                {"prize", site.prize},
@@ -55,7 +56,7 @@ void add_long_run(const FleetSimulation& simulation, Json& result) {
                  {"visit_price", bound.visit_price},
                  {"minute_price", bound.minute_price},
                  {"unit_price", bound.unit_price}});
-  for (std::size_t i = 0; i < simulation.by_prize.cost_rate_by_site.size(); ++i) {
+  for (std::size_t i = 0; i < result["sites"].size(); ++i) {
     result["sites"][i].update({{"cost_rate", simulation.by_prize.cost_rate_by_site[i]},
                                {"visit_rate", simulation.by_prize.visit_rate_by_site[i]}});
   }
@@ -72,16 +73,17 @@ void add_routes(const Arguments& arguments, const DispatchReport& dispatch, Repo
 }
 
 Report compute_dispatch(const Arguments& arguments, const Context& context) {
-  Report report{.rows = "sites"};
+  Report report;
   const auto dispatch = std::make_shared<DispatchReport>();
   const FleetInput& fleet = dispatch->fleet = fleet_from(arguments, context, report);
   if (fleet.levels.empty() && !arguments.has("days"))
     throw InputError(
         "give --levels, or a log with --slots and its last refills, for today's plan; or --days for the long "
         "run");
-  Json& rows = report.result["sites"] = Json::array();
-  for (const FleetSite& site : fleet.sites) rows.push_back({{"site", site.name}});
+  // The long run alone lists no sites, so that a sweep has one row for it.
+  report.result["sites"] = Json::array();
   if (!fleet.levels.empty()) {
+    report.rows = "sites";
     const DayPlan& plan = dispatch->plan.emplace(
         plan_day(fleet.sites, fleet.levels, fleet.limits, arguments.number("tolerance"), context));
     report.backend = plan.backend;

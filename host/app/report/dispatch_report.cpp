@@ -26,7 +26,12 @@ std::vector<std::size_t> sites_by_prize(const DayPlan& plan, bool are_visited) {
   return order;
 }
 
-std::string amount_text(double value, double error) { return rounded_figure(value, std::max(error, 0.01)); }
+/// With as many of two decimals as bounds of this width allow.
+std::string amount_text(double value, double width) {
+  constexpr double kWidthForTwoDecimals = 0.02;
+  if (width <= kWidthForTwoDecimals) return fmt::format("{:.2f}", value);
+  return fmt::format("{:.{}f}", value, width <= 10 * kWidthForTwoDecimals ? 1 : 0);
+}
 
 TextTable site_table(const FleetInput& fleet, const DayPlan& plan, bool are_visited) {
   TextTable table{{are_visited ? "visit" : "next in line", "prize", "waiting", "risk", "threshold", "units"}};
@@ -86,7 +91,7 @@ TextTable rule_table(const FleetSimulation& simulation) {
   const double bound = simulation.bound.cost_rate;
   const auto add = [&](const char* name, const FleetCost& cost) {
     const Estimate& rate = cost.cost_rate;
-    table.rows.push_back({name, amount_text(rate.value, rate.std_error), figure(rate.std_error, 2),
+    table.rows.push_back({name, rounded_figure(rate.value, rate.std_error), figure(rate.std_error, 2),
                           bound > 0 ? percent(rate.value / bound - 1) : "-", figure(cost.visit_rate, 3)});
   };
   add("by prize", simulation.by_prize);
