@@ -41,7 +41,7 @@ class Refinement {
     if (is_met || widths.quadrature <= kQuadratureShare * tolerance) return;
     // The logarithm of the error falls like the degree, or like its square.
     const double growth = log(kQuadratureShare * tolerance / 2) / log(smaller(widths.quadrature, 0.5) / 2);
-    const int tiles = static_cast<int>(ceil(last_.degree / kTile * pow(smaller(growth, 8.0), 0.7)));
+    const int tiles = static_cast<int>(ceil(1.0 * last_.degree / kTile * pow(smaller(growth, 8.0), 0.7)));
     next_.degree = larger(next_.degree, larger(last_.degree + kTile, tiles * kTile));
   }
 

@@ -45,7 +45,9 @@ class _Columns:
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            hints = {key: hint for kind in type(self).__mro__ for key, hint in getattr(kind, "__annotations__", {}).items()}
+            hints = {
+                key: hint for kind in type(self).__mro__ for key, hint in getattr(kind, "__annotations__", {}).items()
+            }
             if name not in hints:
                 raise AttributeError(f"{type(self).__name__} has no field '{name}'")
             group = _GROUPS.get(hints[name])

@@ -16,6 +16,7 @@ __all__ = [
     "allocate",
     "can_order",
     "decide",
+    "dispatch",
     "evaluate",
     "fit",
     "game",
@@ -511,6 +512,106 @@ def decide(
         stream: one of the seed's independent streams
     """
     return results.DecideResult(run("decide", locals()))
+
+
+@command
+def dispatch(
+    items: Table,
+    *,
+    fixed_cost: float | None = None,
+    lead_time: float | None = None,
+    review: float = default(1.0),
+    levels: Table | None = None,
+    last_refill: datetime.date | str | None = None,
+    sites: Table | None = None,
+    visits: int | None = None,
+    minutes: float | None = None,
+    units: float | None = None,
+    visit_minutes: float | None = None,
+    demand_scale: float = default(1.0),
+    stockout_scale: float = default(1.0),
+    decimal: Literal["auto", "point", "comma"] = default("auto"),
+    encoding: str | None = None,
+    sheet: str | None = None,
+    slots: int | Table | None = None,
+    time: str | Sequence[str] | None = None,
+    item: str | Sequence[str] | None = None,
+    quantity: str | None = None,
+    price: str | None = None,
+    site_column: str | None = None,
+    where: str | Sequence[str] | None = None,
+    totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
+    stockout_cost: float | None = None,
+    train_until: datetime.date | str | None = None,
+    keep_oversize: bool = False,
+    left_out: _Path | None = None,
+    date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
+    days: float | None = None,
+    tolerance: float = default(0.001),
+    routes: _Path | None = None,
+    vans: int = default(1),
+    stop_cost: float = default(0.0),
+    distance_cost: float = default(1.0),
+    report: _Path | None = None,
+    out: _Path | None = None,
+    plot: _Path | None = None,
+    backend: Literal["auto", "cpu", "cuda"] = default("auto"),
+    device: int | None = None,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    seed: int = default(1),
+    stream: int = default(0),
+) -> results.DispatchResult:
+    """Choose the sites of a fleet to visit today, or price a limit on the vans.
+
+    Args:
+        items: item table with a site column; or with slots, a log
+        fixed_cost: what one visit costs, where the table of sites does not say
+        lead_time: time from the call to the refill, likewise
+        review: the time between two plans
+        levels: table with columns site, item and level
+        last_refill: with a log: when the sites were last filled, where their table does not say
+        sites: table with a column site, and any of fixed_cost, lead_time, minutes, last_refill, and x and y or latitude
+            and longitude
+        visits: the most visits in one plan
+        minutes: the most minutes in one plan
+        units: the most units loaded in one plan
+        visit_minutes: what one visit takes, where the table of sites does not say
+        demand_scale: multiply every rate
+        stockout_scale: multiply every stockout cost
+        decimal: the tables' decimal mark, for numbers such as 1,250
+        encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
+        slots: each item's capacity: one number, or a table with item and slots
+        time: the date; a date and a time; or a year and a month (default: guessed)
+        item: what names an item, such as Machine,Coil (default: guessed)
+        quantity: units sold, or none for one a row (default: guessed)
+        price: the latest price is the stockout cost; or none (default: guessed)
+        site_column: names the sites of a fleet, each of which is taken by itself
+        where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
+        totals: whether a dated row is one sale, or the total of a period
+        stockout_cost: the cost of a lost sale where there is no price (default: 1)
+        train_until: fit only the rows before this date
+        keep_oversize: keep rows whose quantity is above the item's capacity
+        left_out: write every row that was left out, with its reason
+        date_order: how to read dates such as 01/02/22
+        days: simulate the fleet for this long
+        tolerance: relative width wanted of each threshold and index
+        routes: write today's prizes for a routing engine
+        vans: for routes: the vans, which share the limits evenly
+        stop_cost: for routes: what a visit costs apart from driving
+        distance_cost: for routes: the cost of driving one unit of x and y, or one km
+        report: write one self-contained page for people
+        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        plot: draw the result
+        backend: where to compute; auto takes a GPU for large jobs
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        threads: CPU threads (default: all that this process may use)
+        memory: memory budget, such as 2G (default: 80% of what this process may use)
+        seed: seed of the random numbers
+        stream: one of the seed's independent streams
+    """
+    return results.DispatchResult(run("dispatch", locals()))
 
 
 @command
