@@ -115,8 +115,12 @@ TEST_CASE("The best cycles beat every other cycle", "[vending]") {
     const Solution solution = solve(site);
     const BruteForce brute(site);
     for (int quarter = 1; quarter < 80; ++quarter) {
-      const FixedCycle& best = quarter % 4 == 0 ? solution.integer_cycle : solution.fixed_cycle;
-      REQUIRE(best.cost_rate <= brute.cycle_cost(quarter / 4.0) * (1 + 1e-12));
+      const double length = quarter / 4.0;
+      const double cost = brute.cycle_cost(length) * (1 + 1e-12);
+      REQUIRE(solution.fixed_cycle.cost_rate <= cost);
+      if (length < site.lead_time) continue;
+      REQUIRE(solution.drivable_cycle.cost_rate <= cost);
+      if (quarter % 4 == 0) REQUIRE(solution.integer_cycle.cost_rate <= cost);
     }
     if (const auto length = solution.fixed_cycle.cycle_length) {
       CHECK_THAT(solution.fixed_cycle.cost_rate, near(brute.cycle_cost(*length), 1e-11));

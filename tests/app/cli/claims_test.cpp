@@ -41,7 +41,9 @@ TEST_CASE("Near the regime never, the cycle is exact or is called uncertain", "[
   for (const Method method : {Method::kAuto, Method::kEnumerate})
     CHECK_THAT(*solve(site, {method}).optimal.cost.cycle_length, near(37.774, 1e-4));
   const Solution lattice = solve(site, {Method::kLattice});
-  CHECK(lattice.optimal.cost.cycle_bounds->lower < 37.774);
+  const double exact = *solve(site, {Method::kEnumerate}).optimal.cost.cycle_length;
+  CHECK(lattice.optimal.cost.cycle_bounds->lower <= exact * (1 + 1e-9));
+  CHECK(lattice.optimal.cost.cycle_bounds->upper >= exact);
   CHECK_THAT(lattice.provenance.warnings.at(0), has("between visits is uncertain"));
 }
 
