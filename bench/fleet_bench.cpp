@@ -25,7 +25,7 @@ class FleetStudy {
 
   std::string sweep() {
     if (!is_written_) {
-      run_program(fmt::format("python3 bench/synthetic_fleet.py {} >{}", sites_, table_));
+      run_program(fmt::format("sh -c 'python3 bench/synthetic_fleet.py {} >{}'", sites_, table_));
       write_whole_file(
           study_,
           fmt::format("command = 'solve'\nitems = '{}'\nfixed-cost = 40\nlead-time = 1\n{}", table_, keys_));
@@ -62,7 +62,8 @@ void add_command(const std::string& name, int repetitions, const std::string& co
 /// count.
 void add_dispatch(const std::string& name, int sites, const std::string& flags) {
   add_job(name, 3, [=, table = scratch_path("dispatch.csv"), is_written = std::make_shared<bool>(false)] {
-    if (!*is_written) run_program(fmt::format("python3 bench/synthetic_fleet.py {} 7 >{}", sites, table));
+    if (!*is_written)
+      run_program(fmt::format("sh -c 'python3 bench/synthetic_fleet.py {} 7 >{}'", sites, table));
     *is_written = true;
     run_program(fmt::format("restock dispatch {0} --levels {0} --fixed-cost 40 --lead-time 1 {1}{2}", table,
                             flags, run_flags()));
