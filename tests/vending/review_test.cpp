@@ -83,7 +83,7 @@ TEST_CASE("With reviews, a visit that costs nearly all that it saves is still bo
   Site site = fleet_site(draws, 4);
   site.review = 1;
   site.fixed_cost = 0;
-  const double share = GENERATE(0.7, 0.85, 0.97, 0.9999);
+  const double share = GENERATE(0.7, 0.85, 0.97, 0.9999, 1 - 1e-9);
   for (const Item& item : site.items) site.fixed_cost += share * item.slots * item.stockout_cost;
   const double truth = evaluate(site, {}, {Method::kEnumerate}).cost.cost_rate;
   const Cost bounded = evaluate(site, {}, {Method::kTransform, 1e-3}).cost;

@@ -114,6 +114,15 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
                      const SolveOptions& options, const Context& context) {
   const Regime regime = regime_of(model);
   if (regime != Regime::kTrigger) return closed_form_optimum(model, regime, others);
+  // The kernel declines this last sliver, and a review has no other method. α* is concave in A and not
+  // negative, so it is at least this share of Σ λb.
+  constexpr double kShareNearNever = 1 - 2e-7;
+  if (model.review > 0 && !model.has_limit && model.fixed_cost > kShareNearNever * model.stock_value) {
+    Optimum never = closed_form_optimum(model, Regime::kNever, others);
+    never.rule.cost.lower *= model.fixed_cost / model.stock_value;
+    judge(never.rule.cost, options.tolerance, never.provenance);
+    return never;
+  }
   double cap = first_cap(model, best_cycle);
   // Then α* lies between ĝ(Q) and Σ λb, which differ only by rounding.
   if (model.never_calls(cap)) return closed_form_optimum(model, Regime::kNever, others);
