@@ -40,7 +40,8 @@ MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& o
         fmt::format(
             "with a review, only the transform and small sites' lists of states give costs. They take up to "
             "{} levels for an item with batches, "
-            "16,000 looks in a cycle, and no threshold within 0.001% of the empty site's risk",
+            "16,000 looks in a cycle, no visit that is all but free, and no threshold within 0.001% of the "
+            "empty site's risk",
             kernels::kMostBatchRungs),
         {remedy::use(Setting::kMethod, "auto")});
   }
