@@ -14,9 +14,15 @@ using Type = Parameter::Type;
 using Style = plot::Series::Style;
 
 GameOptions game_options_from(const Arguments& arguments) {
-  return {{arguments.number("holding"), arguments.number("shortage"), arguments.number("lead-time"),
-           arguments.integer("players"), parse_values(arguments.text("eta"), "--eta"),
-           arguments.flag("first-term-only"), arguments.optional_integer("others-can-order")},
+  // Made apart: g++ 12 frees a nested aggregate twice if a later member's initialiser throws.
+  const GameRules rules{arguments.number("holding"),
+                        arguments.number("shortage"),
+                        arguments.number("lead-time"),
+                        arguments.integer("players"),
+                        parse_values(arguments.text("eta"), "--eta"),
+                        arguments.flag("first-term-only"),
+                        arguments.optional_integer("others-can-order")};
+  return {rules,
           arguments.number("safety-factor"),
           arguments.number("smoothing"),
           arguments.optional_number("first-major-cost"),

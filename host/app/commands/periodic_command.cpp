@@ -24,14 +24,15 @@ void refuse(const Arguments& arguments, std::initializer_list<const char*> names
 PeriodicItem item_from(const Arguments& arguments) {
   if (arguments.has("batch-sizes"))
     refuse(arguments, {"batch-mean", "batch-cv2"}, "cannot go with --batch-sizes");
+  const Batches batches{arguments.has("batch-sizes") ? parse_batch_sizes(arguments.text("batch-sizes"))
+                                                     : std::vector<BatchSize>(),
+                        arguments.number("batch-mean"), arguments.number("batch-cv2")};
   return {arguments.number("rate"),
           arguments.number("lead-time"),
           arguments.number("fixed-cost"),
           arguments.number("holding"),
           arguments.optional_number("shortage").value_or(0),
-          {arguments.has("batch-sizes") ? parse_batch_sizes(arguments.text("batch-sizes"))
-                                        : std::vector<BatchSize>(),
-           arguments.number("batch-mean"), arguments.number("batch-cv2")},
+          batches,
           arguments.optional_number("sigma"),
           arguments.optional_number("service-level"),
           arguments.optional_number("fill-rate")};

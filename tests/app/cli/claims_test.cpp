@@ -174,3 +174,7 @@ TEST_CASE("A log's items and days keep to the memory budget", "[cli]") {
   CHECK_THAT(run_refused(job + " --memory 50M"), has("exceed 200000000"));
   CHECK_THAT(run_refused(job + " --memory 1M"), has("--memory"));
 }
+
+TEST_CASE("A bad flag after a list of values is an input error", "[cli]") {
+  CHECK_THAT(run_refused("game examples/game-history.csv --holding 2 --warm-up 99999999999"), has("warm-up"));
+}
