@@ -58,6 +58,7 @@ struct FleetFile::Index {
   std::deque<Run> runs;
   std::deque<Entry> entries;  ///< They never move, so the keys below can point into them.
   std::unordered_map<std::string_view, std::size_t> numbers;
+  std::map<std::size_t, std::string> twin_warnings;
   std::mutex mutex;
   std::vector<std::unique_ptr<io::Table>> idle_readers;
 };
@@ -80,6 +81,8 @@ FleetFile::FleetFile(const Source& source, const TableFormat& format)
     ++index_->runs.back().rows;
   }
   if (index_->entries.empty()) io::ItemNames(table).require_some(table);
+  index_->twin_warnings =
+      io::warn_of_twin_sites(table, size(), [&](std::size_t i) -> std::string_view { return name(i); });
 }
 
 FleetFile::~FleetFile() = default;
@@ -115,6 +118,8 @@ SiteItems FleetFile::read(std::size_t site, Notes* notes) const {
   }
   reader->add_notes_to(notes);
   if (notes != nullptr) notes->add(names.notes());
+  const auto twin = index_->twin_warnings.find(site);
+  if (notes != nullptr && twin != index_->twin_warnings.end()) notes->warnings.push_back(twin->second);
   index_->give_back(std::move(reader));
   return result;
 }

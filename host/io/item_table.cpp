@@ -64,6 +64,25 @@ std::string ItemNames::read(const Table& table, std::string_view group) {
   return name;
 }
 
+// Sorting hashes takes far less memory than a second index of a million names.
+std::map<std::size_t, std::string> warn_of_twin_sites(const Table& table, std::size_t sites,
+                                                      const std::function<std::string_view(std::size_t)>& name) {
+  std::vector<std::pair<std::size_t, std::size_t>> hashes(sites);
+  for (std::size_t i = 0; i < sites; ++i) hashes[i] = {std::hash<std::string>()(lower(name(i))), i};
+  std::sort(hashes.begin(), hashes.end());
+  std::map<std::size_t, std::string> warnings;
+  for (std::size_t i = 1; i < sites; ++i) {
+    if (hashes[i - 1].first != hashes[i].first) continue;
+    const std::string_view earlier = name(hashes[i - 1].second);
+    const std::string_view later = name(hashes[i].second);
+    if (lower(earlier) != lower(later)) continue;
+    warnings[hashes[i].second] =
+        fmt::format("{}: the sites {} and {} differ only in letter case, and were kept apart", table.name(),
+                    excerpt(earlier), excerpt(later));
+  }
+  return warnings;
+}
+
 bool ItemNames::names_total(const Table& table) const {
   return is_total_label(table.cell(column_)) || (table.cell(column_).empty() && table.is_total_row());
 }
@@ -203,6 +222,9 @@ ItemTable read_item_table(const Source& source, const TableFormat& format) {
   }
   names.require_some(table);
   result.notes.add(names.notes());
+  const auto name_of = [&](std::size_t i) -> std::string_view { return result.sites[i].name; };
+  for (const auto& [site, warning] : io::warn_of_twin_sites(table, result.sites.size(), name_of))
+    result.notes.warnings.push_back(warning);
   return result;
 }
 

@@ -1,6 +1,8 @@
 // The columns that the item tables of all models share.
 #pragma once
 
+#include <functional>
+#include <map>
 #include <unordered_map>
 
 #include "io/table.hpp"
@@ -35,6 +37,10 @@ class ItemNames {
   std::unordered_multimap<std::string, Known> known_;  ///< By group and name in lower case.
   Notes notes_;
 };
+
+/// A warning for each site whose name differs only in letter case from an earlier one's, under its number.
+std::map<std::size_t, std::string> warn_of_twin_sites(const Table& table, std::size_t sites,
+                                                      const std::function<std::string_view(std::size_t)>& name);
 
 /// Values and their probabilities, such as "1:0.5 2:0.5".
 std::vector<std::pair<double, double>> parse_law(std::string_view text);

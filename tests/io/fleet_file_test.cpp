@@ -57,3 +57,15 @@ TEST_CASE("Short decimals are read exactly as strtod reads them", "[io]") {
   for (const char* number : {"0.345", "1234.567", "1.2e3", "1.23"})
     CHECK_FALSE(io::read_number(number).with_comma);
 }
+
+TEST_CASE("Sites that differ only in letter case get a warning", "[io]") {
+  const TempFolder folder;
+  const std::string path =
+      folder.write("fleet.csv", "site,item,slots,rate,stockout_cost\nNorth,a,3,1,6\nsouth,a,3,1,6\nnorth,b,4,2,6\n");
+  const FleetFile fleet(path);
+  Notes notes;
+  for (std::size_t site = 0; site < fleet.size(); ++site) fleet.read(site, &notes);
+  REQUIRE(notes.warnings.size() == 1);
+  CHECK_THAT(notes.warnings[0], has("'North' and 'north'"));
+  CHECK(read_item_table(path).notes.warnings == notes.warnings);
+}
