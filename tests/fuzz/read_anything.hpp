@@ -7,6 +7,7 @@
 #include "io/date_text.hpp"
 #include "restock/error.hpp"
 #include "restock/read.hpp"
+#include "restock/fleet.hpp"
 
 namespace restock::test {
 
@@ -30,6 +31,18 @@ inline int read_anything(const std::string& bytes) {
   if (!written.empty() &&
       format_item_table(read_item_table({"again", written}).sites.front().items) != written) {
     throw std::logic_error("an item table did not survive being written and read");
+  }
+  const Source source{"fuzz", bytes};
+  const std::function<void()> other_readers[] = {[&] { FleetFile(source).read(0); },
+                                                 [&] { read_can_order_items(source, 1); },
+                                                 [&] { read_game_history(source); },
+                                                 [&] { read_mean_demand(source); }};
+  for (const std::function<void()>& read : other_readers) {
+    try {
+      read();
+    } catch (const InputError&) {
+      continue;
+    }
   }
   try {
     read_log({"fuzz", bytes}, {.slots = 5}).scan([](const Sale& sale) {

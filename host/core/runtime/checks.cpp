@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock::runtime {
 
@@ -29,3 +30,13 @@ void require_between(std::string_view name, double value, double least, double m
 }
 
 }  // namespace restock::runtime
+
+std::string restock::text::format_bytes(double bytes) {
+  const char* unit = "bytes";
+  for (const char* larger : {"kB", "MB", "GB", "TB"}) {
+    if (bytes < 999.5) break;
+    bytes /= 1000;
+    unit = larger;
+  }
+  return fmt::format("{:.3g} {}", bytes, unit);
+}

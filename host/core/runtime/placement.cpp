@@ -229,14 +229,5 @@ Context divide_context(Context context, int parts) {
   return context;
 }
 
-std::string text::format_bytes(double bytes) {
-  const char* unit = "bytes";
-  for (const char* larger : {"kB", "MB", "GB", "TB"}) {
-    if (bytes < 999.5) break;
-    bytes /= 1000;
-    unit = larger;
-  }
-  return fmt::format("{:.3g} {}", bytes, unit);
-}
 
 }  // namespace restock
