@@ -53,13 +53,15 @@ class ListedCurve {
     count_ = 1;
     for (int j = 0; j < site_.item_count; ++j) count_ *= rungs(j);
     Team::each(site_.item_count, [&](int j) { site_.memory.rows[j] = {0, rungs(j), !site_.has_floor()}; });
-    Team::each(count_, [&](int state) { times_[state] = 0; });
+    Team::each(count_, [&](int state) { start_state(state); });
     for (int done = 0; done < looks; done += kTile) {
       Team::each(site_.item_count * kTile, [&](int i) {
         row_masses(site_, i / kTile, site_.time_of_look(done + i % kTile),
                    site_.memory.masses + site_.items[i / kTile].first_rung * kTile + i % kTile, kTile);
       });
-      Team::each(count_, [&](int state) { add_looks(state); });
+      Team::each(count_, [&](int state) {
+        if (rises_[state] <= span) add_looks(state);
+      });
     }
     return looks > 0;
   }
@@ -122,24 +124,32 @@ class ListedCurve {
     rises_[state] = rise;
   }
 
-  RESTOCK_TEAM void add_looks(int state) const {
-    constexpr int kAtOnce = 8;
-    double time = fabs(times_[state]);
+  RESTOCK_TEAM void start_state(int state) const {
     double rise = 0;
     bool is_lumped = false;
+    for (int j = 0, rest = state; j < site_.item_count; rest /= rungs(j++)) {
+      rise += site_.memory.rise[site_.items[j].first_rung + rest % rungs(j)];
+      is_lumped = is_lumped || (!site_.has_floor() && rest % rungs(j) == site_.items[j].slots);
+    }
+    times_[state] = is_lumped ? -0.0 : 0.0;
+    rises_[state] = rise;
+  }
+
+  RESTOCK_TEAM void add_looks(int state) const {
+    constexpr int kAtOnce = 8;
+    Numbers<kAtOnce> sums{};
     for (int first = 0; first < kTile; first += kAtOnce) {
-      Numbers<kAtOnce> chances{{1, 1, 1, 1, 1, 1, 1, 1}};
-      rise = 0;
+      Numbers<kAtOnce> chances;
+      for (double& chance : chances.at) chance = site_.review;
       for (int j = 0, rest = state; j < site_.item_count; rest /= rungs(j++)) {
         const int rung = site_.items[j].first_rung + rest % rungs(j);
         for (int k = 0; k < kAtOnce; ++k) chances.at[k] *= site_.memory.masses[rung * kTile + first + k];
-        rise += site_.memory.rise[rung];
-        is_lumped = is_lumped || (!site_.has_floor() && rest % rungs(j) == site_.items[j].slots);
       }
-      for (const double chance : chances.at) time += site_.review * chance;
+      sums = sums + chances;
     }
-    times_[state] = is_lumped ? -time : time;
-    rises_[state] = rise;
+    double time = fabs(times_[state]);
+    for (const double sum : sums.at) time += sum;
+    times_[state] = copysign(time, times_[state]);
   }
 
   const SiteView& site_;

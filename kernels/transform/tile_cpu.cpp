@@ -63,6 +63,44 @@ void fill_poisson_masses(const SiteView& site, int index) {
   }
 }
 
+/// `compound_law`, at all the nodes at once.
+void fill_compound_masses(const SiteView& site, int index) {
+  const Real real;
+  const ItemParameters item = site.items[index];
+  const Rows rows = site.memory.rows[index];
+  const double* sizes = site.sizes + item.first_size;
+  for (int node = 0; node < kTile; node += kVectors * kLanes) {
+    double* masses = site.memory.masses + item.first_rung * kTile + node;
+    Vector customers[kVectors];
+    Vector left[kVectors];
+    for (int v = 0; v < kVectors; ++v) {
+      customers[v] = hn::Mul(hn::Load(real, site.memory.nodes + node + v * kLanes), hn::Set(real, sizes[0]));
+      const Vector none = hn::Exp(real, hn::Neg(customers[v]));
+      hn::Store(none, real, masses + v * kLanes);
+      left[v] = hn::Sub(hn::Set(real, 1.0), none);
+    }
+    for (int n = 1; n < (rows.is_open ? rows.count - 1 : rows.count); ++n) {
+      Vector sums[kVectors];
+      for (Vector& sum : sums) sum = hn::Zero(real);
+      for (int k = 1; k <= n; ++k) {
+        const Vector weight = hn::Set(real, k * sizes[k]);
+#pragma GCC unroll 4
+        for (int v = 0; v < kVectors; ++v)
+          sums[v] = hn::MulAdd(weight, hn::Load(real, masses + (n - k) * kTile + v * kLanes), sums[v]);
+      }
+      for (int v = 0; v < kVectors; ++v) {
+        const Vector mass = hn::Mul(sums[v], hn::Mul(customers[v], hn::Set(real, 1.0 / n)));
+        hn::Store(mass, real, masses + n * kTile + v * kLanes);
+        left[v] = hn::Sub(left[v], mass);
+      }
+    }
+    for (int v = 0; rows.is_open && v < kVectors; ++v) {
+      const Vector rest = rows.count == 1 ? hn::Set(real, 1.0) : hn::Max(left[v], hn::Zero(real));
+      hn::Store(rest, real, masses + (rows.count - 1) * kTile + v * kLanes);
+    }
+  }
+}
+
 struct Complex {
   Vector real;
   Vector imaginary;
@@ -188,17 +226,19 @@ HWY_AFTER_NAMESPACE();
 namespace restock::kernels {
 
 HWY_EXPORT(fill_poisson_masses);
+HWY_EXPORT(fill_compound_masses);
 HWY_EXPORT(multiply_vectors);
 
 void fill_masses(const SiteView& site, const std::function<void(int)>& fill_other) {
   const double latest = site.memory.nodes[kTile - 1];
   for (int index = 0; index < site.item_count; ++index) {
     const ItemParameters& item = site.items[index];
-    if (item.first_size == kSingleUnits && item.rate * latest < kLargestCountedMean &&
-        rungs_of(item.slots, site.floor) < kLargestCountedMean) {
+    if (item.rate * latest >= kLargestCountedMean || rungs_of(item.slots, site.floor) >= kLargestCountedMean) {
+      fill_other(index);
+    } else if (item.first_size == kSingleUnits) {
       HWY_DYNAMIC_DISPATCH(fill_poisson_masses)(site, index);
     } else {
-      fill_other(index);
+      HWY_DYNAMIC_DISPATCH(fill_compound_masses)(site, index);
     }
   }
 }
