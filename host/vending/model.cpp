@@ -23,7 +23,8 @@ void check_item(const Item& item) {
   runtime::require_between("slots", item.slots, 0, kMostSlotsPerItem);
   runtime::require_amount("rate", item.rate);
   runtime::require_amount("stockout_cost", item.stockout_cost);
-  static_cast<void>(demand::DemandLaw(item.rate, item.batches));
+  if (!item.batches.sizes.empty() || item.batches.mean != 1 || item.batches.cv2 != 0)
+    demand::batch_probabilities(item.batches);
 }
 
 /// The mean rate of loss between `lead_time` and one review later, by level. One unit less in stock loses one

@@ -41,7 +41,10 @@ std::vector<double> shifted_negative_binomial(double mean, double variance) {
   const double extra = mean - 1;
   const double q = std::max(0.0, 1 - extra / variance);
   const double a = extra * (1 - q);
-  std::vector<double> law{0.0, 1.0};
+  constexpr std::size_t kUsualSizes = 64;
+  std::vector<double> law;
+  law.reserve(kUsualSizes);
+  law = {0.0, 1.0};
   double total = 1;
   for (int k = 0; k < extra || law.back() * (k + 1) > 1e-17 * (1 - q) * total; ++k) {
     if (k + 2 > kLargestBatch) {

@@ -99,19 +99,23 @@ void capped_poisson(double mean, int top, double negligible, Window& law) {
   trim(law, negligible);
 }
 
+Purchases purchases_of(const Batches& batches) {
+  Purchases purchases{batch_probabilities(batches)};
+  purchases.sizes[0] = 0;
+  const double buying = total(purchases.sizes);
+  for (std::size_t k = 1; k < purchases.sizes.size(); ++k) {
+    purchases.sizes[k] /= buying;
+    purchases.mean += static_cast<double>(k) * purchases.sizes[k];
+  }
+  return purchases;
+}
+
 DemandLaw::DemandLaw(double rate, const Batches& batches) : rate_(rate), customer_rate_(rate) {
   if (batches.sizes.empty() && batches.mean == 1 && batches.cv2 == 0) return;
-  std::vector<double> sizes = batch_probabilities(batches);
-  if (sizes.size() == 2) return;
-  sizes[0] = 0;
-  const double buying = total(sizes);
-  double mean = 0;
-  for (std::size_t k = 1; k < sizes.size(); ++k) {
-    sizes[k] /= buying;
-    mean += static_cast<double>(k) * sizes[k];
-  }
-  customer_rate_ = rate / mean;
-  batches_ = std::make_shared<const BatchTables>(std::move(sizes));
+  Purchases purchases = purchases_of(batches);
+  if (purchases.sizes.size() == 2) return;
+  customer_rate_ = rate / purchases.mean;
+  batches_ = std::make_shared<const BatchTables>(std::move(purchases.sizes));
 }
 
 const DemandLaw::BatchTables& DemandLaw::tables() const {

@@ -22,6 +22,13 @@ struct Window {
 /// The probabilities of sizes 0, 1, 2, ...; throws `InputError` if `batches` describes no law.
 std::vector<double> batch_probabilities(const Batches& batches);
 
+/// What the customers who take anything take.
+struct Purchases {
+  std::vector<double> sizes;  ///< From size 0, which has no chance.
+  double mean = 0;
+};
+Purchases purchases_of(const Batches& batches);
+
 /// The law of min(D, top) for Poisson D. Values at either end with less than `negligible` are left out.
 void capped_poisson(double mean, int top, double negligible, Window& law);
 

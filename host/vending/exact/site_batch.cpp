@@ -66,13 +66,13 @@ void add_site(const Site& site, std::span<const kernels::Scenario> scenarios, bo
     ++parameters.items;
     parameters.rungs += rungs;
     if (is_single_units(item.batches)) continue;
-    const demand::DemandLaw law(item.rate, item.batches);
-    if (!law.has_batches()) continue;
+    const auto [sizes, mean] = demand::purchases_of(item.batches);
+    if (sizes.size() == 2) continue;
     const std::size_t first = batch.sizes.size();
     batch.items.back().first_size = static_cast<int>(first);
     batch.sizes.resize(first + rungs, 0.0);
-    std::copy_n(law.sizes().begin(), std::min<std::size_t>(rungs, law.sizes().size()), &batch.sizes[first]);
-    batch.sizes[first] = law.customer_rate();
+    std::copy_n(sizes.begin(), std::min<std::size_t>(rungs, sizes.size()), &batch.sizes[first]);
+    batch.sizes[first] = item.rate / mean;
   }
   parameters.first_scenario = static_cast<int>(batch.scenarios.size());
   parameters.scenarios = static_cast<int>(scenarios.size());
