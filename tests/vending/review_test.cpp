@@ -145,15 +145,21 @@ TEST_CASE("On steady demand, learning is near the optimum, and a replay does not
   constexpr int kLogs = 12;
   std::array<double, 2> costs{};
   int kept_to_model = 0;
+  double forecast = 0;
+  double total = 0;
   for (int seed = 0; seed < kLogs; ++seed) {
     const SalesLog log = synthetic_sales(site, 420, seed);
-    const ReplayEvidence known =
-        weigh_replays({replay(log, {20, 1, {}, {"learning", to_string(truth.policy)}, {.until = 56}, 1.0})});
+    const Replay replayed =
+        replay(log, {20, 1, {}, {"learning", to_string(truth.policy)}, {.until = 56}, 1.0});
+    const ReplayEvidence known = weigh_replays({replayed});
     costs = {costs[0] + known.fair_costs[0], costs[1] + known.fair_costs[1]};
+    forecast += replayed.policies[0].forecast_cost;
+    total += replayed.policies[0].total_cost;
     const Replay usual = replay(log, {20, 1});
     kept_to_model += usual.policies[*weigh_replays({usual}).recommended].name == "optimal";
   }
   CHECK(costs[0] < 1.02 * costs[1]);
+  CHECK_THAT(forecast, near(total, 0.05));
   CHECK(kept_to_model >= kLogs - 1);
 }
 

@@ -152,13 +152,49 @@ Learner learn_until(const Timeline& timeline, const std::vector<Item>& items, do
   return learner;
 }
 
+namespace {
+
+/// Corrects the model's cost rate by the rule's own record. The model takes estimated rates for true ones,
+/// and every error of a week's forecast for batches, so its α* runs high. The visits are on record. The lost
+/// sales are not, but each day's expected loss, given the levels that were seen, stands in for them.
+class Calibration {
+ public:
+  explicit Calibration(double fixed_cost) : fixed_cost_(fixed_cost) {}
+
+  void expect(double cost) { open_.expected += cost; }
+  void pay(double cost) { open_.paid += cost; }
+
+  void close_cycle() {
+    constexpr double kKept = 0.9;  // So about the last ten cycles count.
+    closed_ = {kKept * closed_.expected + open_.expected, kKept * closed_.paid + open_.paid + fixed_cost_};
+    open_ = {};
+  }
+
+  /// The model itself counts as much as one visit.
+  double factor() const {
+    const double expected = closed_.expected + fixed_cost_;
+    return expected > 0 ? (closed_.paid + fixed_cost_) / expected : 1;
+  }
+
+ private:
+  struct Costs {
+    double expected = 0;
+    double paid = 0;
+  };
+
+  double fixed_cost_;
+  Costs open_;
+  Costs closed_;
+};
+
+}  // namespace
+
 // It calls if waiting for the next chance would lose more than the optimal cost rate, over the same weighted
 // time.
 PolicyRun PolicyRunner::run_learning(double start, const Context& context) const {
-  // A solve is skipped while the last is fresh, and the risk is too far from it for a new one to change the
-  // decision.
+  // A solve is skipped while the last is fresh, and the risk is further from it than α* can have drifted.
   constexpr double kFreshDays = 7;
-  constexpr double kNearFactor = 1.3;
+  constexpr double kDriftPerDay = 0.04;
   const SolveOptions options{.tolerance = 1e-2};
   const double review = site_.review.value_or(1);
   const auto days = static_cast<double>(timeline_.days());
@@ -170,6 +206,8 @@ PolicyRun PolicyRunner::run_learning(double start, const Context& context) const
   double arrival = HUGE_VAL;
   double solved_at = -HUGE_VAL;
   double alpha = 0;
+  Calibration calibration(site_.fixed_cost);
+  double covered_until = start;  // The losses before it have been counted.
 
   const auto look = [&](double now) {
     double wait = review;
@@ -184,8 +222,9 @@ PolicyRun PolicyRunner::run_learning(double start, const Context& context) const
                         learner.weighted_days(soonest, soonest + wait);
     const bool may_call = arrival == HUGE_VAL && may_call_at(now);
     const bool is_young = now - start < kFreshDays;
+    const double drift = 1 + kDriftPerDay * (now - solved_at);
     if (now - solved_at >= kFreshDays || is_young ||
-        (may_call && risk < kNearFactor * alpha && alpha < kNearFactor * risk)) {
+        (may_call && risk < drift * alpha && alpha < drift * risk)) {
       const Site believed{learner.items(), site_.fixed_cost, site_.lead_time, std::nullopt, review};
       const Attempt<Evaluation> best =
           evaluate_many({&believed, 1}, {Policy::Kind::kOptimal}, options, context).front();
@@ -195,12 +234,25 @@ PolicyRun PolicyRunner::run_learning(double start, const Context& context) const
       solved_at = now;
     }
     shelves.run.risk.push_back({now, risk, alpha});
-    if (may_call && (risk > with_ties(alpha) || is_at_floor)) arrival = now + site_.lead_time;
+    if (!may_call) return;
+    const double from = covered_until - now;
+    if (from < site_.lead_time - kMoment)
+      calibration.pay(learner.expected_loss(levels, origin + now, std::max(0.0, from), site_.lead_time));
+    if (risk > with_ties(alpha) || is_at_floor) {
+      arrival = now + site_.lead_time;
+      covered_until = arrival;
+    } else {
+      calibration.pay(risk * learner.weighted_days(soonest, soonest + wait));
+      covered_until = now + site_.lead_time + wait;
+    }
   };
 
   double next_look = std::ceil(start / review - kMoment) * review;
   for (double now = start; now < days;) {
-    if (arrival <= now + kMoment) shelves.refill(std::exchange(arrival, HUGE_VAL));
+    if (arrival <= now + kMoment) {
+      shelves.refill(std::exchange(arrival, HUGE_VAL));
+      calibration.close_cycle();
+    }
     if (next_look <= now + kMoment) {
       look(now);
       next_look = (std::round(next_look / review) + 1) * review;
@@ -218,7 +270,8 @@ PolicyRun PolicyRunner::run_learning(double start, const Context& context) const
       if (sale.price > 0) own.price = sale.price;
       if (shelves.level(sale.item) == 0) own.stocked_share = (sale.time - now) / (end - now);
     }
-    shelves.run.forecast += alpha * (end - now);
+    shelves.run.forecast += calibration.factor() * alpha * (end - now);
+    calibration.expect(alpha * (end - now));
     learner.observe(origin + now, origin + end, observed);
     now = end;
   }
