@@ -81,12 +81,29 @@ struct FullItem {
   double shortage;  ///< E(D(τ) − Q)⁺
 };
 
+/// Poisson demand at an item's slots.
+struct AtSlots {
+  double at_least;
+  double mass;
+  double shortage;
+};
+
+/// All three follow from the tail one level higher.
+RESTOCK_TEAM inline AtSlots poisson_at_slots(int slots, double mean) {
+  if (slots == 0) return {1, exp(-mean), mean};
+  const PoissonTail above = poisson_tail(slots + 1.0, mean);
+  const double mass =
+      above.mass < kLeastCarriedMass ? poisson_mass(slots, mean) : above.mass * ((slots + 1) / mean);
+  return {smaller(1.0, above.at_least + mass), mass,
+          larger(0.0, (mean - slots) * above.at_least + (slots + 1) * above.mass)};
+}
+
 /// The fee at a level is λb·P(D(τ) ≥ level), so each unit of demand adds λb times one mass.
 RESTOCK_TEAM inline FullItem tabulate_single_units(const SiteView& site, const ItemParameters& item) {
   double* rise = site.memory.rise + item.first_rung;
   const double mean = item.rate * site.lead_time;
   const double empty_fee = item.rate * item.stockout_cost;
-  const PoissonTail full = poisson_tail(item.slots, mean);
+  const AtSlots full = poisson_at_slots(item.slots, mean);
   double mass = full.mass;
   rise[0] = 0;
   for (int demanded = 1; demanded <= item.slots; ++demanded) {
@@ -94,7 +111,7 @@ RESTOCK_TEAM inline FullItem tabulate_single_units(const SiteView& site, const I
     mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) / mean);
     rise[demanded] = rise[demanded - 1] + empty_fee * mass;
   }
-  return {empty_fee * full.at_least, poisson_shortage(item.slots, mean)};
+  return {empty_fee * full.at_least, full.shortage};
 }
 
 /// The fee at a level is b times the rate of the units that are demanded one lead time later, and not sold.
@@ -121,14 +138,14 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline double fill_tails(const SiteView& site, 
                                                           double time, double* tails) {
   const double mean = item.rate * time;
   if (item.first_size == kSingleUnits) {
-    const PoissonTail full = poisson_tail(item.slots, mean);
+    const AtSlots full = poisson_at_slots(item.slots, mean);
     double mass = full.mass;
     tails[item.slots] = full.at_least;
     for (int level = item.slots - 1; level >= 0; --level) {
       mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) / mean);
       tails[level] = tails[level + 1] + mass;
     }
-    return poisson_shortage(item.slots, mean);
+    return full.shortage;
   }
   compound_law(site.sizes + item.first_size, time, item.slots, tails + 1, 1);
   double shortage = mean;
@@ -148,12 +165,13 @@ RESTOCK_TEAM inline FullItem tabulate_reviewed(const SiteView& site, const ItemP
   double* soon = site.memory.law + item.first_rung;
   double* later = site.memory.discount + item.first_rung;
   const double price = item.stockout_cost / site.review;
-  const double fee = price * (fill_tails(site, item, site.drive_time + site.review, later) -
-                              fill_tails(site, item, site.drive_time, soon));
+  const double soon_shortage = fill_tails(site, item, site.drive_time, soon);
+  const double fee = price * (fill_tails(site, item, site.drive_time + site.review, later) - soon_shortage);
   rise[0] = 0;
   for (int level = item.slots; level > 0; --level)
     rise[item.slots - level + 1] = rise[item.slots - level] + price * larger(0.0, later[level] - soon[level]);
-  shortage[item.slots] = fill_tails(site, item, site.lead_time, soon);
+  shortage[item.slots] =
+      site.lead_time == site.drive_time ? soon_shortage : fill_tails(site, item, site.lead_time, soon);
   for (int level = item.slots; level > 0; --level) shortage[level - 1] = shortage[level] + soon[level];
   return {larger(0.0, fee), shortage[item.slots]};
 }
