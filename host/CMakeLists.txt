@@ -86,7 +86,7 @@ add_unit(restock_models related
   game/regression.cpp
   game/stage.cpp
   periodic/brownian.cpp
-  periodic/joint.cpp
+  periodic/joint_plan.cpp
   periodic/optimum.cpp
   periodic/qr.cpp
   periodic/review.cpp
