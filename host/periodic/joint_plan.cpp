@@ -81,6 +81,15 @@ double least_cost(PeriodicItem item, double share) {
   return solve_can_order_item(alone, 0).cost_rate;
 }
 
+/// The cheaper of the two powers of two around the item's own best interval.
+PeriodicPolicy best_multiple(IntervalLift& lift, double base) {
+  const double doublings = std::max(0.0, std::floor(std::log2(lift.alone() / base)));
+  const PeriodicPolicy shorter = lift.every(base * std::exp2(doublings));
+  if (lift.alone() <= base) return shorter;
+  const PeriodicPolicy longer = lift.every(base * std::exp2(doublings + 1));
+  return longer.cost_rate < shorter.cost_rate ? longer : shorter;
+}
+
 JointPlan plan_demanded_items(const std::vector<PeriodicItem>& items, double joint_cost,
                               const Context& context) {
   const kernels::Executor executor = runtime::place_on_cpu(context);
@@ -112,17 +121,23 @@ JointPlan plan_demanded_items(const std::vector<PeriodicItem>& items, double joi
     plan.base_interval = numerics::find_root(excess, shortest, longest);
   const double shared = excess(plan.base_interval) + joint_cost;
 
-  plan.cost_rate = joint_cost / plan.base_interval;
   for (std::size_t i = 0; i < items.size(); ++i) {
     if (shared > 0) plan.shares[i] /= shared;
-    const double doublings =
-        plan.shares[i] > 0
-            ? 0
-            : std::max(0.0, std::ceil(std::log2(lifts[i]->alone() / plan.base_interval) - 0.5));
-    plan.cost_rate +=
-        plan.items.emplace_back(lifts[i]->every(plan.base_interval * std::exp2(doublings))).cost_rate;
     plan.lower_bound += least_cost(items[i], plan.shares[i] * joint_cost);
   }
+
+  // The paper keeps that base. Once the other items are rounded to its multiples, another is cheaper.
+  plan.items.resize(items.size());
+  const auto cost_with = [&](double base) {
+    executor.for_each(items.size(), [&](std::size_t i) { plan.items[i] = best_multiple(*lifts[i], base); });
+    double cost = joint_cost / base;
+    for (const PeriodicPolicy& policy : plan.items) cost += policy.cost_rate;
+    return cost;
+  };
+  constexpr double kFactor = 1.015;
+  const double base = plan.base_interval;
+  plan.base_interval = numerics::find_rough_minimum(cost_with, {base, base / 2, 2 * base, kFactor}).at;
+  plan.cost_rate = cost_with(plan.base_interval);
   return plan;
 }
 

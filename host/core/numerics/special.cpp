@@ -1,10 +1,12 @@
 #include "numerics/special.hpp"
 
+#include <algorithm>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
+#include <map>
 #include <stdexcept>
 
 #include "core/expect.hpp"
@@ -80,6 +82,34 @@ Minimum find_minimum(const Function& f, double low, double high, int bits) {
   const auto scaled = [&](double share) { return f(low + share * (high - low)); };
   const auto found = boost::math::tools::brent_find_minima(scaled, 0.0, 1.0, bits);
   return {low + found.first * (high - low), found.second};
+}
+
+Minimum find_rough_minimum(const Function& f, const Scan& scan) {
+  constexpr double kClearRise = 1.02;
+  constexpr double kFinestFactor = 1 + 3e-4;
+  std::map<double, double> known;
+  Minimum best{scan.start, HUGE_VAL};
+  const auto probe = [&](double at) {
+    at = std::clamp(scan.is_whole ? std::round(at) : at, scan.least, scan.most);
+    const auto [entry, is_new] = known.try_emplace(at);
+    if (is_new) entry->second = f(at);
+    if (entry->second < best.value) best = {at, entry->second};
+    return entry->second;
+  };
+  probe(scan.start);
+  for (const double factor : {scan.factor, 1 / scan.factor}) {
+    double at = std::clamp(scan.start, scan.least, scan.most);
+    while (factor > 1 ? at < scan.most : at > scan.least) {
+      at *= factor;
+      const double value = probe(at);
+      if (value > kClearRise * best.value) break;
+    }
+  }
+  for (double factor = std::cbrt(scan.factor); factor > kFinestFactor; factor = std::cbrt(factor)) {
+    const double centre = best.at;
+    for (const int steps : {-2, -1, 1, 2}) probe(centre * std::pow(factor, steps));
+  }
+  return best;
 }
 
 double integrate_smooth(const Function& f, double low, double high) {

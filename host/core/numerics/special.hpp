@@ -31,6 +31,19 @@ struct Minimum {
 /// eight digits.
 Minimum find_minimum(const Function& f, double low, double high, int bits = 26);
 
+/// Positive arguments, and how to step through them.
+struct Scan {
+  double start;
+  double least;
+  double most;
+  double factor;  ///< Between neighbours at first.
+  bool is_whole = false;
+};
+
+/// The minimum of a positive `f` whose trend falls and then rises, but which has many shallow dips. It steps
+/// outwards until `f` is 2% above its least value, and then looks ever closer around the best point.
+Minimum find_rough_minimum(const Function& f, const Scan& scan);
+
 /// The integral of a smooth `f`, to about twelve digits.
 double integrate_smooth(const Function& f, double low, double high);
 
