@@ -102,10 +102,7 @@ ItemModel::ItemModel(const CanOrderItem& item)
   while (at_least_[reach_ + 1] > 1e-3) ++reach_;
   for (int position = lead_demand_.first; position < lead_demand_.end() + static_cast<int>(sizes.size());
        ++position) {
-    double added = 0;
-    for (const int size : demand_.size_chances().sizes())
-      added += sizes[size] * (losses_.shortage(position - size) - losses_.shortage(position));
-    short_.push_back(demand_.customer_rate() * added);
+    short_.push_back(losses_.units_short(demand_, position));
   }
 }
 

@@ -118,6 +118,20 @@ DemandLaw::DemandLaw(double rate, const Batches& batches) : rate_(rate), custome
   batches_ = std::make_shared<const BatchTables>(std::move(purchases.sizes));
 }
 
+// That is compound Poisson demand with logarithmic sizes: P(Y = k) is in proportion to qᵏ/k.
+DemandLaw DemandLaw::negative_binomial(double rate, double dispersion) {
+  RESTOCK_EXPECT(dispersion > 1);
+  const double q = 1 - 1 / dispersion;
+  Batches batches;
+  for (double power = q; power > 1e-17 * q || batches.sizes.size() < 2; power *= q) {
+    const int units = static_cast<int>(batches.sizes.size()) + 1;
+    batches.sizes.push_back({units, std::min(1.0, power / units / -std::log1p(-q))});
+  }
+  DemandLaw law(rate, batches);
+  law.ratio_ = q;
+  return law;
+}
+
 const DemandLaw::BatchTables& DemandLaw::tables() const {
   static const BatchTables single_units({0.0, 1.0});
   return batches_ ? *batches_ : single_units;
@@ -129,8 +143,28 @@ const SizeWeights& DemandLaw::size_chances() const { return tables().chances; }
 
 void DemandLaw::capped(double time, int top, double negligible, Window& law) const {
   RESTOCK_EXPECT(time >= 0 && top >= 0);
+  if (ratio_ > 0) return capped_negative_binomial(time, top, negligible, law);
   if (has_batches()) return capped_compound(time, top, negligible, law);
   capped_poisson(rate_ * time, top, negligible, law);
+}
+
+// P(n + 1) = P(n)·(a + q·n)/(n + 1), with a = λt·(1 − q). It runs both ways from the mode, and is then
+// scaled.
+void DemandLaw::capped_negative_binomial(double time, int top, double negligible, Window& law) const {
+  const double a = rate_ * time * (1 - ratio_);
+  const double least = std::min(negligible, 1e-18) * (1 - ratio_);
+  const int mode = static_cast<int>(std::max(0.0, (a - ratio_) / (1 - ratio_)));
+  law = {mode, {1.0}};
+  for (; law.first > 0 && law.mass.back() > least; --law.first)
+    law.mass.push_back(law.mass.back() * law.first / (a + ratio_ * (law.first - 1)));
+  std::reverse(law.mass.begin(), law.mass.end());
+  for (int n = mode; law.mass.back() > least; ++n)
+    law.mass.push_back(law.mass.back() * (a + ratio_ * n) / (n + 1));
+  const double sum = total(law.mass);
+  for (double& mass : law.mass) mass /= sum;
+  if (law.first >= top) law = {top, {1.0}};
+  for (; law.end() - 1 > top; law.mass.pop_back()) law.mass[law.mass.size() - 2] += law.mass.back();
+  trim(law, negligible);
 }
 
 // Panjer's recursion, P(n) = (νt/n)·Σ k·φ(k)·P(n − k) for the batch law φ. It runs on scaled values, because

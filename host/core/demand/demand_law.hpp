@@ -37,6 +37,9 @@ class DemandLaw {
   /// `rate` is in units, not customers. Customers who take nothing are thinned out.
   explicit DemandLaw(double rate, const Batches& batches = {});
 
+  /// Totals over any time are negative binomial, with this variance over their mean, which is above 1.
+  static DemandLaw negative_binomial(double rate, double dispersion);
+
   double rate() const { return rate_; }
   double customer_rate() const { return customer_rate_; }
   bool has_batches() const { return batches_ != nullptr; }
@@ -62,6 +65,8 @@ class DemandLaw {
  private:
   void capped_compound(double time, int top, double negligible, Window& law) const;
 
+  void capped_negative_binomial(double time, int top, double negligible, Window& law) const;
+
   struct BatchTables {
     explicit BatchTables(std::vector<double> law);
 
@@ -74,6 +79,7 @@ class DemandLaw {
 
   double rate_;
   double customer_rate_;
+  double ratio_ = 0;  ///< q, if the law is negative binomial.
   std::shared_ptr<const BatchTables> batches_;
 };
 

@@ -21,4 +21,11 @@ LossTable::LossTable(const Window& law)
   }
 }
 
+double LossTable::units_short(const DemandLaw& demand, int level) const {
+  double added = 0;
+  for (const int size : demand.size_chances().sizes())
+    added += demand.sizes()[size] * (shortage(level - size) - shortage(level));
+  return demand.customer_rate() * added;
+}
+
 }  // namespace restock::demand

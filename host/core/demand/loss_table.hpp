@@ -22,6 +22,9 @@ class LossTable {
     return shortage_[offset(level)];
   }
 
+  /// The rate at which units find no stock, once demand with this law has been taken from `level`.
+  double units_short(const DemandLaw& demand, int level) const;
+
  private:
   std::size_t offset(double level) const { return static_cast<std::size_t>(level - first_); }
 
