@@ -21,6 +21,13 @@ struct FillRange {
 /// instead.
 void fill_draws(const Stream& stream, const FillRange& range, const AliasView* table, std::uint32_t* draws);
 
+inline constexpr std::uint32_t kBlocksAcross = 4;
+
+/// `kBlocksAcross` blocks of events from `first_block`, for replications that run side by side: in order of
+/// block, word and replication. Their `count` is at most 16, and a whole number of vectors.
+void fill_draws_across(const Stream& stream, std::uint64_t first_replication, std::uint32_t count,
+                       std::uint32_t first_block, std::uint32_t* draws);
+
 /// The instruction set that the CPU kernels run on, such as "AVX2".
 const char* instruction_set();
 
