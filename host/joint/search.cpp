@@ -1,0 +1,268 @@
+#include "joint/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "joint/item_cycle.hpp"
+#include "restock/can_order.hpp"
+
+namespace restock::joint {
+namespace {
+
+constexpr std::uint64_t kFirstSearchRun = std::uint64_t{1} << 48;
+
+/// A search's runs are too few to fill a card, and give the same counts on either back end.
+Context on_cpu(Context context) {
+  context.backend = Backend::kCpu;
+  return context;
+}
+
+/// The runs that keep a search's noise well below 0.1% of the cost, if they are affordable.
+std::uint64_t fine_runs(const RuleSimulator& simulator, RunLength length) {
+  constexpr double kDraws = 2e6;  // Times the root of the items, since a larger family has less noise.
+  const double draws = kDraws * std::sqrt(static_cast<double>(simulator.model().items.size()));
+  return 32 * static_cast<std::uint64_t>(std::clamp(draws / simulator.draws_per_run(length) / 32, 1.0, 32.0));
+}
+
+/// By how much the item's levels should move, if the orders kept their times.
+int best_shift(const Model& model, const Replications& runs, std::size_t item, const JointLevels& levels) {
+  return ItemCycle(model.items[item], 0, runs.depths(item)).cheapest_level() - levels.order_up_to;
+}
+
+void shift(JointLevels& levels, int units) {
+  if (levels.base == levels.order_up_to) *levels.base += units;
+  if (levels.must_order) *levels.must_order += units;
+  levels.order_up_to += units;
+  levels.can_order += units;
+}
+
+/// The threshold is searched as a height above the least that the risk can be, so that it can be scaled.
+class TriggerSearch {
+ public:
+  TriggerSearch(const RuleSimulator& simulator, JointRule start, const Context& context)
+      : simulator_(simulator),
+        model_(simulator.model()),
+        context_(on_cpu(context)),
+        rule_(std::move(start)) {}
+
+  const JointRule& rule() const { return rule_; }
+  double cost() const { return cost_; }
+
+  /// Sizes the runs for the present rule, and prices it on them.
+  void take_runs(bool is_fine) {
+    constexpr std::uint64_t kCoarseShare = 6;
+    length_ = simulator_.length_for(rule_);
+    const std::uint64_t fine = fine_runs(simulator_, length_);
+    runs_ = is_fine ? fine : std::max<std::uint64_t>(32, fine / kCoarseShare / 32 * 32);
+    cost_ = HUGE_VAL;
+    offer(rule_);
+  }
+
+  /// Moves each item to the level that is cheapest for its own record of depths. With no minor costs, cycles
+  /// are independent, and it pays to wait while Σ G is below the rule's cost rate; that gives the next
+  /// threshold.
+  bool settle_levels(bool moves_threshold) {
+    JointRule next = rule_;
+    double cost = cost_;
+    for (std::size_t i = 0; i < next.levels.size(); ++i) {
+      const ItemCycle record(model_.items[i], 0, depths_[i]);
+      shift(next.levels[i], record.cheapest_level() - next.levels[i].order_up_to);
+      cost += record.cost(next.levels[i].order_up_to) - record.cost(rule_.levels[i].order_up_to);
+    }
+    if (moves_threshold) {
+      const double height = model_.has_minor_costs ? height_of(rule_) : cost - model_.least_cost;
+      set_height(next, height);
+    }
+    return offer(next);
+  }
+
+  /// A parabola through three heights, which wide steps keep clear of the noise. False if the middle one was
+  /// not the cheapest.
+  bool fit_threshold(double factor) {
+    const JointRule middle = rule_;
+    const double middle_cost = cost_;
+    const auto price = [&](double steps) {
+      JointRule next = middle;
+      set_height(next, height_of(middle) * std::pow(factor, steps));
+      offer(next);
+      return last_cost_;
+    };
+    const double lower = price(-1);
+    const double higher = price(1);
+    const double curvature = lower + higher - 2 * middle_cost;
+    if (curvature > 0) price(std::clamp((lower - higher) / (2 * curvature), -2.0, 2.0));
+    return middle_cost <= std::min(lower, higher);
+  }
+
+  /// Tries the items from `first` to `end` with a higher and a lower S, or c.
+  bool move_levels(std::size_t first, std::size_t end, bool moves_top, bool moves_threshold) {
+    constexpr int kStepsPerGap = 12;
+    bool has_moved = false;
+    for (const int direction : {1, -1}) {
+      for (bool is_better = !has_moved; is_better; has_moved = has_moved || is_better) {
+        JointRule next = rule_;
+        for (std::size_t i = first; i < end; ++i) {
+          JointLevels& levels = next.levels[i];
+          const int gap = levels.order_up_to - levels.can_order;
+          const int step = direction * std::max(1, gap / kStepsPerGap);
+          const int can_order = levels.can_order + (moves_top ? 0 : step);
+          if (moves_top && levels.order_up_to + step >= 0) shift(levels, step);
+          const bool always_joins = model_.items[i].minor_cost() == 0;
+          levels.can_order =
+              always_joins ? levels.order_up_to - 1 : std::min(can_order, levels.order_up_to - 1);
+        }
+        if (moves_threshold) set_height(next, height_of(rule_));
+        is_better = ++moves_ < kMostMoves && offer(next);
+      }
+    }
+    return has_moved;
+  }
+
+  void set_height(JointRule& rule, double height) const {
+    rule.threshold = std::max(0.0, height - base_height(rule));
+  }
+
+ private:
+  static constexpr int kMostMoves = 120;
+
+  double base_height(const JointRule& rule) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < rule.levels.size(); ++i)
+      sum += model_.items[i].cost.at(*rule.levels[i].base) - model_.items[i].cost.least();
+    return sum;
+  }
+  double height_of(const JointRule& rule) const { return *rule.threshold + base_height(rule); }
+
+  /// Keeps the rule if it is cheaper.
+  bool offer(const JointRule& rule) {
+    last_cost_ = cost_;
+    if (cost_ < HUGE_VAL && rule.levels == rule_.levels && rule.threshold == rule_.threshold) return false;
+    Replications runs =
+        simulator_.replications(rule, length_, kFirstSearchRun, Replications::Errors::kUnwanted);
+    runs.add(runs_, context_);
+    last_cost_ = runs.cost();
+    if (!(last_cost_ < cost_)) return false;
+    rule_ = rule;
+    cost_ = last_cost_;
+    depths_.clear();
+    for (std::size_t i = 0; i < rule.levels.size(); ++i) depths_.push_back(runs.depths(i));
+    return true;
+  }
+
+  const RuleSimulator& simulator_;
+  const Model& model_;
+  Context context_;
+  JointRule rule_;
+  double cost_ = HUGE_VAL;
+  double last_cost_ = HUGE_VAL;
+  std::vector<std::vector<double>> depths_;
+  RunLength length_;
+  std::uint64_t runs_ = 0;
+  int moves_ = 0;
+};
+
+/// What a search may change.
+struct Freedom {
+  bool levels;
+  bool threshold;
+};
+
+void search_coarsely(TriggerSearch& search, const Model& model, Freedom free) {
+  constexpr int kMostRounds = 12;
+  search.take_runs(false);
+  const bool knows_threshold = free.levels && !model.has_minor_costs;
+  for (int round = 0; round < kMostRounds; ++round) {
+    const bool is_bracketed = !free.threshold || knows_threshold || search.fit_threshold(1.4);
+    const bool has_moved = free.levels && search.settle_levels(free.threshold);
+    if (is_bracketed && !has_moved) break;
+  }
+}
+
+void search_finely(TriggerSearch& search, const Model& model, Freedom free) {
+  constexpr int kMostRounds = 3;
+  constexpr std::size_t kMostItemsToMoveAlone = 4;
+  const std::size_t items = model.items.size();
+  search.take_runs(true);
+  for (int round = 0; round < kMostRounds; ++round) {
+    if (free.levels) search.settle_levels(free.threshold);
+    bool has_moved = free.threshold && !search.fit_threshold(1.15);
+    for (const bool moves_top : {true, false}) {
+      if (!free.levels || !(moves_top || model.has_minor_costs)) continue;
+      if (model.has_minor_costs)
+        has_moved = search.move_levels(0, items, moves_top, free.threshold) || has_moved;
+      for (std::size_t i = 0; i < items && items <= kMostItemsToMoveAlone; ++i)
+        has_moved = search.move_levels(i, i + 1, moves_top, free.threshold) || has_moved;
+    }
+    if (!has_moved) break;
+  }
+}
+
+/// The can-order model's time grows with the square of the sizes, and it only gives a start here.
+Batches common_sizes(const demand::DemandLaw& demand) {
+  constexpr double kRareShare = 2e-3;
+  Batches batches;
+  double left = 1;
+  for (const int size : demand.size_chances().sizes()) {
+    const double chance = left - demand.sizes()[size] < kRareShare ? left : demand.sizes()[size];
+    batches.sizes.push_back({size, chance});
+    left -= chance;
+    if (left == 0) break;
+  }
+  return batches;
+}
+
+}  // namespace
+
+// Risk may count from each item's S, which is right with no minor costs, or from its cheapest position, so
+// that it does not jump when the item gets to its c. With minor costs both are tried.
+JointRule best_trigger(const RuleSimulator& simulator, const JointRule& given, const JointRule& start,
+                       const Context& context) {
+  const Model& model = simulator.model();
+  const Freedom free{given.levels.empty(), !given.threshold};
+  if (!free.levels && !free.threshold) return given;
+  std::optional<TriggerSearch> best;
+  for (const bool counts_from_top : {false, true}) {
+    if (counts_from_top ? !free.levels : free.levels && !model.has_minor_costs) continue;
+    JointRule rule = given;
+    if (free.levels) rule.levels = start.levels;
+    for (std::size_t i = 0; free.levels && i < rule.levels.size(); ++i)
+      rule.levels[i].base = counts_from_top ? rule.levels[i].order_up_to : model.items[i].cost.cheapest;
+    if (free.threshold) rule.threshold = model.fixed_cost / *start.interval;
+    TriggerSearch search(simulator, rule, context);
+    search_coarsely(search, model, free);
+    if (!best || search.cost() < best->cost()) best.emplace(search);
+  }
+  search_finely(*best, model, free);
+  return best->rule();
+}
+
+// That model has continuous time and no discount. In periods an item waits for the period's end, and pays for
+// its closing level, which is about one more period of lead time.
+JointRule best_can_order_rule(const RuleSimulator& simulator, const Context& context) {
+  const Model& model = simulator.model();
+  std::vector<CanOrderItem> items;
+  for (const ModelItem& item : model.items) {
+    const JointItem& given = *item.given;
+    CanOrderItem& own = items.emplace_back();
+    own.name = given.name;
+    own.rate = given.rate;
+    own.batches = common_sizes(item.demand);
+    own.lead_time = {{given.lead_time + (model.in_periods ? 1 : 0)}};
+    own.holding_cost = item.cost.stock_slope;
+    own.shortage_cost = item.cost.backlog_slope;
+    own.penalty = given.penalty * std::pow(model.discount, given.lead_time);
+    own.trigger_cost = model.fixed_cost + given.minor_cost;
+    own.joining_cost = given.minor_cost;
+  }
+  JointRule rule{JointPolicy::kCanOrder};
+  for (const CanOrderResult& result : solve_can_order(items, {.replications = 0}, on_cpu(context)).items)
+    rule.levels.push_back({result.rule.order_up_to, result.rule.can_order, result.rule.must_order});
+  const RunLength length = simulator.length_for(rule);
+  Replications runs = simulator.replications(rule, length, kFirstSearchRun, Replications::Errors::kUnwanted);
+  runs.add(std::max<std::uint64_t>(32, fine_runs(simulator, length) / 2), on_cpu(context));
+  for (std::size_t i = 0; i < rule.levels.size(); ++i)
+    shift(rule.levels[i], best_shift(model, runs, i, rule.levels[i]));
+  return rule;
+}
+
+}  // namespace restock::joint
