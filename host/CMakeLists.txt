@@ -77,10 +77,22 @@ add_unit(restock_models planning
   vending/simulate/rare_losses.cpp
   vending/simulate/simulate.cpp
   vending/simulate/solve_by_simulation.cpp)
-add_unit(restock_models related
+add_unit(restock_models joint
   can_order/coupled.cpp
   can_order/family.cpp
   can_order/item_model.cpp
+  joint/given_rule.cpp
+  joint/item_cycle.cpp
+  joint/lower_bound.cpp
+  joint/model.cpp
+  joint/quantity_cycles.cpp
+  joint/reviews.cpp
+  joint/runs.cpp
+  joint/search.cpp
+  joint/solve.cpp
+  joint/trigger.cpp
+  joint/value_iteration.cpp)
+add_unit(restock_models related
   game/opponents.cpp
   game/play.cpp
   game/regression.cpp

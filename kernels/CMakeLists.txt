@@ -2,6 +2,7 @@ add_library(restock_kernels STATIC
   # Highway includes each of these once for every instruction set, so they are compiled apart.
   core/draws_cpu.cpp
   enumerate/ranking_cpu.cpp
+  joint/joint_cpu.cpp
   lattice/lattice_cpu.cpp
   per/per_cpu.cpp
   simulate/walker_cpu.cpp
@@ -12,7 +13,6 @@ add_unit(restock_kernels kernels
   core/samplers.cpp
   dispatch/fleet_cpu.cpp
   enumerate/enumerate_cpu.cpp
-  family/family_cpu.cpp
   simulate/looks_cpu.cpp
   simulate/simulate_cpu.cpp
   transform/transform_cpu.cpp)
@@ -23,7 +23,7 @@ if(RESTOCK_WITH_CUDA)
     dispatch/fleet_cuda.cu
     enumerate/enumerate_cuda.cu
     enumerate/ranking_cuda.cu
-    family/family_cuda.cu
+    joint/joint_cuda.cu
     lattice/lattice_cuda.cu
     per/per_cuda.cu
     simulate/looks_cuda.cu

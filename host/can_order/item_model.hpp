@@ -28,6 +28,11 @@ class ItemModel {
   double inventory_cost(int position) const;  ///< G
   double units_short(int position) const;     ///< u
 
+  /// Of customers who take so many units or more.
+  double rate_of_at_least(int units) const {
+    return units < static_cast<int>(at_least_.size()) ? demand_.customer_rate() * at_least_[units] : 0;
+  }
+
   Performance evaluate(CanOrderRule rule, double opportunity_rate) const;
   CanOrderResult describe(const Performance& performance, double opportunity_rate, double penalty) const;
 

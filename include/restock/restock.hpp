@@ -11,6 +11,7 @@
 #include "restock/fleet.hpp"
 #include "restock/fleet_tables.hpp"
 #include "restock/game.hpp"
+#include "restock/joint.hpp"
 #include "restock/logs.hpp"
 #include "restock/machine.hpp"
 #include "restock/per.hpp"
