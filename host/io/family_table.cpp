@@ -15,7 +15,13 @@ struct FamilyRow {
   CanOrderItem item;  ///< Without its two setup costs.
   std::optional<double> minor_cost;
   std::optional<double> sigma;
+  std::optional<double> variance;
+  double unit_cost = 0;
+  std::optional<JointLevels> levels;
 };
+
+/// Only the joint model reads `variance` and `unit_cost`, and its rules need fewer columns.
+enum class Reader : bool { kClassical, kJoint };
 
 /// A law such as "1:0.5 2:0.5".
 std::vector<LeadTime> parse_lead_times(std::string_view text) {
@@ -33,19 +39,25 @@ std::vector<LeadTime> parse_lead_times(std::string_view text) {
 }
 
 std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat& format,
-                                         std::optional<double> lead_time, Notes* notes) {
+                                         std::optional<double> lead_time, Notes* notes,
+                                         Reader reader = Reader::kClassical) {
   io::Table table(source, format, {"item", "rate", "lead_time", "holding", "shortage", "fill_rate"});
   io::ItemNames names(table);
   const std::size_t rate = table.require("rate");
   const std::size_t holding = table.require("holding");
-  const auto lead = lead_time ? table.find("lead_time") : table.require("lead_time");
+  const bool is_joint = reader == Reader::kJoint;
+  const auto lead = lead_time || is_joint ? table.find("lead_time") : table.require("lead_time");
+  if (!lead && !lead_time) lead_time = 0;
+  const auto variance = is_joint ? table.find("variance") : std::nullopt;
+  const auto unit_cost = is_joint ? table.find("unit_cost") : std::nullopt;
   const auto shortage = table.find("shortage");
   const auto penalty = table.find("penalty");
   const auto fill_rate = table.find("fill_rate");
   const auto minor_cost = table.find("minor_cost");
   const auto sigma = table.find("sigma");
   const auto order_up_to = table.find("order_up_to");
-  table.declare_numbers({rate, holding, lead, shortage, penalty, fill_rate, minor_cost, sigma});
+  table.declare_numbers(
+      {rate, holding, lead, shortage, penalty, fill_rate, minor_cost, sigma, variance, unit_cost});
   const io::BatchColumns batches(table);
   const auto filled = [&](std::optional<std::size_t> column) { return column && !table.is_blank(*column); };
   const auto amount = [&](std::optional<std::size_t> column) {
@@ -57,6 +69,10 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
   };
   const auto level = [&](const char* name) {
     return table.whole(table.require(name), -100'000'000, 100'000'000);
+  };
+
+  const auto optional_level = [&](const char* name) {
+    return filled(table.find(name)) ? std::optional(level(name)) : std::nullopt;
   };
 
   std::vector<FamilyRow> rows;
@@ -80,10 +96,18 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
     } else {
       item.lead_time = {{filled(lead) || !lead_time ? table.amount(*lead) : *lead_time}};
     }
-    if (filled(order_up_to)) item.rule = {level("order_up_to"), level("can_order"), level("must_order")};
-    const std::optional<double> own_minor_cost = amount(minor_cost);
-    const std::optional<double> own_sigma = amount(sigma);
-    rows.push_back({std::move(item), own_minor_cost, own_sigma});
+    if (filled(order_up_to) && !is_joint)
+      item.rule = {level("order_up_to"), level("can_order"), level("must_order")};
+    FamilyRow& row = rows.emplace_back();
+    row.item = std::move(item);
+    row.minor_cost = amount(minor_cost);
+    row.sigma = amount(sigma);
+    row.variance = amount(variance);
+    row.unit_cost = amount(unit_cost).value_or(0);
+    if (!is_joint || !order_up_to) continue;
+    const int top = level("order_up_to");
+    row.levels = {top, optional_level("can_order").value_or(top - 1), optional_level("must_order"),
+                  optional_level("base_level")};
   }
   names.require_some(table);
   table.add_notes_to(notes);
@@ -117,10 +141,55 @@ std::vector<CanOrderItem> read_can_order_items(const Source& source, double fixe
   return items;
 }
 
+JointTable read_joint_items(const Source& source, const FamilyDefaults& defaults, const TableFormat& format,
+                            Notes* notes) {
+  JointTable table;
+  for (const FamilyRow& row : read_family_table(source, format, defaults.lead_time, notes, Reader::kJoint)) {
+    const CanOrderItem& item = row.item;
+    if (item.lead_time.size() > 1 || item.fill_rate || row.sigma) {
+      throw InputError(
+          fmt::format("item '{}': joint takes no fill_rate or random lead time, which can-order covers, "
+                      "and no sigma, which periodic covers",
+                      item.name));
+    }
+    table.items.push_back({item.name, item.rate, item.holding_cost, item.shortage_cost, item.penalty,
+                           row.minor_cost.value_or(defaults.minor_cost), row.unit_cost,
+                           item.lead_time[0].length, row.variance});
+    table.items.back().batches = item.batches;
+    if (row.levels) table.levels.push_back(*row.levels);
+  }
+  return table;
+}
+
+std::string format_joint_table(const std::vector<JointItem>& items, const std::vector<JointLevels>& levels) {
+  if (!levels.empty() && levels.size() != items.size())
+    throw InputError(fmt::format("there are {} sets of levels for {} items", levels.size(), items.size()));
+  const auto cell = [](const auto& value) { return value ? fmt::format(",{}", *value) : ","; };
+  std::string csv =
+      "item,rate,holding,shortage,penalty,minor_cost,unit_cost,lead_time,variance,batch_sizes,batch_mean,"
+      "batch_cv2";
+  csv += levels.empty() ? "\n" : ",order_up_to,can_order,must_order,base_level\n";
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const JointItem& item = items[i];
+    csv += fmt::format("{},{},{},{},{},{},{},{}{},{}", text::csv_field(item.name), item.rate,
+                       item.holding_cost, item.shortage_cost, item.penalty, item.minor_cost, item.unit_cost,
+                       item.lead_time, cell(item.variance), io::format_batch_sizes(item.batches.sizes));
+    const bool has_moments = item.batches.sizes.empty() && item.batches.mean != 1;
+    csv += has_moments ? fmt::format(",{},{}", item.batches.mean, item.batches.cv2) : ",,";
+    if (!levels.empty()) {
+      csv += fmt::format(",{},{}{}{}", levels[i].order_up_to, levels[i].can_order, cell(levels[i].must_order),
+                         cell(levels[i].base));
+    }
+    csv += '\n';
+  }
+  return csv;
+}
+
 PeriodicTable read_periodic_items(const Source& source, const FamilyDefaults& defaults,
                                   const TableFormat& format, Notes* notes) {
   PeriodicTable table;
-  for (const auto& [item, minor_cost, sigma] : read_family_table(source, format, defaults.lead_time, notes)) {
+  for (const FamilyRow& row : read_family_table(source, format, defaults.lead_time, notes)) {
+    const CanOrderItem& item = row.item;
     if (item.lead_time.size() > 1 || item.shortage_cost == 0 || item.fill_rate || item.penalty > 0) {
       throw InputError(
           fmt::format("item '{}': a joint plan needs a shortage cost and a fixed lead time; can-order covers "
@@ -128,8 +197,8 @@ PeriodicTable read_periodic_items(const Source& source, const FamilyDefaults& de
                       item.name));
     }
     table.names.push_back(item.name);
-    table.items.push_back({item.rate, item.lead_time[0].length, minor_cost.value_or(defaults.minor_cost),
-                           item.holding_cost, item.shortage_cost, item.batches, sigma});
+    table.items.push_back({item.rate, item.lead_time[0].length, row.minor_cost.value_or(defaults.minor_cost),
+                           item.holding_cost, item.shortage_cost, item.batches, row.sigma});
   }
   return table;
 }

@@ -36,6 +36,13 @@ std::vector<std::pair<double, double>> parse_law(std::string_view text) {
   return law;
 }
 
+std::string format_batch_sizes(const std::vector<BatchSize>& sizes) {
+  std::string text;
+  for (const BatchSize& size : sizes)
+    text += fmt::format("{}{}:{}", text.empty() ? "" : " ", size.units, size.probability);
+  return text;
+}
+
 std::string ItemNames::read(const Table& table, std::string_view group) {
   std::string name(table.text(column_));
   if (table.is_blank(column_)) {
@@ -65,8 +72,8 @@ std::string ItemNames::read(const Table& table, std::string_view group) {
 }
 
 // Sorting hashes takes far less memory than a second index of a million names.
-std::map<std::size_t, std::string> warn_of_twin_sites(const Table& table, std::size_t sites,
-                                                      const std::function<std::string_view(std::size_t)>& name) {
+std::map<std::size_t, std::string> warn_of_twin_sites(
+    const Table& table, std::size_t sites, const std::function<std::string_view(std::size_t)>& name) {
   std::vector<std::pair<std::size_t, std::size_t>> hashes(sites);
   for (std::size_t i = 0; i < sites; ++i) hashes[i] = {std::hash<std::string>()(lower(name(i))), i};
   std::sort(hashes.begin(), hashes.end());
@@ -261,10 +268,7 @@ std::string format_item_table(const std::vector<Item>& items, const std::vector<
                                 slot_limits.empty() ? "" : ",min_slots,max_slots");
   for (const Item& item : items) {
     csv += fmt::format("{},{},{},{}", text::csv_field(item.name), item.slots, item.rate, item.stockout_cost);
-    if (any_sizes) csv += ',';
-    for (const BatchSize& size : item.batches.sizes) {
-      csv += fmt::format("{}{}:{}", csv.back() == ',' ? "" : " ", size.units, size.probability);
-    }
+    if (any_sizes) csv += ',' + io::format_batch_sizes(item.batches.sizes);
     if (any_moments)
       csv += lists_sizes(item) ? ",," : fmt::format(",{},{}", item.batches.mean, item.batches.cv2);
     if (!slot_limits.empty()) {

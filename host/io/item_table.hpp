@@ -39,11 +39,14 @@ class ItemNames {
 };
 
 /// A warning for each site whose name differs only in letter case from an earlier one's, under its number.
-std::map<std::size_t, std::string> warn_of_twin_sites(const Table& table, std::size_t sites,
-                                                      const std::function<std::string_view(std::size_t)>& name);
+std::map<std::size_t, std::string> warn_of_twin_sites(
+    const Table& table, std::size_t sites, const std::function<std::string_view(std::size_t)>& name);
 
 /// Values and their probabilities, such as "1:0.5 2:0.5".
 std::vector<std::pair<double, double>> parse_law(std::string_view text);
+
+/// As `parse_law` reads them.
+std::string format_batch_sizes(const std::vector<BatchSize>& sizes);
 
 /// The optional columns `batch_sizes`, `batch_mean` and `batch_cv2`.
 class BatchColumns {

@@ -12,6 +12,7 @@
 
 #include "restock/can_order.hpp"
 #include "restock/game.hpp"
+#include "restock/joint.hpp"
 #include "restock/logs.hpp"
 #include "restock/per.hpp"
 #include "restock/periodic.hpp"
@@ -158,6 +159,25 @@ struct PeriodicTable {
 /// times.
 RESTOCK_API PeriodicTable read_periodic_items(const Source& source, const FamilyDefaults& defaults = {},
                                               const TableFormat& format = {}, Notes* notes = nullptr);
+
+struct JointTable {
+  std::vector<JointItem> items;
+  std::vector<JointLevels> levels;  ///< Empty, or a rule's levels for every item.
+};
+
+/// The same table, for `solve_joint`. It may have `variance` and `unit_cost`, and with no `lead_time` column
+/// there is no lead time. A rule has `order_up_to`, and may have `can_order` (one less, if not), `must_order`
+/// and `base_level`.
+RESTOCK_API JointTable read_joint_items(const Source& source, const FamilyDefaults& defaults = {},
+                                        const TableFormat& format = {}, Notes* notes = nullptr);
+
+/// CSV that `read_joint_items` reads back.
+RESTOCK_API std::string format_joint_table(const std::vector<JointItem>& items,
+                                           const std::vector<JointLevels>& levels = {});
+
+/// The columns `item` and `position`, with a row for each item. The result is in the items' order.
+RESTOCK_API std::vector<int> read_positions(const Source& source, const std::vector<JointItem>& items,
+                                            const TableFormat& format = {}, Notes* notes = nullptr);
 
 /// The columns `demand`, `major_cost` and `minor_cost`: in the order of a `period` column, which may have no
 /// gaps, or else in that of the file.

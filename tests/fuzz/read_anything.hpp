@@ -6,8 +6,8 @@
 
 #include "io/date_text.hpp"
 #include "restock/error.hpp"
-#include "restock/read.hpp"
 #include "restock/fleet.hpp"
+#include "restock/read.hpp"
 
 namespace restock::test {
 
@@ -33,10 +33,10 @@ inline int read_anything(const std::string& bytes) {
     throw std::logic_error("an item table did not survive being written and read");
   }
   const Source source{"fuzz", bytes};
-  const std::function<void()> other_readers[] = {[&] { FleetFile(source).read(0); },
-                                                 [&] { read_can_order_items(source, 1); },
-                                                 [&] { read_game_history(source); },
-                                                 [&] { read_mean_demand(source); }};
+  const std::function<void()> other_readers[] = {
+      [&] { FleetFile(source).read(0); }, [&] { read_can_order_items(source, 1); },
+      [&] { read_joint_items(source); }, [&] { read_game_history(source); },
+      [&] { read_mean_demand(source); }};
   for (const std::function<void()>& read : other_readers) {
     try {
       read();
