@@ -13,6 +13,7 @@ add_unit(restock_app commands
   commands/fields.cpp
   commands/fit_command.cpp
   commands/game_command.cpp
+  commands/joint_command.cpp
   commands/info_command.cpp
   commands/input_cache.cpp
   commands/log_arguments.cpp
@@ -32,6 +33,7 @@ add_unit(restock_app report
   report/fit_report.cpp
   report/route_instance.cpp
   report/heatmap.cpp
+  report/joint_report.cpp
   report/layout.cpp
   report/line_chart.cpp
   report/page.cpp

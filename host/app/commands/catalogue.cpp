@@ -9,9 +9,10 @@ namespace restock::commands {
 
 const std::vector<Command>& computing_commands() {
   static const std::vector<Command> commands{
-      solve_command(),  evaluate_command(), simulate_command(), heatmap_command(),   fit_command(),
-      replay_command(), decide_command(),   dispatch_command(), allocate_command(),  trial_command(),
-      per_command(),    plan_command(),     periodic_command(), can_order_command(), game_command()};
+      solve_command(),    evaluate_command(), simulate_command(),  heatmap_command(),
+      fit_command(),      replay_command(),   decide_command(),    dispatch_command(),
+      allocate_command(), trial_command(),    per_command(),       plan_command(),
+      joint_command(),    periodic_command(), can_order_command(), game_command()};
   return commands;
 }
 

@@ -22,6 +22,7 @@ Command allocate_command();
 Command trial_command();
 Command per_command();
 Command plan_command();
+Command joint_command();
 Command periodic_command();
 Command can_order_command();
 Command game_command();

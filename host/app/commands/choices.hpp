@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "restock/joint.hpp"
 #include "restock/per.hpp"
 #include "restock/simulate.hpp"
 #include "restock/tables.hpp"
@@ -49,6 +50,13 @@ inline constexpr auto kPerMethods =
     std::to_array<Choice<PerMethod>>({{"simulate", PerMethod::kSimulate},
                                       {"exact", PerMethod::kExact},
                                       {"approximate", PerMethod::kApproximate}});
+
+inline constexpr auto kJointPolicies =
+    std::to_array<Choice<JointPolicy>>({{"trigger", JointPolicy::kTrigger},
+                                        {"periodic", JointPolicy::kPeriodic},
+                                        {"quantity", JointPolicy::kQuantity},
+                                        {"can-order", JointPolicy::kCanOrder},
+                                        {"optimal", JointPolicy::kOptimal}});
 
 template <class Choices>
 std::vector<std::string> names_of(const Choices& choices) {
