@@ -46,10 +46,10 @@ double ItemCycle::cost(int level) const {
 }
 
 // Demand only lowers the position, so that level is no lower than G's cheapest.
-int ItemCycle::cheapest_level() const {
+int ItemCycle::cheapest_level(double surcharge) const {
   const int least = item_.cost.cheapest;
   return least + kernels::count_leading(static_cast<int>(stays_.size()), [&](int above) {
-           return cost(least + above + 1) < cost(least + above);
+           return cost(least + above + 1) + surcharge * time() < cost(least + above);
          });
 }
 

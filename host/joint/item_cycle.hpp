@@ -34,8 +34,8 @@ class ItemCycle {
 
   double time() const { return times_beyond_.front(); }
   double cost(int level) const;  ///< Ĝ
-  /// The level with the least Ĝ.
-  int cheapest_level() const;
+  /// The level with the least Ĝ, if each unit of it costs `surcharge` more per unit of time.
+  int cheapest_level(double surcharge = 0) const;
 
   ItemRule evaluate(int reorder_point, int order_up_to, double setup_cost);
   /// `near` is the best rule of a similar problem.

@@ -92,6 +92,8 @@ void RunDemand::add_customers(std::span<const demand::DemandLaw* const> laws, do
   steps_per_time_ = std::accumulate(rates.begin(), rates.end(), 0.0);
   const kernels::AliasTable table(rates);
   job_.rules.outcome_mask = table.view().mask;
+  items.resize(table.entries.size());
+  units.resize(table.entries.size());
   job_.rules.at.aliases = append(job_.words, table.entries);
   job_.rules.at.items_of_outcomes = append(job_.words, items);
   job_.rules.at.units = append(job_.words, units);
@@ -173,6 +175,8 @@ void Replications::pack(const RunRule& rule) {
   rules.at.start_row = append(job_.words, start_rows);
   rules.at.minor_cost = append(job_.words, minor_units);
   rules.at.risk = append(job_.words, risks);
+  constexpr std::size_t kWidestVector = 16;
+  job_.words.resize(job_.words.size() + kWidestVector);
 }
 
 void Replications::add(std::uint64_t runs, const Context& context) {

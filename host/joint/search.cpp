@@ -19,7 +19,7 @@ Context on_cpu(Context context) {
 
 /// The runs that keep a search's noise well below 0.1% of the cost, if they are affordable.
 std::uint64_t fine_runs(const RuleSimulator& simulator, RunLength length) {
-  constexpr double kDraws = 2e6;  // Times the root of the items, since a larger family has less noise.
+  constexpr double kDraws = 1e6;  // Times the root of the items, since a larger family has less noise.
   const double draws = kDraws * std::sqrt(static_cast<double>(simulator.model().items.size()));
   return 32 * static_cast<std::uint64_t>(std::clamp(draws / simulator.draws_per_run(length) / 32, 1.0, 32.0));
 }
@@ -59,15 +59,21 @@ class TriggerSearch {
   }
 
   /// Moves each item to the level that is cheapest for its own record of depths. With no minor costs, cycles
-  /// are independent, and it pays to wait while Σ G is below the rule's cost rate; that gives the next
+  /// are independent, and it pays to wait while Σ G is below the rule's cost rate;  that gives the next
   /// threshold.
-  bool settle_levels(bool moves_threshold) {
+  ///
+  /// A record ends where the item itself starts orders, so it hides what other levels would gain by other
+  /// times of ordering, and the levels can stall. A `tilt` pushes them on: holding counts as that share
+  /// dearer.
+  bool settle_levels(bool moves_threshold, double tilt = 0) {
     JointRule next = rule_;
     double cost = cost_;
     for (std::size_t i = 0; i < next.levels.size(); ++i) {
       const ItemCycle record(model_.items[i], 0, depths_[i]);
-      shift(next.levels[i], record.cheapest_level() - next.levels[i].order_up_to);
-      cost += record.cost(next.levels[i].order_up_to) - record.cost(rule_.levels[i].order_up_to);
+      shift(next.levels[i],
+            record.cheapest_level(tilt * model_.items[i].cost.stock_slope) - next.levels[i].order_up_to);
+      if (tilt == 0)
+        cost += record.cost(next.levels[i].order_up_to) - record.cost(rule_.levels[i].order_up_to);
     }
     if (moves_threshold) {
       const double height = model_.has_minor_costs ? height_of(rule_) : cost - model_.least_cost;
@@ -167,6 +173,15 @@ struct Freedom {
   bool threshold;
 };
 
+void push_levels(TriggerSearch& search, Freedom free, double tilt) {
+  constexpr int kMostPushes = 12;
+  for (const double own_tilt : {tilt, -tilt}) {
+    int pushes = 0;
+    while (pushes < kMostPushes && search.settle_levels(free.threshold, own_tilt)) ++pushes;
+    if (pushes > 0) return;
+  }
+}
+
 void search_coarsely(TriggerSearch& search, const Model& model, Freedom free) {
   constexpr int kMostRounds = 12;
   search.take_runs(false);
@@ -176,6 +191,7 @@ void search_coarsely(TriggerSearch& search, const Model& model, Freedom free) {
     const bool has_moved = free.levels && search.settle_levels(free.threshold);
     if (is_bracketed && !has_moved) break;
   }
+  if (free.levels) push_levels(search, free, 0.6);
 }
 
 void search_finely(TriggerSearch& search, const Model& model, Freedom free) {
@@ -185,6 +201,7 @@ void search_finely(TriggerSearch& search, const Model& model, Freedom free) {
   search.take_runs(true);
   for (int round = 0; round < kMostRounds; ++round) {
     if (free.levels) search.settle_levels(free.threshold);
+    if (free.levels) push_levels(search, free, 0.25);
     bool has_moved = free.threshold && !search.fit_threshold(1.15);
     for (const bool moves_top : {true, false}) {
       if (!free.levels || !(moves_top || model.has_minor_costs)) continue;
@@ -259,7 +276,7 @@ JointRule best_can_order_rule(const RuleSimulator& simulator, const Context& con
     rule.levels.push_back({result.rule.order_up_to, result.rule.can_order, result.rule.must_order});
   const RunLength length = simulator.length_for(rule);
   Replications runs = simulator.replications(rule, length, kFirstSearchRun, Replications::Errors::kUnwanted);
-  runs.add(std::max<std::uint64_t>(32, fine_runs(simulator, length) / 2), on_cpu(context));
+  runs.add(std::max<std::uint64_t>(32, fine_runs(simulator, length) / 4), on_cpu(context));
   for (std::size_t i = 0; i < rule.levels.size(); ++i)
     shift(rule.levels[i], best_shift(model, runs, i, rule.levels[i]));
   return rule;

@@ -23,8 +23,8 @@ struct Effort {
   double quantity_terms;
   double terms_per_sweep;
 };
-constexpr Effort kFullEffort{5e-4, 4e9, 1e11, 3e9};
-constexpr Effort kRivalEffort{1.5e-3, 2e8, 1e9, 1e7};
+constexpr Effort kFullEffort{7e-4, 4e9, 1e11, 3e9};
+constexpr Effort kRivalEffort{2e-3, 2e8, 1e9, 1e7};
 
 /// A policy at its best, as a cost rate.
 struct Outcome {
@@ -78,7 +78,7 @@ class Solver {
   /// The first runs show how many are needed.
   Outcome simulate(const JointRule& rule, const Effort& effort) {
     constexpr double kRunsPerTile = 32;
-    constexpr double kPilotDraws = 4e6;
+    constexpr double kPilotDraws = 2e6;
     Outcome outcome{simulator().completed(rule)};
     const RunLength length = simulator().length_for(outcome.rule);
     if (length.steps > RunLength::kMostSteps) {

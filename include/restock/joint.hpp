@@ -70,7 +70,7 @@ struct JointRule {
 struct JointOptions {
   /// The policy. Its levels, and its threshold, interval or quantity, are kept if given and optimised if not.
   JointRule rule;
-  std::uint64_t replications = 0;  ///< Long runs; 0 for as many as give a standard error of 0.05%.
+  std::uint64_t replications = 0;  ///< Long runs; 0 for as many as give a standard error of 0.07%.
   bool compare = true;             ///< Find the other policies too.
   std::vector<int> positions;      ///< Today's, by item, if an order is wanted.
 };

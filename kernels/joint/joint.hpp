@@ -75,6 +75,7 @@ enum RunWord : std::uint32_t {
   kOrders,
   kMinorCostLow,
   kMinorCostHigh,
+  kSpare,
   kRunWords
 };
 enum RunPhase : std::uint32_t { kWarmingUp, kCounting, kFinished };
@@ -110,8 +111,8 @@ RESTOCK_HOST_DEVICE inline RunTotals totals_of_run(const std::uint32_t* memory, 
 
 struct JointJob {
   JointRules rules{};
-  std::vector<std::uint32_t> words;
-  std::vector<double> values;  ///< Any number of tables by row, for each run's own sums.
+  std::vector<std::uint32_t> words;  ///< They end with a vector's worth that nothing uses.
+  std::vector<double> values;        ///< Any number of tables by row, for each run's own sums.
 
   std::size_t tables() const { return values.size() / rules.rows; }
 };

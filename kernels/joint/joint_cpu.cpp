@@ -28,27 +28,45 @@ HWY_INLINE Word least(Word a, Word b) { return hn::Min(a, b); }
 HWY_INLINE Mask both(Mask a, Mask b) { return hn::And(a, b); }
 HWY_INLINE Mask either(Mask a, Mask b) { return hn::Or(a, b); }
 HWY_INLINE bool all(Mask mask) { return hn::AllTrue(Tag(), mask); }
+
 HWY_INLINE auto as_index(Word word) { return hn::BitCast(hn::RebindToSigned<Tag>(), word); }
 HWY_INLINE Word look_up(const std::uint32_t* table, Word index) {
   return hn::GatherIndex(Tag(), table, as_index(index));
 }
 
+/// A gather takes as long as a dozen shuffles, so a short table is searched a vector at a time.
+HWY_INLINE Word look_up(const std::uint32_t* table, std::uint32_t size, Word index) {
+  constexpr std::uint32_t kMostShuffled = 8 * kLanes;
+  if (size > kMostShuffled) return look_up(table, index);
+  const auto lanes = hn::IndicesFromVec(Tag(), index & splat(kLanes - 1));
+  Word found = hn::TableLookupLanes(hn::LoadU(Tag(), table), lanes);
+  for (std::uint32_t first = kLanes; first < size; first += kLanes)
+    found = select(index < splat(first), found, hn::TableLookupLanes(hn::LoadU(Tag(), table + first), lanes));
+  return found;
+}
+
 struct RunMemory {
   std::uint32_t* words;
 
-  HWY_INLINE static Word place(Word index) {
-    return hn::ShiftLeft<hwy::CeilLog2(kLanes)>(index) + hn::Iota(Tag(), 0);
-  }
   HWY_INLINE Word load(std::uint32_t at) const { return hn::Load(Tag(), words + at * kLanes); }
   HWY_INLINE void store(std::uint32_t at, Word value) const { hn::Store(value, Tag(), words + at * kLanes); }
   HWY_INLINE Word gather(std::uint32_t first, Word index) const {
-    return look_up(words + first * kLanes, place(index));
+    return look_up(words, place(first, index));
   }
   HWY_INLINE void scatter(std::uint32_t first, Word index, Word value) const {
-    hn::ScatterIndex(value, Tag(), words + first * kLanes, as_index(place(index)));
+    hn::ScatterIndex(value, Tag(), words, as_index(place(first, index)));
   }
-  HWY_INLINE void add(std::uint32_t first, Word index, Word value) const {
-    scatter(first, index, gather(first, index) + value);
+  /// One by one is a third quicker than a gather and a scatter. Runs that do not count add to a spare word.
+  HWY_INLINE void count(std::uint32_t first, Word index, Mask counts) const {
+    HWY_ALIGN_MAX std::uint32_t places[kLanes];
+    hn::Store(place(0, select(counts, index + splat(first), splat(kSpare))), Tag(), places);
+    const volatile std::uint32_t* stored = places;  // Extracting each from the register would be slower.
+#pragma GCC unroll 16
+    for (std::size_t lane = 0; lane < kLanes; ++lane) ++words[stored[lane]];
+  }
+
+  HWY_INLINE static Word place(std::uint32_t first, Word index) {
+    return hn::ShiftLeft<hwy::CeilLog2(kLanes)>(index + splat(first)) + hn::Iota(Tag(), 0);
   }
 };
 
@@ -144,9 +162,8 @@ JointCounts run_joint_cpu(const JointJob& job, std::uint64_t first_run, std::siz
                       [&](std::size_t, std::size_t begin, std::size_t end) {
                         HostBuffer<std::uint32_t> memory(lanes * (first_visit_word(rules) + rules.rows));
                         std::vector<std::uint64_t> visits(rules.rows);
-                        for (std::size_t tile = begin; tile < end; ++tile)
-                          HWY_DYNAMIC_DISPATCH(run_tile)
-                          (job, first_run, tile * lanes, memory.data(), counts, visits);
+                        for (std::size_t tile = begin; tile < end; ++tile) HWY_DYNAMIC_DISPATCH(run_tile)
+                        (job, first_run, tile * lanes, memory.data(), counts, visits);
                         const std::lock_guard lock(mutex);
                         for (std::size_t row = 0; row < visits.size(); ++row)
                           counts.visits[row] += visits[row];

@@ -22,7 +22,9 @@ __device__ Word least(Word a, Word b) { return smaller(a, b); }
 __device__ Mask both(Mask a, Mask b) { return a && b; }
 __device__ Mask either(Mask a, Mask b) { return a || b; }
 __device__ bool all(Mask mask) { return mask; }
-__device__ Word look_up(const std::uint32_t* table, Word index) { return table[index]; }
+__device__ Word look_up(const std::uint32_t* table, std::uint32_t /*size*/, Word index) {
+  return table[index];
+}
 
 struct RunMemory {
   std::uint32_t* words;
@@ -31,8 +33,8 @@ struct RunMemory {
   __device__ void store(std::uint32_t at, Word value) const { words[at * kRunsPerTile] = value; }
   __device__ Word gather(std::uint32_t first, Word index) const { return load(first + index); }
   __device__ void scatter(std::uint32_t first, Word index, Word value) const { store(first + index, value); }
-  __device__ void add(std::uint32_t first, Word index, Word value) const {
-    store(first + index, load(first + index) + value);
+  __device__ void count(std::uint32_t first, Word index, Mask counts) const {
+    store(first + index, load(first + index) + keep(counts, 1));
   }
 };
 

@@ -44,9 +44,13 @@ class Runs {
   RESTOCK_LANES bool has_finished() const { return all(phase_ == splat(kFinished)); }
   RESTOCK_LANES Word counted() const { return keep(phase_ == splat(kCounting), splat(1)); }
 
+  RESTOCK_LANES Word by_item(std::uint32_t table, Word item) const {
+    return look_up(words_ + table, rules_.items, item);
+  }
+
   /// As `AliasView`.
   RESTOCK_LANES static Word draw(const std::uint32_t* entries, std::uint32_t mask, Word word) {
-    const Word entry = look_up(entries, word & splat(mask));
+    const Word entry = look_up(entries, mask + 1, word & splat(mask));
     return select((word | splat(mask)) < entry, word, entry) & splat(mask);
   }
 
@@ -81,14 +85,17 @@ class Runs {
       Word row = select(restarts, splat(words_[at.start_row + item]), memory_.load(kRunWords + item));
       const Mask joins = both(orders, splat(words_[at.join_row + item] - 1) < row);
       minor_cost = minor_cost + keep(joins, splat(words_[at.minor_cost + item]));
-      row = select(joins, splat(words_[at.first_row + item]), row);
-      memory_.add(first_visit_word(rules_), row, counts);
+      const std::uint32_t first = words_[at.first_row + item];
+      const std::uint32_t end = words_[at.first_row + item + 1];
+      row = select(joins, splat(first), row);
+      memory_.count(first_visit_word(rules_), row, counts == splat(1));
       const std::uint32_t table = words_[at.aliases + item];
       const Word demand = splat(words_[at.units + item]) +
                           draw(words_ + table, words_[at.aliases + item + 1] - table - 1, draws.next());
-      row = least(row + demand, splat(words_[at.first_row + item + 1] - 1));
+      row = least(row + demand, splat(end - 1));
       memory_.store(kRunWords + item, row);
-      risk = least(risk + look_up(words_ + at.risk, row), splat(4 * kRiskScale));
+      risk = least(risk + look_up(words_ + at.risk + first, end - first, row - splat(first)),
+                   splat(4 * kRiskScale));
     }
     risk_ = risk;
     steps_ = steps_ + counts;
@@ -99,28 +106,29 @@ class Runs {
   RESTOCK_LANES void take_customer(std::uint32_t step, Word word) {
     const JointTables& at = rules_.at;
     const Word outcome = draw(words_ + at.aliases, rules_.outcome_mask, word);
-    const Word item = look_up(words_ + at.items_of_outcomes, outcome);
-    const Word units = look_up(words_ + at.units, outcome);
-    const Word last_kept = look_up(words_ + at.join_row, item) - splat(1);
+    const Word item = look_up(words_ + at.items_of_outcomes, rules_.outcome_mask + 1, outcome);
+    const Word units = look_up(words_ + at.units, rules_.outcome_mask + 1, outcome);
+    const Word last_kept = by_item(at.join_row, item) - splat(1);
     const Mask restarts = units == splat(0);
     const Word counts = counted();
 
     Word row = memory_.gather(kRunWords, item);
     Word seen = memory_.gather(kRunWords + rules_.items, item);
     if (rules_.restart_words > 0) {
-      row = select(seen < last_restart_, look_up(words_ + at.start_row, item), row);
+      row = select(seen < last_restart_, by_item(at.start_row, item), row);
       seen = select(seen < last_restart_, last_restart_, seen);
     }
     const Mask has_joined = both(last_kept < row, seen < last_order_ + splat(1));
-    row = select(has_joined, look_up(words_ + at.first_row, item), row);
-    memory_.add(first_visit_word(rules_), row, counts);
-    const Word next = least(row + units, look_up(words_ + at.first_row + 1, item) - splat(1));
+    row = select(has_joined, by_item(at.first_row, item), row);
+    memory_.count(first_visit_word(rules_), row, counts == splat(1));
+    const Word next = least(row + units, by_item(at.first_row + 1, item) - splat(1));
     memory_.scatter(kRunWords, item, next);
     memory_.scatter(kRunWords + rules_.items, item, splat(step));
 
     const Mask crosses = both(last_kept < next, row < last_kept + splat(1));
-    const Word risk = risk_ + look_up(words_ + at.risk, next) - look_up(words_ + at.risk, row);
-    const Word waiting = waiting_ + keep(crosses, look_up(words_ + at.minor_cost, item));
+    const Word risk =
+        risk_ + look_up(words_ + at.risk, rules_.rows, next) - look_up(words_ + at.risk, rules_.rows, row);
+    const Word waiting = waiting_ + keep(crosses, by_item(at.minor_cost, item));
     risk_ = select(restarts, splat(rules_.start_risk), risk);
     waiting_ = select(restarts, splat(rules_.start_minor_cost), waiting);
     last_restart_ = select(restarts, splat(step), last_restart_);
@@ -134,7 +142,7 @@ class Runs {
     turn_phase(step, either(orders, restarts));
   }
 
-  const JointRules& rules_;
+  const JointRules rules_;  ///< A copy, which no store to the runs' memory can be taken to change.
   const std::uint32_t* words_;
   RunMemory memory_;
   Word phase_;

@@ -117,7 +117,7 @@ Command joint_command() {
           {"new-levels", Type::kFlag, "", "optimise the levels, though the table has an order_up_to column"},
           {"positions", Type::kInput, "FILE",
            "today's item and position (stock and orders, less backlog): says what to order"},
-          {"replications", Type::kInteger, "N", "long runs (default: enough for a standard error of 0.05%)"},
+          {"replications", Type::kInteger, "N", "long runs (default: enough for a standard error of 0.07%)"},
           {"no-comparison", Type::kFlag, "", "leave out the other policies"}} +
           format_parameters() + common_parameters(),
       compute_joint, "joint examples/family6.csv --fixed-cost 100"};

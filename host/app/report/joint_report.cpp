@@ -26,8 +26,8 @@ std::string rule_sentences(const JointProblem& problem, const JointRule& rule) {
       return fmt::format(
           "Order when the items' summed risk exceeds {}, or any item's position is at or below its s.\n"
           "Then {}.\n"
-          "An item's risk is its cost rate one lead time ahead, less that at its base level. It counts from "
-          "c down.\n",
+          "An item's risk is its cost rate one lead time ahead, less that at its base level. It is 0 above "
+          "that level or c.\n",
           figure(*rule.threshold), take);
     case JointPolicy::kPeriodic:
       return fmt::format("Every {}, {}.\n",

@@ -159,7 +159,7 @@ void DemandLaw::capped_negative_binomial(double time, int top, double negligible
     law.mass.push_back(law.mass.back() * law.first / (a + ratio_ * (law.first - 1)));
   std::reverse(law.mass.begin(), law.mass.end());
   for (int n = mode; law.mass.back() > least; ++n)
-    law.mass.push_back(law.mass.back() * (a + ratio_ * n) / (n + 1));
+    law.mass.push_back(law.mass.back() * ((a + ratio_ * n) / (n + 1)));
   const double sum = total(law.mass);
   for (double& mass : law.mass) mass /= sum;
   if (law.first >= top) law = {top, {1.0}};
