@@ -29,7 +29,11 @@ KERNELS = {
     "TabulatePlans": 0,
     "TracePath": 0,
     "ComparePlan": 0,
-    "family_kernel": 0,
+    "RunLooks": 0,
+    "fleet_kernel": 0,
+    "joint_kernel": 0,
+    "SumValues": 0,
+    "SumVisits": 0,
 }
 SHARED_PER_MULTIPROCESSOR = {"80": 164 * 1024, "90": 228 * 1024}
 

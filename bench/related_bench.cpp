@@ -5,6 +5,7 @@
 #include "harness.hpp"
 #include "restock/can_order.hpp"
 #include "restock/game.hpp"
+#include "restock/joint.hpp"
 #include "restock/periodic.hpp"
 
 namespace restock::bench {
@@ -47,6 +48,22 @@ std::vector<CanOrderItem> family(int count, double fixed_cost, double minor_cost
   return items;
 }
 
+/// Synthetic, in periods, with a fixed cost in proportion to the items.
+double solve_joint_family(int count, std::uint64_t replications = 0) {
+  JointProblem problem{{}, 4.0 * count, true};
+  for (int i = 0; i < count; ++i) {
+    const double rate = 0.5 + 4.0 * (i * 37 % 101) / 100;
+    problem.items.push_back({"", rate, 0.05 + 0.01 * (i % 16), 1.0 + i % 4, 0, 1.0 * (i % 3), 0,
+                             1.0 * (i % 2), rate * (1 + i % 5)});
+  }
+  JointOptions options;
+  options.replications = replications;
+  options.compare = replications == 0;
+  const JointSolution solution = solve_joint(problem, options, on_threads(2));
+  require_near(solution.cost.value, solution.lower_bound, 0.3);
+  return 1;
+}
+
 double table_41() {
   for (const auto& [fixed_cost, minor_cost] : {std::pair{33, 3}, {30, 5}, {15, 5}}) {
     for (const double fill_rate : {0.9, 0.95, 0.99}) {
@@ -82,6 +99,12 @@ void add_related_jobs() {
                  0.95, 0.02);
     return 1.0;
   });
+  for (const int count : {10, 100, 1000}) {
+    const std::string name = fmt::format("joint, {} items", count);
+    add_job(name, 2, [=] { return solve_joint_family(count); });
+    if (count > 10) add_target(name, fmt::format("joint, {} items", count / 10), 1.0 / 15);
+  }
+  add_job("joint, simulated 65,536 times", 3, [] { return solve_joint_family(12, 65'536); });
   add_job("game, one period with ten players", 3, [] {
     robust_can_order({38, 20, 10, 80, 15}, {.holding_cost = 2, .players = 10});
     return 1.0;

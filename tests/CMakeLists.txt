@@ -36,6 +36,8 @@ add_unit(restock_tests library_tests
 add_unit(restock_tests program_tests
   can_order/can_order_test.cpp
   game/game_test.cpp
+  joint/joint_test.cpp
+  joint/plain_simulation.cpp
   periodic/periodic_test.cpp
   vending/dispatch_test.cpp
   vending/review_test.cpp
@@ -64,7 +66,7 @@ if(TARGET restock_mpi)
   add_test(NAME mpi COMMAND restock_tests "[mpi]")
 endif()
 
-foreach(area cli dispatch exports extremes flags io kernels newsvendor numerics planning related review runtime simulate sweep vending)
+foreach(area cli dispatch exports extremes flags io joint kernels newsvendor numerics planning related review runtime simulate sweep vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]")
 endforeach()
 
@@ -81,7 +83,7 @@ function(add_gpu_test name tags)
   add_test(NAME gpu.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-gpu ${emulator} $<TARGET_FILE:restock_tests> ${tags})
   set_tests_properties(gpu.${name} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77 ENVIRONMENT "${ARGN}")
 endfunction()
-foreach(area dispatch kernels newsvendor planning related review simulate vending)
+foreach(area dispatch joint kernels newsvendor planning related review simulate vending)
   add_gpu_test(${area} "[${area}][backends]")
 endforeach()
 add_gpu_test(sweep "[gpu-sweep]")

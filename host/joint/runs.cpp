@@ -28,6 +28,11 @@ std::uint32_t append(std::vector<std::uint32_t>& words, const std::vector<std::u
   return static_cast<std::uint32_t>(words.size() - table.size());
 }
 
+/// One item with single units has the same cost in every cycle, and then only rounding is left.
+Estimate estimate_of(double value, double std_error, double runs) {
+  return numerics::make_estimate(value, std::max(std_error, 1e-12 * std::abs(value)), runs);
+}
+
 double mean_of_first(const std::vector<double>& values, std::size_t count) {
   return std::accumulate(values.begin(), values.begin() + count, 0.0) / static_cast<double>(count);
 }
@@ -269,7 +274,7 @@ double Replications::cost() const {
 
 Estimate Replications::cost_estimate() const {
   const auto runs = static_cast<double>(runs_);
-  return numerics::make_estimate(cost(), std::sqrt(covariance(residuals_, residuals_) / runs), runs);
+  return estimate_of(cost(), std::sqrt(covariance(residuals_, residuals_) / runs), runs);
 }
 
 Estimate Replications::mean_value(std::size_t table, std::size_t item) const {
@@ -279,8 +284,8 @@ Estimate Replications::mean_value(std::size_t table, std::size_t item) const {
   const double shift = mean - moments.centre;
   const double squares =
       moments.value_squares - 2 * shift * moments.products + shift * shift * moments.visit_squares;
-  return numerics::make_estimate(
-      mean, numerics::error_of_mean(squares, runs) * runs / std::max(1.0, visits_to(item)), runs);
+  return estimate_of(mean, numerics::error_of_mean(squares, runs) * runs / std::max(1.0, visits_to(item)),
+                     runs);
 }
 
 Estimate Replications::excess_of(const Replications& other) const {

@@ -22,9 +22,10 @@ struct Effort {
   double most_draws;
   double quantity_terms;
   double terms_per_sweep;
+  std::size_t can_order_items;
 };
-constexpr Effort kFullEffort{7e-4, 4e9, 1e11, 3e9};
-constexpr Effort kRivalEffort{2e-3, 2e8, 1e9, 1e7};
+constexpr Effort kFullEffort{7e-4, 4e9, 1e11, 3e9, kMostJointItems};
+constexpr Effort kRivalEffort{2e-3, 2e8, 1e9, 1e7, 150};
 
 /// A policy at its best, as a cost rate.
 struct Outcome {
@@ -54,6 +55,8 @@ class Solver {
         return exact_outcome(best_quantity_rule(model_, given, given.quantity ? 0 : *periodic().rule.interval,
                                                 effort.quantity_terms, executor_));
       case JointPolicy::kCanOrder:
+        if (model_.items.size() > effort.can_order_items)
+          throw LimitError(fmt::format("its search is slow for over {} items", effort.can_order_items));
         return simulate(given.levels.empty() ? best_can_order_rule(simulator(), context_) : given, effort);
       case JointPolicy::kOptimal:
         return optimise(effort);

@@ -84,7 +84,7 @@ RunLength RuleSimulator::length_for(const JointRule& rule) const {
   // do.
   constexpr double kCycles = 64;
   constexpr double kFewCycles = 4;
-  constexpr double kManyDraws = 1e5;
+  constexpr double kManyDraws = 3e4;
   constexpr double kSlowCycles = 12;
   const double cycle = certain_cycle(rule) * demand_.steps_per_time();
   RunLength length{std::clamp(kManyDraws / draws_per_run({1}), kFewCycles * cycle, kCycles * cycle)};

@@ -190,7 +190,7 @@ TEST_CASE("periodic and can-order from the command line and in sweeps", "[relate
       "periodic --rate 50 --lead-time 1 --fixed-cost 25 --holding 10 --shortage 25 --replications 1000");
   CHECK(nlohmann::json{single["R"], single["qr"]["r"], single["qr"]["Q"]} == nlohmann::json{67, 44, 23});
   CHECK_THAT(run_json("periodic examples/joint3.csv --fixed-cost 20")["cost_rate"].get<double>(),
-             near(63.297153, 1e-6));
+             near(63.233957, 1e-6));
   CHECK_THAT(
       run_json("periodic --rate 5 --lead-time 0.5 --fixed-cost 4 --holding 1 --shortage 9 --depot-lead-time "
                "1 --depot-fixed-cost 20 "

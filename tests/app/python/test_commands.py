@@ -39,6 +39,7 @@ CALLS = [
     ("periodic", {**ONE_ITEM, "replications": 100}),
     ("periodic", {**ONE_ITEM, "depot_holding": 0.5}),
     ("periodic", {"items": EXAMPLES / "joint3.csv", "fixed_cost": 20}),
+    ("joint", {"items": EXAMPLES / "joint3.csv", "fixed_cost": 20, "replications": 32}),
     ("can_order", {"items": EXAMPLES / "family4.csv", "fixed_cost": 30, "minor_cost": 5}),
     ("game", {"history": EXAMPLES / "game-history.csv", "holding": 2, "runs": 3}),
 ]

@@ -22,6 +22,7 @@ __all__ = [
     "game",
     "heatmap",
     "info",
+    "joint",
     "merge",
     "per",
     "periodic",
@@ -806,6 +807,67 @@ def plan(
         stream: one of the seed's independent streams
     """
     return results.PlanResult(run("plan", locals()))
+
+
+@command
+def joint(
+    items: Table,
+    *,
+    fixed_cost: float,
+    periods: bool = False,
+    discount: float | None = None,
+    policy: Literal["trigger", "periodic", "quantity", "can-order", "optimal"] = default("trigger"),
+    minor_cost: float = default(0.0),
+    lead_time: float | None = None,
+    threshold: float | None = None,
+    interval: float | None = None,
+    quantity: int | None = None,
+    new_levels: bool = False,
+    positions: Table | None = None,
+    replications: int | None = None,
+    no_comparison: bool = False,
+    decimal: Literal["auto", "point", "comma"] = default("auto"),
+    encoding: str | None = None,
+    sheet: str | None = None,
+    out: _Path | None = None,
+    plot: _Path | None = None,
+    backend: Literal["auto", "cpu", "cuda"] = default("auto"),
+    device: int | None = None,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    seed: int = default(1),
+    stream: int = default(0),
+) -> results.JointResult:
+    """Find when to order, and how much, for items that share an order cost.
+
+    Args:
+        items: item, rate, holding, and shortage or penalty
+        fixed_cost: cost of an order, before its items' minor costs
+        periods: time is whole periods: order, then demand, then costs on the closing level
+        discount: for one unit of time; the cost is then the total from no stock
+        policy: the kind of rule
+        minor_cost: for items with no minor_cost cell
+        lead_time: for items with no lead_time cell (default: 0, if there is no such column)
+        threshold: of a trigger, to keep as it is
+        interval: between periodic reviews, to keep as it is
+        quantity: customers between reviews, or with periods=True units, to keep as it is
+        new_levels: optimise the levels, though the table has an order_up_to column
+        positions: today's item and position (stock and orders, less backlog): says what to order
+        replications: long runs (default: enough for a standard error of 0.07%)
+        no_comparison: leave out the other policies
+        decimal: the tables' decimal mark, for numbers such as 1,250
+        encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
+        sheet: the sheet of a workbook, by name or number (default: the first)
+        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        plot: draw the result
+        backend: where to compute; auto takes a GPU for large jobs
+        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        threads: CPU threads (default: all that this process may use)
+        memory: memory budget, such as 2G (default: 80% of what this process may use)
+        seed: seed of the random numbers
+        stream: one of the seed's independent streams
+    """
+    return results.JointResult(run("joint", locals()))
 
 
 @command

@@ -391,6 +391,45 @@ class PeriodicResult(Result):
     simulated: SimulatedCost | None
 
 
+class JointCost(Interval):
+    policy: str
+    cost_rate: float | None
+    total_cost: float | None
+    threshold: float | None
+    interval: float | None
+    quantity: int | None
+
+
+class JointRival(JointCost):
+    excess: Estimate
+
+
+class JointOmission(Record):
+    policy: str
+    reason: str
+
+
+class JointLevels(Record):
+    item: str
+    S: int
+    c: int
+    s: int | None
+    base_level: int | None
+    order: int | None
+
+
+class JointResult(Result, JointCost):
+    replications: int
+    lower_bound: float
+    split_bound: float
+    cheaper_policy: str | None
+    order: bool | None
+    risk: float | None
+    comparison: list[JointRival]
+    not_compared: list[JointOmission]
+    items: list[JointLevels]
+
+
 class IndependentRule(Record):
     S: int
     s: int
