@@ -24,11 +24,16 @@ std::optional<Cost> refined_optimum(CostCurve& curve, double start, double toler
   }
 }
 
-/// Likewise for a given threshold.
-Cost refined_rule(CostCurve& curve, double threshold, double tolerance) {
-  while (true) {
+/// Likewise for a given threshold. If some state's ĝ equals it, or nearly, finer curves gain nothing up to
+/// the limit of work. A caller who does not insist stops at the first that gains little.
+Cost refined_rule(CostCurve& curve, double threshold, double tolerance, bool insists = true) {
+  constexpr double kLittleGain = 0.9;
+  for (double last_width = HUGE_VAL;;) {
     const Cost cost = curve.rule(threshold);
-    if (relative_width(cost) <= tolerance || !curve.refine(relative_width(cost) / tolerance, 1)) return cost;
+    const double width = relative_width(cost);
+    const bool has_stalled = !insists && width > kLittleGain * last_width;
+    if (width <= tolerance || has_stalled || !curve.refine(width / tolerance, 1)) return cost;
+    last_width = width;
   }
 }
 
@@ -150,8 +155,11 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
     result.rule = {model.has_limit ? cost->cost_rate : std::min(cost->cost_rate, cap), *cost};
     for (const double threshold : others) {
       const std::optional<Cost> extreme = extreme_threshold_cost(model, threshold);
-      result.others.push_back(at_least(
-          extreme ? *extreme : refined_rule(*curve, threshold, approximations_tolerance(options)), *cost));
+      result.others.push_back(
+          at_least(extreme ? *extreme
+                           : refined_rule(*curve, threshold, approximations_tolerance(options),
+                                          options.threshold_tolerance.has_value()),
+                   *cost));
     }
     result.provenance = {method, curve->backend()};
     judge(*cost, options.tolerance, result.provenance);
