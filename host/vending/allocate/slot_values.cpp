@@ -16,7 +16,7 @@ namespace restock::vending {
 namespace {
 
 constexpr int kFrequencies = 32;
-constexpr int kNodes = 40;
+constexpr int kNodes = 16;
 
 using Complex = std::complex<double>;
 using Spectrum = std::array<Complex, kFrequencies>;
@@ -51,6 +51,16 @@ struct Inversion {
 /// these start 0, 1 and 2 rungs down.
 using Factors = std::array<Spectrum, 3>;
 
+/// first·turnᵐ. Doubling the list makes its products independent, where one after another each would wait.
+Spectrum powers_of(Complex turn, double first) {
+  Spectrum powers;
+  powers[0] = first;
+  for (int known = 1; known < kFrequencies; known *= 2, turn = times(turn, turn)) {
+    for (int m = 0; m < known; ++m) powers[known + m] = times(powers[m], turn);
+  }
+  return powers;
+}
+
 Factors factors_of(const ModelItem& item, double time, const Inversion& inversion) {
   demand::Window law;
   item.demand.capped(time, item.limit == kNoLimit ? item.slots : item.limit, 1e-10, law);
@@ -63,11 +73,10 @@ Factors factors_of(const ModelItem& item, double time, const Inversion& inversio
       if (rung - lower >= law.first && rung - lower < law.end())
         masses[lower] = law.mass[rung - lower - law.first];
     }
-    const Complex turn = std::polar(1.0, -inversion.spacing * rise);
-    Complex term = std::exp(-inversion.tilt * rise);
-    for (int m = 0; m < kFrequencies; ++m) {
-      for (int lower = 0; lower < 3; ++lower) factors[lower][m] += masses[lower] * term;
-      term = times(term, turn);
+    const Spectrum terms =
+        powers_of(std::polar(1.0, -inversion.spacing * rise), std::exp(-inversion.tilt * rise));
+    for (int lower = 0; lower < 3; ++lower) {
+      for (int m = 0; m < kFrequencies; ++m) factors[lower][m] += masses[lower] * terms[m];
     }
   }
   return factors;
