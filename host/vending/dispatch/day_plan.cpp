@@ -1,6 +1,6 @@
 #include <algorithm>
-#include <numeric>
 
+#include "core/poisson.hpp"
 #include "restock/decide.hpp"
 #include "runtime/placement.hpp"
 #include "vending/dispatch/fleet_checks.hpp"
@@ -11,17 +11,28 @@
 namespace restock {
 namespace {
 
-SitePlan survey_site(const FleetSite& site, const std::vector<int>& levels) {
-  const vending::Model model(site.site);
-  const std::vector<double> fees = vending::item_fees(site.site, model, levels);
-  SitePlan plan{.ghat = std::accumulate(fees.begin(), fees.end(), 0.0)};
-  std::vector<double> missing;
-  for (std::size_t i = 0; i < levels.size(); ++i)
-    missing.push_back(site.site.items[i].slots - std::max(levels[i], 0));
-  for (const vending::ModelItem& item : model.items)
-    missing[item.index] += item.expected_sales(model.drive_time, levels[item.index]);
+/// E(D(time) − level)⁺
+double shortage_of(const Item& item, double time, int level) {
+  const demand::DemandLaw law(item.rate, item.batches);
+  return law.has_batches() ? law.shortage(time, level) : kernels::poisson_shortage(level, item.rate * time);
+}
+
+/// It needs each item at one level only, and so builds no tables.
+SitePlan survey_site(const FleetSite& own, const std::vector<int>& levels) {
+  const Site& site = own.site;
+  check_site(site);
+  vending::check_levels(site, levels);
+  SitePlan plan;
+  plan.loads.reserve(levels.size());
   for (std::size_t i = 0; i < levels.size(); ++i) {
-    plan.loads.push_back(units_to_load(missing[i], site.packs.empty() ? 1 : site.packs[i]));
+    const Item& item = site.items[i];
+    const int level = std::max(levels[i], 0);
+    const double soon = shortage_of(item, site.lead_time, level);
+    const double later = shortage_of(item, site.lead_time + *site.review, level);
+    plan.ghat += item.stockout_cost *
+                 (level == 0 ? item.rate : std::clamp((later - soon) / *site.review, 0.0, item.rate));
+    const double missing = item.slots - level + std::max(0.0, item.rate * site.lead_time - soon);
+    plan.loads.push_back(units_to_load(missing, own.packs.empty() ? 1 : own.packs[i]));
     plan.units += plan.loads.back();
   }
   return plan;
