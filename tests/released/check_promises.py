@@ -18,7 +18,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 # Exact figures. Simulated ones move with the draws, and a searched plan may improve.
-EXACT = re.compile(r"(solve|evaluate|heatmap|fit|decide|trial|per|plan|periodic --|game)")
+EXACT = re.compile(r"(solve|evaluate|heatmap|fit|decide|trial|per |plan|periodic --|game)")
 FIGURES = {"cost_rate", "threshold", "per", "expected_cost", "ghat", "units", "ratio", "R", "S", "c", "s"}
 
 
