@@ -100,8 +100,7 @@ ItemRule ItemCycle::evaluate(int reorder_point, int order_up_to, double setup_co
   return rule_of(passages(reorder_point, order_up_to), reorder_point, order_up_to, setup_cost);
 }
 
-// Policy iteration, as in Zheng and Federgruen, "Finding Optimal (s, S) Policies Is About As Simple As
-// Evaluating a Single Policy". At a cost rate g it pays to wait wherever Ĝ is below g times the cycle's time,
+// Policy iteration. At a cost rate g it pays to wait wherever Ĝ is below g times the cycle's time,
 // and the best S is such a level too. A backlog that costs nothing to keep is ended at −1.
 ItemRule ItemCycle::optimise(double setup_cost, const ItemRule* near) {
   const int cheapest = cheapest_level();

@@ -1,6 +1,6 @@
 // Split K into shares, and let each group of items pay only its own share for an order. No policy costs less
-// than the groups' best policies together, since an order never pays more shares than K (Atkins and Iyogun,
-// "A Lower Bound on a Class of Coordinated Inventory/Production Problems").
+// than the groups' best policies together, since an order never pays more shares than K. With groups of one
+// this is Rao's eq. 15.
 #pragma once
 
 #include "core/executor.hpp"

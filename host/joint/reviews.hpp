@@ -1,6 +1,5 @@
-// P(s,S) and Q(s,S), after Viswanathan, "Periodic Review (s, S) Policies for Joint Replenishment Inventory
-// Systems", and Nielsen and Larsen, "An Analytical Study of the Q(s, S) Policy Applied to the Joint
-// Replenishment Problem". Reviews take no notice of positions, so each item is a problem by itself.
+// Viswanathan's P(s,S), and Nielsen and Larsen's Q(s,S). Reviews take no notice of positions, so each item is
+// a problem by itself.
 #pragma once
 
 #include "core/executor.hpp"

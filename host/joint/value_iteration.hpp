@@ -8,7 +8,7 @@
 //
 // Demand only lowers positions, so one sweep from the bottom up follows each to its next order, and Newton's
 // method corrects g. For any V, the least and the greatest change that the equations would make to it, over
-// t, bound the error of g (Odoni, "On Finding the Maximal Gain for Markov Decision Processes").
+// t, bound the error of g.
 //
 // Positions below the box count as its lowest, which can only lower the cost. The upper bound has an item
 // ordered there, which makes that exact. The top of the box lies above any level that the item would take

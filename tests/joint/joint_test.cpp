@@ -119,7 +119,7 @@ TEST_CASE("The optimum of two items is that of plain value iteration", "[joint]"
 }
 
 TEST_CASE("One item is the classical (s, S) problem", "[joint]") {
-  // Veinott and Wagner, "Computing Optimal (s, S) Inventory Policies": a mean of 21, h = 1, p = 9 and K = 64.
+  // The cost is from a separate implementation.
   const JointSolution solution = solve_joint({{{"", 21, 1, 9}}, 64, true}, alone(JointPolicy::kOptimal));
   CHECK(solution.rule.levels[0] == JointLevels{65, 15, 15});
   CHECK_THAT(solution.cost.value, near(50.40601989289, 1e-9));
