@@ -58,6 +58,7 @@ struct FleetFile::Index {
   std::deque<Run> runs;
   std::deque<Entry> entries;  ///< They never move, so the keys below can point into them.
   std::unordered_map<std::string_view, std::size_t> numbers;
+  Notes totals;  ///< Of rows that belong to no site. The first site reports them.
   std::map<std::size_t, std::string> twin_warnings;
   std::mutex mutex;
   std::vector<std::unique_ptr<io::Table>> idle_readers;
@@ -70,6 +71,7 @@ FleetFile::FleetFile(const Source& source, const TableFormat& format)
   bool is_broken = true;  // The last row was not this run's.
   for (io::Place start = table.place(); table.next_unchecked(); start = table.place()) {
     if (index_->columns.is_fleet_total(table)) {
+      table.skip_total_row(index_->totals);
       is_broken = true;
       continue;
     }
@@ -118,6 +120,7 @@ SiteItems FleetFile::read(std::size_t site, Notes* notes) const {
   }
   reader->add_notes_to(notes);
   if (notes != nullptr) notes->add(names.notes());
+  if (notes != nullptr && site == 0) notes->add(index_->totals);
   const auto twin = index_->twin_warnings.find(site);
   if (notes != nullptr && twin != index_->twin_warnings.end()) notes->warnings.push_back(twin->second);
   index_->give_back(std::move(reader));

@@ -147,6 +147,7 @@ ItemColumns::ItemColumns(Table& table)
       least_(table.find("min_slots")),
       most_(table.find("max_slots")),
       pack_(table.find("pack")),
+      time_unit_(table.find("time_unit")),
       batches_(table) {
   table.declare_numbers({slots_, rate_, cost_});
 }
@@ -168,6 +169,8 @@ bool ItemColumns::is_total(Table& table, const ItemNames& names, const SiteItems
 }
 
 void ItemColumns::add_item(Table& table, std::string name, SiteItems& site) const {
+  const std::string unit = time_unit_ ? lower(table.cell(*time_unit_)) : "";
+  site.in_days = (unit == "day" || unit == "days") && (site.in_days || site.items.empty());
   if (site.items.size() == kMostItems)
     table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
   Item& item = site.items.emplace_back();
@@ -247,7 +250,9 @@ std::string format_fleet_table(const std::vector<SiteItems>& sites) {
   std::size_t row = 0;
   bool is_quoted = false;
   bool starts_row = true;
-  for (const char c : format_item_table(items)) {
+  const bool in_days =
+      std::all_of(sites.begin(), sites.end(), [](const SiteItems& site) { return site.in_days; });
+  for (const char c : format_item_table(items, {}, in_days)) {
     if (starts_row) csv += prefixes[row++] + ',';
     csv += c;
     is_quoted = is_quoted != (c == '"');
@@ -256,16 +261,18 @@ std::string format_fleet_table(const std::vector<SiteItems>& sites) {
   return csv;
 }
 
-std::string format_item_table(const std::vector<Item>& items, const std::vector<SlotLimits>& slot_limits) {
+std::string format_item_table(const std::vector<Item>& items, const std::vector<SlotLimits>& slot_limits,
+                              bool in_days) {
   const auto lists_sizes = [](const Item& item) { return !item.batches.sizes.empty(); };
   const auto has_moments = [](const Item& item) {
     return item.batches.sizes.empty() && item.batches.mean != 1;
   };
   const bool any_sizes = std::any_of(items.begin(), items.end(), lists_sizes);
   const bool any_moments = std::any_of(items.begin(), items.end(), has_moments);
-  std::string csv = fmt::format("item,slots,rate,stockout_cost{}{}{}\n", any_sizes ? ",batch_sizes" : "",
-                                any_moments ? ",batch_mean,batch_cv2" : "",
-                                slot_limits.empty() ? "" : ",min_slots,max_slots");
+  std::string csv =
+      fmt::format("item,slots,rate,stockout_cost{}{}{}{}\n", any_sizes ? ",batch_sizes" : "",
+                  any_moments ? ",batch_mean,batch_cv2" : "",
+                  slot_limits.empty() ? "" : ",min_slots,max_slots", in_days ? ",time_unit" : "");
   for (const Item& item : items) {
     csv += fmt::format("{},{},{},{}", text::csv_field(item.name), item.slots, item.rate, item.stockout_cost);
     if (any_sizes) csv += ',' + io::format_batch_sizes(item.batches.sizes);
@@ -275,7 +282,7 @@ std::string format_item_table(const std::vector<Item>& items, const std::vector<
       const SlotLimits& limits = slot_limits[&item - items.data()];
       for (const auto& limit : {limits.least, limits.most}) csv += limit ? fmt::format(",{}", *limit) : ",";
     }
-    csv += '\n';
+    csv += in_days ? ",day\n" : "\n";
   }
   return csv;
 }

@@ -88,6 +88,7 @@ class ItemColumns {
   std::optional<std::size_t> least_;
   std::optional<std::size_t> most_;
   std::optional<std::size_t> pack_;
+  std::optional<std::size_t> time_unit_;
   BatchColumns batches_;
 };
 

@@ -38,7 +38,8 @@ struct SiteItems {
   std::string name;  ///< Empty if there is no `site` column.
   std::vector<Item> items;
   std::vector<SlotLimits> slot_limits;  ///< Empty if the table has neither column.
-  std::vector<int> packs;  ///< The units that are loaded together; empty if there is no `pack` column.
+  std::vector<int> packs;  ///< The units that are loaded together; empty if there is no `pack`  column.
+  bool in_days = false;    ///< Every row's `time_unit` cell says "day".
 };
 
 struct ItemTable {
@@ -55,7 +56,8 @@ RESTOCK_API bool has_site_column(const Source& source, const TableFormat& format
 
 /// CSV that `read_item_table` gives back exactly. `slot_limits` is empty, or has one entry for each item.
 RESTOCK_API std::string format_item_table(const std::vector<Item>& items,
-                                          const std::vector<SlotLimits>& slot_limits = {});
+                                          const std::vector<SlotLimits>& slot_limits = {},
+                                          bool in_days = false);
 
 /// The same with a `site` column.
 RESTOCK_API std::string format_fleet_table(const std::vector<SiteItems>& sites);

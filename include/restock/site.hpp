@@ -32,6 +32,8 @@ struct Site {
   /// Δ: the site is looked at only this often, and the van is called at a look. With none, it is watched all
   /// the time.
   std::optional<double> review;
+  bool in_days =
+      false;  ///< The unit of time is known to be a day. It changes no number, only the words of reports.
 };
 
 struct Policy {
