@@ -6,6 +6,8 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include <algorithm>
+
 #include "commands/catalogue.hpp"
 #include "restock/error.hpp"
 #include "restock/text.hpp"
@@ -15,6 +17,30 @@ namespace {
 
 using commands::Command;
 using commands::Parameter;
+
+/// The commands by what a user wants to do.
+struct Group {
+  const char* title;
+  std::vector<std::string_view> commands;
+};
+
+const std::vector<Group>& groups() {
+  static const std::vector<Group> all{
+      {"Start from a sales log", {"fit", "replay"}},
+      {"Decide what to do today", {"decide", "dispatch"}},
+      {"Find or test a rule for a site", {"solve", "evaluate", "simulate", "allocate"}},
+      {"Order stock that can be backlogged", {"joint", "periodic", "can-order", "plan", "game"}},
+      {"Run a study", {"sweep", "merge", "heatmap", "per", "trial"}},
+      {"About this program", {}}};
+  return all;
+}
+
+/// A command that no group names is in the last.
+std::vector<Group>::const_iterator group_of(const Command& command) {
+  return std::find_if(groups().begin(), groups().end() - 1, [&](const Group& group) {
+    return std::find(group.commands.begin(), group.commands.end(), command.name) != group.commands.end();
+  });
+}
 
 void add_option(CLI::App& app, const Parameter& parameter, bool is_common) {
   const std::string help = commands::describe(parameter);
@@ -67,11 +93,17 @@ std::optional<Invocation> parse_command_line(const std::vector<Command>& command
   CLI::App app("restock: when to send the van to a site of vending machines, and what that will cost.",
                "restock");
   app.set_version_flag("--version", "restock " RESTOCK_VERSION);
-  app.footer("restock COMMAND --help lists a command's flags.");
+  app.footer("restock COMMAND --help lists a command's flags, with an example.");
   app.get_formatter()->column_width(28);
   app.require_subcommand(0, 1);
-  for (const Command& command : commands) {
-    CLI::App& sub = *app.add_subcommand(command.name, command.summary)->allow_extras()->group("Commands");
+  std::vector<const Command*> listed;
+  for (const Command& command : commands) listed.push_back(&command);
+  std::stable_sort(listed.begin(), listed.end(),
+                   [](const Command* a, const Command* b) { return group_of(*a) < group_of(*b); });
+  for (const Command* own : listed) {
+    const Command& command = *own;
+    CLI::App& sub =
+        *app.add_subcommand(command.name, command.summary)->allow_extras()->group(group_of(command)->title);
     sub.footer("Example: restock " + command.example);
     bool is_common = false;
     for (const Parameter& parameter : command.parameters) {
