@@ -3,10 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
 #include <map>
+#include <set>
 
 #include "commands/log_arguments.hpp"
 #include "commands/site_arguments.hpp"
+#include "restock/fleet.hpp"
+#include "restock/machine.hpp"
 #include "restock/text.hpp"
 
 namespace restock::commands {
@@ -47,9 +51,27 @@ class FleetReader {
   void read_table() {
     if (arguments_.has("last-refill"))
       throw InputError("--last-refill needs a log in place of the item table, with --slots");
-    ItemTable table = read_item_table(arguments_.source("items"), format_from(arguments_));
-    report_.warn(table.notes);
-    for (SiteItems& site : table.sites) add_site(site.name, std::move(site.items), std::move(site.packs));
+    constexpr std::size_t kLeastSitesPerThread = 100;
+    const FleetFile file(arguments_.source("items"), format_from(arguments_));
+    std::vector<SiteItems> sites(file.size());
+    const std::size_t threads =
+        std::min<std::size_t>(thread_count(context_), 1 + file.size() / kLeastSitesPerThread);
+    const auto read_part = [&](std::size_t part) {
+      Notes notes;
+      for (std::size_t i = part * sites.size() / threads; i < (part + 1) * sites.size() / threads; ++i)
+        sites[i] = file.read(i, &notes);
+      return notes;
+    };
+    std::vector<std::future<Notes>> parts;
+    for (std::size_t part = 0; part < threads; ++part)
+      parts.push_back(std::async(std::launch::async, read_part, part));
+    Notes notes;
+    for (std::future<Notes>& part : parts) notes.add(part.get());
+    // Every site has heard what there is to say of the whole file.
+    std::set<std::string> said;
+    std::erase_if(notes.warnings, [&](const std::string& warning) { return !said.insert(warning).second; });
+    report_.warn(notes);
+    for (SiteItems& site : sites) add_site(site.name, std::move(site.items), std::move(site.packs));
   }
 
   void read_log_of_fleet() {
@@ -94,13 +116,7 @@ class FleetReader {
     site.fixed_cost = setting(own.fixed_cost, "fixed_cost", "fixed-cost");
     site.lead_time = setting(own.lead_time, "lead_time", "lead-time");
     site.review = arguments_.number("review");
-    site.items = std::move(items);
-    const double demand_scale = arguments_.amount("demand-scale");
-    const double stockout_scale = arguments_.amount("stockout-scale");
-    for (Item& item : site.items) {
-      item.rate *= demand_scale;
-      item.stockout_cost *= stockout_scale;
-    }
+    site.items = scaled_items(arguments_, std::move(items));
     const double minutes = arguments_.has("minutes") ? setting(own.minutes, "minutes", "visit-minutes") : 0;
     fleet_.sites.push_back({name, std::move(site), minutes, std::move(packs)});
     fleet_.positions.push_back(own.position);

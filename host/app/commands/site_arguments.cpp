@@ -103,27 +103,32 @@ SiteItems items_from(const Arguments& arguments, Texts& warnings) {
 }
 
 Site site_from(const Arguments& arguments, Texts& warnings) {
-  return site_from(arguments, items_from(arguments, warnings).items);
+  return site_from(arguments, items_from(arguments, warnings));
 }
 
 Parameter report_parameter() {
   return {"report", Type::kOutput, "FILE.html", "write one self-contained page for people"};
 }
 
-Site site_from(const Arguments& arguments, std::vector<Item> items) {
+Site site_from(const Arguments& arguments, SiteItems table) {
   Site site{{},
             arguments.amount("fixed-cost"),
             arguments.amount("lead-time"),
             arguments.optional_integer("floor"),
             arguments.optional_number("review")};
-  site.items = std::move(items);
+  site.items = scaled_items(arguments, std::move(table.items));
+  site.in_days = table.in_days;
+  return site;
+}
+
+std::vector<Item> scaled_items(const Arguments& arguments, std::vector<Item> items) {
   const double demand_scale = arguments.amount("demand-scale");
   const double stockout_scale = arguments.amount("stockout-scale");
-  for (Item& item : site.items) {
+  for (Item& item : items) {
     item.rate *= demand_scale;
     item.stockout_cost *= stockout_scale;
   }
-  return site;
+  return items;
 }
 
 Parameters exact_parameters(const Texts& more_methods) {

@@ -21,7 +21,10 @@ Site site_from(const Arguments& arguments, Texts& warnings);
 
 /// The same in two steps.
 SiteItems items_from(const Arguments& arguments, Texts& warnings);
-Site site_from(const Arguments& arguments, std::vector<Item> items);
+Site site_from(const Arguments& arguments, SiteItems table);
+
+/// With --demand-scale and --stockout-scale applied.
+std::vector<Item> scaled_items(const Arguments& arguments, std::vector<Item> items);
 
 Parameter report_parameter();
 
