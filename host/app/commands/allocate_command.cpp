@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
@@ -39,11 +40,22 @@ std::string allocation_text(const Site& site, const Allocation& result, int tota
       table.rows.push_back(
           {site.items[i].name, std::to_string(site.items[i].slots), std::to_string(result.slots[i])});
   }
-  const double saved = 1 - result.cost_rate / result.cost_rate_before;
+  const double saved =
+      result.cost_rate == result.cost_rate_before ? 0 : 1 - result.cost_rate / result.cost_rate_before;
+  const bool keeps_total =
+      std::accumulate(site.items.begin(), site.items.end(), 0.0,
+                      [](double sum, const Item& item) { return sum + item.slots; }) == total;
+  if (std::abs(saved) < 1e-12 && keeps_total) {
+    return fmt::format("{}\n\nThe present split costs {} {}, and {} is cheaper.\n", describe_site(site),
+                       figure(result.cost_rate), per_time(site.in_days),
+                       result.proven_optimal ? "no other" : "none that a search found");
+  }
   return fmt::format(
-      "{}\n\nWith {} shared out anew, the cost per unit of time goes from {} to {} ({} {}).\n{}.\n{}\n\n{}",
+      "{}\n\nWith {} shared out anew, the cost goes from {} to {} {} ({}).\n{}.\n{}\n\n{}",
       describe_site(site), counted(total, "slot"), figure(result.cost_rate_before), figure(result.cost_rate),
-      percent(std::abs(saved)), saved < 0 ? "more" : "less", describe_policy(result.policy),
+      per_time(site.in_days),
+      std::isfinite(saved) ? percent(std::abs(saved)) + (saved < 0 ? " more" : " less") : "more",
+      describe_policy(result.policy, site.in_days),
       result.proven_optimal
           ? "No other split is cheaper."
           : "This is the best split that a search found, starting from the exact best for a fixed cycle.",
@@ -53,7 +65,7 @@ std::string allocation_text(const Site& site, const Allocation& result, int tota
 Report compute_allocate(const Arguments& arguments, const Context& context) {
   Report report{.rows = "items"};
   const SiteItems table = items_from(arguments, report.warnings);
-  const Site site = site_from(arguments, table.items);
+  const Site site = site_from(arguments, table);
   double own_total = 0;
   for (const Item& item : site.items) own_total += item.slots;
   const int total =
@@ -85,7 +97,7 @@ Report compute_allocate(const Arguments& arguments, const Context& context) {
   }
   after.x = before.x;
   report.text = [=] { return allocation_text(site, result, total); };
-  report.table = [=] { return format_item_table(items, table.slot_limits); };
+  report.table = [=] { return format_item_table(items, table.slot_limits, table.in_days); };
   report.plot = [=] {
     return plot::render(
         {plot::LineChart{"Slots against demand", "units per unit of time", "slots", {before, after}}});

@@ -41,8 +41,8 @@ Json item_json(const CanOrderItem& item, const CanOrderFamily& family, std::size
 
 std::string family_text(const std::vector<CanOrderItem>& items, const CanOrderFamily& family, double cost,
                         double alone) {
-  TextTable table{{"item", "S", "c", "s", "cost rate", "simulated", "fill rate", "simulated", "target",
-                   "alone: S", "s", "cost rate"}};
+  TextTable table{{"item", "S", "c", "s", "cost rate", "simulated cost", "fill rate", "simulated fill",
+                   "target", "S alone", "s alone", "cost alone"}};
   int raised = 0;
   for (std::size_t i = 0; i < items.size(); ++i) {
     const CanOrderResult& own = family.items[i];
@@ -61,12 +61,12 @@ std::string family_text(const std::vector<CanOrderItem>& items, const CanOrderFa
   return fmt::format(
       "Order when any item's position (stock and orders, less backlog) is at or below its s.\n"
       "Take along every item at or below its c, and bring each up to its S.\n\n{}\n"
-      "The model's cost is {} per unit of time{}. Ordering each item alone costs {}: the saving is {}.\n{}",
-      table.text(), figure(cost),
+      "The model's cost is {} per unit of time{}. Ordering each item alone costs {}{}.\n{}",
+      table.without_blank_columns().text(), figure(cost),
       run ? fmt::format(", and the simulated one {} ± {}", figure(run->value, 5),
                         figure(run->upper - run->value, 1))
           : "",
-      figure(alone), percent(1 - (run ? run->value : cost) / alone),
+      figure(alone), alone > 0 ? ": the saving is " + percent(1 - (run ? run->value : cost) / alone) : "",
       raised > 0 ? "The levels of " + counted(raised, "item") + " were raised to meet the targets.\n" : "");
 }
 

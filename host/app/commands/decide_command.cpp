@@ -20,16 +20,14 @@ struct Today {
   Site site;
   std::vector<int> levels;
   std::vector<int> packs;  ///< Empty if the table has none.
-  std::string source;      ///< How a log was read; time is then in days.
+  std::string source;      ///< How a log was read.
   std::optional<double> van_due;
   Decision decision;
 
   int load(std::size_t item) const {
     return units_to_load(decision.items[item].refill_on_arrival, packs.empty() ? 1 : packs[item]);
   }
-  std::string duration(double time) const {
-    return source.empty() ? figure(time, 2) + " units of time" : counted(std::round(10 * time) / 10, "day");
-  }
+  std::string duration(double time) const { return commands::duration(figure(time, 2), site.in_days); }
 };
 
 std::vector<std::size_t> drivers(const Decision& decision, std::size_t count) {
@@ -40,17 +38,20 @@ std::vector<std::size_t> drivers(const Decision& decision, std::size_t count) {
 
 std::string verdict(const Today& today) {
   const Decision& decision = today.decision;
-  const std::string risk = figure(decision.ghat, 4) + (today.source.empty() ? "" : " a day");
+  const std::string risk = figure(decision.ghat, 4) + (today.site.in_days ? " a day" : "");
   if (today.van_due)
     return fmt::format("Send no other van: one is due in {}. The site's risk is {}.",
                        today.duration(*today.van_due), risk);
   if (!decision.next_visit)
     return fmt::format("Wait. The site's risk is {}, and under this rule no visit ever pays.", risk);
   const bool by_floor = decision.restock && decision.ghat <= decision.threshold;
+  const double share = decision.ghat / decision.threshold;
+  const std::string against = !std::isfinite(share) ? "against"
+                              : share < 3           ? percent(share, 0) + " of"
+                                                    : figure(share, 2) + " times";
   return fmt::format(
-      "{} The site's risk is {}, {} of the threshold {}{}.{}", decision.restock ? "Send the van." : "Wait.",
-      risk, percent(decision.ghat / decision.threshold, 0), figure(decision.threshold),
-      by_floor ? ", but a level is at the floor" : "",
+      "{} The site's risk is {}, {} the threshold {}{}.{}", decision.restock ? "Send the van." : "Wait.",
+      risk, against, figure(decision.threshold), by_floor ? ", but a level is at the floor" : "",
       decision.restock ? ""
                        : "\nThe next visit is likely in about " + today.duration(*decision.next_visit) + ".");
 }
@@ -58,7 +59,7 @@ std::string verdict(const Today& today) {
 std::string decision_text(const Today& today) {
   const Decision& decision = today.decision;
   const std::vector<Item>& items = today.site.items;
-  TextTable causes{{"what drives it", "level", "slots", "share of the risk", "more sales would call"}};
+  TextTable causes{{"what drives it", "level", "slots", "share of the risk", "sales until it calls"}};
   for (const std::size_t i : drivers(decision, kDriversShown)) {
     const ItemStatus& item = decision.items[i];
     causes.rows.push_back({items[i].name + (item.at_floor ? " (at the floor)" : ""),
@@ -67,7 +68,7 @@ std::string decision_text(const Today& today) {
   }
   const bool is_going = decision.restock || today.van_due;
   TextTable picks{
-      {is_going ? "pick list" : "pick list, if you go anyway", "missing now", "expected on arrival", "load"}};
+      {is_going ? "pick list" : "pick list, if you go anyway", "missing now", "missing on arrival", "load"}};
   for (std::size_t i = 0; i < items.size(); ++i) {
     const ItemStatus& item = decision.items[i];
     if (today.load(i) > 0)
@@ -76,7 +77,7 @@ std::string decision_text(const Today& today) {
   }
   return fmt::format(
       "{}{}\n{}\n\n{}{}", today.source.empty() ? "" : today.source + "\n\n", verdict(today), kRiskExplained,
-      causes.text(),
+      causes.without_blank_columns().text(),
       picks.rows.empty() ? "" : "\n" + picks.text(is_going ? picks.rows.size() : kDriversShown));
 }
 
@@ -92,13 +93,13 @@ void read_today(const Arguments& arguments, const Context& context, Today& today
     if (sites.size() > 1)
       throw InputError("the log has several sites; choose one with --where, or use dispatch");
     today.source = input.account({sites.front().fit}, report);
-    today.site = site_from(arguments, sites.front().fit.items);
+    today.site = site_from(arguments, SiteItems{.items = sites.front().fit.items, .in_days = true});
     today.levels = sites.front().levels;
   } else {
     if (arguments.has("last-refill"))
       throw InputError("--last-refill needs a log in place of the item table, with --slots");
     SiteItems table = items_from(arguments, report.warnings);
-    today.site = site_from(arguments, table.items);
+    today.site = site_from(arguments, table);
     today.packs = std::move(table.packs);
   }
   if (!arguments.has("levels")) return;

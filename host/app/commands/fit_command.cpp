@@ -74,6 +74,7 @@ Report compute_fit(const Arguments& arguments, const Context& context) {
   for (const Fit& fit : *fits) {
     check_site({fit.items});
     sites->push_back(add_fitted_items(fit, rows));
+    sites->back().in_days = true;
     units += fit.units;
     first_day = std::min(first_day, fit.first_day);
     end_day = std::max(end_day, fit.first_day + static_cast<double>(fit.days));
@@ -93,7 +94,7 @@ Report compute_fit(const Arguments& arguments, const Context& context) {
     return fmt::format("{}\n{}\n{}\n{}\n", account, fitted_text(*fits), busiest_items(*sites).text(), hint);
   };
   report.table = [=, has_sites = arguments.has("site-column")] {
-    return has_sites ? format_fleet_table(*sites) : format_item_table(sites->front().items);
+    return has_sites ? format_fleet_table(*sites) : format_item_table(sites->front().items, {}, true);
   };
   report.plot = [=] { return plot::render({dispersion_chart(fits->front())}); };
   return report;

@@ -81,7 +81,7 @@ Report compute_game(const Arguments& arguments, const Context& context) {
                    {"s", next.stage.must_order},
                    {"cost_rate", next.level.cost_rate}};
   TextTable table{
-      {"period", "demand forecast", "S", "c", "s", "worst-case cost", "at eta", "c in 95% of runs"}};
+      {"period", "demand forecast", "S", "c", "s", "worst-case cost", "at their rate", "c in 95% of runs"}};
   for (const GamePeriod& p : result->periods) {
     report.result["periods"].push_back(
         {{"period", p.period},
@@ -109,7 +109,8 @@ Report compute_game(const Arguments& arguments, const Context& context) {
   }
   report.text = [result, table, next] {
     return fmt::format(
-        "In period {}: order at {} or below, join another's order at {} or below, and fill up to {}.\n\n{}{}",
+        "In period {}: order at {} or below, join another's order at {} or below, and fill up to {}.\nThose "
+        "are s, c and S. The cost is that against the worst demand rate of the other players.\n\n{}{}",
         next.period, next.stage.must_order, next.level.can_order, next.stage.order_up_to, table.text(),
         table.rows.size() < result->periods.size() ? "\n--out FILE.csv writes the earlier periods too.\n"
                                                    : "");

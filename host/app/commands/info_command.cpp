@@ -10,9 +10,10 @@ namespace {
 constexpr bool kWithMpi = RESTOCK_WITH_MPI == 1;
 
 std::string machine_text(const Machine& machine, int threads, double memory) {
-  std::string lines =
-      fmt::format("restock {}\ninstruction set: {}\nthreads:         {}\nmemory budget:   {}\n",
-                  machine.version, machine.instruction_set, threads, text::format_bytes(memory));
+  std::string lines = fmt::format(
+      "restock {}\ninstruction set: {}\nthreads:         {}\nmemory budget:   {}\n", machine.version,
+      machine.instruction_set.starts_with("AVX3") ? "AVX-512" : machine.instruction_set, threads,
+      text::format_bytes(memory));
   for (std::size_t i = 0; i < machine.gpus.size(); ++i) {
     const Gpu& gpu = machine.gpus[i];
     const std::string state = gpu.fault ? "unusable (" + *gpu.fault + ")"

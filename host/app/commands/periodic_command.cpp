@@ -120,10 +120,12 @@ Report single_item(const Arguments& arguments, const Context& context) {
         "Order up to {} {}. That costs {} per unit of time.\n{} of demand is served at once, and {} of the "
         "time there is no backlog.\n{}\n",
         figure(policy.order_up_to),
-        policy.interval > 0 ? "every " + figure(policy.interval) : "after every sale",
+        policy.interval > 0 ? "every " + duration(figure(policy.interval)) : "after every sale",
         figure(policy.cost_rate), percent(policy.fill_rate), percent(policy.service_level), simulated);
-    text += fmt::format("The interval for certain demand, {}, costs {}.\n", figure(certain.interval, 4),
-                        figure(certain.cost_rate));
+    if (certain.interval > 0) {
+      text += fmt::format("If demand were certain, the best interval would be {}; here that costs {}.\n",
+                          figure(certain.interval, 4), figure(certain.cost_rate));
+    }
     if (qr)
       text += fmt::format("Watching the stock all the time, and ordering {} when it falls to {}, costs {}.\n",
                           figure(qr->quantity), figure(qr->reorder_point), figure(qr->cost_rate));
@@ -166,7 +168,8 @@ Report two_stages(const Arguments& arguments, const Context& context) {
   });
   report.text = [=] {
     return fmt::format(
-        "The store orders up to {} every {}.\nThe depot orders every {}, up to {} for itself and the store "
+        "The store orders up to {} every {} time units.\nThe depot orders every {}, up to {} for itself and "
+        "the store "
         "together.\nThat costs {} per unit of time.\n{}",
         policy.store_up_to, figure(policy.interval), figure(policy.multiple * policy.interval),
         policy.depot_up_to, figure(policy.cost_rate), simulated);
@@ -214,7 +217,7 @@ Report joint_plan(const Arguments& arguments, const Context& context) {
   });
   report.text = [=] {
     return fmt::format(
-        "Visit every {}. That costs {} per unit of time; no policy can cost less than {}.\n{}\n{}",
+        "Visit every {} time units. That costs {} per unit of time; no policy can cost less than {}.\n{}\n{}",
         figure(plan.base_interval), figure(plan.cost_rate), figure(plan.lower_bound), simulated,
         table.text());
   };

@@ -55,12 +55,12 @@ std::string fill_rates_text(const Site& site, const Texts& names, const Simulati
     for (const PolicyEstimate& policy : simulation.policies)
       table.rows.back().push_back(percent(policy.fill_rates[item].value_or(NAN), 2));
   }
-  return "\n" + table.text(kFillRatesShown);
+  return "\n" + table.text(kFillRatesShown) + "\nA fill rate is the share of demand that finds stock.\n";
 }
 
 std::string simulation_text(const Site& site, const Texts& names, const Simulation& simulation) {
-  TextTable costs{
-      {"policy", "cost rate", "std error", "95% interval", "visits", "lost sales", "time between visits"}};
+  TextTable costs{{"policy", "cost rate", "std error", "95% interval", "cost of visits", "cost of lost sales",
+                   "time between visits"}};
   for (std::size_t i = 0; i < names.size(); ++i) {
     const PolicyEstimate& policy = simulation.policies[i];
     costs.rows.push_back({names[i], rounded_figure(policy.cost_rate.value, policy.cost_rate.std_error / 10),
@@ -76,9 +76,9 @@ std::string simulation_text(const Site& site, const Texts& names, const Simulati
                           pair.ratio ? rounded_figure(pair.ratio->value, pair.ratio->std_error / 10) : "-",
                           pair.ratio ? interval(*pair.ratio) : "-"});
   }
-  return fmt::format("{}\nSimulated {} cycles.\n\n{}{}{}", describe_site(site), simulation.replications,
-                     costs.text(), pairs.rows.empty() ? "" : "\n" + pairs.text(),
-                     fill_rates_text(site, names, simulation));
+  return fmt::format("{}\nSimulated {} cycles from one refill to the next. Costs are {}.\n\n{}{}{}",
+                     describe_site(site), simulation.replications, per_time(site.in_days), costs.text(),
+                     pairs.rows.empty() ? "" : "\n" + pairs.text(), fill_rates_text(site, names, simulation));
 }
 
 Report compute_simulate(const Arguments& arguments, const Context& context) {

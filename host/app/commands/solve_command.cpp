@@ -126,9 +126,13 @@ Report compute_solve(const Arguments& arguments, const Context& context) {
   report.backend = solution.provenance.backend;
   report.warn(solution.provenance.warnings);
   report.text = [=] {
-    return fmt::format("{}\n\n{}\n\n{}\n{}\n{}\n", describe_site(*site),
-                       fmt::join(recommendation(*site, solution), "\n"), comparison(solution).text(),
-                       kRiskExplained, describe_bounds(solution.optimal.cost, solution.provenance));
+    const std::string advice =
+        fmt::format("{}\n\n{}\n", describe_site(*site), fmt::join(recommendation(*site, solution), "\n"));
+    if (solution.regime == Regime::kNever || solution.optimal.cost.cycle_length == 0.0) return advice;
+    return fmt::format("{}\n{}\n{}\n{}{}{}\n", advice, comparison(solution).text(), kRiskExplained,
+                       solution.has_approximations ? kApproximationsExplained : "",
+                       solution.has_approximations ? "\n" : "",
+                       describe_bounds(solution.optimal.cost, solution.provenance));
   };
   report.plot = [=, &context] { return plot::render(site_charts(*site, solution, context)); };
   report.page = [=, &context, name = file_title(arguments.text("items")), warnings = report.warnings] {
@@ -147,9 +151,13 @@ Report compute_evaluate(const Arguments& arguments, const Context& context) {
   write_evaluation(evaluation, fields);
   report.text = [=] {
     const Cost& cost = evaluation.cost;
-    return fmt::format("{}\n\n{}: that costs {} per unit of time, with {}.\n{}\n", describe_site(*site),
-                       describe_policy(evaluation.policy), cost_figure(cost),
-                       cost.cycle_length ? "a visit every " + cycle_figure(cost) : "no visits",
+    const bool is_cycle = evaluation.policy.kind == Policy::Kind::kCycle;
+    const std::string visits = cost.cycle_length
+                                   ? ", with a visit every " + duration(cycle_figure(cost), site->in_days)
+                                   : ", and it never calls";
+    return fmt::format("{}\n\n{}: that costs {} {}{}.\n{}\n", describe_site(*site),
+                       describe_policy(evaluation.policy, site->in_days), cost_figure(cost),
+                       per_time(site->in_days), is_cycle ? "" : visits,
                        describe_bounds(cost, evaluation.provenance));
   };
   report.plot = [=, &context] {

@@ -40,7 +40,10 @@ Report compute_trial(const Arguments& arguments, const Context& context) {
   JsonFields fields(report.result);
   write_trial(site, solution, fields);
   report.text = [=] {
-    return fmt::format("A synthetic site: {}\n\n{}", describe_site(site), comparison(solution).text());
+    return fmt::format(
+        "A synthetic site: {}\n\n{}\nA trigger calls the van once the site's risk exceeds its "
+        "threshold.\n{}\n",
+        describe_site(site), comparison(solution).text(), kRiskExplained);
   };
   report.table = [=] { return format_item_table(site.items); };
   report.plot = [=, &context] { return plot::render(site_charts(site, solution, context)); };

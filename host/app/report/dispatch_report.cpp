@@ -68,9 +68,10 @@ Texts verdict(const FleetInput& fleet, const DayPlan& plan) {
   Texts sentences{fmt::format("Visit {:.0f} of {} today, with {}{}.", visits,
                               counted(static_cast<double>(plan.sites.size()), "site"), counted(units, "unit"),
                               fleet.limits.minutes ? ", in " + counted(std::round(minutes), "minute") : "")};
+  if (visits == 0) sentences = {"Visit no site today."};
   sentences.push_back(
       deferred == 0
-          ? "No other visit would pay today."
+          ? (visits == 0 ? "No visit would pay." : "No other visit would pay today.")
           : fmt::format("The limits leave out {} that would pay. A day's wait for those costs about {}.",
                         counted(deferred, "visit"), figure(waiting, 2)));
   if (plan.most_prize > plan.prize) {

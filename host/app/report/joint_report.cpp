@@ -30,10 +30,9 @@ std::string rule_sentences(const JointProblem& problem, const JointRule& rule) {
           "that level or c.\n",
           figure(*rule.threshold), take);
     case JointPolicy::kPeriodic:
-      return fmt::format("Every {}, {}.\n",
-                         problem.in_periods ? counted(*rule.interval, "period")
-                                            : figure(*rule.interval, 4) + " units of time",
-                         take);
+      return fmt::format(
+          "Every {}, {}.\n",
+          problem.in_periods ? counted(*rule.interval, "period") : duration(figure(*rule.interval, 4)), take);
     case JointPolicy::kQuantity:
       return fmt::format(
           "After every {} of all the items together, {}.\n",
@@ -95,7 +94,7 @@ std::string comparison_text(const JointSolution& solution) {
            percent(rival.excess.value / solution.cost.value, decimals) +
                (rival.excess.std_error > 0 ? " ± " + percent(std::max(half, 1e-4), decimals) : "")});
     }
-    text = "\n" + table.text();
+    text = "\n" + table.without_blank_columns().text();
   }
   for (const JointOmission& omission : solution.omissions)
     text +=

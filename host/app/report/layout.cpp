@@ -26,7 +26,8 @@ std::string figure(std::optional<double> value, int digits) {
 
 std::string percent(double share, int decimals) {
   if (!std::isfinite(share)) return "-";
-  return fmt::format("{:.{}f}%", std::abs(share) < 1e-12 ? 0.0 : 100 * share, decimals);
+  const bool rounds_to_zero = std::abs(100 * share) < 0.5 * std::pow(10.0, -decimals);
+  return fmt::format("{:.{}f}%", rounds_to_zero ? 0.0 : 100 * share, decimals);
 }
 
 std::string known_figure(double value, double lower, double upper, int digits) {
@@ -40,6 +41,10 @@ std::string known_figure(double value, double lower, double upper, int digits) {
                                 : figure(lower, 2) + " or more";
   // Zeros before the point would pass for known digits, and those after it are known.
   const int shown = static_cast<int>(std::min<double>(known, digits));
+  if (last_place > 0 && std::abs(value) < 1e9) {
+    const double step = std::pow(10.0, last_place);
+    return fmt::format("about {:.0f}", step * std::round(value / step));
+  }
   if (last_place > 0 || std::abs(value) < 1e-4) return fmt::format("{:.{}e}", value, shown - 1);
   return fmt::format("{:.{}f}", value, static_cast<int>(-last_place));
 }
@@ -57,6 +62,12 @@ std::string known_percent(double share, double lower, double upper, int decimals
   if (known < 0) return percent(lower, 0) + " to " + percent(upper, 0);
   return percent(share, static_cast<int>(std::min<double>(known, decimals)));
 }
+
+std::string duration(const std::string& number, bool in_days) {
+  return number + (in_days ? " day" : " time unit") + (number == "1" ? "" : "s");
+}
+
+const char* per_time(bool in_days) { return in_days ? "a day" : "per unit of time"; }
 
 std::string counted(double count, const std::string& noun) {
   return fmt::format("{} {}{}", figure(count, 12), noun, count == 1 ? "" : "s");
@@ -98,6 +109,16 @@ std::string TextTable::text(std::size_t most_rows) const {
   return text;
 }
 
+TextTable TextTable::without_blank_columns() const {
+  TextTable table = *this;
+  for (std::size_t column = header.size(); !rows.empty() && column-- > 1;) {
+    if (!std::all_of(rows.begin(), rows.end(), [&](const auto& row) { return row[column] == "-"; })) continue;
+    table.header.erase(table.header.begin() + column);
+    for (std::vector<std::string>& row : table.rows) row.erase(row.begin() + column);
+  }
+  return table;
+}
+
 std::string TextTable::html() const {
   const auto row_html = [](const std::vector<std::string>& row, const char* tag) {
     std::string line = "<tr>";
@@ -124,12 +145,16 @@ std::string heatmap_text(const plot::Heatmap& chart) {
       table.rows.back().push_back(figure(chart.values[row * chart.columns.size() + column], 4));
   }
   const bool whole = table.rows.size() * (table.header.size() - 1) == chart.values.size();
-  return fmt::format("{}, by {} (down) and {} (across):\n\n{}\n{}", chart.title, chart.y_label, chart.x_label,
-                     table.text(),
-                     whole ? ""
-                           : fmt::format("These are some of {} cells; --out FILE.csv writes them all, and "
-                                         "--plot FILE.svg draws them.\n",
-                                         chart.values.size()));
+  const bool has_gaps =
+      std::any_of(chart.values.begin(), chart.values.end(), [](double value) { return std::isnan(value); });
+  return fmt::format(
+      "{}, by {} (down) and {} (across):\n\n{}\nBelow 1, the first of the two is cheaper.{}\n{}", chart.title,
+      chart.y_label, chart.x_label, table.text(),
+      has_gaps ? " A dash means that the second costs nothing." : "",
+      whole ? ""
+            : fmt::format("These are some of {} cells; --out FILE.csv writes them all, and "
+                          "--plot FILE.svg draws them.\n",
+                          chart.values.size()));
 }
 
 }  // namespace restock::commands

@@ -21,6 +21,10 @@ std::string known_percent(double share, double lower, double upper, int decimals
 /// A sampled value, with no digit much finer than `step`.
 std::string rounded_figure(double value, double step);
 
+/// Words for times and rates: "6.7 days" and "a day", or "6.7 time units" and "per unit of time".
+std::string duration(const std::string& number, bool in_days = false);
+const char* per_time(bool in_days);
+
 /// "1 item", "2 items".
 std::string counted(double count, const std::string& noun);
 
@@ -37,6 +41,9 @@ struct TextTable {
   /// The first column is aligned left and the others right. Rows past `most_rows` are counted, not shown.
   std::string text(std::size_t most_rows = 1000) const;
   std::string html() const;
+
+  /// Drops the columns that have only dashes.
+  TextTable without_blank_columns() const;
 };
 
 /// The title, and the values at an even choice of the rows and columns.

@@ -16,13 +16,15 @@ std::string label_of(const ReplayedPolicy& policy, bool has_one_rule) {
   const bool says_all = policy.policy.kind == Policy::Kind::kReorder ||
                         policy.name == to_string(policy.policy) || policy.name == "foresight" ||
                         policy.name == "learning";
-  return policy.name + (says_all || !has_one_rule ? "" : " (" + figure(policy.policy.value, 4) + ")");
+  if (says_all || !has_one_rule) return policy.name;
+  return policy.name + " (" +
+         (std::isfinite(policy.policy.value) ? figure(policy.policy.value, 4) : "never") + ")";
 }
 
 std::string money(double value) { return value >= 1 ? fmt::format("{:.2f}", value) : figure(value, 3); }
 
 std::string forecast_figure(const ReplayedPolicy& policy) {
-  const double tolerance = policy.name == "learning" ? 1e-3 : 1e-4;  // The library's.
+  const double tolerance = policy.name == "learning" ? 1e-2 : 1e-4;  // The library's.
   const double cost = policy.forecast_cost;
   if (policy.policy.kind != Policy::Kind::kTrigger) return money(cost);
   return known_figure(cost, (1 - tolerance) * cost, (1 + tolerance) * cost);
@@ -33,7 +35,7 @@ std::string instruction(const ReplayedPolicy& policy, bool has_one_rule) {
   if (!has_one_rule) return fmt::format("Give each site its own rule of the kind {}.", policy.name);
   if (policy.policy.kind == Policy::Kind::kCycle && std::isfinite(policy.policy.value))
     return fmt::format("Visit every {} days ({}).", figure(policy.policy.value, 3), policy.name);
-  return fmt::format("{}{} ({}).", describe_policy(policy.policy),
+  return fmt::format("{}{} ({}).", describe_policy(policy.policy, true),
                      policy.policy.kind == Policy::Kind::kTrigger ? " a day" : "", policy.name);
 }
 
@@ -94,7 +96,7 @@ TextTable ReplayReport::table() const {
                           has_saving ? percent(saving->value) : "-",
                           has_saving ? percent(saving->lower, 0) + " to " + percent(saving->upper, 0) : "-"});
   }
-  return table;
+  return table.without_blank_columns();
 }
 
 std::vector<std::string> ReplayReport::advice() const {
@@ -103,6 +105,8 @@ std::vector<std::string> ReplayReport::advice() const {
   const ReplayedPolicy& reference = totals[evidence.reference];
   std::vector<std::string> sentences{instruction(best, sites.size() == 1)};
   if (totals.size() == 1) return sentences;
+  if (best.visits == std::ssize(sites) && reference.visits == best.visits)
+    return {"No visit pays within this log: it costs more than the sales that it would save."};
   const std::optional<Estimate>& saving = evidence.savings[*evidence.recommended];
   if (&best == &reference) {
     sentences.emplace_back("The log does not show any other policy to be cheaper.");
@@ -118,6 +122,12 @@ std::vector<std::string> ReplayReport::advice() const {
   sentences.push_back(fmt::format(
       "Savings are against {}, over several starts, with each visit's cost spread over its cycle.",
       reference.name));
+  sentences.emplace_back(
+      "A cycle visits by the calendar, every so many days. The other policies watch the levels, and call at "
+      "a risk.");
+  if (std::any_of(totals.begin(), totals.end(), [](const ReplayedPolicy& p) { return p.needs_hindsight; }))
+    sentences.emplace_back(
+        "Hindsight and foresight know the sales beforehand, and are there only to compare with.");
   return sentences;
 }
 

@@ -14,7 +14,7 @@ std::string saving(const Site& site, const Solution& solution) {
   const std::string rival = cycle.cycle_length
                                 ? fmt::format("the best fixed cycle{} (a visit every {})",
                                               solution.fixed_cycle.feasible ? "" : " that can be driven",
-                                              figure(cycle.cycle_length, 4))
+                                              duration(figure(cycle.cycle_length, 4), site.in_days))
                                 : "never visiting";
   if (std::abs(saved) <= 1e-9 * cycle.cost_rate) return fmt::format("That is the same as {}.", rival);
   const Cost& cost = solution.optimal.cost;
@@ -47,17 +47,23 @@ std::string cycle_figure(const Cost& cost) {
 std::string describe_site(const Site& site) {
   double slots = 0;
   for (const Item& item : site.items) slots += item.slots;
-  return fmt::format("{} in {}; a visit costs {} and comes {} after the call.{}",
-                     counted(static_cast<double>(site.items.size()), "item"), counted(slots, "slot"),
-                     figure(site.fixed_cost), figure(site.lead_time),
-                     site.review ? " The site is looked at every " + figure(site.review) + "." : "");
+  return fmt::format(
+      "{} in {}; a visit costs {} and comes {}.{}", counted(static_cast<double>(site.items.size()), "item"),
+      counted(slots, "slot"), figure(site.fixed_cost),
+      site.lead_time > 0 ? duration(figure(site.lead_time), site.in_days) + " after the call" : "at once",
+      site.review ? " The site is looked at once in " + duration(figure(site.review), site.in_days) + "."
+                  : "");
 }
 
 std::vector<std::string> recommendation(const Site& site, const Solution& solution) {
   const Cost& cost = solution.optimal.cost;
   if (solution.regime == Regime::kNever) {
     return {"Never send the van: a visit costs at least as much as all the sales that it can save.",
-            fmt::format("Lost sales then cost {} per unit of time.", figure(cost.cost_rate))};
+            fmt::format("Lost sales then cost {} {}.", figure(cost.cost_rate), per_time(site.in_days))};
+  }
+  if (cost.cycle_length == 0.0) {
+    return {"Refill after every sale: a visit costs nothing, and comes at once.",
+            fmt::format("Lost sales then cost {} {}.", figure(cost.cost_rate), per_time(site.in_days))};
   }
   const std::string rule =
       solution.regime == Regime::kAlways
@@ -66,8 +72,8 @@ std::vector<std::string> recommendation(const Site& site, const Solution& soluti
                         optimal_threshold(solution.optimal),
                         site.floor ? fmt::format(", or a level falls to {}", *site.floor) : "");
   return {rule,
-          fmt::format("Expect a visit every {} and a cost of {} per unit of time.", cycle_figure(cost),
-                      cost_figure(cost)),
+          fmt::format("Expect a visit every {} and a cost of {} {}.",
+                      duration(cycle_figure(cost), site.in_days), cost_figure(cost), per_time(site.in_days)),
           saving(site, solution)};
 }
 
@@ -99,19 +105,23 @@ TextTable comparison(const Solution& solution) {
 }
 
 std::string describe_bounds(const Cost& cost, const Provenance& provenance) {
-  return fmt::format("{} the cost: {} to {} ({}, on the {}).",
-                     cost.std_error ? "95% interval for" : "Bounds on", figure(cost.lower, 10),
-                     figure(cost.upper, 10), to_string(provenance.method),
-                     provenance.backend == Backend::kCuda ? "GPU" : "CPU");
+  const std::string how = fmt::format("by the method {}, on the {}", to_string(provenance.method),
+                                      provenance.backend == Backend::kCuda ? "GPU" : "CPU");
+  const std::string lower = figure(cost.lower, 10);
+  const std::string upper = figure(cost.upper, 10);
+  if (cost.std_error) return fmt::format("The cost's 95% interval is {} to {} ({}).", lower, upper, how);
+  if (lower == upper) return fmt::format("The cost is {}, to ten digits ({}).", lower, how);
+  return fmt::format("The cost lies between {} and {} ({}).", lower, upper, how);
 }
 
-std::string describe_policy(const Policy& policy) {
+std::string describe_policy(const Policy& policy, bool in_days) {
   if (policy.kind == Policy::Kind::kReorder) {
     return fmt::format("Call when any level is at or below its point ({})",
                        fmt::join(policy.reorder_points, ", "));
   }
   if (policy.kind != Policy::Kind::kCycle) return "Call when the site's risk exceeds " + figure(policy.value);
-  return std::isfinite(policy.value) ? "Visit every " + figure(policy.value) : "Never visit";
+  return std::isfinite(policy.value) ? "Visit every " + duration(figure(policy.value), in_days)
+                                     : "Never visit";
 }
 
 }  // namespace restock::commands

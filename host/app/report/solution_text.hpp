@@ -24,6 +24,10 @@ TextTable comparison(const Solution& solution);
 /// The bounds, and how they were reached.
 std::string describe_bounds(const Cost& cost, const Provenance& provenance);
 
-std::string describe_policy(const Policy& policy);
+std::string describe_policy(const Policy& policy, bool in_days);
+
+/// Under the table of `comparison`.
+inline constexpr const char* kApproximationsExplained =
+    "The approximations are two quick estimates of the best threshold.";
 
 }  // namespace restock::commands

@@ -178,3 +178,25 @@ TEST_CASE("A log's items and days keep to the memory budget", "[cli]") {
 TEST_CASE("A bad flag after a list of values is an input error", "[cli]") {
   CHECK_THAT(run_refused("game examples/game-history.csv --holding 2 --warm-up 99999999999"), has("warm-up"));
 }
+
+TEST_CASE("At the edges, every sentence still says something", "[cli]") {
+  const TempFolder folder;
+  const std::string paper = " examples/paper.csv ";
+  const std::string free_stock =
+      folder.write("free.csv", "item,rate,holding,shortage,lead_time\na,1,1,0.0001,0\n");
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"solve" + paper + "--fixed-cost 0 --lead-time 0", "Refill after every sale"},
+      {"decide" + paper + "--fixed-cost 1000 --lead-time 1 --levels examples/paper-levels.csv",
+       "no visit ever pays"},
+      {"allocate" + paper + "--fixed-cost 1000 --lead-time 1", "no other is cheaper"},
+      {"simulate" + paper + "--fixed-cost 10 --lead-time 1 --replications 100", "cost of visits"},
+      {"replay examples/synthetic-log.csv --slots 12 --fixed-cost 1e5 --lead-time 1", "No visit pays"},
+      {"can-order " + free_stock + " --fixed-cost 0 --minor-cost 0", "alone costs 0."},
+      {"joint " + free_stock + " --fixed-cost 0", "That costs 0 per"},
+      {"--help", "Decide what to do today"}};
+  for (const auto& [command, words] : cases) {
+    CAPTURE(command);
+    CHECK_THAT(shell("restock " + command).out,
+               has(words) && !has(" -.") && !has("(-)") && !has("nan") && !has("e+0"));
+  }
+}

@@ -18,12 +18,11 @@ TEST_CASE("With too little device memory, a job is refused or takes another way"
   CHECK_THAT(shell(six + "--backend cuda").out, has("\"backend\": \"cuda\"") && has("29.6144273"));
   CHECK_THAT(shell(six + "--method enumerate").out, has("\"backend\": \"cpu\"") && has("29.6144273"));
 
-  for (
-      const std::string& job :
-      {"solve examples/study4.csv --fixed-cost 100 --lead-time 1 --method lattice"s, "simulate"s + kPaper,
-       "per --holding 1:3 --shortage 1:9"s,
-       "joint examples/joint3.csv --fixed-cost 2 --periods --policy can-order --replications 32 --no-comparison"s,
-       "can-order examples/family4.csv --fixed-cost 30 --minor-cost 5 --replications 32"s}) {
+  for (const std::string& job :
+       {"solve examples/study4.csv --fixed-cost 100 --lead-time 1 --method lattice"s, "simulate"s + kPaper,
+        "per --holding 1:3 --shortage 1:9"s,
+        "joint examples/joint3.csv --fixed-cost 2 --policy can-order --replications 32 --no-comparison"s,
+        "can-order examples/family4.csv --fixed-cost 30 --minor-cost 5 --replications 32"s}) {
     const Outcome outcome = shell("PTXSIM_MEMORY_MB=1 restock " + job + " --backend cuda");
     CAPTURE(job, outcome.err);
     CHECK((outcome.status == 0 ||

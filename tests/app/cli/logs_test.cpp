@@ -24,7 +24,13 @@ TEST_CASE("fit guesses the columns, and accounts for every row", "[cli]") {
   CHECK(json.at("columns") ==
         nlohmann::json{
             {"time", "Date,Time"}, {"item", "Machine,Coil"}, {"quantity", "Qty"}, {"price", "Unit Price"}});
-  CHECK(folder.read("items.csv") == "item,slots,rate,stockout_cost\n<i>B/7,5,0.75,4\n'=A/1,5,0.75,2\n");
+  CHECK(folder.read("items.csv") ==
+        "item,slots,rate,stockout_cost,time_unit\n<i>B/7,5,0.75,4,day\n'=A/1,5,0.75,2,day\n");
+  const std::string visit = " --fixed-cost 5 --lead-time 1";
+  CHECK_THAT(shell("restock solve " + folder.path("items.csv") + visit).out,
+             has(" days and a cost of ") && has(" a day."));
+  CHECK_THAT(shell("restock solve examples/paper.csv" + visit).out,
+             has(" time units and a cost of ") && !has(" day"));
   CHECK_THAT(folder.read("out.csv"), has("\n6,blank item") && has("\n7,return") &&
                                          has("\n8,quantity above capacity") && has("\n10,blank item"));
   CHECK(run_json(fit + " --slots 5 --keep-oversize").at("units") == 15);

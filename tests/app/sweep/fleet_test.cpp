@@ -74,7 +74,7 @@ TEST_CASE("A figure has only the digits that its bounds allow", "[cli]") {
   CHECK(known_figure(7.383179, 7.383175, 7.383183) == "7.38318");
   CHECK(known_figure(7.383179, 7.381, 7.386) == "7.38");
   CHECK(known_figure(68.0012, 67.999, 68.004) == "68.00");
-  CHECK(known_figure(123456.7, 123400, 123500) == "1.235e+05");
+  CHECK(known_figure(123456.7, 123400, 123500) == "about 123500");
   CHECK(known_figure(300, 20, 4000) == "20 to 4000");
   CHECK(known_percent(0.00802, 0.0076, 0.0085, 2) == "0.8%");
   CHECK(known_percent(0.008, 0, 0.03, 2) == "0% to 3%");
