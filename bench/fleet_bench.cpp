@@ -86,6 +86,16 @@ void add_fleet_jobs() {
       1);
   add_command("batch, evaluate alpha-g", 10,
               "evaluate examples/plant316.csv --fixed-cost 200 --lead-time 0.5 --policy alpha-g", 100);
+  add_job("batch, a year of learning at 300 items", 4,
+          [log = scratch_path("year.csv"), is_written = std::make_shared<bool>(false)] {
+            if (!*is_written) run_program("sh -c 'python3 bench/synthetic_log.py 300 >" + log + "'");
+            *is_written = true;
+            run_program("restock replay " + log +
+                        " --slots 12 --fixed-cost 150 --lead-time 1 --review 1 --policy learning" +
+                        run_flags());
+            return 1.0;
+          });
+  add_target("batch, a year of learning at 300 items", kYardstick, 10);
   // The real log is not ours to bundle; docs/performance.md says where it is published.
   if (const char* log = std::getenv("RESTOCK_BENCH_LOG")) {
     add_command(

@@ -34,15 +34,28 @@ def weekly_table(rows: list[Row]) -> str:
     for row in rows:
         rate = float(row["annual_rate"])
         variance = (float(row["annual_cv"]) * rate) ** 2 if row["annual_cv"] else rate
-        weekly = (value / WEEKS for value in (rate, variance, float(row["holding_per_year"]), float(row["backlog_per_year"])))
+        weekly = (
+            value / WEEKS for value in (rate, variance, float(row["holding_per_year"]), float(row["backlog_per_year"]))
+        )
         lines.append(",".join([row["item"], *map(repr, weekly), row["unit_cost"]]))
     return "\n".join(lines) + "\n"
 
 
 def solve(rows: list[Row], flags: list[str]) -> Any:
     policy = "optimal" if len(rows) <= MOST_OPTIMAL_ITEMS else "trigger"
-    command = [str(PROGRAM), "joint", "-", "--fixed-cost", rows[0]["fixed_cost"], "--periods", "--discount", repr(DISCOUNT)]
-    run = subprocess.run([*command, "--policy", policy, "--json", *flags], input=weekly_table(rows), stdout=subprocess.PIPE, text=True)
+    command = [
+        str(PROGRAM),
+        "joint",
+        "-",
+        "--fixed-cost",
+        rows[0]["fixed_cost"],
+        "--periods",
+        "--discount",
+        repr(DISCOUNT),
+    ]
+    run = subprocess.run(
+        [*command, "--policy", policy, "--json", *flags], input=weekly_table(rows), stdout=subprocess.PIPE, text=True
+    )
     run.check_returncode()
     return json.loads(run.stdout)
 

@@ -104,7 +104,7 @@ void add_vending_jobs() {
     });
   };
   add("simulate, conditional", Estimator::kConditional, 1);
-  add_target("simulate, conditional", baseline, 25);
+  add_target("simulate, conditional", baseline, 50);
   add("simulate, plain", Estimator::kPlain, 1);
   add_target("simulate, plain", baseline, 15);
   add("simulate, plain, two threads", Estimator::kPlain, 2);
