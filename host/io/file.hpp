@@ -21,7 +21,6 @@ class File {
   static File standard_input();
 
   bool is_open() const { return descriptor_ >= 0; }
-  int descriptor() const { return descriptor_; }
   bool is_regular() const;
   std::uint64_t size() const;
 

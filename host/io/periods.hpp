@@ -24,7 +24,6 @@ class Spacing {
   /// The dates are distinct and rising. Unless `wanted` names a period, their gaps show it.
   Spacing(const std::vector<int>& dates, Totals wanted);
 
-  bool is_daily() const { return months_ == 0 && days_ == 1; }
   /// A month's date may be any of its days. Any other period starts on its date.
   Period period_of(int date) const;
   std::string name() const;

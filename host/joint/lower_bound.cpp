@@ -40,10 +40,6 @@ std::vector<double> shares_by_weight(const Model& model, const std::vector<doubl
   return shares;
 }
 
-double never_ordering(const ModelItem& item) {
-  return item.cost.is_flat() ? item.cost.table.front() : HUGE_VAL;
-}
-
 // An item's cost is concave in its setup cost, with the slope 1/T for a time T between its orders. So the
 // best shares make those times equal, and T² is about in proportion to the setup cost.
 Split best_split(const Model& model, const kernels::Executor& executor) {
@@ -60,7 +56,7 @@ Split best_split(const Model& model, const kernels::Executor& executor) {
       const double setup = split.shares[i] + item.minor_cost();
       ItemRule& rule = split.rules[i];
       rule = ItemCycle::watched(item, model.decay).optimise(setup, round > 0 ? &rule : nullptr);
-      split.costs[i] = std::min(rule.cost, never_ordering(item));
+      split.costs[i] = std::min(rule.cost, item.cost.never_ordering());
       // Whole levels make T jump, so the later steps are shorter.
       const double wanted = setup / (rule.order_time * rule.order_time);
       if (wanted > 0) weights[i] *= std::pow(wanted / weights[i], round < kRounds / 2 ? 1 : 0.4);
@@ -104,7 +100,7 @@ LowerBounds lower_bounds(const Model& model, const kernels::Executor& executor) 
   for (std::size_t i = 0; i < model.items.size(); ++i) {
     const ModelItem& item = model.items[i];
     if (item.cost.is_flat() &&
-        never_ordering(item) < ItemCycle::watched(item, model.decay).optimise(item.minor_cost()).cost)
+        item.cost.never_ordering() < ItemCycle::watched(item, model.decay).optimise(item.minor_cost()).cost)
       bounds.needless.push_back(i);
     if (!item.cost.is_unimodal)
       split.costs[i] = ValueIteration(model, {&i, 1}, split.shares[i])

@@ -135,8 +135,7 @@ double start_cost_of(const JointItem& item, const Model& model) {
 }  // namespace
 
 std::string label_of(const JointProblem& problem, std::size_t item) {
-  const std::string& name = problem.items[item].name;
-  return name.empty() ? fmt::format("item {}", item + 1) : fmt::format("item '{}'", name);
+  return runtime::item_label(problem.items[item].name, item);
 }
 
 void require_span(double positions) {

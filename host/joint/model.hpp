@@ -2,6 +2,8 @@
 // into the constant rate that has the same total, so that one set of equations serves both criteria.
 #pragma once
 
+#include <cmath>
+
 #include "demand/demand_law.hpp"
 #include "restock/joint.hpp"
 
@@ -28,6 +30,8 @@ struct CostCurve {
 
   int high() const { return low + static_cast<int>(table.size()) - 1; }
   bool is_flat() const { return backlog_slope == 0; }
+  /// The cost rate of never ordering, which is finite if a backlog costs nothing to keep.
+  double never_ordering() const { return is_flat() ? table.front() : HUGE_VAL; }
   double least() const { return at(cheapest); }
   double at(int position) const {
     if (position <= low) return table.front() + backlog_slope * (low - position);

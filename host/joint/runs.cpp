@@ -206,7 +206,6 @@ void Replications::add(std::uint64_t runs, const Context& context) {
     for (std::size_t row = 0; row < visits_.size(); ++row) visits_[row] += counts.visits[row];
     for (const kernels::RunTotals& run : counts.runs) {
       steps_ += run.steps;
-      orders_ += run.orders;
       order_costs_ += order_costs(run);
     }
     runs_ += counts.runs.size();

@@ -69,7 +69,6 @@ class Replications {
 
   std::uint64_t size() const { return runs_; }
   Backend backend() const { return backend_; }
-  double time_between_orders() const { return steps_ / steps_per_time_ / orders_; }
   /// The share of the time that the item spent at each depth.
   std::vector<double> depths(std::size_t item) const;
   /// It rests on whole-number counts alone, so every back end has the same bits.
@@ -108,7 +107,6 @@ class Replications {
   Backend backend_ = Backend::kCpu;
   std::vector<std::uint64_t> visits_;
   double steps_ = 0;
-  double orders_ = 0;
   double order_costs_ = 0;
   std::vector<Moments> moments_;   ///< By table and item.
   std::vector<double> residuals_;  ///< Each run's first-order share of the cost's error.

@@ -19,7 +19,7 @@ ValueIteration::ValueIteration(const Model& model, std::span<const std::size_t> 
         ItemCycle::watched(item, model.decay).optimise(fixed_cost + item.minor_cost()).level_cost;
     alone.push_back(cost - item.cost.least());
     rate_ += cost;
-    never_rate_ += item.cost.is_flat() ? item.cost.table.front() : HUGE_VAL;
+    never_rate_ += item.cost.never_ordering();
     customer_rate += item.demand.customer_rate();
   }
   rate_ = std::min(rate_, never_rate_);

@@ -90,9 +90,8 @@ class ValueIteration {
   std::array<Axis, kMostOptimalItems> axes_;
   double step_time_ = 1;
   double step_discount_ = 1;
-  double rate_ = 0;  ///< g
-  double never_rate_ =
-      0;  ///< The cost of never ordering, which is finite if no backlog costs anything to keep.
+  double rate_ = 0;               ///< g
+  double never_rate_ = 0;         ///< That of never ordering.
   std::vector<double> ordering_;  ///< What V would be with an order.
   std::vector<Value> before_;     ///< V
   std::vector<Value> after_;      ///< W

@@ -15,8 +15,7 @@ namespace vending {
 namespace {
 
 std::string label(const Site& site, std::size_t index) {
-  const std::string& name = site.items[index].name;
-  return name.empty() ? fmt::format("item {}", index + 1) : fmt::format("item '{}'", name);
+  return runtime::item_label(site.items[index].name, index);
 }
 
 void check_item(const Item& item) {

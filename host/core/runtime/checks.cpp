@@ -9,6 +9,10 @@
 
 namespace restock::runtime {
 
+std::string item_label(const std::string& name, std::size_t index) {
+  return name.empty() ? fmt::format("item {}", index + 1) : fmt::format("item '{}'", name);
+}
+
 void require_amount(std::string_view name, double value) {
   if (!std::isfinite(value)) throw InputError(fmt::format("{} must be a finite number", name));
   if (value < 0) throw InputError(fmt::format("{} must not be negative, but is {}", name, value));

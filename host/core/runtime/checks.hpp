@@ -1,12 +1,16 @@
 // Checks of a caller's numbers, with messages that name them.
 #pragma once
 
+#include <string>
 #include <string_view>
 
 namespace restock::runtime {
 
 /// Amounts other than zero lie within this factor of one, so that no product of a few of them overflows.
 inline constexpr double kLargestAmount = 1e30;
+
+/// "item 'gloves'" for a message, or with no name "item 3".
+std::string item_label(const std::string& name, std::size_t index);
 
 void require_amount(std::string_view name, double value);    ///< Zero or positive.
 void require_positive(std::string_view name, double value);  ///< Positive.
