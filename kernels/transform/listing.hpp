@@ -33,6 +33,10 @@ class ListedCurve {
       count_ *= rungs(j);
     }
     RESTOCK_EXPECT(count_ <= kMostListedStates);
+    if (Team::kSize == 1) {  // Those states also have lower numbers.
+      for (int state = 0; state < count_; ++state) fill(state);
+      return;
+    }
     for (int wave = 0; wave < waves; ++wave) {
       Team::each(count_ / rungs(0), [&](int others) {
         int demanded = wave;

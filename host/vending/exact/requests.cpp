@@ -51,8 +51,11 @@ bool lumping_is_cheaper(const Site& site, const kernels::Scenario& scenario, con
   model.fixed_cost = scenario.fixed_cost;
   const double cap = questions.given_threshold ? scenario.value : first_cap(model, best_cycle(model));
   if (model.always_calls(cap) || model.never_calls(cap)) return false;
-  const std::optional<runtime::Demands> plain = StatePlan(model, cap, false).enumerate_demands();
-  return !plain || plain->cpu_seconds > 2 * kSecondsPerLumpedState * size.states + kSecondsToPlan;
+  const auto is_slower = [&](const std::optional<runtime::Demands>& other) {
+    return !other || other->cpu_seconds > 2 * kSecondsPerLumpedState * size.states + kSecondsToPlan;
+  };
+  const StatePlan plan(model, cap);
+  return is_slower(plan.enumerate_demands()) && (method != Method::kAuto || is_slower(plan.split_demands()));
 }
 
 class Router {
