@@ -24,7 +24,7 @@ std::string label_of(const ReplayedPolicy& policy, bool has_one_rule) {
 std::string money(double value) { return value >= 1 ? fmt::format("{:.2f}", value) : figure(value, 3); }
 
 std::string forecast_figure(const ReplayedPolicy& policy) {
-  const double tolerance = policy.name == "learning" ? 1e-2 : 1e-4;  // The library's.
+  const double tolerance = policy.name == "learning" ? 1e-2 : 4e-4;  // The library's.
   const double cost = policy.forecast_cost;
   if (policy.policy.kind != Policy::Kind::kTrigger) return money(cost);
   return known_figure(cost, (1 - tolerance) * cost, (1 + tolerance) * cost);

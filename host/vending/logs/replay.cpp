@@ -20,8 +20,8 @@ namespace {
 constexpr std::string_view kHindsight = "cycle:hindsight";
 constexpr std::string_view kLearning = "learning";
 constexpr std::string_view kForesight = "foresight";
-/// A forecast is compared with one noisy year, so four digits are plenty.
-const SolveOptions kForecastOptions{Method::kAuto, 1e-4};
+/// A forecast is compared with one noisy year, so three digits are plenty.
+const SolveOptions kForecastOptions{Method::kAuto, 4e-4};
 
 /// Puts the items in order of name, and returns where each of the log's went.
 std::vector<int> sort_items(const std::vector<Item>& items, Site& site) {
