@@ -2,9 +2,9 @@
 
 Usage: joint_benchmark.py ITEMS.csv COSTS.csv [FLAG...]
 
-ITEMS.csv has a row for each item of each instance: instance, item, annual_rate, annual_cv (blank for Poisson demand), unit_cost,
-holding_per_year, backlog_per_year and fixed_cost. COSTS.csv has instance, best_policy, best_cost and best_se. A folder that holds
-ata_items.csv and ata_costs.csv may stand for both. The flags go to `restock joint`.
+ITEMS.csv has a row for each item of each instance: instance, item, annual_rate, annual_cv (blank for Poisson demand),
+unit_cost, holding_per_year, backlog_per_year and fixed_cost. COSTS.csv has instance, best_policy, best_cost and
+best_se. A folder that holds ata_items.csv and ata_costs.csv may stand for both. The flags go to `restock joint`.
 """
 
 import csv
@@ -89,10 +89,11 @@ def main(arguments: list[str]) -> None:
             scores.append(score)
             errors.append(error / cost)
             seconds += took
+    below, above = sum(score < -2 for score in scores), sum(score > 2 for score in scores)
     print(
-        f"\nOf {len(scores)} large instances, {sum(score < -2 for score in scores)} are below the best published cost by two standard "
-        f"errors, and {sum(score > 2 for score in scores)} above it. Our own error is at most {max(errors, default=0):.3%}. "
-        f"They took {seconds:.1f} s.\nThe {len(optimum_gaps)} optima are within {max(optimum_gaps, default=0):.3%} of the published ones."
+        f"\nOf {len(scores)} large instances, {below} are below the best published cost by two standard errors, "
+        f"and {above} above it.\nOur own error is at most {max(errors, default=0):.3%}. They took {seconds:.1f} s.\n"
+        f"The {len(optimum_gaps)} optima are within {max(optimum_gaps, default=0):.3%} of the published ones."
     )
 
 
