@@ -226,3 +226,21 @@ def test_the_python_examples_in_the_docs_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for example in examples:
         exec(example, {})
+
+
+def test_the_notebook_runs(tmp_path, monkeypatch):
+    cells = json.loads((EXAMPLES / "study.ipynb").read_text(encoding="utf-8"))["cells"]
+    monkeypatch.chdir(EXAMPLES)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    names = {}
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert names["savings"].shape == (6, 4)
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    names = [name for name, value in vars(restock).items() if callable(value) and not name.startswith("_")]
+    assert "joint" in names
+    assert [name for name in names if f"`{name}`" not in page] == []
