@@ -78,6 +78,7 @@ add_test(NAME symbols COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/install/check_
 add_test(NAME released COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/released/check_promises.py
          $<TARGET_FILE:restock_cli> $<TARGET_FILE:restock> ${CMAKE_CXX_COMPILER})
 add_test(NAME docs COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/docs/run_examples.py ${PROJECT_BINARY_DIR})
+add_test(NAME claims COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/docs/check_claims.py $<TARGET_FILE:restock_cli>)
 
 function(add_gpu_test name tags)
   add_test(NAME gpu.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-gpu ${emulator} $<TARGET_FILE:restock_tests> ${tags})
