@@ -233,7 +233,8 @@ void fill_masses(const SiteView& site, const std::function<void(int)>& fill_othe
   const double latest = site.memory.nodes[kTile - 1];
   for (int index = 0; index < site.item_count; ++index) {
     const ItemParameters& item = site.items[index];
-    if (item.rate * latest >= kLargestCountedMean || rungs_of(item.slots, site.floor) >= kLargestCountedMean) {
+    if (item.rate * latest >= kLargestCountedMean ||
+        rungs_of(item.slots, site.floor) >= kLargestCountedMean) {
       fill_other(index);
     } else if (item.first_size == kSingleUnits) {
       HWY_DYNAMIC_DISPATCH(fill_poisson_masses)(site, index);

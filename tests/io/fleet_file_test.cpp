@@ -60,8 +60,8 @@ TEST_CASE("Short decimals are read exactly as strtod reads them", "[io]") {
 
 TEST_CASE("Sites that differ only in letter case get a warning", "[io]") {
   const TempFolder folder;
-  const std::string path =
-      folder.write("fleet.csv", "site,item,slots,rate,stockout_cost\nNorth,a,3,1,6\nsouth,a,3,1,6\nnorth,b,4,2,6\n");
+  const std::string path = folder.write(
+      "fleet.csv", "site,item,slots,rate,stockout_cost\nNorth,a,3,1,6\nsouth,a,3,1,6\nnorth,b,4,2,6\n");
   const FleetFile fleet(path);
   Notes notes;
   for (std::size_t site = 0; site < fleet.size(); ++site) fleet.read(site, &notes);

@@ -229,5 +229,4 @@ Context divide_context(Context context, int parts) {
   return context;
 }
 
-
 }  // namespace restock
