@@ -54,7 +54,7 @@ Json solution_json(const JointProblem& problem, const JointSolution& solution) {
 }
 
 Report compute_joint(const Arguments& arguments, const Context& context) {
-  Report report;
+  Report report{.rows = "items"};
   Notes notes;
   const TableFormat format = format_from(arguments);
   JointTable table = read_joint_items(
