@@ -49,15 +49,19 @@ plot::LineChart risk_chart(const Replay& site, const ReplayedPolicy& policy) {
     threshold.y.push_back(point.threshold);
   }
   threshold.x = risk.x;
-  plot::Series losses{"lost that day", Style::kPoints};
-  for (std::size_t day = 0; day < policy.lost_by_day.size(); ++day) {
-    if (policy.lost_by_day[day] == 0) continue;
-    losses.x.push_back(static_cast<double>(day) + 0.5);
-    losses.y.push_back(policy.lost_by_day[day]);
+  // They are marked on the risk. Drawn at their own cost, a few would dwarf it.
+  plot::Series losses{"a day with lost sales", Style::kPoints};
+  for (std::size_t first = 0, end = 0; first < risk.x.size(); first = end) {
+    const auto day = static_cast<std::size_t>(risk.x[first]);
+    while (end < risk.x.size() && static_cast<std::size_t>(risk.x[end]) == day) ++end;
+    if (day >= policy.lost_by_day.size() || policy.lost_by_day[day] == 0) continue;
+    const auto highest = std::max_element(risk.y.begin() + first, risk.y.begin() + end) - risk.y.begin();
+    losses.x.push_back(risk.x[highest]);
+    losses.y.push_back(risk.y[highest]);
   }
   const plot::Series visits{"visits", Style::kPoints, policy.visit_times,
                             std::vector<double>(policy.visit_times.size(), 0.0)};
-  return {"The risk under " + policy.name + (site.fit.site.empty() ? "" : " at " + site.fit.site),
+  return {"The risk under the policy " + policy.name + (site.fit.site.empty() ? "" : " at " + site.fit.site),
           "days from " + iso_date(site.first_day),
           "cost a day",
           {risk, threshold, visits, losses}};
