@@ -110,6 +110,7 @@ TEST_CASE("With reviews, simulation agrees with every policy's exact cost", "[re
     CHECK_THAT(cost.value,
                within(evaluate(site, policies[p], {}, context()).cost.cost_rate, 4 * cost.std_error + 1e-9));
     CHECK_THAT(cost.value, near(on_cpu.policies[p].cost_rate.value, 1e-10));
+    CHECK(simulation.policies[p].fill_rates == on_cpu.policies[p].fill_rates);
   }
 }
 
