@@ -63,7 +63,7 @@ void ItemCycle::extend_ends(int count) {
     for (int k = std::max(step.first, d - stays + 1); k <= std::min(d, step.end() - 1); ++k)
       entering += step.mass[k - step.first] * stays_[d - k];
     const double end = (item_.step_discount * entering - (d < stays ? stays_[d] : 0)) / item_.step_time;
-    if (end * item_.step_time > kRounding * entering) ends_.emplace_back(d, end);
+    if (end > kNegligible && end * item_.step_time > kRounding * entering) ends_.emplace_back(d, end);
   }
 }
 

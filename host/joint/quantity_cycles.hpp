@@ -18,7 +18,7 @@ class QuantityCycles {
 
   /// Throws `LimitError` if the laws for this quantity would take too many terms.
   void prepare(int quantity);
-  ItemCycle of(std::size_t item, int quantity) const;
+  ItemCycle of(std::size_t index, int quantity) const;
 
  private:
   struct Laws {

@@ -66,8 +66,9 @@ ItemCycle periodic_cycle(const Model& model, const ModelItem& item, double inter
   require_span(interval);
   std::vector<double> stays;
   for (int period = 0; period < interval; ++period) {
-    const demand::Window law = item.demand_over(period);
     const double weight = std::pow(model.discount, period);
+    if (weight < kNegligible) break;
+    const demand::Window law = item.demand_over(period);
     stays.resize(std::max<std::size_t>(stays.size(), law.end()), 0.0);
     for (int d = law.first; d < law.end(); ++d) stays[d] += weight * law.mass[d - law.first];
   }
@@ -102,7 +103,8 @@ PricedRule best_periodic_rule(const Model& model, const JointRule& given, const 
     return pricer.price([&](std::size_t i) { return periodic_cycle(model, model.items[i], interval); });
   };
   const double shortest = model.in_periods ? 1 : 1e-3 / model.customer_rate;
-  const double start = std::max(certain_interval(model), shortest);
+  const double start =
+      std::max(std::min(certain_interval(model), model.decay > 0 ? 2 / model.decay : HUGE_VAL), shortest);
   const numerics::Scan scan{model.fixed_cost > 0 ? start : shortest, shortest,
                             std::ceil(kWidestSearch * start / shortest) * shortest,
                             model.in_periods ? 1.1 : 1.05, model.in_periods};

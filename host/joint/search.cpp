@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "joint/item_cycle.hpp"
 #include "restock/can_order.hpp"
@@ -76,9 +77,47 @@ class TriggerSearch {
         cost += record.cost(next.levels[i].order_up_to) - record.cost(rule_.levels[i].order_up_to);
     }
     if (moves_threshold) {
-      const double height = model_.has_minor_costs ? height_of(rule_) : cost - model_.least_cost;
-      set_height(next, height);
+      set_height(next, knows_threshold() ? cost - model_.least_cost : height_of(rule_));
     }
+    return offer(next);
+  }
+
+  /// With a discount, the cost is that of a cycle only if the rule orders at the start.
+  bool knows_threshold() const {
+    double risk = 0;
+    for (std::size_t i = 0; i < rule_.levels.size(); ++i)
+      risk += risk_at(model_.items[i], rule_.levels[i], 0);
+    return !model_.has_minor_costs && (model_.decay == 0 || risk > *rule_.threshold);
+  }
+
+  /// Where a shortage is very dear, a lower level looks ruinous on the record, though the rule would only
+  /// order sooner. So here no position counts as dearer than the item's mean cost plus that of all the
+  /// orders.
+  bool lower_levels(bool moves_threshold) {
+    constexpr int kLevelsTried = 48;
+    const auto mean_cost = [&](std::size_t i, int level, double most) {
+      double sum = 0;
+      for (int depth = 0; depth < std::ssize(depths_[i]); ++depth)
+        sum += depths_[i][depth] * std::min(most, model_.items[i].cost.at(level - depth));
+      return sum;
+    };
+    std::vector<double> means;
+    for (std::size_t i = 0; i < depths_.size(); ++i)
+      means.push_back(mean_cost(i, rule_.levels[i].order_up_to, HUGE_VAL));
+    const double order_costs = cost_ - std::accumulate(means.begin(), means.end(), 0.0);
+    JointRule next = rule_;
+    double cost = cost_;
+    for (std::size_t i = 0; i < depths_.size(); ++i) {
+      const int top = rule_.levels[i].order_up_to;
+      const int lowest = model_.items[i].cost.cheapest;
+      const double present = mean_cost(i, top, means[i] + order_costs);
+      std::pair<double, int> best{present, top};
+      for (int level = top - 1; level >= lowest; level -= 1 + (top - lowest) / kLevelsTried)
+        best = std::min(best, {mean_cost(i, level, means[i] + order_costs), level});
+      shift(next.levels[i], best.second - top);
+      cost += best.first - present;
+    }
+    if (moves_threshold) set_height(next, knows_threshold() ? cost - model_.least_cost : height_of(rule_));
     return offer(next);
   }
 
@@ -95,9 +134,14 @@ class TriggerSearch {
     };
     const double lower = price(-1);
     const double higher = price(1);
+    // Few items have few states, and then a whole range of thresholds is one rule.
+    constexpr double kWidestFactor = 20;
+    const bool is_cheapest = middle_cost <= std::min(lower, higher);
+    if (is_cheapest && (lower == middle_cost || higher == middle_cost) && factor < kWidestFactor)
+      return fit_threshold(factor * factor);
     const double curvature = lower + higher - 2 * middle_cost;
     if (curvature > 0) price(std::clamp((lower - higher) / (2 * curvature), -2.0, 2.0));
-    return middle_cost <= std::min(lower, higher);
+    return is_cheapest;
   }
 
   /// Tries the items from `first` to `end` with a higher and a lower S, or c.
@@ -182,13 +226,14 @@ void push_levels(TriggerSearch& search, Freedom free, double tilt) {
   }
 }
 
-void search_coarsely(TriggerSearch& search, const Model& model, Freedom free) {
-  constexpr int kMostRounds = 12;
+void search_coarsely(TriggerSearch& search, Freedom free) {
+  constexpr int kMostRounds = 24;
   search.take_runs(false);
-  const bool knows_threshold = free.levels && !model.has_minor_costs;
   for (int round = 0; round < kMostRounds; ++round) {
-    const bool is_bracketed = !free.threshold || knows_threshold || search.fit_threshold(1.4);
-    const bool has_moved = free.levels && search.settle_levels(free.threshold);
+    const bool is_bracketed =
+        !free.threshold || (free.levels && search.knows_threshold()) || search.fit_threshold(1.4);
+    const bool has_moved =
+        free.levels && (search.settle_levels(free.threshold) || search.lower_levels(free.threshold));
     if (is_bracketed && !has_moved) break;
   }
   if (free.levels) push_levels(search, free, 0.6);
@@ -246,7 +291,7 @@ JointRule best_trigger(const RuleSimulator& simulator, const JointRule& given, c
       rule.levels[i].base = counts_from_top ? rule.levels[i].order_up_to : model.items[i].cost.cheapest;
     if (free.threshold) rule.threshold = model.fixed_cost / *start.interval;
     TriggerSearch search(simulator, rule, context);
-    search_coarsely(search, model, free);
+    search_coarsely(search, free);
     if (!best || search.cost() < best->cost()) best.emplace(search);
   }
   search_finely(*best, model, free);

@@ -24,8 +24,8 @@ struct Effort {
   double terms_per_sweep;
   std::size_t can_order_items;
 };
-constexpr Effort kFullEffort{7e-4, 4e9, 1e11, 3e9, kMostJointItems};
-constexpr Effort kRivalEffort{2e-3, 2e8, 1e9, 1e7, 150};
+constexpr Effort kFullEffort{7e-4, 6e8, 1e11, 3e9, kMostJointItems};
+constexpr Effort kRivalEffort{2e-3, 6e7, 1e9, 1e7, 150};
 
 /// A policy at its best, as a cost rate.
 struct Outcome {

@@ -57,9 +57,12 @@ double RuleSimulator::certain_cycle(const JointRule& rule) const {
     return risk > rule.threshold.value_or(0) || (rule.threshold && !can_rise);
   };
   double time = 1 / model_.customer_rate;
-  while (!has_ordered(time)) time *= kGrowth;
-  return time + 1 / model_.customer_rate + (model_.in_periods ? 0.5 : 0);
+  while (time < forgetting_time() && !has_ordered(time)) time *= kGrowth;
+  return std::min(time + 1 / model_.customer_rate, forgetting_time()) + (model_.in_periods ? 0.5 : 0);
 }
+
+// By then a discounted run has nearly always been restarted.
+double RuleSimulator::forgetting_time() const { return model_.decay > 0 ? 4 / model_.decay : HUGE_VAL; }
 
 JointRule RuleSimulator::completed(JointRule rule) const {
   const double cycle = certain_cycle(rule);
@@ -93,8 +96,8 @@ RunLength RuleSimulator::length_for(const JointRule& rule) const {
     const double gap = rule.levels[i].order_up_to - rule.levels[i].can_order;
     if (gap == 1) continue;
     length.warms_up = true;
-    const double slow =
-        (gap / item.rate() + 1 / item.demand.customer_rate()) * demand_.steps_per_time() + cycle;
+    const double own_cycle = std::min(gap / item.rate() + 1 / item.demand.customer_rate(), forgetting_time());
+    const double slow = own_cycle * demand_.steps_per_time() + cycle;
     length.steps = std::max(length.steps, kSlowCycles * slow);
   }
   return length;

@@ -29,6 +29,7 @@ class RuleSimulator {
   double draws_per_run(RunLength length) const;
 
  private:
+  double forgetting_time() const;
   double certain_cycle(const JointRule& rule) const;
 
   const Model& model_;

@@ -151,6 +151,21 @@ TEST_CASE("On random families no rule beats the optimum, and no bound exceeds it
   }
 }
 
+TEST_CASE("The search gets off cliffs and plateaus", "[joint]") {
+  const auto excess_of = [](const JointProblem& problem) {
+    JointOptions options = alone(JointPolicy::kTrigger);
+    options.replications = 2000;
+    return solve_joint(problem, options).cost.value /
+               solve_joint(problem, alone(JointPolicy::kOptimal)).cost.value -
+           1;
+  };
+  // A dear shortage of a lumpy item; a start that does not order; and one rule for a wide range of
+  // thresholds.
+  CHECK(excess_of({{{"", 0.76, 0.59, 519, 0, 0, 0, 0, 7}, {"", 1, 0.2, 3}}, 1.7}) < 0.02);
+  CHECK(excess_of({{{"", 0.74, 0.33, 0.18, 0, 0, 0, 0, 10.8}}, 14.5, true, 0.9}) < 0.02);
+  CHECK(excess_of({{{"", 0.18, 0.38, 2.6, 0, 0, 0, 1, 4.5}}, 90, true, 0.9}) < 0.02);
+}
+
 TEST_CASE("The interval of a simulated joint cost covers the truth", "[joint]") {
   // With one item a can-order rule is an (s, S) rule, which reviews at every customer price exactly.
   const JointProblem problem{

@@ -126,7 +126,7 @@ Report compute_solve(const Arguments& arguments, const Context& context) {
   report.backend = solution.provenance.backend;
   report.warn(solution.provenance.warnings);
   report.text = [=] {
-    const std::string advice =
+    std::string advice =
         fmt::format("{}\n\n{}\n", describe_site(*site), fmt::join(recommendation(*site, solution), "\n"));
     if (solution.regime == Regime::kNever || solution.optimal.cost.cycle_length == 0.0) return advice;
     return fmt::format("{}\n{}\n{}\n{}{}{}\n", advice, comparison(solution).text(), kRiskExplained,
