@@ -220,11 +220,11 @@ LogInput::LogInput(std::string_view command, const Arguments& arguments, const C
       return remedy.action == Remedy::Action::kGive &&
              (remedy.setting == Setting::kTimeColumns || remedy.setting == Setting::kItemColumns);
     };
-    if (!arguments.is_from_command_line ||
-        std::none_of(error.remedies().begin(), error.remedies().end(), asks_for_column))
+    const Remedies remedies = error.remedies();
+    if (!arguments.is_from_command_line || std::none_of(remedies.begin(), remedies.end(), asks_for_column))
       throw;
     throw InputError(fmt::format("{}. Put their names into this command:\n  {}", error.what(),
-                                 completed_command(command, arguments, error.remedies())));
+                                 completed_command(command, arguments, remedies)));
   }
   if (arguments.has("left-out"))
     left_out_file_.emplace(arguments.text("left-out")).write("line,reason,detail\n");
