@@ -28,7 +28,7 @@ struct Reading {
   int first = std::numeric_limits<int>::max();
   int last = std::numeric_limits<int>::min();
 
-  int span() const { return last - first + 1; }
+  int span() const { return first <= last ? last - first + 1 : 0; }
 };
 
 /// Such as 30.01 or 1/30, which a spreadsheet shows for a date whose year it hides.

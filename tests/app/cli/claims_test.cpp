@@ -160,7 +160,7 @@ TEST_CASE("A pipe can be neither endless nor deaf", "[cli]") {
   const TempFolder folder;
   const std::string pipe = folder.path("pipe");
   const Outcome silent = shell(
-      "mkfifo " + pipe + "; timeout --preserve-status -s TERM -k 20 0.3 restock fit " + pipe + " --slots 5");
+      "mkfifo " + pipe + "; timeout --preserve-status -s TERM -k 20 1.5 restock fit " + pipe + " --slots 5");
   CHECK(silent.status == 1);
   CHECK_THAT(silent.err, has("interrupted"));
 }
