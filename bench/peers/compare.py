@@ -163,7 +163,8 @@ def compare_python() -> None:
     with tempfile.NamedTemporaryFile("r") as times:
         command = [str(ROOT / "build" / "bench" / "restock_bench"), "--benchmark_filter=the paper's example"]
         subprocess.run(command, env={**os.environ, "RESTOCK_BENCH_TIMES": times.name}, capture_output=True, check=True)
-        native = float(Path(times.name).read_text().split("\t")[1]) / 10_000
+        lines = (line.split("\t") for line in Path(times.name).read_text().splitlines())
+        native = next(float(seconds) for job, seconds in lines if not job.startswith("calibration")) / 10_000
     table = {"item": ["gloves", "drill bits"], "slots": [3, 4], "rate": [1, 2], "stockout_cost": [6, 6]}
     for form, items in (("a dict", table), ("a path", str(vending_peers.EXAMPLES / "paper.csv"))):
         seconds = best_seconds(partial(restock.solve, items, fixed_cost=10, lead_time=1), 5000)
