@@ -19,7 +19,9 @@ def main(scratch: Path) -> None:
     run(f"sweep examples/studies/vans.toml --out {scratch}/vans --plot docs/vans.svg")
     site = "--slots 12 --fixed-cost 40 --lead-time 1 --batch-window auto --train-until 2024-05-01"
     run(f"replay examples/synthetic-log.csv {site} --policy optimal --report {scratch}/replay.html")
-    charts = re.findall(r"<svg xmlns.*?</g>\n</svg>\n", (scratch / "replay.html").read_text(encoding="utf-8"), re.DOTALL)
+    charts = re.findall(
+        r"<svg xmlns.*?</g>\n</svg>\n", (scratch / "replay.html").read_text(encoding="utf-8"), re.DOTALL
+    )
     (DOCS / "risk.svg").write_text(next(chart for chart in charts if "The risk under" in chart), encoding="utf-8")
 
 
