@@ -74,6 +74,7 @@ add_unit(restock_models planning
   vending/logs/today.cpp
   vending/logs/timeline.cpp
   vending/simulate/cycle_job.cpp
+  vending/simulate/jump_tables.cpp
   vending/simulate/rare_losses.cpp
   vending/simulate/simulate.cpp
   vending/simulate/solve_by_simulation.cpp)

@@ -5,6 +5,7 @@ add_library(restock_kernels STATIC
   joint/joint_cpu.cpp
   lattice/lattice_cpu.cpp
   per/per_cpu.cpp
+  simulate/jump_cpu.cpp
   simulate/walker_cpu.cpp
   split/split_cpu.cpp
   transform/tile_cpu.cpp)

@@ -8,6 +8,7 @@
 
 #include "core/executor.hpp"
 #include "core/samplers.hpp"
+#include "simulate/jump.hpp"
 
 namespace restock::kernels {
 
@@ -42,8 +43,12 @@ struct RuleShape {
   double base_risk = 0;
   double risk_per_step = 0;
 
-  RESTOCK_HOST_DEVICE std::uint32_t patience(std::uint32_t count) const {
-    return wait == Wait::kForThreshold ? kMostEventsPerCycle : wait == Wait::kForCount ? count : 0;
+  /// The most customers to wait for, those of the jump included.
+  RESTOCK_HOST_DEVICE std::uint32_t patience(std::uint32_t count, const JumpEnd& jump = {}) const {
+    if (jump.called) return jump.waited();
+    return wait == Wait::kForThreshold ? kMostEventsPerCycle
+           : wait == Wait::kForCount   ? jump.customers + count
+                                       : 0;
   }
   RESTOCK_HOST_DEVICE std::uint32_t further(std::uint32_t count) const { return counts_losses ? count : 0; }
   RESTOCK_HOST_DEVICE bool draws_count() const { return counts_losses || wait == Wait::kForCount; }
@@ -69,6 +74,7 @@ struct WalkRule {
   std::vector<std::uint32_t> first;  ///< Each item's first and last rung; more demand stays on the last.
   std::vector<std::uint32_t> last;
   std::vector<std::int64_t> rise;  ///< By rung, from 0 on each item's first.
+  std::vector<Landing> landings;   ///< By cell. Empty if the rule makes no jump.
 };
 
 struct CycleJob {
@@ -79,7 +85,8 @@ struct CycleJob {
   std::vector<std::int32_t> slots;
   std::vector<double> stockout_cost;
   std::vector<WalkRule> rules;
-  double expected_events = 1;  ///< In a cycle; it tunes the work and never changes a result.
+  JumpLaws jump;
+  double expected_events = 1;  ///< In a cycle, roughly. It tunes the work.
 
   double review = 0;  ///< Above 0, the job is for `look_sampler`, and these count its customers.
   InverseTable before_first_look;
@@ -106,6 +113,8 @@ class CycleSampler {
   virtual UnitTotals totals() const = 0;
 };
 
+/// Up to this size, a GPU walks a cycle on one thread, which makes no jumps.
+inline constexpr std::uint32_t kMostItemsForThread = 16;
 /// A warp keeps its site's levels in shared memory.
 inline constexpr std::size_t kMostItemsOnGpu = 11'000;
 

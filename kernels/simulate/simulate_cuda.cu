@@ -65,12 +65,17 @@ __global__ void __launch_bounds__(kBlockThreads)
 
 struct DeviceRule {
   explicit DeviceRule(const WalkRule& rule)
-      : count(rule.count.cumulative), first(rule.first), last(rule.last), rise(rule.rise) {}
+      : count(rule.count.cumulative),
+        first(rule.first),
+        last(rule.last),
+        rise(rule.rise),
+        landings(rule.landings) {}
 
   DeviceBuffer<std::uint64_t> count;
   DeviceBuffer<std::uint32_t> first;
   DeviceBuffer<std::uint32_t> last;
   DeviceBuffer<std::int64_t> rise;
+  DeviceBuffer<Landing> landings;
 };
 
 /// For blocks of `workers`, each of which would best take `cycles_each`.
@@ -103,6 +108,9 @@ class CudaCycleSampler final : public CycleSampler {
         batches_(job.batches),
         slots_(job.slots),
         stockout_cost_(job.stockout_cost),
+        jump_cumulative_(
+            {job.jump.cumulative.data(), job.jump.cumulative.data() + job.jump.cumulative.size()}),
+        jump_first_row_(job.jump.first_row),
         products_(products),
         demanded_(job.rules.size() * job.slots.size()),
         lost_(demanded_.size()) {
@@ -155,6 +163,7 @@ class CudaCycleSampler final : public CycleSampler {
             rules_[r].first.data(),
             rules_[r].last.data(),
             rules_[r].rise.data(),
+            {jump_cumulative_.data(), jump_first_row_.data(), rules_[r].landings.data()},
             first_replication,
             cycles,
             counts_.data(),
@@ -169,6 +178,8 @@ class CudaCycleSampler final : public CycleSampler {
   DeviceBuffer<Customer> batches_;
   DeviceBuffer<std::int32_t> slots_;
   DeviceBuffer<double> stockout_cost_;
+  DeviceBuffer<std::uint32_t> jump_cumulative_;
+  DeviceBuffer<std::uint32_t> jump_first_row_;
   DeviceBuffer<Product> products_;
   DeviceBuffer<unsigned long long> demanded_;
   DeviceBuffer<unsigned long long> lost_;

@@ -5,14 +5,12 @@
 #include <cub/warp/warp_reduce.cuh>
 #include <cub/warp/warp_scan.cuh>
 
+#include "simulate/jump_cuda.cuh"
 #include "simulate/simulate.hpp"
 
 namespace restock::kernels {
 
-inline constexpr int kWarp = 32;
-inline constexpr unsigned kAllLanes = ~0U;
 inline constexpr int kWalkThreads = 128;
-inline constexpr std::uint32_t kMostItemsForThread = 16;
 
 struct WalkView {
   Stream stream;
@@ -25,6 +23,7 @@ struct WalkView {
   const std::uint32_t* first;
   const std::uint32_t* last;
   const std::int64_t* rise;
+  JumpView jump;
   std::uint64_t first_replication;
   std::uint32_t cycles;
   const std::uint32_t* counts;
@@ -125,13 +124,15 @@ class WarpWalk {
  public:
   using Scan = cub::WarpScan<std::int64_t>;
 
-  __device__ WarpWalk(const WalkView& walk, std::uint32_t count, std::uint32_t* units,
+  __device__ WarpWalk(const WalkView& walk, std::uint32_t count, const JumpEnd& jump, std::uint32_t* units,
                       typename Scan::TempStorage& scan)
-      : walk_(walk),
+      : waited(jump.waited()),
+        walk_(walk),
         units_(units),
         scan_(scan),
-        patience_(walk.shape.patience(count)),
-        further_(walk.shape.further(count)) {}
+        patience_(walk.shape.patience(count, jump)),
+        further_(walk.shape.further(count)),
+        rise_(jump.sum.rise) {}
 
   __device__ bool done() const { return waited == patience_ && further_ == 0; }
 
@@ -158,7 +159,7 @@ class WarpWalk {
     __syncwarp();
   }
 
-  std::uint32_t waited = 0;
+  std::uint32_t waited;
   double rises = 0;
 
  private:
@@ -177,10 +178,11 @@ class WarpWalk {
   typename Scan::TempStorage& scan_;
   std::uint32_t patience_;
   std::uint32_t further_;
-  std::int64_t rise_ = 0;
+  std::int64_t rise_;
 };
 
-__global__ void __launch_bounds__(kWalkThreads) warp_walk_kernel(WalkView walk) {
+/// This block count allows 64 registers, so that the jump spills none.
+__global__ void __launch_bounds__(kWalkThreads, 8) warp_walk_kernel(WalkView walk) {
   using Exchange = cub::WarpExchange<std::uint32_t, 4>;
   using Reduce = cub::WarpReduce<double>;
   struct Storage {
@@ -199,7 +201,13 @@ __global__ void __launch_bounds__(kWalkThreads) warp_walk_kernel(WalkView walk) 
   for (std::uint32_t cycle = blockIdx.x * warps + threadIdx.x / kWarp; cycle < walk.cycles;
        cycle += gridDim.x * warps) {
     __syncwarp();
-    WarpWalk state(walk, walk.counts[cycle], units, storage.scan);
+    const JumpEnd jump =
+        walk.jump.landings == nullptr
+            ? JumpEnd{}
+            : WarpJump(walk.jump, walk.stream, walk.first_replication + cycle, walk.items, units)
+                  .run(walk.shape.threshold);
+    WarpWalk state(walk, walk.counts[cycle], jump, units, storage.scan);
+    if (lane == 0) state.rises = jump.rises();
     for (std::uint32_t block = lane; !state.done(); block += kWarp) {
       Words words = walk.stream.draw(Purpose::kEvents, walk.first_replication + cycle, block);
       Exchange(storage.exchange).BlockedToStriped(words.word, words.word);

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <optional>
+
+#include "simulate/jump_cpu.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simulate/walker_cpu.cpp"
@@ -46,7 +49,7 @@ HWY_EXPORT(tally_units);
 
 namespace {
 
-constexpr std::size_t kPadding = 8;
+constexpr std::size_t kPadding = kItemsPerGroup;
 
 /// A replication's customers. When cycles are short, one fill holds the first few of several replications.
 class CustomerSource {
@@ -101,13 +104,23 @@ template <bool kBatches>
 class Walker {
  public:
   Walker(const CycleJob& job, const CpuRule& rule)
-      : rule_(rule), batches_(job.batches.data()), rung_(rule.padded_items) {}
+      : rule_(rule), batches_(job.batches.data()), rung_(rule.padded_items) {
+    if (!rule.source->landings.empty()) jump_.emplace(job, rule);
+  }
+
+  /// Starts a cycle from full stock, or from where its jump lands.
+  JumpEnd start(std::uint64_t replication) {
+    if (!jump_) {
+      std::memcpy(rung_.data(), rule_.first.data(), rule_.padded_items * sizeof(std::uint32_t));
+      return {};
+    }
+    return jump_->run(replication, rung_.data());
+  }
 
   template <bool kSumsRises>
-  WalkEnd wait(CustomerSource& source, std::uint32_t patience) {
-    std::memcpy(rung_.data(), rule_.first.data(), rule_.padded_items * sizeof(std::uint32_t));
-    WalkEnd end{0, 0.0};
-    std::int64_t rise = 0;
+  WalkEnd wait(CustomerSource& source, const JumpEnd& start, std::uint32_t patience) {
+    WalkEnd end{start.waited(), start.rises()};
+    std::int64_t rise = start.sum.rise;
     while (end.waited < patience && rise <= rule_.source->shape.threshold) {
       const std::uint32_t ready = source.ready(patience - end.waited);
       std::int64_t rises = 0;
@@ -175,6 +188,7 @@ class Walker {
   const CpuRule& rule_;
   const Customer* batches_;
   HostBuffer<std::uint32_t> rung_;
+  std::optional<CpuJump> jump_;
 };
 
 template <bool kBatches>
@@ -189,8 +203,10 @@ void walk_all(const CycleJob& job, const CpuRule& rule, std::uint64_t first_repl
     const std::uint32_t drawn =
         shape.draws_count() ? counts(job.stream.draw(Purpose::kCount, replication, 0).pair(0)) : 0;
     source.start_next_replication();
-    WalkEnd end = shape.counts_losses ? walker.template wait<false>(source, shape.patience(drawn))
-                                      : walker.template wait<true>(source, shape.patience(drawn));
+    const JumpEnd start = walker.start(replication);
+    const std::uint32_t patience = shape.patience(drawn, start);
+    WalkEnd end = shape.counts_losses ? walker.template wait<false>(source, start, patience)
+                                      : walker.template wait<true>(source, start, patience);
     if (shape.counts_losses) {
       walker.take(source, drawn);
       end.value = HWY_DYNAMIC_DISPATCH(tally_units)(rule, walker.rungs(), tally);

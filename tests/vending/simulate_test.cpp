@@ -27,6 +27,33 @@ Site part_of_plant(std::size_t items, bool batches) {
   return site;
 }
 
+constexpr int kJumpingCases = 5;
+
+/// Sites with many customers an item, on which the conditional estimator jumps, and their rules.
+std::pair<Site, std::vector<Policy>> jumping_case(int index) {
+  Site even{std::vector<Item>(17, {"coil", 14, 1, 5}), 60, 0.5};
+  if (index == 0) return {even, policies({"optimal", "trigger:20", "cycle:12", "trigger:0"})};
+  if (index == 1) return {even, policies({"cycle:11"})};
+  if (index == 2) return {even, {{.kind = Policy::Kind::kReorder, .reorder_points = std::vector(17, -1)}}};
+  if (index == 3) return {example_site("plant316", 200, 0.5, -1), policies({"optimal"})};
+  even.items[5] = {"water", 900, 80, 1};  // So fast that it cuts the jump short.
+  return {even, policies({"optimal"})};
+}
+
+void check_same_everywhere(const Site& site, const std::vector<Policy>& rules,
+                           const SimulateOptions& options) {
+  const Simulation wanted = simulate(site, rules, options, cpu_context(1));
+  for_each_instruction_set([&] {
+    const Simulation got = simulate(site, rules, options, context());
+    for (std::size_t i = 0; i < rules.size(); ++i) {
+      CHECK(got.policies[i].events == wanted.policies[i].events);
+      CHECK(got.policies[i].fill_rates == wanted.policies[i].fill_rates);
+      CHECK_THAT(got.policies[i].cost_rate.value, near(wanted.policies[i].cost_rate.value, 1e-10));
+      CHECK_THAT(got.policies[i].cost_rate.std_error, near(wanted.policies[i].cost_rate.std_error, 1e-7));
+    }
+  });
+}
+
 }  // namespace
 
 TEST_CASE("Both estimators agree with the exact cost of every kind of policy", "[simulate][backends]") {
@@ -107,19 +134,34 @@ TEST_CASE("Every back end and instruction set counts the same events", "[simulat
   const bool batches = GENERATE(false, true);
   const Estimator estimator = GENERATE(Estimator::kPlain, Estimator::kConditional);
   CAPTURE(items, batches, estimator);
-  const Site site = part_of_plant(items, batches);
-  const auto rules = policies({"trigger:9", "cycle:3", "trigger:0"});
-  const SimulateOptions options{estimator, items > 100 ? 203 : 2501};
-  const Simulation wanted = simulate(site, rules, options, cpu_context(1));
-  for_each_instruction_set([&] {
-    const Simulation got = simulate(site, rules, options, context());
-    for (std::size_t i = 0; i < rules.size(); ++i) {
-      CHECK(got.policies[i].events == wanted.policies[i].events);
-      CHECK(got.policies[i].fill_rates == wanted.policies[i].fill_rates);
-      CHECK_THAT(got.policies[i].cost_rate.value, near(wanted.policies[i].cost_rate.value, 1e-10));
-      CHECK_THAT(got.policies[i].cost_rate.std_error, near(wanted.policies[i].cost_rate.std_error, 1e-7));
-    }
-  });
+  check_same_everywhere(part_of_plant(items, batches), policies({"trigger:9", "cycle:3", "trigger:0"}),
+                        {estimator, items > 100 ? 203 : 2501});
+}
+
+TEST_CASE("A jump over the start of a cycle leaves its cost and length unbiased", "[simulate]") {
+  const auto [site, rules] = jumping_case(GENERATE(range(0, kJumpingCases)));
+  const Simulation result = simulate(site, rules, {Estimator::kConditional, 200'000}, cpu_context());
+  for (std::size_t i = 0; i < rules.size(); ++i) {
+    CAPTURE(site.items.size(), i);
+    const Cost exact = evaluate(site, rules[i], {.tolerance = 1e-5}, cpu_context()).cost;
+    const PolicyEstimate& estimate = result.policies[i];
+    CHECK_THAT(estimate.cost_rate.value,
+               within(exact.cost_rate, 4.5 * estimate.cost_rate.std_error + 1e-5 * exact.cost_rate));
+    CHECK(estimate.cost_rate.std_error < 1e-3 * exact.cost_rate);
+    CHECK_THAT(estimate.cycle_length, near(*exact.cycle_length, 2e-3));
+  }
+}
+
+TEST_CASE("Every back end and instruction set makes the same jumps", "[simulate][backends]") {
+  const auto job = jumping_case(GENERATE(range(0, kJumpingCases)));
+  check_same_everywhere(job.first, job.second, {Estimator::kConditional, 101});
+}
+
+TEST_CASE("Rules that jump still meet the same customers", "[simulate]") {
+  const Simulation result =
+      simulate(example_site("plant316", 200, 0.5), policies({"trigger:35", "trigger:36"}),
+               {Estimator::kConditional, 20'000}, cpu_context());
+  CHECK(result.comparisons[0].difference.std_error < result.policies[0].cost_rate.std_error / 5);
 }
 
 TEST_CASE("Ten thousand items", "[simulate][backends]") {

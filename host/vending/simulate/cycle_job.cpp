@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/remedies.hpp"
@@ -9,6 +10,7 @@
 #include "restock/error.hpp"
 #include "runtime/placement.hpp"
 #include "vending/exact/simple_rules.hpp"
+#include "vending/simulate/jump_tables.hpp"
 #include "vending/survival.hpp"
 
 namespace restock::vending {
@@ -64,6 +66,11 @@ void tabulate_rises(const Model& model, double span, bool ignores_limits, kernel
     if (rule.rise.size() > kMostTableRows)
       throw LimitError("the floor or the reorder points are too low to simulate");
   }
+}
+
+kernels::InverseTable customer_counter(const Model& model, double time) {
+  return demand::inverse_sampler(
+      demand::poisson_law(model.customer_rate * time, "the number of customers to draw at once"));
 }
 
 class RuleBuilder {
@@ -128,9 +135,7 @@ class RuleBuilder {
   }
 
   void count_customers(double time) {
-    if (!rule_.shape.draws_count()) return;
-    rule_.count = demand::inverse_sampler(
-        demand::poisson_law(model_.customer_rate * time, "the number of customers to draw at once"));
+    if (rule_.shape.draws_count()) rule_.count = customer_counter(model_, time);
   }
 
   const Site& site_;
@@ -138,11 +143,8 @@ class RuleBuilder {
   kernels::WalkRule rule_;
 };
 
-}  // namespace
-
-kernels::CycleJob make_cycle_job(const Site& site, const Model& model, const std::vector<Policy>& policies,
-                                 Estimator estimator, const Context& context,
-                                 std::vector<std::string>& warnings) {
+kernels::CycleJob walk_job(const Site& site, const Model& model, const std::vector<Policy>& policies,
+                           Estimator estimator, const Context& context, std::vector<std::string>& warnings) {
   kernels::CycleJob job{runtime::stream_of(context)};
   tabulate_customers(site, model, job, warnings);
   if (site.review) {
@@ -171,6 +173,28 @@ kernels::CycleJob make_cycle_job(const Site& site, const Model& model, const std
     if (job.expected_events > kernels::kMostEventsPerCycle)
       throw LimitError(
           "a cycle has too many looks to simulate; leave out the review, which then changes nothing");
+  }
+  return job;
+}
+
+}  // namespace
+
+kernels::CycleJob make_cycle_job(const Site& site, const Model& model, const std::vector<Policy>& policies,
+                                 Estimator estimator, const Context& context,
+                                 std::vector<std::string>& warnings) {
+  // With batches, an item's rise does not follow from its number of customers.
+  const bool may_jump = estimator == Estimator::kConditional && !site.review && !model.has_batches &&
+                        model.items.size() > kernels::kMostItemsForThread;
+  if (!may_jump) return walk_job(site, model, policies, estimator, context, warnings);
+  // A group takes as long as its fastest item. This estimator reports nothing by item, so the order is free.
+  Model sorted = model;
+  std::ranges::stable_sort(sorted.items, {},
+                           [](const ModelItem& item) { return item.demand.customer_rate(); });
+  kernels::CycleJob job = walk_job(site, sorted, policies, estimator, context, warnings);
+  const double jumped = add_jump(sorted, job);
+  for (kernels::WalkRule& rule : job.rules) {
+    if (rule.shape.wait == Wait::kForCount)
+      rule.count = customer_counter(model, rule.shape.counted_time - jumped);
   }
   return job;
 }

@@ -177,7 +177,9 @@ kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, 
                                    const Context& context) {
   const auto rules = static_cast<double>(job.rules.size());
   double tables = 4.0 * static_cast<double>(job.customers.entries.size());
-  for (const kernels::WalkRule& rule : job.rules) tables += 16.0 * static_cast<double>(rule.rise.size());
+  tables += 4.0 * static_cast<double>(job.jump.cumulative.size());
+  for (const kernels::WalkRule& rule : job.rules)
+    tables += 16.0 * static_cast<double>(rule.rise.size() + rule.landings.size());
   const bool fits_gpu = job.slots.size() <= kernels::kMostItemsOnGpu;
   if (!fits_gpu && context.backend == Backend::kCuda) {
     throw LimitError(fmt::format("the GPU simulates up to {} items", kernels::kMostItemsOnGpu),
