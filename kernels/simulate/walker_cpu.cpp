@@ -63,6 +63,11 @@ class CustomerSource {
 
   void start_next_replication() {
     ++replication_;
+    if (1U << log_blocks_ == kBlocksPerFill) {  // Draw when asked: a jump may have ended the cycle already.
+      next_block_ = 0;
+      at_ = end_;
+      return;
+    }
     if (next_head_ == kDrawsPerFill) {
       fill_draws(stream_, {Purpose::kEvents, replication_, 0, log_blocks_}, &table_, heads_);
       next_head_ = 0;
