@@ -7,6 +7,15 @@
 
 namespace restock::io {
 
+namespace {
+
+template <char... kKnown>
+bool is_one_of(char c) {
+  return ((c == kKnown) || ...);
+}
+
+}  // namespace
+
 bool is_placeholder(std::string_view cell) {
   constexpr auto kPlaceholders = std::to_array<std::string_view>(
       {"null",   "(null)", "<null>",  "#n/a",    "n/a",    "na",    "<na>",    "nan",
@@ -14,7 +23,7 @@ bool is_placeholder(std::string_view cell) {
        "#null!", "#ref!",  "#value!", "#div/0!", "#name?", "#num!", "#nv"});
   constexpr std::size_t kLongest = 9;
   if (cell.empty() || cell.size() > kLongest) return false;
-  if (std::string_view("nNuU(<#\\-?").find(cell.front()) == std::string_view::npos) return false;
+  if (!is_one_of<'n', 'u', '(', '<', '#', '\\', '-', '?'>(lower(cell.front()))) return false;
   return std::find(kPlaceholders.begin(), kPlaceholders.end(), lower(cell)) != kPlaceholders.end();
 }
 
@@ -24,7 +33,7 @@ bool is_total_label(std::string_view cell) {
                                        "gesamtsumme", "gesamtergebnis", "totale", "totaal", "totalgeneral"});
   constexpr std::size_t kLongest = 16;
   if (cell.size() < 3 || cell.size() > kLongest || is_digit(cell.back())) return false;
-  if (std::string_view("tsg*").find(lower(cell.front())) == std::string_view::npos) return false;
+  if (!is_one_of<'t', 's', 'g', '*'>(lower(cell.front()))) return false;
   return std::find(kTotals.begin(), kTotals.end(), name_key(cell)) != kTotals.end();
 }
 

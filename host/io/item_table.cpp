@@ -12,6 +12,16 @@
 #include "restock/error.hpp"
 
 namespace restock::io {
+namespace {
+
+/// FNV-1a, which goes on from `hash`.
+std::size_t hash_in_lower_case(std::string_view name, std::size_t hash = 0xCBF29CE484222325) {
+  constexpr std::size_t kPrime = 0x100000001B3;
+  for (const char c : name) hash = (hash ^ static_cast<unsigned char>(lower(c))) * kPrime;
+  return hash;
+}
+
+}  // namespace
 
 // A probability has no thousands, so either decimal mark will do.
 std::vector<std::pair<double, double>> parse_law(std::string_view text) {
@@ -49,20 +59,23 @@ std::string ItemNames::read(const Table& table, std::string_view group) {
     table.fail(column_, fmt::format("the item's name is missing{}; fill it in, or delete the row",
                                     name.empty() ? "" : ", since " + excerpt(name) + " is a placeholder"));
   }
-  std::string key = group.empty() ? lower(name) : std::string(group) + '\0' + lower(name);
-  const auto [first, end] = known_.equal_range(key);
-  for (auto other = first; other != end; ++other) {
-    if (other->second.name != name) continue;
+  const std::size_t key = hash_in_lower_case(name, hash_in_lower_case(group));
+  const Known* twin = nullptr;
+  for (auto [other, end] = known_.equal_range(key); other != end; ++other) {
+    const Known& known = other->second;
+    if (known.group != group || lower(known.name) != lower(name)) continue;
+    twin = &known;
+    if (known.name != name) continue;
     table.fail(column_,
                fmt::format("duplicate item {}, which is also on line {}; merge the rows or rename one",
-                           excerpt(name), other->second.line));
+                           excerpt(name), known.line));
   }
-  if (first != end) {
+  if (twin != nullptr) {
     notes_.warnings.push_back(
         fmt::format("{}, line {}: {} and {} differ only in letter case, and were kept apart", table.name(),
-                    table.line(), excerpt(first->second.name), excerpt(name)));
+                    table.line(), excerpt(twin->name), excerpt(name)));
   }
-  known_.emplace(std::move(key), Known{table.line(), name});
+  known_.emplace(key, Known{table.line(), std::string(group), name});
   if (is_total_label(name)) {
     notes_.warnings.push_back(
         fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum", table.name(),
@@ -75,7 +88,7 @@ std::string ItemNames::read(const Table& table, std::string_view group) {
 std::map<std::size_t, std::string> warn_of_twin_sites(
     const Table& table, std::size_t sites, const std::function<std::string_view(std::size_t)>& name) {
   std::vector<std::pair<std::size_t, std::size_t>> hashes(sites);
-  for (std::size_t i = 0; i < sites; ++i) hashes[i] = {std::hash<std::string>()(lower(name(i))), i};
+  for (std::size_t i = 0; i < sites; ++i) hashes[i] = {hash_in_lower_case(name(i)), i};
   std::sort(hashes.begin(), hashes.end());
   std::map<std::size_t, std::string> warnings;
   for (std::size_t i = 1; i < sites; ++i) {

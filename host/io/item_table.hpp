@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <map>
+#include <memory_resource>
 #include <unordered_map>
 
 #include "io/table.hpp"
@@ -13,7 +14,7 @@ namespace restock::io {
 /// The `item` column: names must be there, and differ.
 class ItemNames {
  public:
-  explicit ItemNames(const Table& table) : column_(table.require("item")) {}
+  explicit ItemNames(const Table& table) : column_(table.require("item")), known_(kUsualItems, &pool_) {}
 
   /// `group` tells apart the same name at two sites.
   std::string read(const Table& table, std::string_view group = {});
@@ -28,13 +29,17 @@ class ItemNames {
   const Notes& notes() const { return notes_; }
 
  private:
+  static constexpr std::size_t kUsualItems = 64;
+
   struct Known {
     std::uint64_t line;
+    std::string group;
     std::string name;
   };
 
   std::size_t column_;
-  std::unordered_multimap<std::string, Known> known_;  ///< By group and name in lower case.
+  std::pmr::monotonic_buffer_resource pool_;  ///< A fleet reads millions of names, a few dozen at a time.
+  std::pmr::unordered_multimap<std::size_t, Known> known_;  ///< By the hash of group and name in lower case.
   Notes notes_;
 };
 

@@ -14,8 +14,6 @@ namespace {
 constexpr std::array<std::string_view, 9> kSpaces{" ",      "\t",     "\r",     "\n",    "\u00A0",
                                                   "\u202F", "\u2009", "\u200B", "\uFEFF"};
 
-bool is_plain(char c) { return c > ' ' && c < 0x7F; }
-
 bool starts_formula(std::string_view text) {
   const std::size_t first = text.find_first_not_of('\'');
   return first != text.npos && std::string_view("=+-@\t\r").find(text[first]) != text.npos;
@@ -38,9 +36,8 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string_view trim(std::string_view text) {
-  if (text.empty() || (is_plain(text.front()) && is_plain(text.back()))) return text;
   for (std::size_t before = 0; !text.empty() && before != text.size();) {
-    if (is_plain(text.front()) && is_plain(text.back())) break;
+    if (io::is_plain(text.front()) && io::is_plain(text.back())) break;
     before = text.size();
     for (const std::string_view space : kSpaces) {
       if (text.starts_with(space)) text.remove_prefix(space.size());

@@ -20,9 +20,9 @@ std::string label(const Parameter& parameter) {
   return parameter.is_positional() ? parameter.placeholder : "--" + parameter.name;
 }
 
-bool same_name(std::string_view known, std::string_view given) {
-  return std::equal(known.begin(), known.end(), given.begin(), given.end(),
-                    [](char a, char b) { return a == (b == '_' ? '-' : b); });
+inline bool same_name(std::string_view known, std::string_view given) {
+  return known.size() == given.size() && std::equal(known.begin(), known.end(), given.begin(),
+                                                    [](char a, char b) { return a == (b == '_' ? '-' : b); });
 }
 
 double as_number(const Value& value, const Parameter& parameter) {
