@@ -216,6 +216,12 @@ Json estimate_json(const char* name, const Estimate& estimate) {
           {"upper", estimate.upper}};
 }
 
+Json object_with_room(std::size_t fields) {
+  Json::object_t object;
+  object.reserve(fields);
+  return object;
+}
+
 Json document(const Command& command, const Arguments& arguments, const Report& report) {
   Json inputs = Json::object();
   for (const Parameter& parameter : command.parameters) {
@@ -225,10 +231,12 @@ Json document(const Command& command, const Arguments& arguments, const Report& 
     const Json absent = parameter.type == Type::kFlag ? Json(false) : Json();
     inputs[with_underscores(parameter.name)] = value ? to_json(*value) : absent;
   }
-  Json json{{"schema", kSchema},
-            {"command", command.name},
-            {"backend", name_of(kBackends, report.backend)},
-            {"inputs", std::move(inputs)}};
+  constexpr std::size_t kOwnFields = 5;
+  Json json = object_with_room(kOwnFields + report.result.size());
+  json["schema"] = kSchema;
+  json["command"] = command.name;
+  json["backend"] = name_of(kBackends, report.backend);
+  json["inputs"] = std::move(inputs);
   json.update(report.result);
   json["warnings"] = report.warnings;
   return json;

@@ -13,9 +13,12 @@ namespace restock::commands {
 
 using Json = nlohmann::ordered_json;
 
+/// An empty object with room for `fields`. One that outgrows its room copies all its values, however large.
+Json object_with_room(std::size_t fields = 32);
+
 /// The forms other than JSON are made only if they are asked for, while the call's context still lives.
 struct Report {
-  Json result;
+  Json result = object_with_room();
   Backend backend = Backend::kCpu;
   Texts warnings;
   std::string rows;  ///< The array in the result that --out writes as CSV, if there is one.
