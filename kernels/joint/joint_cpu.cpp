@@ -58,6 +58,7 @@ struct RunMemory {
   }
   /// One by one is a third quicker than a gather and a scatter. Runs that do not count add to a spare word.
   HWY_INLINE void count(std::uint32_t first, Word index, Mask counts) const {
+    if (hn::AllFalse(Tag(), counts)) return;  // As in the warm-up.
     HWY_ALIGN_MAX std::uint32_t places[kLanes];
     hn::Store(place(0, select(counts, index + splat(first), splat(kSpare))), Tag(), places);
     const volatile std::uint32_t* stored = places;  // Extracting each from the register would be slower.
