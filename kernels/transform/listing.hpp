@@ -38,7 +38,7 @@ class ListedCurve {
       return;
     }
     for (int wave = 0; wave < waves; ++wave) {
-      Team::each(count_ / rungs(0), [&](int others) {
+      Team::each(lines(), [&](int others) {
         int demanded = wave;
         for (int j = 1, rest = others; j < site_.item_count; ++j) {
           demanded -= rest % rungs(j);
@@ -53,19 +53,19 @@ class ListedCurve {
   /// but surely called. That covers batches too. False if those looks are too many.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool compute_by_looks(double span, double cycle_guess) {
     choose_rows(site_, HUGE_VAL, 0);
-    const int looks = looks_until(site_, HorizonSearch(site_, span).find(1e-14, 3 * cycle_guess));
+    const double horizon = HorizonSearch(site_, span).find(1e-14, 3 * cycle_guess);
+    const int looks = looks_until(site_, horizon);
     count_ = 1;
     for (int j = 0; j < site_.item_count; ++j) count_ *= rungs(j);
     Team::each(site_.item_count, [&](int j) { site_.memory.rows[j] = {0, rungs(j), !site_.has_floor()}; });
-    Team::each(count_, [&](int state) { start_state(state); });
+    Team::each(lines(), [&](int line) { start_line(line); });
     for (int done = 0; done < looks; done += kTile) {
       Team::each(site_.item_count * kTile, [&](int i) {
         row_masses(site_, i / kTile, site_.time_of_look(done + i % kTile),
                    site_.memory.masses + site_.items[i / kTile].first_rung * kTile + i % kTile, kTile);
       });
-      Team::each(count_, [&](int state) {
-        if (rises_[state] <= span) add_looks(state);
-      });
+      const int needed = smaller(kTile, static_cast<int>(ceil(horizon / site_.review)) - done);
+      Team::each(lines(), [&](int line) { add_looks(line, span, needed); });
     }
     return looks > 0;
   }
@@ -74,10 +74,13 @@ class ListedCurve {
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE RuleAnswer rule(double threshold, double full_cost) const {
     const double rounding = site_.review > 0 ? 2e-11 : 3e-13;  // A review's fees are differences.
     const double span = totals_.span(threshold);
-    const Numbers<4> sums = Team::sum(count_, [&](int state) {
-      if (rises_[state] > span) return Numbers<4>{};
-      const double time = fabs(times_[state]);
-      return Numbers<4>{{time, time * rises_[state], 1, copysign(1.0, times_[state]) < 0 ? 1.0 : 0.0}};
+    const Numbers<4> sums = Team::sum(lines(), [&](int line) {
+      Numbers<4> own{};
+      for (int state = line * rungs(0), end = state + waiting_states(line, span); state < end; ++state) {
+        const double time = fabs(times_[state]);
+        own = own + Numbers<4>{{time, time * rises_[state], 1, copysign(1.0, times_[state]) < 0 ? 1.0 : 0.0}};
+      }
+      return own;
     });
     const double length = site_.lead_time + sums.at[0];
     const double cost = (full_cost + totals_.full_risk * sums.at[0] + sums.at[1]) / length;
@@ -103,57 +106,77 @@ class ListedCurve {
  private:
   RESTOCK_TEAM int rungs(int item) const { return listed_rungs(site_.items[item].slots, site_.floor); }
 
+  /// The states of a line differ only in the first item. They are consecutive, and those that wait come
+  /// first.
+  RESTOCK_TEAM int lines() const { return count_ / rungs(0); }
+  RESTOCK_TEAM int waiting_states(int line, double span) const {
+    const int length = rungs(0);
+    int waiting = 0;
+    while (waiting < length && rises_[line * length + waiting] <= span) ++waiting;
+    return waiting;
+  }
+
   /// A state that stands for endlessly many, because an item in it is empty, keeps its time with a minus
   /// sign.
   RESTOCK_TEAM void fill(int state) const {
     double entering = state == 0 ? 1 : 0;
     double leaving = 0;
     double rise = 0;
-    bool is_lumped = false;
+    bool lumps = false;
     for (int j = 0, stride = 1; j < site_.item_count; ++j) {
       const ItemParameters item = site_.items[j];
       const int demanded = state / stride % rungs(j);
       rise += site_.memory.rise[item.first_rung + demanded];
       if (demanded > 0) entering += item.rate * fabs(times_[state - stride]);
-      if (site_.has_floor() || demanded < item.slots) {
-        leaving += item.rate;
+      if (is_lumped(j, demanded)) {
+        lumps = true;
       } else {
-        is_lumped = true;
+        leaving += item.rate;
       }
       stride *= rungs(j);
     }
     const double time =
         leaving > 0 ? entering / leaving : 0;  // Every rule that calls does so at the empty site.
-    times_[state] = is_lumped ? -time : time;
+    times_[state] = lumps ? -time : time;
     rises_[state] = rise;
   }
 
-  RESTOCK_TEAM void start_state(int state) const {
+  RESTOCK_TEAM bool is_lumped(int item, int demanded) const {
+    return !site_.has_floor() && demanded == site_.items[item].slots;
+  }
+
+  RESTOCK_TEAM void start_line(int line) const {
     double rise = 0;
-    bool is_lumped = false;
-    for (int j = 0, rest = state; j < site_.item_count; rest /= rungs(j++)) {
+    bool lumps = false;
+    for (int j = 1, rest = line; j < site_.item_count; rest /= rungs(j++)) {
       rise += site_.memory.rise[site_.items[j].first_rung + rest % rungs(j)];
-      is_lumped = is_lumped || (!site_.has_floor() && rest % rungs(j) == site_.items[j].slots);
+      lumps = lumps || is_lumped(j, rest % rungs(j));
     }
-    times_[state] = is_lumped ? -0.0 : 0.0;
-    rises_[state] = rise;
+    for (int demanded = 0, length = rungs(0); demanded < length; ++demanded) {
+      times_[line * length + demanded] = lumps || is_lumped(0, demanded) ? -0.0 : 0.0;
+      rises_[line * length + demanded] = rise + site_.memory.rise[site_.items[0].first_rung + demanded];
+    }
   }
 
-  RESTOCK_TEAM void add_looks(int state) const {
-    constexpr int kAtOnce = 8;
-    Numbers<kAtOnce> sums{};
-    for (int first = 0; first < kTile; first += kAtOnce) {
-      Numbers<kAtOnce> chances;
-      for (double& chance : chances.at) chance = site_.review;
-      for (int j = 0, rest = state; j < site_.item_count; rest /= rungs(j++)) {
+  /// Adds at least the first `looks` of the tile.
+  RESTOCK_TEAM void add_looks(int line, double span, int looks) const {
+    constexpr int kAtOnce = 16;
+    const int waiting = waiting_states(line, span);
+    double* times = times_ + line * rungs(0);
+    for (int first = 0; first < looks && waiting > 0; first += kAtOnce) {
+      Numbers<kAtOnce> others;
+      for (double& chance : others.at) chance = site_.review;
+      for (int j = 1, rest = line; j < site_.item_count; rest /= rungs(j++)) {
         const int rung = site_.items[j].first_rung + rest % rungs(j);
-        for (int k = 0; k < kAtOnce; ++k) chances.at[k] *= site_.memory.masses[rung * kTile + first + k];
+        for (int k = 0; k < kAtOnce; ++k) others.at[k] *= site_.memory.masses[rung * kTile + first + k];
       }
-      sums = sums + chances;
+      for (int demanded = 0; demanded < waiting; ++demanded) {
+        const double* own = site_.memory.masses + (site_.items[0].first_rung + demanded) * kTile + first;
+        Numbers<4> sums{};
+        for (int k = 0; k < kAtOnce; ++k) sums.at[k % 4] += others.at[k] * own[k];
+        times[demanded] += copysign((sums.at[0] + sums.at[1]) + (sums.at[2] + sums.at[3]), times[demanded]);
+      }
     }
-    double time = fabs(times_[state]);
-    for (const double sum : sums.at) time += sum;
-    times_[state] = copysign(time, times_[state]);
   }
 
   const SiteView& site_;
