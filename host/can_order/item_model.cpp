@@ -11,7 +11,9 @@
 namespace restock::can_order {
 namespace {
 
-constexpr double kMostPositions = 2e6;
+using runtime::kMostPositions;
+using runtime::require_span;
+
 constexpr int kMostIterations = 300;
 constexpr double kStrictGain = 1e-10;
 constexpr double kMostSearchSteps = 2e8;
@@ -26,11 +28,7 @@ void check_numbers(const CanOrderItem& item) {
   if (item.joining_cost > item.trigger_cost)
     throw InputError(
         "the minor cost is above the fixed cost, which is the whole cost of an order and includes it");
-  if (item.fill_rate >= 1)
-    throw InputError(
-        fmt::format("a fill_rate of {} cannot be met with any finite stock; give one below 1, such as 0.99",
-                    *item.fill_rate));
-  if (item.fill_rate) runtime::require_between("fill_rate", *item.fill_rate, 1e-6, 1 - 1e-9);
+  if (item.fill_rate) runtime::require_service_target("fill_rate", *item.fill_rate);
   if (!item.rule && !item.fill_rate && item.shortage_cost == 0 && item.penalty == 0) {
     throw InputError(
         "running short costs nothing, so it is best never to order; give a shortage cost, a penalty or a "
@@ -70,7 +68,7 @@ demand::Window lead_time_demand(const CanOrderItem& item, const demand::DemandLa
   demand::Window mixed{std::numeric_limits<int>::max()};
   double total = 0;
   for (std::size_t i = 0; i < laws.size(); ++i) {
-    demand.capped(item.lead_time[i].length, 1 << 28, 1e-20, laws[i]);
+    demand.capped(item.lead_time[i].length, demand::kUncapped, 1e-20, laws[i]);
     mixed.first = std::min(mixed.first, laws[i].first);
     total += item.lead_time[i].probability;
   }
@@ -80,13 +78,6 @@ demand::Window lead_time_demand(const CanOrderItem& item, const demand::DemandLa
       mixed.mass[k - mixed.first] += item.lead_time[i].probability / total * laws[i].mass[k - laws[i].first];
   }
   return mixed;
-}
-
-void require_span(double positions) {
-  if (positions > kMostPositions) {
-    throw LimitError(fmt::format(
-        "a rule would span over {:g} positions, the limit; count demand in larger units", kMostPositions));
-  }
 }
 
 }  // namespace

@@ -138,13 +138,6 @@ std::string label_of(const JointProblem& problem, std::size_t item) {
   return runtime::item_label(problem.items[item].name, item);
 }
 
-void require_span(double positions) {
-  if (positions <= kMostPositions) return;
-  throw LimitError(
-      fmt::format("a rule or its demand would span over {:g} units, the limit; count demand in larger units",
-                  kMostPositions));
-}
-
 demand::Window ModelItem::demand_over(double time, int top) const {
   require_span(std::min<double>(rate() * time, top));
   demand::Window law;

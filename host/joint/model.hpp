@@ -6,14 +6,16 @@
 
 #include "demand/demand_law.hpp"
 #include "restock/joint.hpp"
+#include "runtime/checks.hpp"
 
 namespace restock::joint {
 
+using demand::kUncapped;
+using runtime::kMostPositions;
+using runtime::require_span;
+
 /// Masses below this are left out of a law.
 inline constexpr double kNegligible = 1e-16;
-inline constexpr int kUncapped = 1 << 28;
-/// The most positions that a rule, or one cycle's demand, may span.
-inline constexpr double kMostPositions = 2e6;
 
 /// G: the cost rate that a position brings one lead time later, discounted to now. It is a table, and a
 /// straight line beyond each end.
@@ -78,8 +80,5 @@ struct Model {
 
 /// For a message.
 std::string label_of(const JointProblem& problem, std::size_t item);
-
-/// Throws `LimitError` beyond `kMostPositions`.
-void require_span(double positions);
 
 }  // namespace restock::joint

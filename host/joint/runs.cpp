@@ -66,7 +66,7 @@ void RunDemand::add_periods(std::span<const demand::DemandLaw* const> laws) {
   std::vector<std::uint32_t> least_units;
   demand::Window period;
   for (const demand::DemandLaw* law : laws) {
-    law->capped(1, 1 << 28, kLeastDrawnChance, period);
+    law->capped(1, demand::kUncapped, kLeastDrawnChance, period);
     starts.push_back(append(job_.words, kernels::AliasTable(period.mass).entries));
     least_units.push_back(period.first);
     if (static_cast<double>(job_.words.size()) > kMostRows) throw TooManyPositions();

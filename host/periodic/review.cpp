@@ -72,13 +72,6 @@ class DiscreteReview final : public Review {
   demand::LossTable closing_;
 };
 
-void require_target(const char* name, double target) {
-  if (target >= 1)
-    throw InputError(fmt::format(
-        "a {} of {} cannot be met with any finite stock; give one below 1, such as 0.99", name, target));
-  runtime::require_between(fmt::format("the {}", name), target, 1e-6, 1 - 1e-9);
-}
-
 }  // namespace
 
 void check_item(const PeriodicItem& item) {
@@ -87,8 +80,8 @@ void check_item(const PeriodicItem& item) {
   runtime::require_amount("the fixed cost", item.fixed_cost);
   runtime::require_positive("the holding cost", item.holding_cost);
   runtime::require_amount("the shortage cost", item.shortage_cost);
-  if (item.service_level) require_target("service level", *item.service_level);
-  if (item.fill_rate) require_target("fill rate", *item.fill_rate);
+  if (item.service_level) runtime::require_service_target("service level", *item.service_level);
+  if (item.fill_rate) runtime::require_service_target("fill rate", *item.fill_rate);
   if ((item.shortage_cost > 0) + item.service_level.has_value() + item.fill_rate.has_value() != 1) {
     throw InputError("give exactly one of a shortage cost above 0, a service level and a fill rate");
   }
@@ -132,7 +125,7 @@ demand::Window Reviews::law_at(double time) const {
         {remedy::give(Setting::kSigma)});
   }
   demand::Window law;
-  demand_.capped(time, 1 << 28, 1e-22, law);
+  demand_.capped(time, demand::kUncapped, 1e-22, law);
   return law;
 }
 

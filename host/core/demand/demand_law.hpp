@@ -10,6 +10,8 @@
 namespace restock::demand {
 
 inline constexpr int kLargestBatch = 100'000;
+/// A cap on demand that is never reached.
+inline constexpr int kUncapped = 1 << 28;
 
 /// The probabilities of the consecutive whole numbers from `first`.
 struct Window {

@@ -33,6 +33,20 @@ void require_between(std::string_view name, double value, double least, double m
   }
 }
 
+void require_service_target(std::string_view name, double target) {
+  if (target >= 1)
+    throw InputError(fmt::format(
+        "a {} of {} cannot be met with any finite stock; give one below 1, such as 0.99", name, target));
+  require_between(fmt::format("the {}", name), target, 1e-6, 1 - 1e-9);
+}
+
+void require_span(double positions) {
+  if (positions <= kMostPositions) return;
+  throw LimitError(
+      fmt::format("a rule or its demand would span over {:g} units, the limit; count demand in larger units",
+                  kMostPositions));
+}
+
 }  // namespace restock::runtime
 
 std::string restock::text::format_bytes(double bytes) {

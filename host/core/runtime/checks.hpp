@@ -16,4 +16,11 @@ void require_amount(std::string_view name, double value);    ///< Zero or positi
 void require_positive(std::string_view name, double value);  ///< Positive.
 void require_between(std::string_view name, double value, double least, double most);
 
+/// A share of demand or of time that stock is to cover.
+void require_service_target(std::string_view name, double target);
+
+/// The most inventory positions that a rule, or one cycle's demand, may span.
+inline constexpr double kMostPositions = 2e6;
+void require_span(double positions);  ///< Throws `LimitError` beyond that.
+
 }  // namespace restock::runtime

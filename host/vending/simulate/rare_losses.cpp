@@ -23,7 +23,7 @@ Shortfall shortfall_of(const ModelItem& item, int limit, double wait, double lea
     return {std::clamp(units - item.demand.shortage(wait + lead_time, item.slots + 1), 0.0, 1.0), units};
   }
   demand::Window law;
-  item.demand.capped(lead_time, 1 << 28, kNegligibleChance, law);
+  item.demand.capped(lead_time, demand::kUncapped, kNegligibleChance, law);
   const demand::LossTable later(law);
   item.demand.capped(wait, limit, kNegligibleChance, law);
   Shortfall sum;
