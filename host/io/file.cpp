@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -23,7 +24,7 @@ ssize_t read_fully(std::size_t count, Step step) {
   while (done < count) {
     const ssize_t got = step(done);
     if (got == 0) break;
-    if (got < 0 && errno != EINTR) return -1;
+    if (got < 0 && errno != EINTR && errno != EAGAIN) return -1;
     if (got > 0) done += got;
   }
   return static_cast<ssize_t>(done);
@@ -84,9 +85,17 @@ std::uint64_t File::size() const {
   return status.st_size;
 }
 
-std::size_t File::read(char* target, std::size_t count) const {
-  const ssize_t got =
-      read_fully(count, [&](std::size_t done) { return ::read(descriptor_, target + done, count - done); });
+std::size_t File::read(char* target, std::size_t count, const std::function<bool()>& keep_reading) const {
+  constexpr int kMillisecondsPerWait = 50;
+  const ssize_t got = read_fully(count, [&](std::size_t done) {
+    pollfd wanted{descriptor_, POLLIN, 0};
+    for (int ready = 0; ready == 0;) {
+      if (keep_reading && !keep_reading()) throw Cancelled();
+      ready = poll(&wanted, 1, kMillisecondsPerWait);
+      if (ready < 0) return ssize_t{-1};
+    }
+    return ::read(descriptor_, target + done, count - done);
+  });
   if (got < 0) fail("read");
   return got;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -24,8 +25,9 @@ class File {
   bool is_regular() const;
   std::uint64_t size() const;
 
-  /// These return fewer bytes than were asked for only at the end of the file.
-  std::size_t read(char* target, std::size_t count) const;
+  /// These return fewer bytes than were asked for only at the end of the file. `keep_reading` is as in
+  /// `Source`.
+  std::size_t read(char* target, std::size_t count, const std::function<bool()>& keep_reading = {}) const;
   std::size_t read_at(std::uint64_t offset, char* target, std::size_t count) const;
 
   void write(std::string_view bytes) const;

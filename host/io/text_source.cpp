@@ -39,7 +39,7 @@ void refuse_other_formats(std::string_view head, const std::string& name) {
 }
 
 /// A pipe is copied to a temporary file, since tables are read more than once.
-Bytes copy_pipe(const File& file, const std::string& name) {
+Bytes copy_pipe(const File& file, const std::string& name, const std::function<bool()>& keep_reading) {
   constexpr std::uint64_t kMostPipedBytes = std::uint64_t{4} << 30;
   constexpr std::uint64_t kLongestLine = 4 * kLongestRow;  // In UTF-32.
   std::error_code unknown;
@@ -50,7 +50,7 @@ Bytes copy_pipe(const File& file, const std::string& name) {
   std::string block(kBlock, '\0');
   std::uint64_t size = 0;
   std::uint64_t line_start = 0;
-  while (const std::size_t got = file.read(block.data(), block.size())) {
+  while (const std::size_t got = file.read(block.data(), block.size(), keep_reading)) {
     const std::string_view part(block.data(), got);
     if (got == kBlock && part.find_first_not_of('\0') == part.npos) throw InputError(name + " is not text");
     if (size == 0) refuse_other_formats(part, name);
@@ -71,10 +71,12 @@ Bytes copy_pipe(const File& file, const std::string& name) {
 Bytes open_bytes(const Source& source) {
   if (source.columns) return {};
   if (source.content) return Bytes(*source.content);
-  File file = source.name == "-" ? File::standard_input()
-                                 : File(std::filesystem::path(source.folder) / source.name, O_RDONLY);
+  // A named pipe would otherwise not open before its writer does, and nothing could end that wait.
+  File file = source.name == "-"
+                  ? File::standard_input()
+                  : File(std::filesystem::path(source.folder) / source.name, O_RDONLY | O_NONBLOCK);
   if (source.name != "-" && file.is_regular()) return Bytes(std::move(file));
-  return copy_pipe(file, source.name == "-" ? "standard input" : source.name);
+  return copy_pipe(file, source.name == "-" ? "standard input" : source.name, source.keep_reading);
 }
 
 /// The length of the well-formed UTF-8 sequence of two or more bytes at the start of `text`, or 0.

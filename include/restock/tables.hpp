@@ -37,6 +37,8 @@ struct Source {
   std::string folder;                  ///< Where a relative path starts, if not in the working folder.
   /// Columns of equal length, in place of a file. In messages their names are line 1.
   std::shared_ptr<const std::vector<TableColumn>> columns;
+  /// Asked many times a second while a pipe is read. False ends the reading with `Cancelled`.
+  std::function<bool()> keep_reading;
 };
 
 enum class DecimalMark { kAuto, kPoint, kComma };

@@ -172,7 +172,10 @@ std::optional<int> Arguments::optional_integer(std::string_view name) const {
 
 Source Arguments::source(std::string_view name) const {
   const auto table = tables_.find(name);
-  return table != tables_.end() ? table->second : Source(text(name), std::nullopt, folder);
+  if (table != tables_.end()) return table->second;
+  Source file(text(name), std::nullopt, folder);
+  file.keep_reading = keep_reading;
+  return file;
 }
 
 }  // namespace restock::commands

@@ -109,6 +109,7 @@ class Arguments {
 
   /// Where parsed tables are kept between calls, if anywhere.
   std::shared_ptr<InputCache> cache;
+  std::function<bool()> keep_reading;  ///< For each `Source`.
 
  private:
   template <class T>

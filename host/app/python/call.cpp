@@ -24,6 +24,7 @@ Call::Call(const std::string& name, const py::dict& values, const py::dict& tabl
     for (const auto& [key, table] : tables)
       arguments.set_table(key.cast<std::string_view>(), to_source(table));
     context = commands::context_from(arguments);
+    arguments.keep_reading = [this] { return !interrupted(); };
     context.progress = [this](std::optional<double>) { return !interrupted(); };
   });
 }

@@ -1,5 +1,6 @@
 import inspect
 import json
+import os
 import pickle
 import runpy
 import shutil
@@ -154,6 +155,15 @@ def test_a_long_call_releases_the_lock_and_stops_on_ctrl_c():
         restock.simulate(PAPER, replications=10**10, backend="cpu", **VISIT)
     signal.signal(signal.SIGINT, previous)
     assert time.monotonic() - start < 60
+
+
+def test_a_silent_pipe_stops_on_ctrl_c(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        restock.solve(tmp_path / "pipe", **VISIT)
+    signal.signal(signal.SIGINT, previous)
 
 
 def test_signatures_have_the_programs_defaults_and_the_functions_are_current():
