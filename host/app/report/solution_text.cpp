@@ -62,7 +62,8 @@ std::vector<std::string> recommendation(const Site& site, const Solution& soluti
             fmt::format("Lost sales then cost {} {}.", figure(cost.cost_rate), per_time(site.in_days))};
   }
   if (cost.cycle_length == 0.0) {
-    return {"Refill after every sale: a visit costs nothing, and comes at once.",
+    return {fmt::format("Refill {}: a visit costs nothing, and comes at once.",
+                        site.review ? "at every look" : "after every sale"),
             fmt::format("Lost sales then cost {} {}.", figure(cost.cost_rate), per_time(site.in_days))};
   }
   const std::string rule =

@@ -36,14 +36,14 @@ MethodChoice::MethodChoice(const Model& model, double cap, const SolveOptions& o
                            const Context& context, bool every_item)
     : model_(model), cap_(cap), tolerance_(options.tolerance), context_(context) {
   if (model.review > 0) {
-    throw LimitError(
-        fmt::format(
-            "with a review, only the transform and small sites' lists of states give costs. They take up to "
-            "{} levels for an item with batches, "
-            "16,000 looks in a cycle, no visit that is all but free, and no threshold within 0.001% of the "
-            "empty site's risk",
-            kernels::kMostBatchRungs),
-        {remedy::use(Setting::kMethod, "auto")});
+    const std::string limits = fmt::format(
+        "with a review, only the transform and small sites' lists of states give costs. They take up to "
+        "{} levels for an item with batches, 16,000 looks in a cycle, no visit that costs under a billionth "
+        "of "
+        "the stock's stockout costs, and no threshold within 0.001% of the empty site's risk",
+        kernels::kMostBatchRungs);
+    if (options.method == Method::kAuto) throw LimitError(limits + "; leave out the review");
+    throw LimitError(limits, {remedy::use(Setting::kMethod, "auto")});
   }
   if (options.method == Method::kTransform) {
     throw LimitError(fmt::format("the transform method cannot bound this site: it takes up to {} levels in "

@@ -165,6 +165,19 @@ TEST_CASE("A pipe can be neither endless nor deaf", "[cli]") {
   CHECK_THAT(silent.err, has("interrupted"));
 }
 
+TEST_CASE("A pipe is read whole, whether its writer is late, slow or gone", "[cli]") {
+  const TempFolder folder;
+  const std::string pipe = folder.path("pipe");
+  const std::string flags = " --fixed-cost 10 --lead-time 1";
+  const std::string wanted = shell("restock solve examples/paper.csv" + flags).out;
+  CHECK_THAT(wanted, has("7.383"));
+  CHECK(shell("mkfifo " + pipe +
+              "; (sleep 0.3; (head -n 2 examples/paper.csv; sleep 0.2; tail -n +3 examples/paper.csv) >" +
+              pipe + ") & restock solve " + pipe + flags)
+            .out == wanted);
+  CHECK(shell("cat examples/paper.csv | (sleep 0.2; restock solve /dev/stdin" + flags + ")").out == wanted);
+}
+
 TEST_CASE("A log's items and days keep to the memory budget", "[cli]") {
   std::string log = "date,item\n";
   for (int item = 0; item < 6000; ++item)
@@ -179,6 +192,12 @@ TEST_CASE("A bad flag after a list of values is an input error", "[cli]") {
   CHECK_THAT(run_refused("game examples/game-history.csv --holding 2 --warm-up 99999999999"), has("warm-up"));
 }
 
+TEST_CASE("A refusal does not advise the method that was used", "[cli]") {
+  const std::string solve = "solve examples/batch3.csv --fixed-cost 1e-9 --lead-time 0 --review 0.1";
+  CHECK_THAT(run_refused(solve), has("leave out the review") && !has("--method"));
+  CHECK_THAT(run_refused(solve + " --method lattice"), has("--method auto"));
+}
+
 TEST_CASE("At the edges, every sentence still says something", "[cli]") {
   const TempFolder folder;
   const std::string paper = " examples/paper.csv ";
@@ -186,6 +205,7 @@ TEST_CASE("At the edges, every sentence still says something", "[cli]") {
       folder.write("free.csv", "item,rate,holding,shortage,lead_time\na,1,1,0.0001,0\n");
   const std::vector<std::pair<std::string, std::string>> cases{
       {"solve" + paper + "--fixed-cost 0 --lead-time 0", "Refill after every sale"},
+      {"solve" + paper + "--fixed-cost 0 --lead-time 0 --review 1", "Refill at every look"},
       {"decide" + paper + "--fixed-cost 1000 --lead-time 1 --levels examples/paper-levels.csv",
        "no visit ever pays"},
       {"allocate" + paper + "--fixed-cost 1000 --lead-time 1", "no other is cheaper"},
