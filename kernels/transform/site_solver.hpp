@@ -208,7 +208,8 @@ class SiteSolver {
     const double cap = questions_.optimum ? first_cap(answer, scenario) : 0;
     const double needed = larger(span_of_rules(answer), questions_.optimum ? totals_.span(cap) : -1.0);
     if (site_.review > 0 && needed > listed_span_) {
-      listed_span_ = larger(site_.has_floor() ? larger(needed, totals_.largest_rise) : needed,
+      // The list adds the rises up in another order, so its last state can be a rounding above the largest.
+      listed_span_ = larger(site_.has_floor() ? larger(needed, totals_.largest_rise * (1 + kTie)) : needed,
                             1e-12 * totals_.empty_risk);
       if (!listed_.compute_by_looks(listed_span_, cycle_guess_)) listed_span_ = -1;
       if (listed_span_ < 0) return false;
@@ -263,6 +264,7 @@ class SiteSolver {
       }
       if (passes == kMostPasses || !run_affordable_pass(plan, has_bounds && passes > 0)) break;
     }
+    answer.misses_tolerance = true;
     return has_bounds;
   }
 

@@ -130,6 +130,7 @@ struct Answer {
   enum class Outcome : int { kDeclined, kTrigger, kAlways, kNever };
 
   Outcome outcome;
+  bool misses_tolerance;  ///< The bounds hold, but one is wider than was asked.
   RuleAnswer optimum;
   RuleAnswer rules[2];         ///< α_G or the given threshold, and α_ĝ.
   CycleAnswer cycle;           ///< The best, or the given one.

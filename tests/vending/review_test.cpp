@@ -92,6 +92,19 @@ TEST_CASE("With reviews, a visit that costs nearly all that it saves is still bo
   CHECK(bounded.upper - bounded.lower <= 1e-3 * truth);
 }
 
+TEST_CASE("With reviews, many states are listed only if the transform misses the tolerance",
+          "[review][backends]") {
+  Site site{{{"a", 17, 1, 4}, {"b", 17, 2, 5}, {"c", 17, 3, 9}}, 60, 1};
+  site.review = 1;
+  const Solution quick = solve(site, {Method::kAuto, 1e-3, false}, context());
+  const Solution close = solve(site, {Method::kAuto, 1e-10, false}, context());
+  CHECK(quick.provenance.method == Method::kTransform);
+  CHECK(close.provenance.method == Method::kEnumerate);
+  CHECK(close.provenance.tolerance_met);
+  CHECK(quick.optimal.cost.lower <= close.optimal.cost.cost_rate);
+  CHECK(quick.optimal.cost.upper >= close.optimal.cost.cost_rate);
+}
+
 TEST_CASE("With reviews, simulation agrees with every policy's exact cost", "[review][backends]") {
   Site site = paper_site();
   site.review = 0.7;

@@ -15,11 +15,19 @@ namespace {
 constexpr int kMostItemsToList = 16;
 /// So few states are listed in well under a millisecond, which is less than it takes to plan for them.
 constexpr double kStatesListedAtOnce = 20'000;
+/// With a review, a state takes about four times as long.
+constexpr double kReviewedStatesListedAtOnce = kStatesListedAtOnce / 4;
 constexpr double kSecondsToPlan = 1e-4;
 /// Requests are taken so many at a time, which bounds the memory and the time between reports of progress.
 constexpr std::size_t kRequestsPerRound = 1 << 15;
 
-enum class Route : char { kFailed, kOtherMethods, kTransform, kListed };
+enum class Route : char {
+  kDone,
+  kOtherMethods,
+  kTransform,
+  kListed,
+  kTransformOrListed,  ///< It is listed if the transform misses a tolerance.
+};
 
 /// Listing states gives every rule's cost to twelve digits, and their count, so it may take a few times as
 /// long.
@@ -58,6 +66,10 @@ bool lumping_is_cheaper(const Site& site, const kernels::Scenario& scenario, con
   return is_slower(plan.enumerate_demands()) && (method != Method::kAuto || is_slower(plan.split_demands()));
 }
 
+bool falls_short(const kernels::Answer& answer) {
+  return answer.outcome == kernels::Answer::Outcome::kDeclined || answer.misses_tolerance;
+}
+
 class Router {
  public:
   Router(const kernels::Questions& questions, const SolveOptions& options, const Context& context,
@@ -76,10 +88,12 @@ class Router {
       firsts_.push_back(first);
       first += request.scenarios.size();
     }
-    routes_.assign(requests.size(), Route::kFailed);
+    routes_.assign(requests.size(), Route::kDone);
+    leftovers_.clear();
     const kernels::Executor on_cpu = runtime::place_on_cpu(context_);
     on_cpu.for_each(requests.size(), [&](std::size_t i) { choose_route(i); });
     run_kernel(on_cpu);
+    run_kernel(on_cpu);  // For the sites that are now to be listed.
     run_other_methods();
   }
 
@@ -114,7 +128,11 @@ class Router {
     }
     const bool shares_launches = context_.backend == Backend::kCuda && company_ == Company::kBatch;
     if (method_ == Method::kAuto || method_ == Method::kEnumerate) {
-      if ((shares_launches || size.has_review) && size.can_be_listed()) return Route::kListed;
+      if (size.has_review && size.can_be_listed()) {
+        const bool lists = method_ == Method::kEnumerate || size.states <= kReviewedStatesListedAtOnce;
+        return lists ? Route::kListed : Route::kTransformOrListed;
+      }
+      if (shares_launches && size.can_be_listed()) return Route::kListed;
       if (context_.backend != Backend::kCuda && needs_curve &&
           lumping_is_cheaper(*request.site, request.scenarios.front(), size, questions_, method_))
         return Route::kListed;
@@ -130,11 +148,11 @@ class Router {
   void run_kernel(const kernels::Executor& on_cpu) {
     kernels::SiteBatch batch{questions_};
     std::vector<std::size_t> sent;
-    leftovers_.clear();
     for (std::size_t i = 0; i < requests_.size(); ++i) {
       if (routes_[i] == Route::kOtherMethods) {
         for (std::size_t k = 0; k < requests_[i].scenarios.size(); ++k) leftovers_.push_back({i, k});
-      } else if (routes_[i] != Route::kFailed) {
+        routes_[i] = Route::kDone;
+      } else if (routes_[i] != Route::kDone) {
         add_site(*requests_[i].site, requests_[i].scenarios, routes_[i] == Route::kListed, batch);
         sent.push_back(i);
       }
@@ -146,10 +164,15 @@ class Router {
     const std::vector<kernels::Answer> answers = answer_sites(batch, executor, context_);
     for (std::size_t site = 0; site < sent.size(); ++site) {
       const Request& request = requests_[sent[site]];
+      const auto own = std::span(answers).subspan(batch.sites[site].first_scenario, request.scenarios.size());
+      const bool must_list =
+          routes_[sent[site]] == Route::kTransformOrListed && std::ranges::any_of(own, falls_short);
+      routes_[sent[site]] = must_list ? Route::kListed : Route::kDone;
+      if (must_list) continue;
       const Provenance provenance{batch.sites[site].is_listed ? Method::kEnumerate : Method::kTransform,
                                   runtime::backend_of(executor)};
       for (std::size_t k = 0; k < request.scenarios.size(); ++k) {
-        const kernels::Answer& answer = answers[batch.sites[site].first_scenario + k];
+        const kernels::Answer& answer = own[k];
         const bool is_final = answer.outcome != kernels::Answer::Outcome::kDeclined &&
                               handlers_.from_kernel(firsts_[sent[site]] + k, *request.site,
                                                     request.scenarios[k], answer, provenance);
