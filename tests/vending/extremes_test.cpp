@@ -45,12 +45,13 @@ void check_overlap(const Cost& a, const Cost& b, double scale = 1) {
   CHECK(b.lower <= a.upper * scale);
 }
 
+int setting(const char* name, int usual) {
+  return std::getenv(name) != nullptr ? std::atoi(std::getenv(name)) : usual;
+}
+
 }  // namespace
 
 TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the answer", "[extremes]") {
-  const auto setting = [](const char* name, int usual) {
-    return std::getenv(name) != nullptr ? std::atoi(std::getenv(name)) : usual;
-  };
   Context modest = cpu_context(1);
   modest.memory_budget = 8'000'000;
   const int first = setting("RESTOCK_TEST_FIRST_SITE", 0);
@@ -114,4 +115,32 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
   CHECK(transformed > count / 4);
   CHECK(compared > count);
   CHECK(met > 0.9 * count);
+}
+
+TEST_CASE("With reviews, the transform's bounds hold the listed costs of extreme sites", "[extremes]") {
+  const int first = setting("RESTOCK_TEST_FIRST_SITE", 0);
+  const int count = setting("RESTOCK_TEST_SITES", 300);
+  int compared = 0;
+  for (int seed = first; seed < first + count; ++seed) {
+    CAPTURE(seed);
+    Draws draws(seed);
+    Site site = extreme_site(draws);
+    double lasts = HUGE_VAL;
+    for (const Item& item : site.items) lasts = std::min(lasts, (item.slots + 1) / item.rate);
+    site.review = lasts * draws.scale(0.03, 30);
+    std::vector<Solution> solutions;
+    for (const Method method : {Method::kEnumerate, Method::kTransform}) {
+      try {
+        require_sound(solutions.emplace_back(solve(site, {method, 1e-3}, cpu_context(1))));
+      } catch (const LimitError& error) {
+        CHECK_THAT(explained(error), has("review"));
+      }
+    }
+    if (solutions.size() < 2) continue;
+    ++compared;
+    for (const auto rule : {&Solution::optimal, &Solution::alpha_g, &Solution::alpha_ghat})
+      check_overlap((solutions[0].*rule).cost, (solutions[1].*rule).cost);
+  }
+  WARN(count << " sites: both methods answered " << compared);
+  CHECK(compared > count / 3);
 }
