@@ -134,8 +134,9 @@ TEST_CASE("Every back end and instruction set counts the same events", "[simulat
   const bool batches = GENERATE(false, true);
   const Estimator estimator = GENERATE(Estimator::kPlain, Estimator::kConditional);
   CAPTURE(items, batches, estimator);
+  // Enough cycles that the emulator's threads, or its warps, each take a second one.
   check_same_everywhere(part_of_plant(items, batches), policies({"trigger:9", "cycle:3", "trigger:0"}),
-                        {estimator, items > 100 ? 203 : 2501});
+                        {estimator, items > 16 ? 203 : 5001});
 }
 
 TEST_CASE("A jump over the start of a cycle leaves its cost and length unbiased", "[simulate]") {
@@ -154,7 +155,7 @@ TEST_CASE("A jump over the start of a cycle leaves its cost and length unbiased"
 
 TEST_CASE("Every back end and instruction set makes the same jumps", "[simulate][backends]") {
   const auto job = jumping_case(GENERATE(range(0, kJumpingCases)));
-  check_same_everywhere(job.first, job.second, {Estimator::kConditional, 101});
+  check_same_everywhere(job.first, job.second, {Estimator::kConditional, 203});
 }
 
 TEST_CASE("Rules that jump still meet the same customers", "[simulate]") {
