@@ -120,8 +120,10 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
 TEST_CASE("With reviews, the transform's bounds hold the listed costs of extreme sites", "[extremes]") {
   const int first = setting("RESTOCK_TEST_FIRST_SITE", 0);
   const int count = setting("RESTOCK_TEST_SITES", 300);
+  std::vector<int> seeds{8730, 9636, 9791};  // Their visits cost all but 2e-7 of what they can save.
+  for (int seed = first; seed < first + count; ++seed) seeds.push_back(seed);
   int compared = 0;
-  for (int seed = first; seed < first + count; ++seed) {
+  for (const int seed : seeds) {
     CAPTURE(seed);
     Draws draws(seed);
     Site site = extreme_site(draws);
@@ -141,6 +143,6 @@ TEST_CASE("With reviews, the transform's bounds hold the listed costs of extreme
     for (const auto rule : {&Solution::optimal, &Solution::alpha_g, &Solution::alpha_ghat})
       check_overlap((solutions[0].*rule).cost, (solutions[1].*rule).cost);
   }
-  WARN(count << " sites: both methods answered " << compared);
+  WARN(seeds.size() << " sites: both methods answered " << compared);
   CHECK(compared > count / 3);
 }

@@ -37,6 +37,20 @@ Cost refined_rule(CostCurve& curve, double threshold, double tolerance, bool ins
   }
 }
 
+/// With a review, and a visit that costs no more than all the stock saves. A rule then costs more than never
+/// calling only by the stock that is left when the van comes, over the cycle's length. An item that has any
+/// left would sell a unit within the next Δ with the chance 1 − exp(−νΔ), and its fee lacks that much of its
+/// greatest. All the fees together lack less than Σ λb − threshold.
+double most_above_never(const Model& model, double threshold) {
+  double stock_per_risk = 0;
+  for (const ModelItem& item : model.items) {
+    const double sale_chance = -std::expm1(-item.demand.customer_rate() * model.review);
+    stock_per_risk = std::max(stock_per_risk, item.slots * model.review / sale_chance);
+  }
+  const double shortest_cycle = model.lead_time > 0 ? model.lead_time : model.review;
+  return (model.empty_risk - threshold) * stock_per_risk / shortest_cycle;
+}
+
 }  // namespace
 
 double approximations_tolerance(const SolveOptions& options) {
@@ -125,6 +139,11 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
   if (model.review > 0 && !model.has_limit && model.fixed_cost > kShareNearNever * model.stock_value) {
     Optimum never = closed_form_optimum(model, Regime::kNever, others);
     never.rule.cost.lower *= model.fixed_cost / model.stock_value;
+    for (std::size_t i = 0; i < others.size(); ++i) {
+      if (model.never_calls(others[i])) continue;
+      never.others[i].lower = never.rule.cost.lower;
+      never.others[i].upper += most_above_never(model, others[i]);
+    }
     judge(never.rule.cost, options.tolerance, never.provenance);
     return never;
   }
