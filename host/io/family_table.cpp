@@ -6,6 +6,7 @@
 #include "core/remedies.hpp"
 #include "io/item_table.hpp"
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 #include "runtime/checks.hpp"
 
 namespace restock {

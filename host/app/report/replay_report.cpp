@@ -8,6 +8,7 @@
 #include "report/fit_report.hpp"
 #include "report/page.hpp"
 #include "report/solution_text.hpp"
+#include "restock/tables.hpp"
 
 namespace restock::commands {
 namespace {

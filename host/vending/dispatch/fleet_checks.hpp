@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "restock/batch.hpp"
 #include "restock/dispatch.hpp"
 #include "restock/error.hpp"
+#include "restock/machine.hpp"
 #include "restock/text.hpp"
 #include "runtime/checks.hpp"
 

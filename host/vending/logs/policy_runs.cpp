@@ -1,6 +1,7 @@
 #include "vending/logs/policy_runs.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "restock/batch.hpp"
 

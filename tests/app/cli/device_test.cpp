@@ -4,6 +4,7 @@
 #include "runtime/placement.hpp"
 #include "support/program.hpp"
 
+using namespace restock;
 using namespace restock::test;
 using namespace std::string_literals;
 
