@@ -4,6 +4,7 @@ import json
 import math
 import os
 import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -68,6 +69,21 @@ def run_peer(name: str, items: int) -> tuple[float, float] | str:
     return (cost, seconds) if seconds <= MINUTE else "over a minute"
 
 
+def solves_in_a_minute(site: vending_peers.Site) -> bool:
+    def give_up(*_: object) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(MINUTE)
+    try:
+        solve(site)
+    except TimeoutError:
+        return False
+    finally:
+        signal.alarm(0)
+    return True
+
+
 def compare_vending() -> None:
     print("| solver | 2 items | 3 | 4 | 5 | 6 | largest in a minute |\n" + "|---" * 7 + "|")
     ours = {items: best_seconds(partial(solve, vending_peers.site_of(items)), 20) for items in range(2, 7)}
@@ -81,8 +97,7 @@ def compare_vending() -> None:
     largest = 0
     for items in (10, 100, 1000, 10_000, 100_000):
         start = time.perf_counter()
-        solve(vending_peers.site_of(items))
-        if time.perf_counter() - start > MINUTE:
+        if not solves_in_a_minute(vending_peers.site_of(items)):
             break
         largest, seconds = items, time.perf_counter() - start
     print(
