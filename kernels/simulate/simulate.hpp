@@ -86,7 +86,7 @@ struct CycleJob {
   std::vector<double> stockout_cost;
   std::vector<WalkRule> rules;
   JumpLaws jump;
-  double expected_events = 1;  ///< In a cycle, roughly. It tunes the work.
+  double expected_events = 1;  ///< In a cycle, roughly. It sizes the tasks, and caps the jump.
 
   double review = 0;  ///< Above 0, the job is for `look_sampler`, and these count its customers.
   InverseTable before_first_look;
