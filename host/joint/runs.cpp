@@ -195,7 +195,7 @@ void Replications::add(std::uint64_t runs, const Context& context) {
   const double run_bytes = 4.0 * (kernels::first_visit_word(rules) + rules.rows);
   const runtime::Demands demands{seconds, 32 * run_bytes, std::min<double>(count + 32, batch) * run_bytes};
   if (const auto shortfall = runtime::shortfall(context, demands))
-    throw LimitError("the simulation " + *shortfall, {remedy::raise(Setting::kMemoryBudget)});
+    throw BudgetError("the simulation " + *shortfall, {remedy::raise(Setting::kMemoryBudget)});
   kernels::Executor executor = runtime::place(context, demands);
   for (std::uint64_t done = 0; done < runs; done += batch) {
     report_progress(context, static_cast<double>(done) / count);

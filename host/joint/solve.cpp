@@ -16,6 +16,18 @@ namespace restock {
 namespace joint {
 namespace {
 
+/// A policy that is too large a job. Where it is only a rival, the advice does not apply.
+class OutOfReach : public LimitError {
+ public:
+  OutOfReach(const std::string& cause, const std::string& advice)
+      : LimitError(cause + "; " + advice), cause_length_(cause.size()) {}
+
+  std::string cause() const { return {what(), cause_length_}; }
+
+ private:
+  std::size_t cause_length_;
+};
+
 /// How much a policy may take. A rival gets less than the one that was asked for.
 struct Effort {
   double relative_error;
@@ -113,24 +125,23 @@ class Solver {
     constexpr double kMostSweeps = 3000;
     constexpr double kLeastSweeps = 100;
     if (model_.items.size() > kMostOptimalItems) {
-      throw LimitError(
-          fmt::format("the optimal policy is found for up to {} items with demand, and there are {}; "
-                      "choose the policy trigger",
-                      kMostOptimalItems, model_.items.size()));
+      throw OutOfReach(
+          fmt::format("the optimal policy is found for up to {} items with demand, and there are {}",
+                      kMostOptimalItems, model_.items.size()),
+          "choose the policy trigger");
     }
     std::vector<std::size_t> all(model_.items.size());
     std::iota(all.begin(), all.end(), 0);
     ValueIteration iteration(model_, all, model_.fixed_cost, options_.positions);
     if (iteration.terms_per_sweep() > effort.terms_per_sweep) {
-      throw LimitError(
-          fmt::format("the optimal policy has {:.3g} states, which would take too long; choose the policy "
-                      "trigger, or count demand in larger units",
-                      iteration.states()));
+      throw OutOfReach(
+          fmt::format("the optimal policy has {:.3g} states, which would take too long", iteration.states()),
+          "choose the policy trigger, or count demand in larger units");
     }
     Context on_cpu = context_;
     on_cpu.backend = Backend::kCpu;
     if (const auto shortfall = runtime::shortfall(on_cpu, {0, iteration.bytes()}))
-      throw LimitError("the optimal policy " + *shortfall, {remedy::raise(Setting::kMemoryBudget)});
+      throw BudgetError("the optimal policy " + *shortfall, {remedy::raise(Setting::kMemoryBudget)});
     const double sweeps =
         std::min(kMostSweeps, kLeastSweeps * effort.terms_per_sweep / iteration.terms_per_sweep());
     const auto [lower, upper] = iteration.solve(kTolerance, static_cast<int>(sweeps), executor_);
@@ -205,9 +216,10 @@ void compare(Solver& solver, const Model& model, const JointRule& given, const O
         solution.lower_bound = std::max(solution.lower_bound, solution.rivals.back().cost.lower);
     } catch (const runtime::ShareTooSmall&) {
       throw;
+    } catch (const OutOfReach& error) {
+      solution.omissions.push_back({policy, error.cause()});
     } catch (const LimitError& error) {
-      const std::string message = error.what();
-      solution.omissions.push_back({policy, message.substr(0, message.find(';'))});
+      solution.omissions.push_back({policy, error.what()});
     }
   }
 }

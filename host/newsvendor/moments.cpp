@@ -111,8 +111,8 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
                                      (kSecondsPerPeriod + kSecondsPerPlanPeriod * plans),
                                  table_bytes * thread_count(context), table_bytes + kBytesPerBatch};
   if (const auto reason = runtime::shortfall(context, demands)) {
-    throw LimitError("a grid of this many cells and this horizon " + *reason,
-                     {remedy::raise(Setting::kMemoryBudget)});
+    throw BudgetError("a grid of this many cells and this horizon " + *reason,
+                      {remedy::raise(Setting::kMemoryBudget)});
   }
   const kernels::Executor executor = runtime::place(context, demands);
 

@@ -60,6 +60,27 @@ using Remedies = std::vector<Remedy>;
 /// The remedies of those warnings that have any, under the warning's text.
 using WarningRemedies = std::map<std::string, Remedies>;
 
+/// What a warning is about, so that no program has to read its words.
+enum class WarningKind {
+  kOther,
+  kToleranceMissed,
+  kUncertainCycle,  ///< The bounds on the time between visits are far apart.
+  kShortCycle,      ///< A fixed cycle is shorter than the lead time.
+  kGapInLog,
+  kShortLastDay,
+  kPartialItems,  ///< Items or machines start late, or stop early.
+  kDemandShift,
+  kBursts,  ///< Demand varies far more than Poisson's.
+};
+
+/// The kinds of a result's warnings, under their texts. One that is not there is `kOther`.
+using WarningKinds = std::map<std::string, WarningKind>;
+
+inline WarningKind kind_of(const std::string& warning, const WarningKinds& kinds) {
+  const auto found = kinds.find(warning);
+  return found == kinds.end() ? WarningKind::kOther : found->second;
+}
+
 /// The part of an error that says what would help.
 class RESTOCK_API Remediable {
  public:
@@ -95,6 +116,16 @@ class RESTOCK_API LimitError : public InputError {
 
   [[noreturn]] void rethrow_at(const std::string& place) const override {
     throw LimitError(place + ": " + what(), remedies());
+  }
+};
+
+/// The job needs more memory than the budget, so the same call can succeed with a larger one.
+class RESTOCK_API BudgetError : public LimitError {
+ public:
+  using LimitError::LimitError;
+
+  [[noreturn]] void rethrow_at(const std::string& place) const override {
+    throw BudgetError(place + ": " + what(), remedies());
   }
 };
 

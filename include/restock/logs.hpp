@@ -75,6 +75,7 @@ struct Fit {
   WarningRemedies remedies;
   std::vector<std::optional<SoldDays>> sold_days;  ///< By item.
   std::string site;                                ///< Its name, in a fleet.
+  WarningKinds warning_kinds;
 };
 
 /// Each item's rate, as its units over the log's days, and its batches if the options ask for them. It scans

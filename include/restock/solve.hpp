@@ -77,6 +77,7 @@ struct Provenance {
   Backend backend = Backend::kCpu;
   bool tolerance_met = true;
   std::vector<std::string> warnings;
+  WarningKinds warning_kinds;
 };
 
 struct Solution {

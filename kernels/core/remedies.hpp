@@ -1,10 +1,21 @@
-// Short ways to write the remedies of an error or a warning.
+// Short ways to write a warning, and the remedies of an error or a warning.
 #pragma once
 
 #include <string>
 #include <utility>
 
 #include "restock/error.hpp"
+
+namespace restock {
+
+/// For a result with `warnings` and `warning_kinds`.
+template <class Result>
+void warn(Result& result, WarningKind kind, const std::string& warning) {
+  result.warnings.push_back(warning);
+  result.warning_kinds[warning] = kind;
+}
+
+}  // namespace restock
 
 namespace restock::remedy {
 

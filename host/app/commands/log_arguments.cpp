@@ -64,19 +64,18 @@ std::string completed_command(std::string_view command, const Arguments& argumen
 
 /// The same warning for many sites comes once, with the first site's figures.
 void add_fit_warnings(const std::vector<Fit>& fits, Report& report) {
-  constexpr std::size_t kLettersThatTellTheKind = 14;
-  std::map<std::string, std::pair<std::size_t, int>>
+  std::map<WarningKind, std::pair<std::size_t, int>>
       kinds;  // Its place in the report, and its further sites.
   for (const Fit& fit : fits) {
-    Texts own;
-    add_warnings(own, {fit.warnings, fit.remedies});
-    for (const std::string& warning : own) {
+    for (const std::string& warning : fit.warnings) {
       const auto [kind, is_new] =
-          kinds.try_emplace(warning.substr(0, kLettersThatTellTheKind), report.warnings.size(), 0);
-      if (is_new)
-        report.warnings.push_back((fit.site.empty() ? "" : "at site " + text::excerpt(fit.site) + ", ") +
-                                  warning);
-      kind->second.second += is_new ? 0 : 1;
+          kinds.try_emplace(kind_of(warning, fit.warning_kinds), report.warnings.size(), 0);
+      if (!is_new) {
+        ++kind->second.second;
+        continue;
+      }
+      report.warn({warning}, fit.remedies);
+      if (!fit.site.empty()) report.warnings.back().insert(0, "at site " + text::excerpt(fit.site) + ", ");
     }
   }
   for (const auto& [kind, found] : kinds) {

@@ -118,6 +118,8 @@ void explain_errors(const Parameters& parameters, const std::function<void()>& s
   };
   try {
     step();
+  } catch (const BudgetError& error) {
+    throw BudgetError(explained(error));
   } catch (const LimitError& error) {
     throw LimitError(explained(error));
   } catch (const InputError& error) {

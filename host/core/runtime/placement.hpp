@@ -29,9 +29,9 @@ int count_gpus(std::string& reason);
 std::size_t whole_budget(const Context& context);
 
 /// The job fits the whole budget, but not the share that it has while others run.
-class ShareTooSmall : public LimitError {
+class ShareTooSmall : public BudgetError {
  public:
-  using LimitError::LimitError;
+  using BudgetError::BudgetError;
 };
 
 /// Why the job fits nowhere that the context allows; nothing if it fits. It may throw `ShareTooSmall`.

@@ -85,7 +85,7 @@ class LatticeCurve final : public CostCurve {
         plan_(first_plan(model, cap, tolerance)),
         executor_(runtime::place(context, lattice_demands(model, cap, tolerance))) {
     if (const auto reason = shortfall(plan_))
-      throw LimitError("the lattice method " + *reason, {remedy::raise(Setting::kMemoryBudget)});
+      throw BudgetError("the lattice method " + *reason, {remedy::raise(Setting::kMemoryBudget)});
     compute(plan_);
   }
 

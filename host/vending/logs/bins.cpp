@@ -42,9 +42,9 @@ void Bins::extend(Row& row, std::int64_t bin) {
 void Bins::take(std::size_t bytes) {
   bytes_ += static_cast<double>(bytes);
   if (bytes_ <= memory_budget_) return;
-  throw LimitError(fmt::format("the log's items and days need more memory than the budget of {}",
-                               text::format_bytes(memory_budget_)),
-                   {remedy::raise(Setting::kMemoryBudget)});
+  throw BudgetError(fmt::format("the log's items and days need more memory than the budget of {}",
+                                text::format_bytes(memory_budget_)),
+                    {remedy::raise(Setting::kMemoryBudget)});
 }
 
 std::vector<double> Bins::windows(std::size_t item, std::int64_t origin, std::int64_t width,

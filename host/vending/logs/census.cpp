@@ -62,9 +62,9 @@ std::vector<Census> take_census(const SalesLog& log, const FitOptions& options) 
     census.add(sale);
     bytes += census.daily.bytes();
     if (bytes <= budget) return;
-    throw LimitError(fmt::format("the log's items and days need more memory than the budget of {}",
-                                 text::format_bytes(budget)),
-                     {remedy::raise(Setting::kMemoryBudget)});
+    throw BudgetError(fmt::format("the log's items and days need more memory than the budget of {}",
+                                  text::format_bytes(budget)),
+                      {remedy::raise(Setting::kMemoryBudget)});
   });
   return sites;
 }

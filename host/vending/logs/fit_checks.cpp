@@ -36,9 +36,10 @@ bool warn_of_gap(const std::vector<double>& daily, Fit& fit) {
   if (longest >= kDaysToStray && std::min(before, after) <= std::max(1.0, kStrayShare * (before + after))) {
     stray = fmt::format(", and {} lies far from the rest", date(before < after ? 0 : fit.days - 1));
   }
-  fit.warnings.push_back(fmt::format(
-      "nothing is sold for {} days in a row, of {} ({} to {}){}; if a date is wrong, every rate is too low",
-      longest, fit.days, date(end - longest), date(end - 1), stray));
+  warn(fit, WarningKind::kGapInLog,
+       fmt::format("nothing is sold for {} days in a row, of {} ({} to {}){}; if a date is wrong, every rate "
+                   "is too low",
+                   longest, fit.days, date(end - longest), date(end - 1), stray));
   return true;
 }
 
@@ -94,10 +95,11 @@ void warn_of_partial_items(const Census& census, const std::vector<Presence>& it
                                 iso_date(fit.first_day + static_cast<double>(presence.first)),
                                 iso_date(fit.first_day + static_cast<double>(presence.last))));
   }
-  fit.warnings.push_back(fmt::format(
-      "some items or machines start late or stop early, and their rates are means over all days: {}{}",
-      fmt::join(named, ", "),
-      ranked.size() > named.size() ? fmt::format(", and {} more", ranked.size() - named.size()) : ""));
+  warn(fit, WarningKind::kPartialItems,
+       fmt::format(
+           "some items or machines start late or stop early, and their rates are means over all days: {}{}",
+           fmt::join(named, ", "),
+           ranked.size() > named.size() ? fmt::format(", and {} more", ranked.size() - named.size()) : ""));
 }
 
 void warn_of_short_last_day(const Census& census, Fit& fit) {
@@ -112,9 +114,9 @@ void warn_of_short_last_day(const Census& census, Fit& fit) {
   const double all = std::accumulate(sales.begin(), sales.end(), 0.0);
   if (later < kLeastMissingShare * all || later < kLeastMissingSales * static_cast<double>(fit.days)) return;
   const auto minutes = static_cast<int>(std::lround(clock * 1440));
-  fit.warnings.push_back(
-      fmt::format("the last day, {}, seems cut short at {:02}:{:02}, and counts as a whole day",
-                  iso_date(census.last_time), minutes / 60, minutes % 60));
+  warn(fit, WarningKind::kShortLastDay,
+       fmt::format("the last day, {}, seems cut short at {:02}:{:02}, and counts as a whole day",
+                   iso_date(census.last_time), minutes / 60, minutes % 60));
 }
 
 /// Welch's test of the first third against the last. Whole weeks take out the weekdays, and their own spread
@@ -141,7 +143,8 @@ void warn_of_shift(const Census& census, Fit& fit) {
       std::abs(late - early) <= kLeastDeviations * std::sqrt(variance))
     return;
   const auto per_day = [&](double mean) { return mean / static_cast<double>(width); };
-  fit.warnings.push_back(
+  warn(
+      fit, WarningKind::kDemandShift,
       fmt::format("demand has shifted from {:.3g} units a day in the first third of the log to {:.3g} in the "
                   "last, so the mean rates fit neither",
                   per_day(early), per_day(late)));
@@ -182,11 +185,13 @@ void warn_of_bursts(Fit& fit) {
     ++count;
   }
   if (count == 0) return;
-  fit.warnings.push_back(fmt::format(
-      "demand is far from Poisson for {} of {} items: their totals over {:g} days vary over twice as much "
-      "({:.1f} times "
-      "for '{}'), so costs will be forecast too low",
-      count, fit.items.size(), fit.dispersion_window, *fit.dispersion[worst], fit.items[worst].name));
+  warn(fit, WarningKind::kBursts,
+       fmt::format("demand is far from Poisson for {} of {} items: their totals over {:g} days vary over "
+                   "twice as much "
+                   "({:.1f} times "
+                   "for '{}'), so costs will be forecast too low",
+                   count, fit.items.size(), fit.dispersion_window, *fit.dispersion[worst],
+                   fit.items[worst].name));
   fit.remedies[fit.warnings.back()] = {remedy::use(Setting::kBatchWindow, "auto")};
 }
 

@@ -18,7 +18,7 @@ std::vector<SiteLog> split_by_site(const SalesLog& log, const Context& context) 
     sales.resize(std::max<std::size_t>(sales.size(), sale.site + 1));
     sales[sale.site].emplace_back(sale).site = 0;
     if ((bytes += 2 * sizeof(Sale)) <= budget) return;
-    throw LimitError(
+    throw BudgetError(
         "every sale is held here, and these need more than the budget of " + text::format_bytes(budget),
         {remedy::raise(Setting::kMemoryBudget)});
   });

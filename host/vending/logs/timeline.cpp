@@ -71,9 +71,9 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
       (sale.has_time_of_day ? events_ : undated).push_back(event);
     }
     if (kBytesPerSale * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
-      throw LimitError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
-                                   text::format_bytes(memory_budget)),
-                       {remedy::raise(Setting::kMemoryBudget)});
+      throw BudgetError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
+                                    text::format_bytes(memory_budget)),
+                        {remedy::raise(Setting::kMemoryBudget)});
     }
   });
   std::sort(fractions.begin(), fractions.end());

@@ -15,9 +15,11 @@ LearnedSite learn_site(const vending::SiteLog& site, const FitOptions& options, 
   LearnedSite result;
   Fit& fitted = result.fit = fit(site.log, options);
   fitted.site = site.name;
-  // These two say that one rate for all time is wrong, which is why it is learned.
-  std::erase_if(fitted.warnings, [](const std::string& warning) {
-    return warning.starts_with("demand ") || warning.starts_with("some items or machines");
+  // These say that one rate for all time is wrong, which is why it is learned.
+  std::erase_if(fitted.warnings, [&](const std::string& warning) {
+    const WarningKind kind = kind_of(warning, fitted.warning_kinds);
+    return kind == WarningKind::kDemandShift || kind == WarningKind::kBursts ||
+           kind == WarningKind::kPartialItems;
   });
   std::vector<int> position(fitted.items.size());
   std::iota(position.begin(), position.end(), 0);

@@ -189,7 +189,7 @@ kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, 
   const runtime::Demands demands{fits_gpu ? seconds : 0, tables,
                                  tables + batch * (24 + 8 * kColumns * rules)};
   if (const auto reason = runtime::shortfall(context, demands))
-    throw LimitError("the simulation " + *reason, {remedy::raise(Setting::kMemoryBudget)});
+    throw BudgetError("the simulation " + *reason, {remedy::raise(Setting::kMemoryBudget)});
   return runtime::place(context, demands);
 }
 
