@@ -116,6 +116,7 @@ add_unit(restock_models io
   io/family_table.cpp
   io/file.cpp
   io/fleet_file.cpp
+  io/item_rows.cpp
   io/item_table.cpp
   io/fleet_tables.cpp
   io/levels_table.cpp
@@ -132,6 +133,7 @@ add_unit(restock_models io
   io/slots_table.cpp
   io/table.cpp
   io/table_columns.cpp
+  io/table_stretches.cpp
   io/text.cpp
   io/text_source.cpp
   io/workbook.cpp

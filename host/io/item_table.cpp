@@ -14,9 +14,10 @@
 namespace restock::io {
 namespace {
 
-/// FNV-1a, which goes on from `hash`.
-std::size_t hash_in_lower_case(std::string_view name, std::size_t hash = 0xCBF29CE484222325) {
+/// FNV-1a
+std::size_t hash_in_lower_case(std::string_view name) {
   constexpr std::size_t kPrime = 0x100000001B3;
+  std::size_t hash = 0xCBF29CE484222325;
   for (const char c : name) hash = (hash ^ static_cast<unsigned char>(lower(c))) * kPrime;
   return hash;
 }
@@ -53,35 +54,59 @@ std::string format_batch_sizes(const std::vector<BatchSize>& sizes) {
   return text;
 }
 
-std::string ItemNames::read(const Table& table, std::string_view group) {
-  std::string name(table.text(column_));
-  if (table.is_blank(column_)) {
-    table.fail(column_, fmt::format("the item's name is missing{}; fill it in, or delete the row",
-                                    name.empty() ? "" : ", since " + excerpt(name) + " is a placeholder"));
+std::string ItemNames::read(const Table& table) {
+  const std::string_view name = require(table);
+  add(table, table.line(), name);
+  return std::string(name);
+}
+
+std::string_view ItemNames::require(const Table& table) const {
+  if (!table.is_blank(column_)) return table.text(column_);
+  const std::string_view name = table.text(column_);
+  table.fail(column_, fmt::format("the item's name is missing{}; fill it in, or delete the row",
+                                  name.empty() ? "" : ", since " + excerpt(name) + " is a placeholder"));
+}
+
+void ItemNames::make_room() {
+  constexpr std::size_t kLeastPlaces = 128;
+  if (2 * known_.size() < places_.size()) return;
+  places_.assign(std::max(kLeastPlaces, 2 * places_.size()), 0);
+  known_.reserve(places_.size() / 2);
+  for (std::size_t i = 0; i < known_.size(); ++i) {
+    std::size_t place = known_[i].hash;
+    while (places_[place & (places_.size() - 1)] != 0) ++place;
+    places_[place & (places_.size() - 1)] = static_cast<std::uint32_t>(i + 1);
   }
-  const std::size_t key = hash_in_lower_case(name, hash_in_lower_case(group));
+}
+
+void ItemNames::add(const Table& table, std::uint64_t line, std::string_view name) {
+  make_room();
+  const std::size_t hash = hash_in_lower_case(name);
+  const std::size_t mask = places_.size() - 1;
   const Known* twin = nullptr;
-  for (auto [other, end] = known_.equal_range(key); other != end; ++other) {
-    const Known& known = other->second;
-    if (known.group != group || lower(known.name) != lower(name)) continue;
+  std::size_t place = hash;
+  for (; places_[place & mask] != 0; ++place) {
+    const Known& known = known_[places_[place & mask] - 1];
+    if (known.hash != hash || lower(known.name) != lower(name)) continue;
     twin = &known;
     if (known.name != name) continue;
-    table.fail(column_,
-               fmt::format("duplicate item {}, which is also on line {}; merge the rows or rename one",
-                           excerpt(name), known.line));
+    throw table.fault_at(
+        line, column_,
+        fmt::format("duplicate item {}, which is also on line {}; merge the rows or rename one",
+                    excerpt(name), known.line));
   }
   if (twin != nullptr) {
     notes_.warnings.push_back(
         fmt::format("{}, line {}: {} and {} differ only in letter case, and were kept apart", table.name(),
-                    table.line(), excerpt(twin->name), excerpt(name)));
+                    line, excerpt(twin->name), excerpt(name)));
   }
-  known_.emplace(key, Known{table.line(), std::string(group), name});
+  known_.push_back({hash, line, std::string(name)});
+  places_[place & mask] = static_cast<std::uint32_t>(known_.size());
   if (is_total_label(name)) {
     notes_.warnings.push_back(
-        fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum", table.name(),
-                    table.line(), excerpt(name)));
+        fmt::format("{}, line {}: {} was read as an item; delete the row if it is a sum", table.name(), line,
+                    excerpt(name)));
   }
-  return name;
 }
 
 // Sorting hashes takes far less memory than a second index of a million names.
@@ -109,9 +134,13 @@ bool ItemNames::names_total(const Table& table) const {
 
 bool ItemNames::skip_total(const Table& table) {
   if (!names_total(table)) return false;
-  notes_.warnings.push_back(
-      fmt::format("{}, line {}: this row is a total, and was left out", table.name(), table.line()));
+  note_total(table, table.line());
   return true;
+}
+
+void ItemNames::note_total(const Table& table, std::uint64_t line) {
+  notes_.warnings.push_back(
+      fmt::format("{}, line {}: this row is a total, and was left out", table.name(), line));
 }
 
 void ItemNames::require_some(const Table& table) const {
@@ -146,60 +175,6 @@ Batches BatchColumns::read(Table& table) const {
   return batches;
 }
 
-Table open_item_table(const Source& source, const TableFormat& format) {
-  Table table(source, format, {"item", "slots", "rate", "stockout_cost"});
-  table.require("item");
-  return table;
-}
-
-ItemColumns::ItemColumns(Table& table)
-    : slots_(table.require("slots")),
-      rate_(table.require("rate")),
-      cost_(table.require("stockout_cost")),
-      site_(table.find("site")),
-      least_(table.find("min_slots")),
-      most_(table.find("max_slots")),
-      pack_(table.find("pack")),
-      time_unit_(table.find("time_unit")),
-      batches_(table) {
-  table.declare_numbers({slots_, rate_, cost_});
-}
-
-bool ItemColumns::is_fleet_total(const Table& table) const {
-  if (!site_) return false;
-  const std::string_view site = table.cell(*site_);
-  return site.empty() ? table.is_total_row() : is_total_label(site) && table.is_blank(table.require("item"));
-}
-
-bool ItemColumns::is_total(Table& table, const ItemNames& names, const SiteItems& site) const {
-  if (!names.names_total(table)) return false;
-  if (table.is_blank(slots_) || table.is_blank(rate_) || table.is_blank(cost_) ||
-      table.is_blank(table.require("item")))
-    return true;
-  double slots = 0;
-  for (const Item& item : site.items) slots += item.slots;
-  return site.items.size() >= 2 && table.number(slots_) == slots;
-}
-
-void ItemColumns::add_item(Table& table, std::string name, SiteItems& site) const {
-  const std::string unit = time_unit_ ? lower(table.cell(*time_unit_)) : "";
-  site.in_days = (unit == "day" || unit == "days") && (site.in_days || site.items.empty());
-  if (site.items.size() == kMostItems)
-    table.fail(0, fmt::format("the site has more than {} items, the limit", kMostItems));
-  Item& item = site.items.emplace_back();
-  item.name = std::move(name);
-  item.slots = table.whole(slots_, 0, kMostSlotsPerItem);
-  item.rate = table.amount(rate_);
-  item.stockout_cost = table.amount(cost_);
-  item.batches = batches_.read(table);
-  const auto limit = [&](std::optional<std::size_t> column) {
-    return column && !table.is_blank(*column) ? std::optional(table.whole(*column, 0, kMostSlotsPerItem))
-                                              : std::nullopt;
-  };
-  if (pack_) site.packs.push_back(table.is_blank(*pack_) ? 1 : table.whole(*pack_, 1, kMostSlotsPerItem));
-  if (least_ || most_) site.slot_limits.push_back({limit(least_), limit(most_)});
-}
-
 }  // namespace restock::io
 
 namespace restock {
@@ -227,28 +202,6 @@ std::vector<Item> read_items(const Source& source, const TableFormat& format, No
   }
   if (notes != nullptr) notes->add(table.notes);
   return std::move(table.sites.front().items);
-}
-
-ItemTable read_item_table(const Source& source, const TableFormat& format) {
-  io::Table table = io::open_item_table(source, format);
-  io::ItemNames names(table);
-  const io::ItemColumns columns(table);
-  ItemTable result;
-  table.add_notes_to(&result.notes);
-  while (table.next()) {
-    if (columns.is_fleet_total(table) && table.skip_total_row(result.notes)) continue;
-    const std::string site_name(columns.site(table));
-    const auto [index, is_new] = result.site_index.try_emplace(site_name, result.sites.size());
-    if (is_new) result.sites.push_back({site_name});
-    if (columns.is_total(table, names, result.sites[index->second]) && names.skip_total(table)) continue;
-    columns.add_item(table, names.read(table, site_name), result.sites[index->second]);
-  }
-  names.require_some(table);
-  result.notes.add(names.notes());
-  const auto name_of = [&](std::size_t i) -> std::string_view { return result.sites[i].name; };
-  for (const auto& [site, warning] : io::warn_of_twin_sites(table, result.sites.size(), name_of))
-    result.notes.warnings.push_back(warning);
-  return result;
 }
 
 // The sites' own tables would differ in their batch columns, so all items are written as one.

@@ -3,8 +3,6 @@
 
 #include <functional>
 #include <map>
-#include <memory_resource>
-#include <unordered_map>
 
 #include "io/table.hpp"
 #include "restock/read.hpp"
@@ -14,14 +12,19 @@ namespace restock::io {
 /// The `item` column: names must be there, and differ.
 class ItemNames {
  public:
-  explicit ItemNames(const Table& table) : column_(table.require("item")), known_(kUsualItems, &pool_) {}
+  explicit ItemNames(const Table& table) : column_(table.require("item")) {}
 
-  /// `group` tells apart the same name at two sites.
-  std::string read(const Table& table, std::string_view group = {});
+  /// The present row's name, which is added.
+  std::string read(const Table& table);
+
+  /// The same in two steps.
+  std::string_view require(const Table& table) const;
+  void add(const Table& table, std::uint64_t line, std::string_view name);
 
   /// Whether the row is named as a total; the notes then say that it was left out.
   bool skip_total(const Table& table);
   bool names_total(const Table& table) const;
+  void note_total(const Table& table, std::uint64_t line);
 
   /// Throws if no row was read.
   void require_some(const Table& table) const;
@@ -29,17 +32,18 @@ class ItemNames {
   const Notes& notes() const { return notes_; }
 
  private:
-  static constexpr std::size_t kUsualItems = 64;
-
   struct Known {
+    std::size_t hash;  ///< Of its name in lower case.
     std::uint64_t line;
-    std::string group;
     std::string name;
   };
 
+  void make_room();
+
   std::size_t column_;
-  std::pmr::monotonic_buffer_resource pool_;  ///< A fleet reads millions of names, a few dozen at a time.
-  std::pmr::unordered_multimap<std::size_t, Known> known_;  ///< By the hash of group and name in lower case.
+  std::vector<Known> known_;
+  /// A hash table of their numbers from 1, with no allocation for each: a fleet has millions of names.
+  std::vector<std::uint32_t> places_;
   Notes notes_;
 };
 
@@ -57,44 +61,13 @@ std::string format_batch_sizes(const std::vector<BatchSize>& sizes);
 class BatchColumns {
  public:
   explicit BatchColumns(Table& table);
+  bool are_present() const { return sizes_ || mean_; }
   Batches read(Table& table) const;
 
  private:
   std::optional<std::size_t> sizes_;
   std::optional<std::size_t> mean_;
   std::optional<std::size_t> cv2_;
-};
-
-Table open_item_table(const Source& source, const TableFormat& format);
-
-/// The columns of a vending site's items.
-class ItemColumns {
- public:
-  explicit ItemColumns(Table& table);
-
-  /// Empty if there is no `site` column.
-  std::string_view site(const Table& table) const { return site_ ? table.text(*site_) : ""; }
-
-  /// A total over all sites, which has no site of its own.
-  bool is_fleet_total(const Table& table) const;
-
-  /// A product may be called Total. A row of that name is a total if a cell is blank, or its slots are those
-  /// above it together.
-  bool is_total(Table& table, const ItemNames& names, const SiteItems& site) const;
-
-  /// Adds the table's present row.
-  void add_item(Table& table, std::string name, SiteItems& site) const;
-
- private:
-  std::size_t slots_;
-  std::size_t rate_;
-  std::size_t cost_;
-  std::optional<std::size_t> site_;
-  std::optional<std::size_t> least_;
-  std::optional<std::size_t> most_;
-  std::optional<std::size_t> pack_;
-  std::optional<std::size_t> time_unit_;
-  BatchColumns batches_;
 };
 
 }  // namespace restock::io

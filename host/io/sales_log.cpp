@@ -55,15 +55,13 @@ const LogColumns& SalesLogReader::name_columns() {
   return taken;
 }
 
-SalesLogReader::Omission SalesLogReader::bad_cell(const char* reason, const InputError& error,
-                                                  const Table& table) {
+SalesLogReader::Omission SalesLogReader::bad_cell(const char* reason, const InputError& error) {
   constexpr std::uint64_t kBadCellsToStopEarly = 1000;
   if (offers_choice(error)) throw error;
   if (!tally_.first_fault) tally_.first_fault = error;
   if (++tally_.bad_cells % kBadCellsToStopEarly == 0) require_few_bad_cells(0.5);
-  const std::string_view message = error.what();
-  return {reason,
-          std::string(message.substr(std::min(message.find("column", table.name().size()), message.size())))};
+  const auto* of_cell = dynamic_cast<const CellError*>(&error);
+  return {reason, of_cell != nullptr ? of_cell->within_row() : error.what()};
 }
 
 void SalesLogReader::require_few_bad_cells(double most_share) const {
@@ -94,7 +92,7 @@ std::optional<SalesLogReader::Omission> SalesLogReader::read_time(Table& table, 
   try {
     moment = dates_ ? dates_->read(table) : survey_.headings[column];
   } catch (const InputError& error) {
-    Omission omission = table.is_total_row() ? Omission{"total row", ""} : bad_cell("bad date", error, table);
+    Omission omission = table.is_total_row() ? Omission{"total row", ""} : bad_cell("bad date", error);
     omission.is_dated = false;
     return omission;
   }
@@ -116,7 +114,7 @@ std::optional<SalesLogReader::Omission> SalesLogReader::read_amounts(Table& tabl
       if (std::abs(quantity) > kMostUnitsPerRow)
         table.fail(column, excerpt(table.cell(column)) + " is beyond the limit of 1e9 units");
     } catch (const InputError& error) {
-      return bad_cell("bad quantity", error, table);
+      return bad_cell("bad quantity", error);
     }
     if (quantity == 0) return Omission{"zero quantity", ""};
     if ((quantity < 0) != survey_.issues_are_negative)

@@ -40,7 +40,7 @@ class SalesLogReader {
   std::optional<Omission> read_time(Table& table, std::size_t column, Sale& sale);
   std::optional<Omission> read_amounts(Table& table, std::size_t column, Sale& sale);
   std::optional<Omission> check_names(const Table& table, const Sale& sale) const;
-  Omission bad_cell(const char* reason, const InputError& error, const Table& table);
+  Omission bad_cell(const char* reason, const InputError& error);
   void require_few_bad_cells(double most_share) const;
   void watch_suspects(const Table& table);
   void leave_out(const Table& table, std::size_t column, const Omission& omission);

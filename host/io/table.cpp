@@ -36,17 +36,6 @@ std::string key_without_unit(std::string_view name) {
   return name_key(name.substr(0, name.find_first_of("([")));
 }
 
-/// Which decimal marks a column's unambiguous cells use.
-struct MarksSeen {
-  bool point = false;
-  bool comma = false;
-
-  void add(const NumberReadings& readings) {
-    point = point || (readings.with_point && !readings.with_comma);
-    comma = comma || (readings.with_comma && !readings.with_point);
-  }
-};
-
 }  // namespace
 
 Table::Table(const Source& source, const TableFormat& format, const std::vector<std::string>& expected)
@@ -156,16 +145,31 @@ void Table::declare_numbers(const std::vector<std::optional<std::size_t>>& colum
   }
 }
 
+void Table::assume_decimal_mark() {
+  constexpr int kRowsScanned = 200;
+  if (columns_ || format_.decimal != DecimalMark::kAuto) return;
+  MarksSeen seen;
+  Table scan = *this;
+  for (int row = 0; row < kRowsScanned && scan.next_unchecked(); ++row) {
+    for (const std::size_t column : number_columns_) seen.add(read_number(scan.cell(column)));
+  }
+  if (seen.point != seen.comma) assumed_mark_ = seen.point ? DecimalMark::kPoint : DecimalMark::kComma;
+}
+
 bool Table::next() {
   if (!next_unchecked()) return false;
-  if (columns_) return true;
+  require_no_more_cells();
+  return true;
+}
+
+void Table::require_no_more_cells() const {
+  if (columns_) return;
   for (std::size_t column = header_.size(); column < records_.fields().size(); ++column) {
     if (cell(column).empty()) continue;
     fail(column,
          fmt::format("the row has more cells than the header's {}; put quotes around cells that hold {}",
                      header_.size(), excerpt(std::string(1, delimiter_))));
   }
-  return true;
 }
 
 void Table::go_to(Place place) {
@@ -203,11 +207,6 @@ Table Table::restarted() const {
   Table copy = *this;
   copy.skip_to_first_row();
   return copy;
-}
-
-std::string_view Table::cell(std::size_t column) const {
-  if (columns_) return cell_in_columns(column);
-  return column < records_.fields().size() ? trim(records_.fields()[column]) : std::string_view();
 }
 
 std::string_view Table::text(std::size_t column) const {
@@ -249,6 +248,7 @@ double Table::number(std::size_t column) {
   const NumberReadings readings = read_number(content);
   DecimalMark mark = format_.decimal;
   if (mark == DecimalMark::kAuto) {
+    marks_seen_.add(readings);
     mark = readings.ambiguous()  ? settle_decimal_mark(column)
            : readings.with_point ? DecimalMark::kPoint
                                  : DecimalMark::kComma;
@@ -278,6 +278,7 @@ DecimalMark Table::scan_for_decimal_mark(std::size_t column) const {
 }
 
 DecimalMark Table::settle_decimal_mark(std::size_t column) {
+  if (assumed_mark_ != DecimalMark::kAuto) return assumed_mark_;
   const std::lock_guard lock(decimal_marks_->mutex);
   std::optional<DecimalMark>& mark = decimal_marks_->scanned[column];
   if (!mark) mark = scan_for_decimal_mark(column);
@@ -306,9 +307,14 @@ int Table::whole(std::size_t column, int least, int most) {
 }
 
 void Table::fail(std::size_t column, std::string_view problem, Remedies remedies) const {
+  throw fault_at(line(), column, problem, std::move(remedies));
+}
+
+CellError Table::fault_at(std::uint64_t line, std::size_t column, std::string_view problem,
+                          Remedies remedies) const {
   const std::string label = column < header_.size() ? fmt::format(" ({})", header_[column]) : "";
-  throw InputError(fmt::format("{}, line {}, column {}{}: {}", name(), line(), column + 1, label, problem),
-                   std::move(remedies));
+  return {fmt::format("{}, line {}, ", name(), line),
+          fmt::format("column {}{}: {}", column + 1, label, problem), std::move(remedies)};
 }
 
 void Table::at_column(std::size_t column, const std::function<void()>& step) const {
@@ -336,4 +342,31 @@ void restock::scan_table(const Source& source, const std::string& known_column,
     for (std::size_t column = 0; column < cells.size(); ++column) cells[column] = table.text(column);
     row(cells);
   }
+}
+
+std::vector<restock::TableColumn> restock::read_columns(const Source& source,
+                                                        const std::vector<std::string>& known,
+                                                        const std::vector<std::string>& numeric,
+                                                        const TableFormat& format, Notes* notes) {
+  using Numbers = std::vector<double>;
+  using Texts = std::vector<std::string>;
+  io::Table table(source, format, known);
+  table.add_notes_to(notes);
+  std::vector<TableColumn> columns;
+  for (const std::string& name : table.header()) columns.push_back({name, Texts()});
+  for (const std::string& name : numeric) {
+    const std::optional<std::size_t> column = table.find(name);
+    table.declare_numbers({column});
+    if (column) columns[*column].cells = Numbers();
+  }
+  while (table.next()) {
+    for (std::size_t column = 0; column < columns.size(); ++column) {
+      if (auto* numbers = std::get_if<Numbers>(&columns[column].cells)) {
+        numbers->push_back(table.is_blank(column) ? NAN : table.number(column));
+      } else {
+        std::get<Texts>(columns[column].cells).emplace_back(table.text(column));
+      }
+    }
+  }
+  return columns;
 }

@@ -9,11 +9,38 @@
 #include <string>
 #include <vector>
 
+#include "core/executor.hpp"
 #include "io/date_text.hpp"
+#include "io/number_text.hpp"
 #include "io/record_reader.hpp"
+#include "io/text.hpp"
 #include "restock/error.hpp"
 
 namespace restock::io {
+
+/// The fault of one cell.
+class CellError : public InputError {
+ public:
+  CellError(const std::string& row, const std::string& cell, Remedies remedies)
+      : InputError(row + cell, std::move(remedies)), row_length_(row.size()) {}
+
+  /// The message from the column on.
+  const char* within_row() const { return what() + row_length_; }
+
+ private:
+  std::size_t row_length_;
+};
+
+/// Which decimal marks some unambiguous cells use.
+struct MarksSeen {
+  bool point = false;
+  bool comma = false;
+
+  void add(const NumberReadings& readings) {
+    point = point || (readings.with_point && !readings.with_comma);
+    comma = comma || (readings.with_comma && !readings.with_point);
+  }
+};
 
 class Table {
  public:
@@ -37,12 +64,23 @@ class Table {
   /// Says that these columns hold numbers, so that one's decimal mark can settle another's.
   void declare_numbers(const std::vector<std::optional<std::size_t>>& columns);
 
+  /// Lets the first rows settle the decimal mark, if they agree, which saves a scan of the whole table. The
+  /// caller must read every number, and start again without this if a copy then doubts the mark.
+  void assume_decimal_mark();
+  bool doubts_assumed_mark() const {
+    return (assumed_mark_ == DecimalMark::kPoint && marks_seen_.comma) ||
+           (assumed_mark_ == DecimalMark::kComma && marks_seen_.point);
+  }
+
   /// Moves to the next row that holds anything. False at the end.
   bool next();
   /// The same, but a row may have more cells than the header.
   bool next_unchecked();
+  void require_no_more_cells() const;
   /// Where `next` goes on.
-  Place place() const { return columns_ ? Place{rows_read_, 0} : records_.place(); }
+  Place place() const { return columns_ ? place_of_row(rows_read_) : records_.place(); }
+  /// The starts of lines from there on, far enough apart to give a thread each. One may be inside quotes.
+  std::vector<Place> stretches(const kernels::Executor& executor) const;
   void go_to(Place place);
   std::uint64_t line() const { return columns_ ? rows_read_ + 1 : records_.line(); }
   double share_read() const;
@@ -50,7 +88,10 @@ class Table {
   /// The same table from its first row, with its own position.
   Table restarted() const;
 
-  std::string_view cell(std::size_t column) const;
+  std::string_view cell(std::size_t column) const {
+    if (columns_) return cell_in_columns(column);
+    return column < records_.fields().size() ? trim(records_.fields()[column]) : std::string_view();
+  }
   std::string_view text(std::size_t column) const;  ///< As `cell`, less the guard against formulas.
   std::string joined(const std::vector<std::size_t>& columns) const;  ///< Their texts, with slashes between.
   bool is_blank(std::size_t column) const;  ///< Empty, or a placeholder such as NULL.
@@ -62,6 +103,8 @@ class Table {
   int whole(std::size_t column, int least, int most);
 
   [[noreturn]] void fail(std::size_t column, std::string_view problem, Remedies remedies = {}) const;
+  CellError fault_at(std::uint64_t line, std::size_t column, std::string_view problem,
+                     Remedies remedies = {}) const;
 
   /// Runs `step`, and gives any `InputError` from it this row and column.
   void at_column(std::size_t column, const std::function<void()>& step) const;
@@ -70,6 +113,7 @@ class Table {
   void add_notes_to(Notes* notes) const;
 
  private:
+  static Place place_of_row(std::size_t row) { return {row, row + 2}; }  ///< The names are line 1.
   void find_header(const std::vector<std::string>& expected);
   void take_header_from_columns();
   void skip_to_first_row();
@@ -96,6 +140,8 @@ class Table {
     std::vector<std::optional<DecimalMark>> scanned;
   };
   std::shared_ptr<DecimalMarks> decimal_marks_ = std::make_shared<DecimalMarks>();
+  DecimalMark assumed_mark_ = DecimalMark::kAuto;
+  MarksSeen marks_seen_;  ///< In the numbers that this copy has read.
 
   // For a table of columns in memory, which stand in for the records.
   std::shared_ptr<const std::vector<TableColumn>> columns_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <map>
 #include <optional>
@@ -34,12 +35,26 @@ struct SlotLimits {
   std::optional<int> most;
 };
 
+/// What a fleet's table says of a whole site, in a column that its rows repeat or leave blank.
+struct SiteSetting {
+  std::optional<double> value;
+  /// The `InputError` of a bad cell, or of two that differ. It matters only to a caller who wants the value.
+  std::exception_ptr fault;
+
+  std::optional<double> checked() const {
+    if (fault) std::rethrow_exception(fault);
+    return value;
+  }
+};
+
 struct SiteItems {
   std::string name;  ///< Empty if there is no `site` column.
   std::vector<Item> items;
   std::vector<SlotLimits> slot_limits;  ///< Empty if the table has neither column.
   std::vector<int> packs;  ///< The units that are loaded together; empty if there is no `pack`  column.
   bool in_days = false;    ///< Every row's `time_unit` cell says "day".
+  SiteSetting fixed_cost;  ///< From the columns of these two names, in a table with a `site` column.
+  SiteSetting lead_time;
 };
 
 struct ItemTable {

@@ -70,6 +70,12 @@ RESTOCK_API void scan_table(const Source& source, const std::string& known_colum
                             const std::function<void(const std::vector<std::string_view>&)>& row,
                             const TableFormat& format = {});
 
+/// A whole table. The header is the early row that has the most of the `known` names. The columns that
+/// `numeric` names hold doubles, with NaN for a blank, and the others hold texts.
+RESTOCK_API std::vector<TableColumn> read_columns(const Source& source, const std::vector<std::string>& known,
+                                                  const std::vector<std::string>& numeric,
+                                                  const TableFormat& format = {}, Notes* notes = nullptr);
+
 /// A whole text as UTF-8, whatever encoding it came in. Throws `LimitError` if it has over `most_bytes`.
 RESTOCK_API std::string read_text(const Source& source, std::uint64_t most_bytes);
 
