@@ -12,7 +12,7 @@
 #include "split/split.hpp"
 #include "transform/pass.hpp"
 #include "transform/tile_cpu.hpp"
-#include "vending/exact/site_batch.hpp"
+#include "vending/engine/curve_batch.hpp"
 #include "vending/exact/state_space.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -128,9 +128,13 @@ void add_pass_share() {
     constexpr int kPasses = 10;
     constexpr kernels::Frequencies kFrequencies{1.0, 15.0, 512};
     site.items.resize(40);
-    kernels::SiteBatch batch;
-    vending::add_site(site, {}, false, batch);
-    const kernels::SiteParameters& parameters = batch.sites.front();
+    Sites sites;
+    Cases cases;
+    cases.add(vending::case_of(site, sites.add(site.items)));
+    const Query query;
+    const vending::Plan plan = vending::plan_curves({sites, cases, query});
+    const kernels::CurveBatch batch = vending::pack_curves({sites, cases, query}, {{&plan.curves.front()}});
+    const kernels::CurveParameters& parameters = batch.curves.front();
     kernels::HostBuffer<double> memory(kernels::Workspace::size(parameters.items, parameters.rungs));
     const kernels::SiteView view{batch.items.data(),
                                  parameters.items,

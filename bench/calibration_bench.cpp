@@ -1,8 +1,7 @@
 // The estimates by which `auto` chooses a method, against the clock. A ratio of 1 is a perfect estimate.
 #include "harness.hpp"
-#include "vending/exact/method_choice.hpp"
+#include "vending/engine/plan.hpp"
 #include "vending/exact/optimum.hpp"
-#include "vending/exact/requests.hpp"
 #include "vending/fixed_cycle.hpp"
 
 namespace restock::bench {
@@ -18,7 +17,7 @@ void add_calibration(const std::string& example, double fixed_cost, Method metho
     return 1.0;
   });
   const vending::Model model(site);
-  const vending::MethodChoice choice(model, vending::first_cap(model, vending::best_cycle(model)), {method},
+  const vending::OtherMethods choice(model, vending::first_cap(model, vending::best_cycle(model)), {method},
                                      context);
   add_estimate(name + ", estimated", choice.demands(method).cpu_seconds);
   add_target(name, name + ", estimated", 0);
@@ -32,9 +31,11 @@ void add_transform_calibration(const std::string& example, double fixed_cost, do
     evaluate(site, {Policy::Kind::kOptimal}, options, {.backend = Backend::kCpu, .threads = 1});
     return 1.0;
   });
-  kernels::Questions questions = vending::questions_for(options);
-  questions.optimum = true;
-  add_estimate(name + ", estimated", vending::transform_seconds(vending::SiteSize(site), questions));
+  Sites sites;
+  const Policy optimal;
+  add_estimate(name + ", estimated",
+               vending::transform_seconds(vending::SiteSize(sites, sites.add(site.items), site.floor),
+                                          vending::questions_of({options}, &optimal, {})));
   add_target(name, name + ", estimated", 0);
 }
 

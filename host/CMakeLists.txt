@@ -28,6 +28,7 @@ target_link_libraries(restock_core PUBLIC restock_kernels fmt::fmt PRIVATE Boost
 add_library(restock_models OBJECT)
 add_unit(restock_models vending
   vending/approximations.cpp
+  vending/cost_curves.cpp
   vending/cost_map.cpp
   vending/decide.cpp
   vending/dispatch/day_plan.cpp
@@ -36,25 +37,28 @@ add_unit(restock_models vending
   vending/dispatch/indices.cpp
   vending/dispatch/knapsack.cpp
   vending/dispatch/long_run.cpp
+  vending/engine/adapters.cpp
+  vending/engine/answers.cpp
+  vending/engine/curve_batch.cpp
+  vending/engine/leftovers.cpp
+  vending/engine/methods.cpp
+  vending/engine/plan.cpp
+  vending/engine/run.cpp
+  vending/engine/sites.cpp
   vending/fixed_cycle.cpp
   vending/model.cpp
   vending/policy.cpp
   vending/resolve.cpp
   vending/survival.cpp
   vending/trial.cpp
-  vending/exact/evaluate.cpp
   vending/exact/lattice_curve.cpp
   vending/exact/linear_program.cpp
-  vending/exact/method_choice.cpp
   vending/exact/occupation.cpp
   vending/exact/one_site.cpp
   vending/exact/optimum.cpp
   vending/exact/ranked_states.cpp
   vending/exact/reorder_search.cpp
-  vending/exact/requests.cpp
   vending/exact/simple_rules.cpp
-  vending/exact/site_batch.cpp
-  vending/exact/solve.cpp
   vending/exact/state_curve.cpp
   vending/exact/state_space.cpp)
 add_unit(restock_models planning

@@ -45,11 +45,9 @@ Approximations approximate(const Model& model) {
                               tables[index].rise.empty() ? nullptr : tables[index].rise.data(),
                               tables[index].shortage.data()};
   };
-  const kernels::SiteTotals totals{model.customer_rate, model.full_shortage, model.full_risk,
-                                   model.empty_risk, model.stock_value};
-  const kernels::Approximations found = kernels::FluidSite(item_at, static_cast<int>(model.items.size()),
-                                                           totals, model.fixed_cost, model.lead_time)
-                                            .approximate(true);
+  const kernels::Approximations found =
+      kernels::FluidSite(item_at, static_cast<int>(model.items.size()), model, model.lead_time)
+          .approximate(model.fixed_cost, true);
   return {found.alpha_g, found.alpha_ghat};
 }
 

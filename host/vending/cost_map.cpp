@@ -1,14 +1,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "restock/error.hpp"
 #include "restock/simulate.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/placement.hpp"
-#include "vending/exact/method_choice.hpp"
-#include "vending/exact/requests.hpp"
+#include "vending/engine/job.hpp"
 #include "vending/resolve.hpp"
 
 namespace restock {
@@ -18,20 +16,24 @@ using Parameter = SiteAxis::Parameter;
 
 constexpr double kMostCells = 1e6;
 
-void apply(Parameter parameter, double value, Site& site) {
-  runtime::require_amount("a value on an axis", value);
-  if (parameter == Parameter::kFixedCost) site.fixed_cost = value;
-  if (parameter == Parameter::kLeadTime) site.lead_time = value;
-  for (Item& item : site.items) {
-    if (parameter == Parameter::kDemandScale) item.rate *= value;
-    if (parameter == Parameter::kStockoutScale) item.stockout_cost *= value;
-  }
+double& field_of(Parameter parameter, Case& row) {
+  if (parameter == Parameter::kFixedCost) return row.fixed_cost;
+  if (parameter == Parameter::kLeadTime) return row.lead_time;
+  return parameter == Parameter::kDemandScale ? row.demand_scale : row.stockout_scale;
 }
 
-Site site_of_cell(Site site, const SiteAxis& x, const SiteAxis& y, std::size_t cell) {
-  apply(x.parameter, x.values[cell % x.values.size()], site);
-  apply(y.parameter, y.values[cell / x.values.size()], site);
-  return site;
+/// Row by row.
+Cases cases_of_cells(Case row, const SiteAxis& x, const SiteAxis& y) {
+  Cases cases;
+  for (const double up : y.values) {
+    for (const double across : x.values) {
+      for (const double value : {across, up}) runtime::require_amount("a value on an axis", value);
+      field_of(x.parameter, row) = across;
+      field_of(y.parameter, row) = up;
+      cases.add(row);
+    }
+  }
+  return cases;
 }
 
 struct CellResult {
@@ -40,78 +42,19 @@ struct CellResult {
   bool on_gpu = false;
 };
 
-/// The cells that differ only in their visit cost, which share the transform's passes. If neither axis is the
-/// visit cost, each cell is its own line.
-class Lines {
- public:
-  Lines(const Site& site, const SiteAxis& x, const SiteAxis& y) : site_(site), x_(x), y_(y) {
-    const SiteAxis* shared = x.parameter == Parameter::kFixedCost   ? &x
-                             : y.parameter == Parameter::kFixedCost ? &y
-                                                                    : nullptr;
-    fixed_costs_ = shared != nullptr ? shared->values : std::vector<double>{site.fixed_cost};
-    for (const double cost : fixed_costs_) runtime::require_amount("a value on an axis", cost);
-    dearest_first_.resize(fixed_costs_.size());
-    std::iota(dearest_first_.begin(), dearest_first_.end(), 0);
-    std::stable_sort(dearest_first_.begin(), dearest_first_.end(),
-                     [&](std::size_t a, std::size_t b) { return fixed_costs_[a] > fixed_costs_[b]; });
-  }
-
-  std::size_t length() const { return fixed_costs_.size(); }
-  std::size_t count() const { return x_.values.size() * y_.values.size() / length(); }
-
-  /// The cell of a line's k-th scenario.
-  std::size_t cell(std::size_t line, std::size_t k) const {
-    return y_.parameter == Parameter::kFixedCost ? dearest_first_[k] * x_.values.size() + line
-                                                 : line * length() + dearest_first_[k];
-  }
-
-  Site site(std::size_t line) const { return site_of_cell(site_, x_, y_, cell(line, 0)); }
-
-  std::vector<kernels::Scenario> scenarios(const Policy& policy) const {
-    std::vector<kernels::Scenario> scenarios;
-    for (const std::size_t index : dearest_first_) scenarios.push_back({fixed_costs_[index], policy.value});
-    return scenarios;
-  }
-
- private:
-  const Site& site_;
-  const SiteAxis& x_;
-  const SiteAxis& y_;
-  std::vector<double> fixed_costs_;
-  std::vector<std::size_t> dearest_first_;
-};
-
-CellResult exact_cell(const Evaluation& policy, const Evaluation& baseline) {
-  return {{.policy_cost = policy.cost.cost_rate,
-           .baseline_cost = baseline.cost.cost_rate,
-           .feasible = policy.feasible && baseline.feasible},
-          policy.provenance.tolerance_met && baseline.provenance.tolerance_met,
-          policy.provenance.backend == Backend::kCuda || baseline.provenance.backend == Backend::kCuda};
-}
-
-void fill_exact_cells(const Site& site, const Lines& lines, const CostMapOptions& options,
+void fill_exact_cells(const Sites& sites, const Cases& cases, const CostMapOptions& options,
                       const Context& context, std::vector<CellResult>& results) {
-  constexpr std::size_t kHeldPerBatch = 1 << 18;  // Items and cells.
-  vending::check_options(options.exact);
-  const std::size_t per_batch =
-      std::max<std::size_t>(1, kHeldPerBatch / (site.items.size() + lines.length()));
-  for (std::size_t first = 0; first < lines.count(); first += per_batch) {
-    std::vector<Site> sites;
-    for (std::size_t line = first; line < std::min(first + per_batch, lines.count()); ++line)
-      sites.push_back(lines.site(line));
-    const auto evaluate_all = [&](const Policy& policy) {
-      const std::vector<kernels::Scenario> scenarios = lines.scenarios(policy);
-      std::vector<vending::Request> requests;
-      for (const Site& own : sites) requests.push_back({&own, scenarios});
-      return vending::evaluate_requests(requests, policy, options.exact, context);
-    };
-    const std::vector<Attempt<Evaluation>> policy = evaluate_all(options.policy);
-    const std::vector<Attempt<Evaluation>> baseline = evaluate_all(options.baseline);
-    for (std::size_t i = 0; i < policy.size(); ++i) {
-      results[lines.cell(first + i / lines.length(), i % lines.length())] =
-          exact_cell(policy[i].value(), baseline[i].value());
+  for (const auto& [policy, cost] : {std::pair{&options.policy, &CostMapCell::policy_cost},
+                                     {&options.baseline, &CostMapCell::baseline_cost}}) {
+    const Answers answers = answer_cases(sites, cases, {options.exact, {*policy}}, context);
+    for (std::size_t i = 0; i < answers.size(); ++i) {
+      if (answers.failure[i]) std::rethrow_exception(answers.failure[i]);
+      CellResult& result = results[i];
+      result.cell.*cost = answers.rule.cost_rate[i];
+      result.cell.feasible = result.cell.feasible && answers.feasible[i] != 0;
+      result.accurate = result.accurate && answers.provenance[i].tolerance_met;
+      result.on_gpu = result.on_gpu || answers.provenance[i].backend == Backend::kCuda;
     }
-    report_progress(context, static_cast<double>(first + sites.size()) / static_cast<double>(lines.count()));
   }
 }
 
@@ -154,14 +97,16 @@ CostMap map_cost_ratio(const Site& site, const SiteAxis& x, const SiteAxis& y, c
   const std::size_t count = x.values.size() * y.values.size();
   runtime::require_between("the number of cells", static_cast<double>(count), 1, kMostCells);
   std::vector<CellResult> results(count);
+  Sites sites;
+  const Cases cases = cases_of_cells(vending::case_of(site, sites.add(site.items)), x, y);
   Context sharing = context;
-  if (!sharing.shared && context.backend != Backend::kCuda) sharing.shared = make_shared_work();
+  if (!sharing.shared) sharing.shared = make_shared_work();
   if (options.simulated) {
     runtime::for_each_scenario(sharing, count, [&](std::size_t i, const Context& own) {
-      results[i] = simulated_cell(site_of_cell(site, x, y, i), options, own);
+      results[i] = simulated_cell(site_of_case(sites, cases[i]), options, own);
     });
   } else {
-    fill_exact_cells(site, Lines(site, x, y), options, sharing, results);
+    fill_exact_cells(sites, cases, options, sharing, results);
   }
   for (std::size_t i = 0; i < count; ++i) {
     CostMapCell& cell = results[i].cell;

@@ -2,19 +2,33 @@
 
 #include <cmath>
 
-#include "numerics/special.hpp"
-
 namespace restock::vending {
+namespace {
 
-// (A + Σ b·E(D(T) − Q)⁺) / T.
+/// For the kernel's formulas. The demand laws take items that are too large for the kernel's own.
+auto terms_of(const Model& model) {
+  return [&model](double length) {
+    kernels::CycleTerms terms{0, break_even_visit_cost(model, length)};
+    for (const ModelItem& item : model.items)
+      terms.shortage += item.stockout_cost * item.demand.shortage(length, item.slots);
+    return terms;
+  };
+}
+
+FixedCycle fixed_cycle_of(const Model& model, kernels::CycleAnswer cycle) {
+  return {cycle.length, cycle.cost, cycle.length >= model.drive_time};
+}
+
+}  // namespace
+
 FixedCycle cycle_of_length(const Model& model, double length) {
   RESTOCK_EXPECT(length >= 0);
+  auto terms = terms_of(model);
+  if (length > 0) return fixed_cycle_of(model, kernels::cycle_of_length(terms, model.fixed_cost, length));
   double cost = model.fixed_cost;
-  for (const ModelItem& item : model.items) {
-    cost += item.stockout_cost * (length > 0 ? item.demand.shortage(length, item.slots)
-                                             : item.demand.loss_rates(0, item.slots).back());
-  }
-  return {length, length > 0 ? cost / length : cost, length >= model.drive_time};
+  for (const ModelItem& item : model.items)
+    cost += item.stockout_cost * item.demand.loss_rates(0, item.slots).back();
+  return fixed_cycle_of(model, {0, cost});
 }
 
 double break_even_visit_cost(const Model& model, double length) {
@@ -26,29 +40,31 @@ double break_even_visit_cost(const Model& model, double length) {
 }
 
 double least_visit_cost(const Model& model) {
-  return model.review > 0 ? std::max(0.0, model.full_risk * model.lead_time - model.full_shortage)
-                          : break_even_visit_cost(model, model.lead_time);
+  auto terms = terms_of(model);
+  return kernels::least_visit_cost(terms, model, model.lead_time, model.review);
 }
 
 FixedCycle best_cycle(const Model& model) {
   // Within rounding of Σ bQ the root is lost in the noise, and so is the gain over never visiting.
   if (model.fixed_cost >= model.stock_value * (1 - 1e-14)) return {std::nullopt, model.empty_risk};
   if (model.fixed_cost == 0) return cycle_of_length(model, 0);
-  const auto excess = [&](double length) { return break_even_visit_cost(model, length) - model.fixed_cost; };
-  return cycle_of_length(model, numerics::find_rising_root(excess, model.stock_value / model.empty_risk));
+  auto terms = terms_of(model);
+  return fixed_cycle_of(model, kernels::best_cycle(terms, model.fixed_cost, kernels::first_bracket(model)));
 }
 
-// The cost falls up to T* and rises after it (Theorem 4).
 FixedCycle drivable(const Model& model, const FixedCycle& best) {
-  return best.feasible ? best : cycle_of_length(model, model.drive_time);
+  if (!best.cycle_length) return best;
+  auto terms = terms_of(model);
+  return fixed_cycle_of(model,
+                        kernels::drivable_cycle(terms, model.fixed_cost, {*best.cycle_length, best.cost_rate},
+                                                model.drive_time));
 }
 
 FixedCycle best_integer_cycle(const Model& model, const FixedCycle& best) {
   if (!best.cycle_length) return best;
-  const double below = std::max({1.0, std::ceil(model.drive_time), std::floor(*best.cycle_length)});
-  const FixedCycle shorter = cycle_of_length(model, below);
-  const FixedCycle longer = cycle_of_length(model, below + 1);
-  return longer.cost_rate < shorter.cost_rate ? longer : shorter;
+  auto terms = terms_of(model);
+  return fixed_cycle_of(model, kernels::best_cycle_in_steps(terms, model.fixed_cost, *best.cycle_length,
+                                                            kernels::least_whole_cycle(model.drive_time), 1));
 }
 
 std::optional<double> largest_visit_cost(const Model& model) {

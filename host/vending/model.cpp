@@ -22,8 +22,7 @@ void check_item(const Item& item) {
   runtime::require_between("slots", item.slots, 0, kMostSlotsPerItem);
   runtime::require_amount("rate", item.rate);
   runtime::require_amount("stockout_cost", item.stockout_cost);
-  if (!item.batches.sizes.empty() || item.batches.mean != 1 || item.batches.cv2 != 0)
-    demand::batch_probabilities(item.batches);
+  if (describes_batches(item.batches)) demand::batch_probabilities(item.batches);
 }
 
 /// The mean rate of loss between `lead_time` and one review later, by level. One unit less in stock loses one
@@ -50,34 +49,44 @@ std::vector<double> reviewed_loss_rates(const demand::DemandLaw& demand, int slo
 
 }  // namespace
 
+bool is_single_units(const Batches& batches) {
+  if (batches.sizes.empty()) return batches.mean == 1;
+  return std::all_of(batches.sizes.begin(), batches.sizes.end(),
+                     [](const BatchSize& size) { return size.units <= 1 || size.probability == 0; });
+}
+
+void check_items(std::span<const Item> items) {
+  if (items.empty()) throw InputError("the site has no items");
+  if (items.size() > kMostItems)
+    throw LimitError(fmt::format("the site has {} items; the limit is {}", items.size(), kMostItems));
+  double slots = 0;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    try {
+      check_item(items[i]);
+    } catch (const InputError& error) {
+      error.rethrow_at(runtime::item_label(items[i].name, i));
+    }
+    slots += items[i].slots;
+  }
+  if (slots > kMostSlotsPerSite)
+    throw LimitError(fmt::format("the site has {} slots; the limit is {}", slots, kMostSlotsPerSite));
+}
+
 }  // namespace vending
 
 void check_site(const Site& site) {
-  if (site.items.empty()) throw InputError("the site has no items");
-  if (site.items.size() > kMostItems) {
-    throw LimitError(fmt::format("the site has {} items; the limit is {}", site.items.size(), kMostItems));
-  }
+  vending::check_items(site.items);
   runtime::require_amount("the fixed cost", site.fixed_cost);
   runtime::require_amount("the lead time", site.lead_time);
   if (site.review) runtime::require_positive("the review interval", *site.review);
   if (site.floor) runtime::require_between("the floor", *site.floor, -kMostSlotsPerItem, kMostSlotsPerItem);
-  double slots = 0;
-  for (std::size_t i = 0; i < site.items.size(); ++i) {
-    try {
-      vending::check_item(site.items[i]);
-    } catch (const InputError& error) {
-      error.rethrow_at(vending::label(site, i));
-    }
-    slots += site.items[i].slots;
-  }
-  if (slots > kMostSlotsPerSite) {
-    throw LimitError(fmt::format("the site has {} slots; the limit is {}", slots, kMostSlotsPerSite));
-  }
 }
 
 namespace vending {
 
-void check_threshold(double threshold) { runtime::require_between("the threshold", threshold, 0, 1e100); }
+void check_threshold(double threshold) {
+  runtime::require_between("the threshold", threshold, 0, kHighestThreshold);
+}
 
 void check_levels(const Site& site, const std::vector<int>& levels) {
   if (levels.size() != site.items.size()) {
@@ -95,7 +104,8 @@ int ModelItem::limit_within(double span) const {
 }
 
 Model::Model(const Site& site)
-    : fixed_cost(site.fixed_cost),
+    : SiteTotals{},
+      fixed_cost(site.fixed_cost),
       lead_time(site.lead_time),
       drive_time(site.lead_time),
       review(site.review.value_or(0)) {

@@ -3,12 +3,13 @@
 
 #include <algorithm>
 #include <limits>
+#include <span>
 #include <vector>
 
 #include "core/expect.hpp"
 #include "demand/demand_law.hpp"
 #include "restock/site.hpp"
-#include "transform/transform.hpp"
+#include "transform/fixed_cycle.hpp"
 
 namespace restock::vending {
 
@@ -45,14 +46,12 @@ struct ModelItem {
   bool matters() const { return limit != kNoLimit || fees.back() > fees.front(); }
 };
 
-struct Model {
+/// Its totals are the kernel's, but for `largest_rise`, which changes with the items' limits and stays 0.
+struct Model : kernels::SiteTotals {
   explicit Model(const Site& site);
 
   /// Also calls when a level is at or below its point. There is one point for each of the site's items.
   void add_reorder_points(const Site& site, const std::vector<int>& points);
-
-  /// How far ĝ may rise from the full site before it exceeds the threshold.
-  double span(double threshold) const { return with_ties(threshold) - full_risk; }
 
   /// Whether the rule with this threshold calls as soon as the site is full, or never.
   bool always_calls(double threshold) const { return limit_at_full || span(threshold) < 0; }
@@ -63,11 +62,6 @@ struct Model {
   double lead_time;   ///< The shortest cycle: τ, and with a review the time to the first look as well.
   double drive_time;  ///< τ
   double review;      ///< Δ, or 0.
-  double customer_rate = 0;  ///< Λ
-  double full_shortage = 0;  ///< G(Q) − A
-  double full_risk = 0;      ///< ĝ(Q)
-  double empty_risk = 0;     ///< Σ λb
-  double stock_value = 0;    ///< Σ bQ
   bool has_batches = false;
   bool has_limit = false;
   bool limit_at_full = false;
@@ -75,6 +69,16 @@ struct Model {
   double full_cost() const { return fixed_cost + full_shortage; }  ///< G(Q)
 };
 
+/// Whether they are anything but the default, which is sound and needs no check.
+inline bool describes_batches(const Batches& batches) {
+  return !batches.sizes.empty() || batches.mean != 1 || batches.cv2 != 0;
+}
+bool is_single_units(const Batches& batches);
+
+/// The part of `check_site` that concerns the items.
+void check_items(std::span<const Item> items);
+
+inline constexpr double kHighestThreshold = 1e100;
 void check_threshold(double threshold);
 void check_levels(const Site& site, const std::vector<int>& levels);
 

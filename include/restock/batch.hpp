@@ -30,13 +30,10 @@ struct Attempt {
 /// `solve` for each site, in their order. A site's bad input, or a limit that it meets, is its own error and
 /// stops no other. Bad options or a bad context throw, as do a cancellation and a fault of the machine.
 ///
-/// A site's result depends on neither its neighbours nor the threads, to the byte. On the CPU it is that of
-/// `solve`. On the GPU, `Method::kAuto` takes the transform for all but the smallest sites, where `solve` may
-/// list their states. `Backend::kAuto` judges the batch as a whole, and the GPUs are those of
-/// `Context::device` and `Context::devices`.
+/// A site's result depends on neither its neighbours nor the threads, and is that of `solve`, to the byte.
+/// `answer_cases`, which this calls, says where it runs.
 ///
-///     for (const Attempt<Solution>& attempt : solve_many(sites, {.tolerance = 1e-3, .approximations =
-///     false})) {
+///     for (const Attempt<Solution>& attempt : solve_many(sites, {.tolerance = 1e-3})) {
 ///       if (attempt) total += attempt.result->optimal.cost.cost_rate;
 ///     }
 RESTOCK_API std::vector<Attempt<Solution>> solve_many(std::span<const Site> sites,

@@ -4,6 +4,7 @@
 #include "restock/allocate.hpp"
 #include "restock/batch.hpp"
 #include "restock/can_order.hpp"
+#include "restock/cases.hpp"
 #include "restock/decide.hpp"
 #include "restock/dispatch.hpp"
 #include "restock/error.hpp"

@@ -3,9 +3,11 @@
 // hand to it.
 //
 //     Team::each(count, step)    calls step(i) for each i below count; afterwards all see what it wrote
-//     Team::sum(count, term)     gives every member the sum of term(i), in an order that only the count
-//     decides Team::total(value, join)   gives every member the join of all members' values
+//     Team::sum(count, term)     gives every member the sum of term(i), in an order fixed by the count
+//     Team::total(value, join)   gives every member the join of all members' values
 #pragma once
+
+#include <cmath>
 
 #include "core/host_device.hpp"
 
@@ -55,6 +57,31 @@ struct Times {
   }
 };
 
+/// A team of one. On the GPU, a member is that for a step which it has to itself.
+class Solo {
+ public:
+  static constexpr int kSize = 1;
+
+  RESTOCK_TEAM static int rank() { return 0; }
+
+  template <class Step>
+  RESTOCK_TEAM static void each(int count, Step step) {
+    for (int i = 0; i < count; ++i) step(i);
+  }
+
+  template <class T, class Join>
+  RESTOCK_TEAM static T total(T value, Join /*join*/) {
+    return value;
+  }
+
+  template <class Term>
+  RESTOCK_TEAM static auto sum(int count, Term term) {
+    decltype(term(0)) sum{};
+    for (int i = 0; i < count; ++i) sum = sum + term(i);
+    return sum;
+  }
+};
+
 #ifdef __CUDACC__
 
 class Team {
@@ -93,31 +120,17 @@ class Team {
 
 #else
 
-class Team {
- public:
-  static constexpr int kSize = 1;
-
-  static int rank() { return 0; }
-
-  template <class Step>
-  static void each(int count, Step step) {
-    for (int i = 0; i < count; ++i) step(i);
-  }
-
-  template <class T, class Join>
-  static T total(T value, Join /*join*/) {
-    return value;
-  }
-
-  template <class Term>
-  static auto sum(int count, Term term) {
-    decltype(term(0)) sum{};
-    for (int i = 0; i < count; ++i) sum = sum + term(i);
-    return sum;
-  }
-};
+using Team = Solo;
 
 #endif
+
+/// The least term(i) for i below `count`, for every member of a `Team` or for a `Solo`.
+template <class Crew, class Term>
+RESTOCK_TEAM double least_of(int count, Term term) {
+  double least = HUGE_VAL;
+  for (int i = Crew::rank(); i < count; i += Crew::kSize) least = smaller<double>(least, term(i));
+  return Crew::total(least, Least());
+}
 
 }  // namespace RESTOCK_TEAM_SIDE
 }  // namespace restock::kernels

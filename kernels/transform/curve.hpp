@@ -31,6 +31,8 @@ struct PassShape {
   Frequencies frequencies;
   double blur;
 
+  PassShape() = default;
+
   /// With ε the precision, and a cycle about a third of the horizon:
   /// - aliasing is below 0.03·ε if σP = log(200/ε);
   /// - rounding is magnified by exp(σa), which limits σa, and so sets a least period;
@@ -54,6 +56,7 @@ struct PassShape {
   }
 };
 
+/// The whole team computes it. A `Crew` reads it: the `Team` again, or a `Solo`.
 class TransformCurve {
  public:
   RESTOCK_TEAM TransformCurve(const SiteView& site, const SiteTotals& totals)
@@ -89,16 +92,21 @@ class TransformCurve {
                                     (site_.review > 0 ? totals_.stock_value / site_.review : 0.0)),
                rounding_of_pass(site_.item_count)};
     series_.prepare();
+    const double rate = totals_.customer_rate;
+    wait_when_full_ = site_.review > 0
+                          ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
+                          : 1 / rate;
     plan_ = {plan.span, shape.blur, plan.precision, degree};
     return true;
   }
 
   /// A threshold θ with the span a costs θ + (G(Q) − θτ − H(a))/(τ + H′(a)). The span is within the plan's.
+  template <class Crew>
   RESTOCK_TEAM BoundedRule rule(double threshold, double full_cost) const {
     const double span = totals_.span(threshold);
-    const Surplus surplus = series_.at(span);
-    const Wait shortest = least_wait(span, surplus);
-    const Wait longest = most_wait(span, surplus);
+    const Surplus surplus = series_.at<Crew>(span);
+    const Wait shortest = least_wait<Crew>(span, surplus);
+    const Wait longest = most_wait<Crew>(span, surplus);
     const double lead_time = site_.lead_time;
     const double wait = clamped(surplus.slope, shortest.time, larger(shortest.time, longest.time));
     const double error = quadrature_error(surplus);
@@ -124,8 +132,9 @@ class TransformCurve {
 
   /// The prize needs H alone, so it narrows as fast as the optimum. The widths are shares of G(Q), or of θτ +
   /// H if that is more, and stand in for the cost's.
+  template <class Crew>
   RESTOCK_TEAM BoundedRule prize(double threshold, double full_cost) const {
-    const Surplus surplus = series_.at(totals_.span(threshold));
+    const Surplus surplus = series_.at<Crew>(totals_.span(threshold));
     const double error = quadrature_error(surplus);
     const double excess = full_cost - threshold * site_.lead_time;
     const double least = larger(0.0, surplus.lower() - error) - excess;
@@ -149,12 +158,13 @@ class TransformCurve {
   /// The root of ψ(a) = G(Q) − (ĝ(Q) + a)·τ − H(a), which falls, and is positive at 0. If ψ may still be
   /// positive at the plan's span, the result has an infinite upper bound, and as its cost a guess of the root
   /// from above.
+  template <class Crew>
   RESTOCK_TEAM BoundedRule optimum(double full_cost, double start) const {
     const double lead_time = site_.lead_time;
     const double excess = full_cost - totals_.full_risk * lead_time;
     Surplus surplus{};
-    const double root = estimate_root(excess, smaller(start, plan_.span), surplus);
-    const double length = lead_time + larger(surplus.slope, wait_when_full());
+    const double root = estimate_root<Crew>(excess, smaller(start, plan_.span), surplus);
+    const double length = lead_time + larger(surplus.slope, wait_when_full_);
     const double cost = totals_.full_risk + root;
     const double quadrature = quadrature_error(surplus);
     const double slack = surplus.slack + cut_share_ * larger(0.0, surplus.value) / 2;
@@ -173,19 +183,19 @@ class TransformCurve {
         break;
       }
       if (!(high <= plan_.span)) return {{cost, beyond + step, totals_.full_risk, HUGE_VAL, length}, widths};
-      at_high = series_.at(high);
+      at_high = series_.at<Crew>(high);
       if (excess - high * lead_time <= at_high.lower() - quadrature_error(at_high)) break;
     }
     double low = root;
     Surplus at_low = surplus;
     for (double step = first_step + 1.02 * cut_share_ * fabs(surplus.value) / length; low > 0; step *= 1.5) {
       low = larger(0.0, root - step);
-      at_low = series_.at(low);
+      at_low = series_.at<Crew>(low);
       if (excess - low * lead_time >= (at_low.upper() + quadrature_error(at_low)) / (1 - cut_share_)) break;
     }
-    const double shortest = lead_time + least_wait(low, at_low).time;
+    const double shortest = lead_time + least_wait<Crew>(low, at_low).time;
     const double longest =
-        high > plan_.span ? HUGE_VAL : larger(shortest, lead_time + most_wait(high, at_high).time);
+        high > plan_.span ? HUGE_VAL : larger(shortest, lead_time + most_wait<Crew>(high, at_high).time);
     return {{cost, cost, totals_.full_risk + low, totals_.full_risk + high,
              clamped(length, shortest, longest), shortest, longest, -1},
             widths};
@@ -200,12 +210,13 @@ class TransformCurve {
   };
 
   /// Newton's method, within a bracket: the blurred H need not be convex. Leaves H at the root in `surplus`.
+  template <class Crew>
   RESTOCK_TEAM double estimate_root(double excess, double at, Surplus& surplus) const {
     constexpr int kMostSteps = 60;
     double low = 0;
     double high = HUGE_VAL;
     for (int steps = 0; steps < kMostSteps; ++steps) {
-      surplus = series_.at(at);
+      surplus = series_.at<Crew>(at);
       const double psi = excess - at * site_.lead_time - surplus.value;
       if (psi > 0 && at >= plan_.span) break;
       if (psi > 0) {
@@ -213,7 +224,7 @@ class TransformCurve {
       } else {
         high = at;
       }
-      const double step = psi / (site_.lead_time + larger(surplus.slope, 0.5 * wait_when_full()));
+      const double step = psi / (site_.lead_time + larger(surplus.slope, 0.5 * wait_when_full_));
       // The next step would be of the order of this one's square over the blur.
       if (fabs(step) < 1e-5 * series_.blur) return larger(0.0, at + step);
       at = smaller(at + step, plan_.span);
@@ -225,30 +236,26 @@ class TransformCurve {
   // H is convex, so its slope at a lies between its chords to a − s and to a + s. Between the bounds on H
   // those chords miss by η²H″/s + sH″/2, which is least at s = √2·η. The quadrature's error is estimated for
   // the chord itself.
+  template <class Crew>
   RESTOCK_TEAM Wait chord(double rise, const Surplus& here, double direction) const {
     const double step = 1.4142135623730951 * series_.blur;
-    const Surplus there = series_.at(rise + direction * step);
+    const Surplus there = series_.at<Crew>(rise + direction * step);
     const double quadrature = quadrature_error(there.last_coefficients[0] - here.last_coefficients[0],
                                                there.last_coefficients[1] - here.last_coefficients[1]);
     return {direction * (there.upper() - here.lower() + quadrature) / step, (there.slack + here.slack) / step,
             quadrature / step};
   }
 
-  /// The full site is always waited in: for 1/Λ on average, or for as many looks as find it full.
-  RESTOCK_TEAM double wait_when_full() const {
-    const double rate = totals_.customer_rate;
-    return site_.review > 0 ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
-                            : 1 / rate;
-  }
-
+  template <class Crew>
   RESTOCK_TEAM Wait least_wait(double rise, const Surplus& here) const {
-    Wait wait = chord(rise, here, -1);
-    wait.time = larger(wait.time, wait_when_full());
+    Wait wait = chord<Crew>(rise, here, -1);
+    wait.time = larger(wait.time, wait_when_full_);
     return wait;
   }
 
+  template <class Crew>
   RESTOCK_TEAM Wait most_wait(double rise, const Surplus& here) const {
-    Wait wait = chord(rise, here, 1);
+    Wait wait = chord<Crew>(rise, here, 1);
     wait.time = smaller(wait.time, series_.horizon) / (1 - cut_share_);
     return wait;
   }
@@ -258,6 +265,8 @@ class TransformCurve {
   PassPlan plan_{};
   Series series_{};
   double cut_share_ = 0;
+  /// The full site is always waited in: for 1/Λ on average, or for as many looks as find it full.
+  double wait_when_full_ = 0;
 };
 
 }  // namespace RESTOCK_TEAM_SIDE

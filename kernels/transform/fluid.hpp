@@ -123,96 +123,111 @@ struct Approximations {
   double alpha_ghat;  ///< Eq. 15, with N + 1 + τΛ below the line.
 };
 
+struct FluidPoint {
+  double time;
+  double value;
+};
+
+/// The least of a function that falls and then rises, from the best point that is known between two times.
+template <class PointAt>
+RESTOCK_TEAM FluidPoint golden_section(PointAt point_at, double low, FluidPoint best, double high) {
+  constexpr double kGoldenShare = 0.3819660112501051;
+  // They leave 5e-7 of the bracket, where the function is flat to twelve digits.
+  constexpr int kSections = 30;
+  for (int section = 0; section < kSections; ++section) {
+    const double far_end = high - best.time > best.time - low ? high : low;
+    FluidPoint tried = point_at(best.time + kGoldenShare * (far_end - best.time));
+    if (tried.value < best.value) {
+      const FluidPoint worse = best;
+      best = tried;
+      tried = worse;
+    }
+    if (tried.time < best.time) {
+      low = tried.time;
+    } else {
+      high = tried.time;
+    }
+  }
+  return best;
+}
+
 /// `item_at(i)` gives a `FluidItem`.
 template <class ItemAt>
 class FluidSite {
  public:
-  RESTOCK_TEAM FluidSite(ItemAt item_at, int item_count, const SiteTotals& totals, double fixed_cost,
-                         double lead_time)
+  RESTOCK_TEAM FluidSite(ItemAt item_at, int item_count, const SiteTotals& totals, double lead_time)
       : item_at_(item_at),
         item_count_(item_count),
         totals_(totals),
-        fixed_cost_(fixed_cost),
-        lead_time_(lead_time) {}
+        lead_time_(lead_time),
+        step_(1 / totals.customer_rate),
+        all_empty_after_(-least_of_items([](const FluidItem& item) { return -item.empty_after(); })) {}
 
   /// α_ĝ is left 0 unless it is wanted.
-  RESTOCK_TEAM Approximations approximate(bool wants_alpha_ghat) {
-    if (fixed_cost_ >= totals_.stock_value) return {totals_.empty_risk, totals_.empty_risk};
-    if (fixed_cost_ == 0 && lead_time_ == 0) return {totals_.full_risk, totals_.full_risk};
-    all_empty_after_ = -least_of([](const FluidItem& item) { return -item.empty_after(); });
-    const Point best = least_ratio();
-    // Expected levels miss a batch that outsizes the slots. With no lead time, calling at the full site would
-    // never end.
-    const double least = lead_time_ == 0 ? totals_.full_risk : 0.0;
-    return {clamped(best.value, least, totals_.empty_risk),
-            wants_alpha_ghat ? clamped(alpha_ghat(best.time), least, totals_.empty_risk) : 0.0};
+  RESTOCK_TEAM Approximations approximate(double fixed_cost, bool wants_alpha_ghat) const {
+    if (fixed_cost >= totals_.stock_value) return {totals_.empty_risk, totals_.empty_risk};
+    if (fixed_cost == 0 && lead_time_ == 0) return {totals_.full_risk, totals_.full_risk};
+    const FluidPoint best = least_ratio(fixed_cost);
+    return {within_risks(best.value),
+            wants_alpha_ghat ? within_risks(alpha_ghat(fixed_cost, best.time)) : 0.0};
   }
 
- private:
-  struct Point {
-    double time;
-    double value;
-  };
+  /// Expected levels miss a batch that outsizes the slots. With no lead time, calling at the full site would
+  /// never end.
+  RESTOCK_TEAM double within_risks(double threshold) const {
+    return clamped(threshold, lead_time_ == 0 ? totals_.full_risk : 0.0, totals_.empty_risk);
+  }
 
-  // Items with no stockout cost have no part in either estimate.
-  template <class Term>
-  RESTOCK_TEAM double sum_of(Term term) const {
-    return Team::sum(item_count_, [&](int i) {
-      const FluidItem item = item_at_(i);
-      return item.stockout_cost > 0 ? term(item) : 0.0;
+  RESTOCK_TEAM double cycle_length(double time) const { return time + lead_time_; }
+
+  /// G(Q − λt) − A
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE double shortage_cost(double time) const {
+    return sum_of([=](const FluidItem& item) { return item.shortage_cost(time); });
+  }
+
+  /// G(Q − λt)/(t + τ), from the shortage cost at that time.
+  RESTOCK_TEAM FluidPoint ratio(double fixed_cost, FluidPoint shortage) const {
+    return {shortage.time, (fixed_cost + shortage.value) / cycle_length(shortage.time)};
+  }
+
+  /// The next time at which G has a corner.
+  RESTOCK_TEAM double next_corner(double time) const {
+    constexpr double kNear = 1e-9;  // A corner within this share of the time is behind it.
+    const double after = time * (1 + kNear);
+    return least_of_items([=](const FluidItem& item) {
+      if (item.empty_after() <= after) return HUGE_VAL;
+      return item.rise == nullptr ? item.empty_after() : (floor(after * item.rate) + 1) / item.rate;
     });
   }
 
-  template <class Term>
-  RESTOCK_TEAM double least_of(Term term) const {
-    double least = HUGE_VAL;
-    for (int i = Team::rank(); i < item_count_; i += Team::kSize) {
-      const FluidItem item = item_at_(i);
-      if (item.stockout_cost > 0) least = smaller(least, term(item));
-    }
-    return Team::total(least, Least());
+  /// ĝ after so many customers, for one thread by itself. It is endless beyond the last that a cycle waits
+  /// for.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE double risk_after(double n) const {
+    if ((n - 1) * step_ > all_empty_after_) return HUGE_VAL;
+    return sum_of<Solo>([&](const FluidItem& item) { return item.fee(n * step_); });
   }
 
-  /// G(Q − λt)/(t + τ)
-  RESTOCK_TEAM RESTOCK_OUT_OF_LINE Point ratio_at(double time) const {
-    return {time, (fixed_cost_ + sum_of([=](const FluidItem& item) { return item.shortage_cost(time); })) /
-                      (time + lead_time_)};
+  /// Eq. 15's ratio, from the sum of the risks up to customer `last`.
+  RESTOCK_TEAM double risk_ratio(double fixed_cost, double last, double risks) const {
+    return (fixed_cost + totals_.full_shortage + risks * step_) / (lead_time_ + (last + 1) * step_);
   }
 
   /// G is convex, so the ratio falls and then rises. Once all items are empty it only creeps towards Σ λb.
-  RESTOCK_TEAM Point least_ratio() const {
-    constexpr double kGoldenShare = 0.3819660112501051;
-    // They leave 5e-7 of the bracket, where the ratio is flat to twelve digits.
-    constexpr int kSections = 30;
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE FluidPoint least_ratio(double fixed_cost) const {
+    const auto ratio_at = [&](double time) { return ratio(fixed_cost, {time, shortage_cost(time)}); };
     const double shortest = 1e-9 * lead_time_;
-    Point best = ratio_at(smaller(all_empty_after_, totals_.stock_value / totals_.empty_risk));
+    FluidPoint best = ratio_at(smaller(all_empty_after_, totals_.stock_value / totals_.empty_risk));
     while (best.time < all_empty_after_) {
-      const Point later = ratio_at(2 * best.time);
+      const FluidPoint later = ratio_at(2 * best.time);
       if (later.value > best.value) break;
       best = later;
     }
     while (best.time > shortest) {
-      const Point earlier = ratio_at(best.time / 2);
+      const FluidPoint earlier = ratio_at(best.time / 2);
       if (!(earlier.value < best.value * (1 - 1e-15))) break;
       best = earlier;
     }
-
-    double low = best.time > shortest ? best.time / 2 : 0;
-    double high = 2 * best.time;
-    for (int section = 0; section < kSections; ++section) {
-      const double far_end = high - best.time > best.time - low ? high : low;
-      Point tried = ratio_at(best.time + kGoldenShare * (far_end - best.time));
-      if (tried.value < best.value) {
-        const Point worse = best;
-        best = tried;
-        tried = worse;
-      }
-      if (tried.time < best.time) {
-        low = tried.time;
-      } else {
-        high = tried.time;
-      }
-    }
+    best = golden_section(ratio_at, best.time > shortest ? best.time / 2 : 0, best, 2 * best.time);
 
     // The search stops short of a minimum at the start, or at a corner, where an item's level is whole.
     const double near = best.time;
@@ -220,67 +235,84 @@ class FluidSite {
       return item.rise == nullptr ? item.empty_after()
                                   : smaller<double>(item.slots, rint(near * item.rate)) / item.rate;
     };
-    const double distance = least_of([=](const FluidItem& item) { return fabs(corner_of(item) - near); });
-    const double corner = least_of([=](const FluidItem& item) {
+    const double distance =
+        least_of_items([=](const FluidItem& item) { return fabs(corner_of(item) - near); });
+    const double corner = least_of_items([=](const FluidItem& item) {
       return fabs(corner_of(item) - near) <= distance ? corner_of(item) : HUGE_VAL;
     });
     const double candidates[] = {0, corner};
     for (const double time : candidates) {
-      if (time + lead_time_ == 0) continue;
-      const Point tried = ratio_at(time);
+      if (cycle_length(time) == 0) continue;
+      const FluidPoint tried = ratio_at(time);
       if (tried.value < best.value) best = tried;
     }
     return best;
   }
 
+ private:
+  // Items with no stockout cost have no part in either estimate.
+  template <class Crew = Team, class Term>
+  RESTOCK_TEAM double sum_of(Term term) const {
+    return Crew::sum(item_count_, [&](int i) {
+      const FluidItem item = item_at_(i);
+      return item.stockout_cost > 0 ? term(item) : 0.0;
+    });
+  }
+
+  template <class Term>
+  RESTOCK_TEAM double least_of_items(Term term) const {
+    return least_of<Team>(item_count_, [&](int i) {
+      const FluidItem item = item_at_(i);
+      return item.stockout_cost > 0 ? term(item) : HUGE_VAL;
+    });
+  }
+
   /// The terms rise with n, so the best N is the last whose term is at most the ratio: iterate on that.
-  RESTOCK_TEAM double alpha_ghat(double guessed_time) const {
-    const double step = 1 / totals_.customer_rate;
-    double last = floor(guessed_time / step);
-    double risks = risk_sum(0, last, step);
+  RESTOCK_TEAM double alpha_ghat(double fixed_cost, double guessed_time) const {
+    double last = floor(guessed_time / step_);
+    double risks = risk_sum(0, last);
     double best = HUGE_VAL;
     while (true) {
-      const double ratio =
-          (fixed_cost_ + totals_.full_shortage + risks * step) / (lead_time_ + (last + 1) * step);
-      if (!(ratio < best)) return best;
-      best = ratio;
-      const double next = last_within(best, last, step);
+      const double found = risk_ratio(fixed_cost, last, risks);
+      if (!(found < best)) return best;
+      best = found;
+      const double next = last_within(best, last);
       if (next == last) return best;
       if (next > last) {
-        risks += risk_sum(last + 1, next, step);
+        risks += risk_sum(last + 1, next);
       } else if (next > last / 2) {
-        risks -= risk_sum(next + 1, last, step);
+        risks -= risk_sum(next + 1, last);
       } else {
-        risks = risk_sum(0, next, step);  // Taking most of the sum away would cancel.
+        risks = risk_sum(0, next);  // Taking most of the sum away would cancel.
       }
       last = next;
     }
   }
 
-  RESTOCK_TEAM RESTOCK_OUT_OF_LINE double risk_sum(double first, double last, double step) const {
-    return sum_of([=](const FluidItem& item) { return item.fee_sum(first, last, step); });
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE double risk_sum(double first, double last) const {
+    return sum_of([&](const FluidItem& item) { return item.fee_sum(first, last, step_); });
   }
 
-  RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool is_within(double alpha, double n, double step) const {
-    if ((n - 1) * step > all_empty_after_) return false;
-    return n <= 0 || sum_of([=](const FluidItem& item) { return item.fee(n * step); }) <= alpha;
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool is_within(double alpha, double n) const {
+    if ((n - 1) * step_ > all_empty_after_) return false;
+    return n <= 0 || sum_of([&](const FluidItem& item) { return item.fee(n * step_); }) <= alpha;
   }
 
   /// The last n, or 0, whose risk is at most `alpha`: by doubling steps from `near`, then halving.
-  RESTOCK_TEAM double last_within(double alpha, double near, double step) const {
+  RESTOCK_TEAM double last_within(double alpha, double near) const {
     double low = near;
     double high = near;
     double stride = larger(1.0, floor(near * 1e-12));
-    if (is_within(alpha, near, step)) {
+    if (is_within(alpha, near)) {
       high += stride;
-      while (is_within(alpha, high, step)) {
+      while (is_within(alpha, high)) {
         low = high;
         stride *= 2;
         high += stride;
       }
     } else {
       low = larger(0.0, low - stride);
-      while (!is_within(alpha, low, step)) {
+      while (!is_within(alpha, low)) {
         high = low;
         stride *= 2;
         low = larger(0.0, low - stride);
@@ -288,7 +320,7 @@ class FluidSite {
     }
     while (high - low > larger(1.0, high * 1e-13)) {
       const double middle = floor((low + high) / 2);
-      if (is_within(alpha, middle, step)) {
+      if (is_within(alpha, middle)) {
         low = middle;
       } else {
         high = middle;
@@ -300,9 +332,9 @@ class FluidSite {
   ItemAt item_at_;
   int item_count_;
   SiteTotals totals_;
-  double fixed_cost_;
   double lead_time_;
-  double all_empty_after_ = 0;
+  double step_;  ///< The mean time between customers.
+  double all_empty_after_;
 };
 
 }  // namespace RESTOCK_TEAM_SIDE

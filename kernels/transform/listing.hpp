@@ -23,28 +23,24 @@ class ListedCurve {
   RESTOCK_TEAM ListedCurve(const SiteView& site, const SiteTotals& totals)
       : site_(site), totals_(totals), times_(site.memory.series), rises_(times_ + kMostListedStates) {}
 
-  /// A state depends on those with one demand less, so they are filled in waves of equal demand. Each
-  /// combination of the later items has at most one state in a wave.
-  RESTOCK_TEAM void compute() {
+  /// A line depends on those with one demand less, so they are filled in waves of equal demand.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE void compute() {
     int waves = 1;
-    count_ = 1;
-    for (int j = 0; j < site_.item_count; ++j) {
+    count_ = rungs(0);
+    for (int j = 1; j < site_.item_count; ++j) {
       waves += rungs(j) - 1;
       count_ *= rungs(j);
     }
     RESTOCK_EXPECT(count_ <= kMostListedStates);
-    if (Team::kSize == 1) {  // Those states also have lower numbers.
-      for (int state = 0; state < count_; ++state) fill(state);
+    if (Team::kSize == 1) {  // Those lines also have lower numbers.
+      for (int line = 0; line < lines(); ++line) fill_line(line);
       return;
     }
     for (int wave = 0; wave < waves; ++wave) {
-      Team::each(lines(), [&](int others) {
-        int demanded = wave;
-        for (int j = 1, rest = others; j < site_.item_count; ++j) {
-          demanded -= rest % rungs(j);
-          rest /= rungs(j);
-        }
-        if (demanded >= 0 && demanded < rungs(0)) fill(others * rungs(0) + demanded);
+      Team::each(lines(), [&](int line) {
+        int demanded = 0;
+        for (int j = 1, rest = line; j < site_.item_count; rest /= rungs(j++)) demanded += rest % rungs(j);
+        if (demanded == wave) fill_line(line);
       });
     }
   }
@@ -71,12 +67,15 @@ class ListedCurve {
   }
 
   /// Eq. 13.
+  template <class Crew>
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE RuleAnswer rule(double threshold, double full_cost) const {
     const double rounding = site_.review > 0 ? 2e-11 : 3e-13;  // A review's fees are differences.
     const double span = totals_.span(threshold);
-    const Numbers<4> sums = Team::sum(lines(), [&](int line) {
+    const int line_length = rungs(0);
+    const Numbers<4> sums = Crew::sum(lines(), [&](int line) {
       Numbers<4> own{};
-      for (int state = line * rungs(0), end = state + waiting_states(line, span); state < end; ++state) {
+      const int end = (line + 1) * line_length;
+      for (int state = line * line_length; state < end && rises_[state] <= span; ++state) {
         const double time = fabs(times_[state]);
         own = own + Numbers<4>{{time, time * rises_[state], 1, copysign(1.0, times_[state]) < 0 ? 1.0 : 0.0}};
       }
@@ -90,12 +89,13 @@ class ListedCurve {
 
   /// Newton's method. After one step the threshold is some rule's cost, so at least α*; from there it falls
   /// until it is its own cost. `start` is a threshold at which the rule calls.
+  template <class Crew>
   RESTOCK_TEAM RuleAnswer optimum(double full_cost, double start) const {
-    double threshold = rule(start, full_cost).cost;
+    double threshold = rule<Crew>(start, full_cost).cost;
     if (!site_.has_floor()) threshold = smaller(threshold, start);
     while (true) {
-      RuleAnswer answer = rule(threshold, full_cost);
-      if (answer.cost >= threshold * (1 - 1e-15)) {
+      RuleAnswer answer = rule<Crew>(threshold, full_cost);
+      if (!(answer.cost < threshold * (1 - 1e-15))) {
         answer.threshold = answer.cost;
         return answer;
       }
@@ -116,35 +116,37 @@ class ListedCurve {
     return waiting;
   }
 
-  /// A state that stands for endlessly many, because an item in it is empty, keeps its time with a minus
-  /// sign.
-  RESTOCK_TEAM void fill(int state) const {
-    double entering = state == 0 ? 1 : 0;
+  RESTOCK_TEAM void fill_line(int line) const {
+    const int length = rungs(0);
+    double* times = times_ + line * length;
+    start_line(line);
+    // Until a state's time is known, its place holds what flows into it.
+    if (line == 0) times[0] = copysign(1.0, times[0]);
     double leaving = 0;
-    double rise = 0;
-    bool lumps = false;
-    for (int j = 0, stride = 1; j < site_.item_count; ++j) {
-      const ItemParameters item = site_.items[j];
-      const int demanded = state / stride % rungs(j);
-      rise += site_.memory.rise[item.first_rung + demanded];
-      if (demanded > 0) entering += item.rate * fabs(times_[state - stride]);
-      if (is_lumped(j, demanded)) {
-        lumps = true;
-      } else {
-        leaving += item.rate;
-      }
-      stride *= rungs(j);
+    for (int j = 1, rest = line, stride = length; j < site_.item_count;
+         stride *= rungs(j), rest /= rungs(j++)) {
+      const double rate = site_.items[j].rate;
+      if (!is_lumped(j, rest % rungs(j))) leaving += rate;
+      if (rest % rungs(j) == 0) continue;
+      for (int k = 0; k < length; ++k) times[k] += copysign(rate * times[k - stride], times[k]);
     }
-    const double time =
-        leaving > 0 ? entering / leaving : 0;  // Every rule that calls does so at the empty site.
-    times_[state] = lumps ? -time : time;
-    rises_[state] = rise;
+    const double rate = site_.items[0].rate;
+    const double stay = 1 / (leaving + rate);
+    // Every rule that calls does so at the empty site.
+    const double lumped_stay = leaving > 0 ? 1 / leaving : 0;
+    double time = 0;
+    for (int k = 0; k < length; ++k) {
+      time = (fabs(times[k]) + rate * time) * (is_lumped(0, k) ? lumped_stay : stay);
+      times[k] = copysign(time, times[k]);
+    }
   }
 
   RESTOCK_TEAM bool is_lumped(int item, int demanded) const {
     return !site_.has_floor() && demanded == site_.items[item].slots;
   }
 
+  /// A state that stands for endlessly many, because an item in it is empty, keeps its time with a minus
+  /// sign.
   RESTOCK_TEAM void start_line(int line) const {
     double rise = 0;
     bool lumps = false;

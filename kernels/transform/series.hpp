@@ -10,6 +10,9 @@
 #pragma once
 
 #include "transform/pass.hpp"
+#ifndef __CUDACC__
+#include "transform/tile_cpu.hpp"
+#endif
 
 namespace restock::kernels {
 inline namespace RESTOCK_TEAM_SIDE {
@@ -46,11 +49,12 @@ struct Series {
   double horizon;
   double rise_error;  ///< The most by which the pass misstated X.
   double rounding;
-  double largest;  ///< U(σ), which no |U(s)| exceeds.
+  double growing_slack;  ///< The errors that grow like exp(σa), at a rise of 0.
+  double alias_share;    ///< q/(1 − q), with q = exp(−σP).
 
   /// Multiplies the pass's sums by exp(η²s²/2)/s², once for all evaluations.
   RESTOCK_TEAM void prepare() {
-    largest = terms[0];
+    bound_errors();
     const double tilt = frequencies.tilt * blur;
     Team::each(frequencies.count, [&](int m) {
       const double omega = kTwoPi * m / frequencies.period * blur;
@@ -75,11 +79,15 @@ struct Series {
   }
 
   /// For a rise below the period, above which the pass dropped its rungs.
+  template <class Crew>
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE Surplus at(double rise) const {
-    const double tilt = frequencies.tilt;
     const double period = frequencies.period;
-    const double growth = exp(tilt * rise);
-    const Numbers<6> sums = sum_terms(rise);
+    const double growth = exp(frequencies.tilt * rise);
+    // The binomial theorem turns the sums' powers of iω into powers of s = σ + iω.
+    Numbers<kSeriesSums> sums = sum_terms<Crew>(rise);
+    for (int lowest = 1; lowest <= 3; ++lowest) {
+      for (int power = 3; power >= lowest; --power) sums.at[power] += frequencies.tilt * sums.at[power - 1];
+    }
     const double scale = 2 * growth / period;
     const double half_square = blur * blur / 2;
     const double curvature = scale * sums.at[2];
@@ -89,38 +97,44 @@ struct Series {
                     0,
                     {scale * sums.at[4], scale * sums.at[5]}};
 
-    // Cutting the series. Its terms from M on are at most U(σ)·exp(σa + η²(σ² − ω²)/2)·(1/ω² + η²), and the
-    // Gaussian falls faster than its tangent at M, which sums as a geometric series.
-    const double omega = kTwoPi * frequencies.count / period;
-    const double z = blur * omega;
-    const double cut = scale * largest * (1 / (omega * omega) + blur * blur) *
-                       exp(half_square * tilt * tilt - z * z / 2) / (1 - exp(-z * z / frequencies.count));
-    // Aliasing. The series also sums H(a + nP)·qⁿ for n ≥ 1, with q = exp(−σP), and H(x) ≤ horizon·x.
-    const double q = exp(-tilt * period);
-    const double alias = horizon * q / (1 - q) * (rise + period / (1 - q));
-    // Rounding. The terms' sizes sum to at most U(σ)·exp(σa)/2σ.
-    const double noise = rounding * largest * growth / (2 * tilt);
-    // Moving every X by ε moves H by at most ε·horizon. The alias only adds, so half of it is taken off.
+    // Aliasing. The series also sums H(a + nP)·qⁿ for n ≥ 1, and H(x) ≤ horizon·x. That only adds, so half of
+    // it is taken off. Moving every X by ε moves H by at most ε·horizon.
+    const double alias = horizon * alias_share * (rise + period * (1 + alias_share));
     surplus.value -= alias / 2;
-    surplus.slack = cut + alias / 2 + noise + rise_error * horizon;
+    surplus.slack = growth * growing_slack + alias / 2 + rise_error * horizon;
     return surplus;
   }
 
  private:
-  /// The real parts of Σ term·exp(iωa) times 1, s, s² and s³, and of the two error sums. The loop sums powers
-  /// of iω, and the binomial theorem turns those into powers of s = σ + iω.
-  RESTOCK_TEAM Numbers<6> sum_terms(double rise) const {
+  RESTOCK_TEAM void bound_errors() {
     const double tilt = frequencies.tilt;
+    const double period = frequencies.period;
+    const double largest = terms[0];  // U(σ), which no |U(s)| exceeds.
+    // Cutting the series. Its terms from M on are at most U(σ)·exp(σa + η²(σ² − ω²)/2)·(1/ω² + η²), and the
+    // Gaussian falls faster than its tangent at M, which sums as a geometric series.
+    const double omega = kTwoPi * frequencies.count / period;
+    const double z = blur * omega;
+    const double cut = 2 / period * (1 / (omega * omega) + blur * blur) *
+                       exp((blur * blur * tilt * tilt - z * z) / 2) / (1 - exp(-z * z / frequencies.count));
+    // Rounding. The terms' sizes sum to at most U(σ)·exp(σa)/2σ.
+    growing_slack = largest * (cut + rounding / (2 * tilt));
+    alias_share = 1 / expm1(tilt * period);
+  }
+
+  /// The real parts of Σ term·exp(iωa) times the powers of iω up to the third, and of the two error sums.
+  template <class Crew>
+  RESTOCK_TEAM Numbers<kSeriesSums> sum_terms(double rise) const {
+    Numbers<kSeriesSums> sums{};
+#ifdef __CUDACC__
     const double spacing = kTwoPi / frequencies.period;
     const int count = frequencies.count;
     double sine = 0;
     double cosine = 0;
     double step_sine = 0;
     double step_cosine = 0;
-    sincos(spacing * rise * Team::rank(), &sine, &cosine);
-    sincos(spacing * rise * Team::kSize, &step_sine, &step_cosine);
-    Numbers<6> sums{};
-    for (int m = Team::rank(); m < count; m += Team::kSize) {
+    sincos(spacing * rise * Crew::rank(), &sine, &cosine);
+    sincos(spacing * rise * Crew::kSize, &step_sine, &step_cosine);
+    for (int m = Crew::rank(); m < count; m += Crew::kSize) {
       const double omega = spacing * m;
       const double real = terms[m] * cosine - terms[count + m] * sine;
       const double imaginary = omega * (terms[m] * sine + terms[count + m] * cosine);
@@ -134,11 +148,10 @@ struct Series {
       sine = cosine * step_sine + sine * step_cosine;
       cosine = turned;
     }
-    sums = Team::total(sums, Plus());
-    for (int lowest = 1; lowest <= 3; ++lowest) {
-      for (int power = 3; power >= lowest; --power) sums.at[power] += tilt * sums.at[power - 1];
-    }
-    return sums;
+#else
+    sum_series(terms, frequencies, rise, sums.at);
+#endif
+    return Crew::total(sums, Plus());
   }
 };
 

@@ -219,6 +219,37 @@ void multiply_vectors(const SiteView& site, const Frequencies& frequencies, int 
   }
 }
 
+void sum_series_vectors(const double* terms, const Frequencies& frequencies, double rise, double* sums) {
+  const Real real;
+  const int count = frequencies.count;
+  const double turns = -rise / frequencies.period;
+  Vector m = hn::Iota(real, 0);
+  Complex phase = turned(hn::Mul(m, hn::Set(real, turns)));
+  const Complex step = turned(hn::Set(real, kLanes * turns));
+  Vector totals[kSeriesSums];
+  for (Vector& total : totals) total = hn::Zero(real);
+  for (int first = 0; first < count; first += kLanes) {
+    const auto turned_sum = [&](int sum) {
+      const double* own = terms + frequencies.start_of(sum) + first;
+      return times({hn::Load(real, own), hn::Load(real, own + count)}, phase);
+    };
+    const Complex term = turned_sum(0);
+    const Vector imaginary = hn::Mul(m, term.imaginary);
+    const Vector square = hn::Mul(m, m);
+    totals[0] = hn::Add(totals[0], term.real);
+    totals[1] = hn::Sub(totals[1], imaginary);
+    totals[2] = hn::NegMulAdd(square, term.real, totals[2]);
+    totals[3] = hn::MulAdd(square, imaginary, totals[3]);
+    totals[4] = hn::Add(totals[4], turned_sum(1).real);
+    totals[5] = hn::Add(totals[5], turned_sum(2).real);
+    phase = times(phase, step);
+    m = hn::Add(m, hn::Set(real, kLanes));
+  }
+  const double spacing = kTwoPi / frequencies.period;
+  const double units[kSeriesSums] = {1, spacing, spacing * spacing, spacing * spacing * spacing, 1, 1};
+  for (int i = 0; i < kSeriesSums; ++i) sums[i] = units[i] * hn::GetLane(hn::SumOfLanes(real, totals[i]));
+}
+
 }  // namespace restock::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -228,6 +259,11 @@ namespace restock::kernels {
 HWY_EXPORT(fill_poisson_masses);
 HWY_EXPORT(fill_compound_masses);
 HWY_EXPORT(multiply_vectors);
+HWY_EXPORT(sum_series_vectors);
+
+void sum_series(const double* terms, const Frequencies& frequencies, double rise, double* sums) {
+  HWY_DYNAMIC_DISPATCH(sum_series_vectors)(terms, frequencies, rise, sums);
+}
 
 void fill_masses(const SiteView& site, const std::function<void(int)>& fill_other) {
   const double latest = site.memory.nodes[kTile - 1];

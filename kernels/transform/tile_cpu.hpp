@@ -12,4 +12,7 @@ void fill_masses(const SiteView& site, const std::function<void(int)>& fill_othe
 /// frequencies can run side by side.
 void multiply_tile(const SiteView& site, const Frequencies& frequencies, int first);
 
+/// `Series::sum_terms`, a vector of frequencies at a time.
+void sum_series(const double* terms, const Frequencies& frequencies, double rise, double* sums);
+
 }  // namespace restock::kernels

@@ -1,13 +1,12 @@
-// Whole solves of vending sites, from their items' parameters to their answers. A team takes a site, and
-// works out
+// Whole solves of vending sites, from their items' parameters to their answers. A *curve* is a site with one
+// lead time, floor and review, and any number of visit costs share it. A team takes a curve, and works out
 //
-//     site_tables.hpp   its demand laws and fees,
-//     fixed_cycle.hpp   its fixed cycles,
-//     fluid.hpp         the paper's two approximate thresholds,
-//     pass.hpp          the Laplace transform of the time that a cycle spends at each rise,
-//     curve.hpp         bounds on the cost of any threshold, from that transform,
-//     listing.hpp       or the same exactly, for a site with few states,
-//     site_solver.hpp   and its answers, refining until they meet the tolerance.
+//     site_tables.hpp    its demand laws and fees,
+//     closed_forms.hpp   its fixed cycles (fixed_cycle.hpp) and approximate thresholds (fluid.hpp),
+//     pass.hpp           the Laplace transform of the time that a cycle spends at each rise,
+//     curve.hpp          bounds on the cost of any threshold, from that transform,
+//     listing.hpp        or the same exactly, for a site with few states,
+//     site_solver.hpp    and its answers, refining until they meet the tolerance.
 #pragma once
 
 #include <cmath>
@@ -64,26 +63,15 @@ RESTOCK_HOST_DEVICE inline double first_look_after(double lead_time, double revi
   return fabs(looks - rint(looks)) <= 1e-9 * looks ? 0 : (ceil(looks) - looks) * review;
 }
 
-/// One visit cost for a site. A site's scenarios share its tables, and a pass for as long as that serves
-/// them.
+/// One visit cost on a curve, in the curve's units of time and money.
 struct Scenario {
   double fixed_cost;
-  double value;  ///< The threshold or the cycle length, if the questions have a given one.
+  double value;            ///< The threshold or the cycle length, if the questions have a given one.
+  double time_unit = 1;    ///< Whole cycles are multiples of this,
+  double least_whole = 1;  ///< from this one on.
 };
 
-struct SiteParameters {
-  double lead_time;
-  int floor;
-  int first_item;
-  int items;
-  int rungs;
-  int first_scenario;
-  int scenarios;
-  bool is_listed;  ///< Its costs come from a list of its states, and not from the transform.
-  double review;   ///< 0 if it is watched all the time.
-};
-
-/// What is wanted of every scenario in a batch.
+/// What is wanted of every scenario on a curve.
 struct Questions {
   bool optimum = false;  ///< With the regime and the best cycle.
   bool alpha_g = false;
@@ -96,6 +84,20 @@ struct Questions {
   double tolerance = 0;  ///< For the optimum,
   double threshold_tolerance = 0;  ///< and for any other threshold.
   double most_work = 0;            ///< Of one pass, in nodes times frequencies.
+};
+
+/// The curves of one site and floor share their items. A curve's scenarios come in falling order.
+struct CurveParameters {
+  Questions questions;
+  double lead_time;
+  double review;  ///< 0 if it is watched all the time.
+  int floor;
+  int first_item;
+  int items;
+  int rungs;
+  int first_scenario;
+  int scenarios;
+  bool is_listed;  ///< Its costs come from a list of its states, and not from the transform.
 };
 
 /// What the visit cost would have to rise by for a threshold θ to be α*: θτ + H − G(Q).
@@ -138,11 +140,12 @@ struct Answer {
   CycleAnswer whole_cycle;
   double a_min;
   double a_max;  ///< With a floor.
+  double cap;    ///< A threshold that is at least α*, unless a floor forces dearer cycles.
+  double span;   ///< The greatest rise at which it needs the curve; negative if it has only closed forms.
 };
 
-struct SiteBatch {
-  Questions questions;
-  std::vector<SiteParameters> sites;
+struct CurveBatch {
+  std::vector<CurveParameters> curves;
   std::vector<ItemParameters> items;
   std::vector<double> sizes;
   std::vector<Scenario> scenarios;
@@ -156,9 +159,9 @@ double team_bytes(int items, int rungs);
 class DeviceArena;
 std::shared_ptr<DeviceArena> make_device_arena();
 
-void answer_sites_cpu(const SiteBatch& batch, const Executor& executor, double memory_budget,
-                      Answer* answers);
-void answer_sites_cuda(const SiteBatch& batch, const Executor& executor, double memory_budget,
-                       DeviceArena& arena, Answer* answers);
+void answer_curves_cpu(const CurveBatch& batch, const Executor& executor, double memory_budget,
+                       Answer* answers);
+void answer_curves_cuda(const CurveBatch& batch, const Executor& executor, double memory_budget,
+                        DeviceArena& arena, Answer* answers);
 
 }  // namespace restock::kernels

@@ -31,32 +31,39 @@ double team_bytes(int items, int rungs) {
   return static_cast<double>(sizeof(double) * Workspace::size(items, rungs));
 }
 
-// Threads take whole sites if there are enough of them, and otherwise share each site's frequencies.
-void answer_sites_cpu(const SiteBatch& batch, const Executor& executor, double memory_budget,
-                      Answer* answers) {
-  constexpr std::size_t kMostSitesPerTask = 16;
-  const BatchTables tables{batch.questions,    batch.sites.data(),     batch.items.data(),
-                           batch.sizes.data(), batch.scenarios.data(), answers};
+// Threads take whole curves if there are enough of them, and otherwise share each curve's frequencies.
+void answer_curves_cpu(const CurveBatch& batch, const Executor& executor, double memory_budget,
+                       Answer* answers) {
+  constexpr std::size_t kMostCurvesPerTask = 32;
+  constexpr std::size_t kTasksPerThread = 8;
+  const BatchTables tables{batch.curves.data(), batch.items.data(), batch.sizes.data(),
+                           batch.scenarios.data(), answers};
+  const std::size_t curves = batch.curves.size();
   std::size_t size = 0;
-  for (const SiteParameters& site : batch.sites)
-    size = std::max(size, Workspace::size(site.items, site.rungs));
+  for (const CurveParameters& curve : batch.curves)
+    size = std::max(size, Workspace::size(curve.items, curve.rungs));
 
   Executor across = executor;
   across.threads = static_cast<int>(
       std::clamp<double>(memory_budget / static_cast<double>(sizeof(double) * size), 1, executor.threads));
   Executor within = executor;
-  within.threads = batch.sites.size() < static_cast<std::size_t>(executor.threads) ? executor.threads : 1;
+  within.threads = curves < static_cast<std::size_t>(executor.threads) ? executor.threads : 1;
   const std::size_t per_task =
-      std::clamp<std::size_t>(batch.sites.size() / (8 * across.threads), 1, kMostSitesPerTask);
+      across.threads == 1
+          ? curves
+          : std::clamp<std::size_t>(curves / (kTasksPerThread * across.threads), 1, kMostCurvesPerTask);
   const std::thread::id caller = std::this_thread::get_id();
   within.poll = [&] {
     if (std::this_thread::get_id() == caller) executor.check_cancelled();
   };
-  across.for_chunks(batch.sites.size(), per_task, [&](std::size_t, std::size_t begin, std::size_t end) {
+  across.for_chunks(curves, per_task, [&](std::size_t, std::size_t begin, std::size_t end) {
     const FlushDenormals flush;
     HostBuffer<double> memory(size);
-    for (std::size_t site = begin; site < end; ++site)
-      answer_site(tables, site, memory.data(), CpuTile{within});
+    int tabled_site = kNoSite;
+    for (std::size_t curve = begin; curve < end; ++curve) {
+      within.check_cancelled();
+      answer_curve(tables, curve, memory.data(), tabled_site, CpuTile{within});
+    }
   });
 }
 

@@ -17,19 +17,20 @@ namespace {
 constexpr int kLanesPerDevice = 2;
 constexpr int kBlocksPerMultiprocessor = 2;
 /// A part fills an A100 three times over or more, and takes a card with slow doubles about a second at 1e-6.
-constexpr std::size_t kLeastSitesPerPart = 1024;
-constexpr std::size_t kMostSitesPerPart = 4096;
+constexpr std::size_t kLeastCurvesPerPart = 1024;
+constexpr std::size_t kMostCurvesPerPart = 4096;
 
-/// A block takes a site, and then the next that no block has taken. Its answers do not depend on which block
+/// A block takes a curve, and then the next that no block has taken. Its answers do not depend on which block
 /// that is.
 __global__ void __launch_bounds__(Team::kSize, kBlocksPerMultiprocessor)
     site_kernel(BatchTables batch, unsigned count, unsigned* taken, double* workspaces,
                 std::size_t workspace_size) {
-  __shared__ unsigned site;
+  __shared__ unsigned curve;
+  int tabled_site = kNoSite;
   while (true) {
-    Team::each(1, [&](int) { site = atomicAdd(taken, 1U); });
-    if (site >= count) return;
-    answer_site(batch, site, workspaces + blockIdx.x * workspace_size, CudaTile());
+    Team::each(1, [&](int) { curve = atomicAdd(taken, 1U); });
+    if (curve >= count) return;
+    answer_curve(batch, curve, workspaces + blockIdx.x * workspace_size, tabled_site, CudaTile());
   }
 }
 
@@ -58,29 +59,29 @@ class PinnedBuffer {
   std::size_t capacity_ = 0;
 };
 
-/// Consecutive sites of a batch, and the stretches of its tables that they use.
+/// Consecutive curves of a batch, and the stretches of its tables that they use.
 struct BatchPart {
-  BatchPart(const SiteBatch& batch, std::size_t begin, std::size_t end)
-      : first_site(begin),
-        sites(end - begin),
-        first_item(batch.sites[begin].first_item),
-        items(batch.sites[end - 1].first_item + batch.sites[end - 1].items - first_item),
-        first_scenario(batch.sites[begin].first_scenario),
-        scenarios(batch.sites[end - 1].first_scenario + batch.sites[end - 1].scenarios - first_scenario) {
+  BatchPart(const CurveBatch& batch, std::size_t begin, std::size_t end)
+      : first_curve(begin),
+        curves(end - begin),
+        first_item(batch.curves[begin].first_item),
+        items(batch.curves[end - 1].first_item + batch.curves[end - 1].items - first_item),
+        first_scenario(batch.curves[begin].first_scenario),
+        scenarios(batch.curves[end - 1].first_scenario + batch.curves[end - 1].scenarios - first_scenario) {
     for (std::size_t i = begin; i < end; ++i) {
-      const SiteParameters& site = batch.sites[i];
-      workspace_size = std::max(workspace_size, Workspace::size(site.items, site.rungs));
-      for (int j = site.first_item; j < site.first_item + site.items && !batch.sizes.empty(); ++j) {
+      const CurveParameters& curve = batch.curves[i];
+      workspace_size = std::max(workspace_size, Workspace::size(curve.items, curve.rungs));
+      for (int j = curve.first_item; j < curve.first_item + curve.items && !batch.sizes.empty(); ++j) {
         const ItemParameters& item = batch.items[j];
         if (item.first_size == kSingleUnits) continue;
         if (sizes == 0) first_size = item.first_size;
-        sizes = item.first_size + rungs_of(item.slots, site.floor) - first_size;
+        sizes = item.first_size + rungs_of(item.slots, curve.floor) - first_size;
       }
     }
   }
 
-  std::size_t first_site;
-  std::size_t sites;
+  std::size_t first_curve;
+  std::size_t curves;
   std::size_t first_item;
   std::size_t items;
   std::size_t first_scenario;
@@ -105,9 +106,9 @@ class Lane {
   }
 
   /// Returns at once. The part's answers reach `answers` in `finish`.
-  void start(const SiteBatch& batch, const BatchPart& part, double memory_budget, Answer* answers) {
+  void start(const CurveBatch& batch, const BatchPart& part, double memory_budget, Answer* answers) {
     RESTOCK_CUDA(cudaSetDevice(device_));
-    const std::size_t bytes = sizeof(std::uint64_t) + part.sites * sizeof(SiteParameters) +
+    const std::size_t bytes = sizeof(std::uint64_t) + part.curves * sizeof(CurveParameters) +
                               part.items * sizeof(ItemParameters) + part.sizes * sizeof(double) +
                               part.scenarios * sizeof(Scenario);
     char* const packed = staged_input_.reserve(bytes);
@@ -116,10 +117,10 @@ class Lane {
     answers_.resize_discarding(part.scenarios);
     const double affordable = memory_budget / static_cast<double>(sizeof(double) * part.workspace_size);
     const auto blocks = static_cast<unsigned>(
-        std::clamp<double>(affordable, 1, static_cast<double>(std::min(most_blocks_, part.sites))));
+        std::clamp<double>(affordable, 1, static_cast<double>(std::min(most_blocks_, part.curves))));
     workspaces_.resize_discarding(blocks * part.workspace_size);
 
-    // One copy takes the counter of sites and all tables. The sites' indices then count from the part's own
+    // One copy takes the counter of curves and all tables. The curves' indices then count from the part's own
     // start.
     std::size_t used = sizeof(std::uint64_t);
     std::memset(packed, 0, used);
@@ -132,11 +133,10 @@ class Lane {
     };
     const auto unchanged = [](auto value) { return value; };
     BatchTables tables{};
-    tables.questions = batch.questions;
-    tables.sites = pack(batch.sites, part.first_site, part.sites, [&](SiteParameters site) {
-      site.first_item -= static_cast<int>(part.first_item);
-      site.first_scenario -= static_cast<int>(part.first_scenario);
-      return site;
+    tables.curves = pack(batch.curves, part.first_curve, part.curves, [&](CurveParameters curve) {
+      curve.first_item -= static_cast<int>(part.first_item);
+      curve.first_scenario -= static_cast<int>(part.first_scenario);
+      return curve;
     });
     tables.items = pack(batch.items, part.first_item, part.items, [&](ItemParameters item) {
       if (item.first_size != kSingleUnits) item.first_size -= static_cast<int>(part.first_size);
@@ -148,7 +148,7 @@ class Lane {
 
     target_ = answers + part.first_scenario;
     RESTOCK_CUDA(cudaMemcpyAsync(input_.data(), packed, bytes, cudaMemcpyHostToDevice, stream_));
-    site_kernel<<<blocks, Team::kSize, 0, stream_>>>(tables, static_cast<unsigned>(part.sites),
+    site_kernel<<<blocks, Team::kSize, 0, stream_>>>(tables, static_cast<unsigned>(part.curves),
                                                      reinterpret_cast<unsigned*>(input_.data()),
                                                      workspaces_.data(), part.workspace_size);
     RESTOCK_CUDA(cudaGetLastError());
@@ -187,29 +187,29 @@ class Lane {
   Answer* target_ = nullptr;
 };
 
-/// One for each GPU at least, if there are sites enough, and a whole number of rounds over the GPUs.
-std::size_t part_count(std::size_t sites, std::size_t devices) {
+/// One for each GPU at least, if there are curves enough, and a whole number of rounds over the GPUs.
+std::size_t part_count(std::size_t curves, std::size_t devices) {
   const std::size_t rounds =
-      std::max({std::size_t{1}, divide_up(sites, devices * kMostSitesPerPart),
-                std::min<std::size_t>(kLanesPerDevice, sites / (devices * kLeastSitesPerPart))});
-  return std::min(sites, rounds * devices);
+      std::max({std::size_t{1}, divide_up(curves, devices * kMostCurvesPerPart),
+                std::min<std::size_t>(kLanesPerDevice, curves / (devices * kLeastCurvesPerPart))});
+  return std::min(curves, rounds * devices);
 }
 
 }  // namespace
 
 class DeviceArena {
  public:
-  void run(const SiteBatch& batch, const Executor& executor, double memory_budget, Answer* answers) {
+  void run(const CurveBatch& batch, const Executor& executor, double memory_budget, Answer* answers) {
     const std::lock_guard lock(mutex_);
-    const std::size_t sites = batch.sites.size();
-    const std::size_t parts = part_count(sites, executor.devices);
+    const std::size_t curves = batch.curves.size();
+    const std::size_t parts = part_count(curves, executor.devices);
     try {
       for (std::size_t i = 0; i < parts; ++i) {
         const int device = *executor.device + static_cast<int>(i % executor.devices);
         const auto key = std::pair(device, i / executor.devices % kLanesPerDevice);
         Lane& lane = lanes_.try_emplace(key, device).first->second;
         lane.finish(executor);
-        lane.start(batch, BatchPart(batch, sites * i / parts, sites * (i + 1) / parts),
+        lane.start(batch, BatchPart(batch, curves * i / parts, curves * (i + 1) / parts),
                    memory_budget / kLanesPerDevice, answers);
       }
       for (auto& [key, lane] : lanes_) lane.finish(executor);
@@ -226,8 +226,8 @@ class DeviceArena {
 
 std::shared_ptr<DeviceArena> make_device_arena() { return std::make_shared<DeviceArena>(); }
 
-void answer_sites_cuda(const SiteBatch& batch, const Executor& executor, double memory_budget,
-                       DeviceArena& arena, Answer* answers) {
+void answer_curves_cuda(const CurveBatch& batch, const Executor& executor, double memory_budget,
+                        DeviceArena& arena, Answer* answers) {
   arena.run(batch, executor, memory_budget, answers);
 }
 

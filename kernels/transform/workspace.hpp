@@ -12,6 +12,9 @@ inline constexpr int kTile = 32;
 /// its error.
 inline constexpr int kNodeSums = 3;
 
+/// Reading the series takes the first of those with its three derivatives, and the other two.
+inline constexpr int kSeriesSums = kNodeSums + 3;
+
 /// The rungs of an item that a pass tells apart; each is a row of its matrices. All demand up to `first` is
 /// row 0, whose rise counts as 0. Demand above the last row is dropped, unless the ladder is open: then it
 /// stays on that row, until the item's limit.
@@ -21,18 +24,38 @@ struct Rows {
   bool is_open : 1;
 };
 
+inline constexpr int kPanelNodes = 16;
+
+/// So many functions on an interval; see panel.hpp.
+template <int kCount>
+struct Panel {
+  double from;
+  double to;
+  double coefficients[kCount][kPanelNodes];
+};
+
+inline constexpr int kCyclePanels = 48;
+
+/// See cycle_table.hpp.
+struct alignas(64) CyclePanels {
+  Panel<2> panels[kCyclePanels];
+  double break_evens[kCyclePanels + 1];  ///< At their edges.
+};
+
 struct Workspace {
-  double* rise;      ///< By rung.
-  double* shortage;  ///< By rung, for items with batches: E(D(τ) − level)⁺.
-  double* law;       ///< By rung: one item's law at one time.
-  double* discount;  ///< By row: exp(−θ·rise), for the horizon and then for the pass.
-  double* masses;    ///< By row, and then by node of the tile.
-  double* fee;       ///< By item: its fee when it is full.
-  Rows* rows;        ///< By item.
-  double* nodes;     ///< The tile's times, and then its weights in each sum.
+  CyclePanels* cycles;  ///< It comes first, so that it stays in place from one site to the next.
+  double* rise;         ///< By rung.
+  double* shortage;     ///< By rung, for items with batches: E(D(τ) − level)⁺.
+  double* law;          ///< By rung: one item's law at one time.
+  double* discount;     ///< By row: exp(−θ·rise), for the horizon and then for the pass.
+  double* masses;       ///< By row, and then by node of the tile.
+  double* fee;          ///< By item: its fee when it is full.
+  Rows* rows;           ///< By item.
+  double* nodes;        ///< The tile's times, and then its weights in each sum.
   /// For each sum and frequency, the real and the imaginary part. A listed site has its states here instead.
   double* series;
 
+  static constexpr std::size_t kCyclesSize = sizeof(CyclePanels) / sizeof(double);
   static constexpr std::size_t kSeriesSize = larger(2 * kNodeSums * kMostFrequencies, 2 * kMostListedStates);
 
   /// Each table starts on a cache line, and has one to spare for the vectors that reach past its end.
@@ -42,11 +65,13 @@ struct Workspace {
 
   /// In doubles.
   RESTOCK_HOST_DEVICE static std::size_t size(int items, int rungs) {
-    return (4 + kTile) * padded(rungs) + 2 * padded(items) + (1 + kNodeSums) * kTile + kSeriesSize;
+    return kCyclesSize + (4 + kTile) * padded(rungs) + 2 * padded(items) + (1 + kNodeSums) * kTile +
+           kSeriesSize;
   }
 
   RESTOCK_HOST_DEVICE Workspace(double* memory, int items, int rungs)
-      : rise(memory),
+      : cycles(reinterpret_cast<CyclePanels*>(memory)),
+        rise(memory + kCyclesSize),
         shortage(rise + padded(rungs)),
         law(shortage + padded(rungs)),
         discount(law + padded(rungs)),

@@ -14,12 +14,11 @@ std::string item_label(const std::string& name, std::size_t index) {
 }
 
 void require_amount(std::string_view name, double value) {
+  if (is_amount(value)) return;
   if (!std::isfinite(value)) throw InputError(fmt::format("{} must be a finite number", name));
   if (value < 0) throw InputError(fmt::format("{} must not be negative, but is {}", name, value));
-  if (value > kLargestAmount || (value > 0 && value < 1 / kLargestAmount)) {
-    throw LimitError(fmt::format("{} is {}, outside the range from {} to {}; change its unit", name, value,
-                                 1 / kLargestAmount, kLargestAmount));
-  }
+  throw LimitError(fmt::format("{} is {}, outside the range from {} to {}; change its unit", name, value,
+                               1 / kLargestAmount, kLargestAmount));
 }
 
 void require_positive(std::string_view name, double value) {

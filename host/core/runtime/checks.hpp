@@ -9,6 +9,10 @@ namespace restock::runtime {
 /// Amounts other than zero lie within this factor of one, so that no product of a few of them overflows.
 inline constexpr double kLargestAmount = 1e30;
 
+inline bool is_amount(double value) {
+  return value == 0 || (value >= 1 / kLargestAmount && value <= kLargestAmount);
+}
+
 /// "item 'gloves'" for a message, or with no name "item 3".
 std::string item_label(const std::string& name, std::size_t index);
 

@@ -11,9 +11,8 @@
 #include "runtime/checks.hpp"
 #include "vending/allocate/cycle_allocation.hpp"
 #include "vending/allocate/slot_values.hpp"
-#include "vending/exact/method_choice.hpp"
+#include "vending/engine/plan.hpp"
 #include "vending/exact/optimum.hpp"
-#include "vending/exact/requests.hpp"
 #include "vending/fixed_cycle.hpp"
 
 namespace restock {
@@ -113,12 +112,12 @@ class TriggerSearch {
     double by_other_methods = HUGE_VAL;
     if (!site.review) {
       const Context on_cpu{.backend = Backend::kCpu};
-      const vending::MethodChoice choice(model, std::max(model.full_risk, optimum_.policy.value), {}, on_cpu);
+      const vending::OtherMethods choice(model, std::max(model.full_risk, optimum_.policy.value), {}, on_cpu);
       by_other_methods = choice.demands(choice.order().front()).cpu_seconds;
     }
-    const vending::SiteSize size(site);
-    kernels::Questions questions = vending::questions_for({});
-    questions.optimum = true;
+    Sites sites;
+    const vending::SiteSize size(sites, sites.add(site.items), site.floor);
+    const kernels::Questions questions = vending::questions_of({{.approximations = false}}, nullptr, {});
     return kSecondsToStartStep + std::min(by_other_methods, size.suits_kernel
                                                                 ? vending::transform_seconds(size, questions)
                                                                 : HUGE_VAL);

@@ -1,10 +1,8 @@
 #include "vending/dispatch/indices.hpp"
 
-#include <atomic>
-#include <numeric>
-
+#include "runtime/placement.hpp"
 #include "vending/dispatch/fleet_checks.hpp"
-#include "vending/exact/requests.hpp"
+#include "vending/engine/job.hpp"
 #include "vending/model.hpp"
 
 namespace restock::vending {
@@ -28,102 +26,57 @@ Bounds simple_index_bounds(const Model& model, double risk) {
   return bounds;
 }
 
-class IndexFinder {
- public:
-  IndexFinder(std::span<const FleetSite> fleet, double tolerance, const Context& context,
-              std::vector<SitePlan>& plans)
-      : fleet_(fleet),
-        options_{.tolerance = tolerance, .approximations = false},
-        context_(context),
-        plans_(plans),
-        has_index_(fleet.size(), 0),
-        failures_(fleet.size()) {}
-
-  /// One pass mostly gives both numbers. A site that always or never calls needs a second for its index.
-  Backend run() {
-    std::vector<std::size_t> open(fleet_.size());
-    std::iota(open.begin(), open.end(), 0);
-    ask(open, true);
-    std::erase_if(open, [&](std::size_t i) { return has_index_[i] != 0; });
-    ask(open, false);
-    return backend_;
+/// Fills in the indices that the kernel gives, and returns the sites that have none yet.
+std::vector<std::size_t> ask_prizes(std::span<const FleetSite> fleet, const Sites& sites,
+                                    const std::vector<std::size_t>& asked, Query query,
+                                    const Context& context, std::vector<SitePlan>& plans, Backend& backend) {
+  Cases cases;
+  for (const std::size_t i : asked) {
+    Case row = case_of(fleet[i].site, i);
+    row.policy = query.policies.size();
+    query.policies.push_back({Policy::Kind::kTrigger, plans[i].ghat});
+    cases.add(row);
   }
-
- private:
-  void ask(const std::vector<std::size_t>& sites, bool with_optimum) {
-    std::vector<kernels::Scenario> scenarios;
-    std::vector<Request> requests;
-    scenarios.reserve(sites.size());
-    for (const std::size_t i : sites) {
-      scenarios.push_back({fleet_[i].site.fixed_cost, plans_[i].ghat});
-      requests.push_back({&fleet_[i].site, {&scenarios.back(), 1}});
+  const JobAnswers found = run_job({sites, cases, query, Job::Purpose::kPrizes}, context);
+  std::vector<std::size_t> open;
+  for (std::size_t k = 0; k < asked.size(); ++k) {
+    const FleetSite& site = fleet[asked[k]];
+    SitePlan& plan = plans[asked[k]];
+    const Evaluation optimum = at_site(site, [&] { return evaluation_at(found.answers, k); });
+    if (optimum.provenance.backend == Backend::kCuda) backend = Backend::kCuda;
+    if (query.optimum) {
+      plan.threshold = optimum.cost.cost_rate;
+      plan.threshold_bounds = {optimum.cost.lower, optimum.cost.upper};
     }
-    kernels::Questions questions = questions_for(options_);
-    questions.optimum = with_optimum;
-    questions.given_threshold = true;
-    questions.prize = true;
-    Handlers handlers;
-    handlers.from_kernel = [&](std::size_t k, const Site&, const kernels::Scenario&,
-                               const kernels::Answer& answer, const Provenance& provenance) {
-      backend_ = provenance.backend;
-      if (with_optimum)
-        take_threshold(sites[k], {answer.optimum.cost, answer.optimum.lower, answer.optimum.upper});
-      if (answer.outcome == kernels::Answer::Outcome::kTrigger) take_index(sites[k], answer.rules[0]);
-      return true;
-    };
-    handlers.by_other_methods = [&](std::size_t k, const Site& site, const kernels::Scenario&,
-                                    const Context& own) {
-      if (with_optimum) {
-        take_threshold(sites[k], evaluate(site, {}, options_, own).cost);
-      } else {
-        bound_simply(sites[k]);
-      }
-    };
-    handlers.on_error = [&](std::size_t k, const InputError&, std::exception_ptr failure) {
-      failures_[sites[k]] = std::move(failure);
-    };
-    run_requests(requests, questions, options_, context_, Company::kBatch, handlers);
-    for (const std::size_t i : sites) {
-      if (failures_[i]) at_site(fleet_[i], [&] { std::rethrow_exception(failures_[i]); });
+    if (const std::optional<kernels::Prize>& prize = found.prizes[k]) {
+      plan.index = site.site.fixed_cost + prize->value;
+      plan.index_bounds = {site.site.fixed_cost + prize->least, site.site.fixed_cost + prize->most};
+    } else {
+      open.push_back(asked[k]);
     }
   }
-
-  void take_threshold(std::size_t i, const Cost& optimum) {
-    plans_[i].threshold = optimum.cost_rate;
-    plans_[i].threshold_bounds = {optimum.lower, optimum.upper};
-  }
-
-  void take_index(std::size_t i, const kernels::RuleAnswer& rule) {
-    if (rule.is_closed_form) {
-      bound_simply(i);
-      return;
-    }
-    const double fixed_cost = fleet_[i].site.fixed_cost;
-    plans_[i].index = fixed_cost + rule.prize.value;
-    plans_[i].index_bounds = {fixed_cost + rule.prize.least, fixed_cost + rule.prize.most};
-    has_index_[i] = 1;
-  }
-
-  void bound_simply(std::size_t i) {
-    const Bounds bounds = plans_[i].index_bounds = simple_index_bounds(Model(fleet_[i].site), plans_[i].ghat);
-    plans_[i].index = (bounds.lower + bounds.upper) / 2;
-    has_index_[i] = 1;
-  }
-
-  std::span<const FleetSite> fleet_;
-  SolveOptions options_;
-  const Context& context_;
-  std::vector<SitePlan>& plans_;
-  std::vector<char> has_index_;
-  std::vector<std::exception_ptr> failures_;
-  std::atomic<Backend> backend_ = Backend::kCpu;
-};
+  return open;
+}
 
 }  // namespace
 
+// One pass mostly gives both numbers. A site that always or never calls needs a second for its index.
 Backend find_indices(std::span<const FleetSite> fleet, double tolerance, const Context& context,
                      std::vector<SitePlan>& plans) {
-  return IndexFinder(fleet, tolerance, context, plans).run();
+  Sites sites;
+  std::vector<std::size_t> open;
+  for (const FleetSite& site : fleet) open.push_back(sites.add(site.site.items));
+  Backend backend = Backend::kCpu;
+  for (const bool with_optimum : {true, false}) {
+    const Query query{.options = {.tolerance = tolerance, .approximations = false}, .optimum = with_optimum};
+    open = ask_prizes(fleet, sites, open, query, context, plans, backend);
+  }
+  runtime::place_on_cpu(context).for_each(open.size(), [&](std::size_t k) {
+    SitePlan& plan = plans[open[k]];
+    plan.index_bounds = simple_index_bounds(Model(fleet[open[k]].site), plan.ghat);
+    plan.index = (plan.index_bounds.lower + plan.index_bounds.upper) / 2;
+  });
+  return backend;
 }
 
 }  // namespace restock::vending

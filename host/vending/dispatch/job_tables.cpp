@@ -5,7 +5,7 @@
 #include "runtime/placement.hpp"
 #include "vending/dispatch/fleet_bound.hpp"
 #include "vending/dispatch/fleet_checks.hpp"
-#include "vending/exact/requests.hpp"
+#include "vending/engine/job.hpp"
 #include "vending/model.hpp"
 
 namespace restock::vending {
@@ -18,22 +18,22 @@ using kernels::kPrizePoints;
 void add_prize_curves(std::span<const FleetSite> fleet, const std::vector<Model>& models,
                       const Context& context, kernels::FleetJob& job) {
   constexpr int kSolved = kPrizePoints - 1;
-  std::vector<kernels::Scenario> scenarios;
-  std::vector<Request> requests;
-  scenarios.reserve(fleet.size() * kSolved);
+  Sites sites;
+  Cases cases;
   for (std::size_t i = 0; i < fleet.size(); ++i) {
     const double highest = std::max(0.0, models[i].stock_value - models[i].fixed_cost);
-    for (int point = kSolved - 1; point >= 0; --point)
-      scenarios.push_back({models[i].fixed_cost + highest * point * point / (kSolved * kSolved), 0});
-    requests.push_back({&fleet[i].site, {&scenarios[i * kSolved], kSolved}});
+    Case row = case_of(fleet[i].site, sites.add(fleet[i].site.items));
+    for (int point = 0; point < kSolved; ++point) {
+      row.fixed_cost = models[i].fixed_cost + highest * point * point / (kSolved * kSolved);
+      cases.add(row);
+    }
   }
-  const std::vector<Attempt<Evaluation>> optima =
-      evaluate_requests(requests, Policy(), {.tolerance = kIndexTolerance}, context);
+  const Answers optima = answer_cases(sites, cases, {{.tolerance = kIndexTolerance}, {Policy()}}, context);
   for (std::size_t i = 0; i < fleet.size(); ++i) {
     double risk = 0;
-    for (std::size_t k = (i + 1) * kSolved; k-- > i * kSolved;) {
-      risk = std::max(risk, at_site(fleet[i], [&] { return optima[k].value().cost.cost_rate; }));
-      job.prize_points.push_back({risk, scenarios[k].fixed_cost - models[i].fixed_cost});
+    for (std::size_t k = i * kSolved; k < (i + 1) * kSolved; ++k) {
+      risk = std::max(risk, at_site(fleet[i], [&] { return evaluation_at(optima, k).cost.cost_rate; }));
+      job.prize_points.push_back({risk, cases.fixed_cost[k] - models[i].fixed_cost});
     }
     job.prize_points.push_back(
         {std::max(risk, models[i].empty_risk), models[i].stock_value - models[i].fixed_cost});

@@ -4,10 +4,10 @@
 
 #include <cmath>
 
+#include "core/remedies.hpp"
 #include "restock/simulate.hpp"
-
+#include "vending/engine/methods.hpp"
 #include "vending/exact/linear_program.hpp"
-#include "vending/exact/method_choice.hpp"
 #include "vending/exact/optimum.hpp"
 #include "vending/exact/simple_rules.hpp"
 #include "vending/fixed_cycle.hpp"
@@ -77,7 +77,8 @@ Solution simulate_to_tolerance(const Site& site, const SolveOptions& wanted, con
 }  // namespace
 
 void flag_short_cycle(const FixedCycle& cycle, double lead_time, Provenance& provenance) {
-  if (!cycle.feasible) provenance.warnings.push_back(short_cycle_warning(*cycle.cycle_length, lead_time));
+  if (!cycle.feasible)
+    warn(provenance, WarningKind::kShortCycle, short_cycle_warning(*cycle.cycle_length, lead_time));
 }
 
 Solution solve_one_site(const Site& site, const SolveOptions& options, const Context& context) {

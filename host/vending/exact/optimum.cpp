@@ -2,8 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "core/remedies.hpp"
 #include "vending/approximations.hpp"
-#include "vending/exact/method_choice.hpp"
+#include "vending/engine/methods.hpp"
 #include "vending/exact/simple_rules.hpp"
 #include "vending/fixed_cycle.hpp"
 
@@ -86,10 +87,14 @@ void unless_too_large(const std::function<void()>& step) {
   }
 }
 
+Regime regime_of(kernels::Answer::Outcome outcome) {
+  if (outcome == kernels::Answer::Outcome::kAlways) return Regime::kAlways;
+  return outcome == kernels::Answer::Outcome::kNever ? Regime::kNever : Regime::kTrigger;
+}
+
 Regime regime_of(const Model& model) {
   if (model.limit_at_full) return Regime::kAlways;
-  if (!model.has_limit && model.fixed_cost >= model.stock_value) return Regime::kNever;
-  return model.fixed_cost <= least_visit_cost(model) ? Regime::kAlways : Regime::kTrigger;
+  return regime_of(kernels::regime_of(model.fixed_cost, least_visit_cost(model), model, model.has_limit));
 }
 
 Solution solve_closed_forms(const Model& model, bool with_approximations) {
@@ -108,25 +113,26 @@ Solution solve_closed_forms(const Model& model, bool with_approximations) {
 }
 
 double first_cap(const Model& model, const FixedCycle& best_cycle) {
-  const double cap = best_cycle.cost_rate * (1 + 1e-9);
-  return std::max(model.full_risk, model.has_limit ? cap : std::min(cap, highest_calling_threshold(model)));
+  const double cap = best_cycle.cost_rate * (1 + kernels::kCapMargin);
+  return std::max(model.full_risk,
+                  model.has_limit ? cap : std::min(cap, kernels::highest_calling_threshold(model)));
 }
 
 void judge(const Cost& cost, double tolerance, Provenance& provenance) {
   // Near the regime `kNever`, rules of nearly equal cost have very different cycles.
   constexpr double kUncertainRatio = 1.5;
   if (cost.cycle_bounds && cost.cycle_bounds->upper > kUncertainRatio * cost.cycle_bounds->lower) {
-    provenance.warnings.push_back(
+    warn(
+        provenance, WarningKind::kUncertainCycle,
         fmt::format("the time between visits is uncertain: it is only known to lie between {:.3g} and {:.3g}",
                     cost.cycle_bounds->lower, cost.cycle_bounds->upper));
   }
   provenance.tolerance_met = relative_width(cost) <= tolerance;
   if (provenance.tolerance_met) return;
-  provenance.warnings.push_back(
-      fmt::format("the tolerance {:g} was not met: within its limits of work, memory and rounding, the {} "
-                  "method bounds the cost "
-                  "between {} and {} (relative width {:.2g})",
-                  tolerance, to_string(provenance.method), cost.lower, cost.upper, relative_width(cost)));
+  warn(provenance, WarningKind::kToleranceMissed,
+       fmt::format("the tolerance {:g} was not met: within its limits of work, memory and rounding, the {} "
+                   "method bounds the cost between {} and {} (relative width {:.2g})",
+                   tolerance, to_string(provenance.method), cost.lower, cost.upper, relative_width(cost)));
 }
 
 Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std::vector<double>& others,
@@ -156,7 +162,7 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
 
   Optimum result;
   for (std::size_t attempt = 0;;) {
-    const MethodChoice choice(model, cap, options, context);
+    const OtherMethods choice(model, cap, options, context);
     const Method method = choice.order()[std::min(attempt, choice.order().size() - 1)];
     const std::unique_ptr<CostCurve> curve = choice.make_curve(method);
     const double start = others.empty() ? cap : std::clamp(others.back(), model.full_risk, cap);
@@ -203,7 +209,7 @@ Cost threshold_cost(Model model, double threshold, const SolveOptions& options, 
     threshold = std::min(threshold, model.full_risk + largest_rise);
   }
 
-  const MethodChoice choice(model, threshold, options, context);
+  const OtherMethods choice(model, threshold, options, context);
   Cost cost;
   for (const Method method : choice.order()) {
     const std::unique_ptr<CostCurve> curve = choice.make_curve(method);

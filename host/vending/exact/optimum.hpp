@@ -7,6 +7,7 @@
 
 namespace restock::vending {
 
+Regime regime_of(kernels::Answer::Outcome outcome);
 Regime regime_of(const Model& model);
 
 /// The parts of a solution that need no sum over states: the cycles, the limits on A and the two approximate
@@ -29,9 +30,6 @@ Cost combined(const Cost& transform, const Cost& other);
 
 /// Runs a step that would only improve on a result, and lets it be if it is beyond a limit.
 void unless_too_large(const std::function<void()>& step);
-
-/// Below Σ λb by more than a tie, so that the empty site still calls.
-inline double highest_calling_threshold(const Model& model) { return model.empty_risk * (1 - 4 * kTie); }
 
 /// The optimal rule, and the costs of `others` from the same pass.
 struct Optimum {

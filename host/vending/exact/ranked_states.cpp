@@ -1,7 +1,7 @@
 // Algorithm 1, row by row.
 #include "restock/error.hpp"
 #include "restock/solve.hpp"
-#include "vending/exact/method_choice.hpp"
+#include "vending/engine/methods.hpp"
 #include "vending/exact/optimum.hpp"
 #include "vending/fixed_cycle.hpp"
 
@@ -50,10 +50,10 @@ bool rank_states(const Site& site, const std::function<void(const RankedState&)>
   const double threshold = optimum.rule.threshold;
   const double span = vending::regime_of(model) == Regime::kAlways ? -1.0 : model.span(threshold);
   // The cap rises until it takes in a state that calls.
-  const double highest = model.has_limit ? model.empty_risk : vending::highest_calling_threshold(model);
+  const double highest = model.has_limit ? model.empty_risk : kernels::highest_calling_threshold(model);
   for (double cap = std::max(threshold, model.full_risk);;) {
     cap = std::max(threshold, std::min(highest, 1.05 * cap + 1e-4 * highest));
-    const vending::MethodChoice choice(model, cap, options, context, true);
+    const vending::OtherMethods choice(model, cap, options, context, true);
     const kernels::Executor executor = runtime::place(context, choice.demands(Method::kEnumerate));
     const kernels::StateSpace space = choice.plan().whole(executor);
     const auto ranked = kernels::enumerate(space, executor);

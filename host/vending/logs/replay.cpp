@@ -8,7 +8,7 @@
 #include "restock/text.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/placement.hpp"
-#include "vending/exact/requests.hpp"
+#include "vending/engine/job.hpp"
 #include "vending/fixed_cycle.hpp"
 #include "vending/logs/policy_runs.hpp"
 #include "vending/logs/site_logs.hpp"
@@ -47,17 +47,13 @@ std::vector<double> known_cycles(const vending::Model& model, const std::vector<
 }
 
 /// By threshold. They share the transform's passes.
-std::map<double, Evaluation> evaluate_thresholds(const Site& site, std::vector<double> thresholds,
+std::map<double, Evaluation> evaluate_thresholds(const Site& site, const std::vector<double>& thresholds,
                                                  const Context& context) {
-  std::sort(thresholds.rbegin(), thresholds.rend());
-  std::vector<kernels::Scenario> scenarios;
-  for (const double threshold : thresholds) scenarios.push_back({site.fixed_cost, threshold});
+  const Answers answers =
+      vending::price_thresholds(site, thresholds, kForecastOptions, vending::Job::Purpose::kAnswers, context)
+          .answers;
   std::map<double, Evaluation> evaluations;
-  if (scenarios.empty()) return evaluations;
-  const vending::Request request{&site, scenarios};
-  const auto attempts = vending::evaluate_requests({&request, 1}, {Policy::Kind::kTrigger}, kForecastOptions,
-                                                   context, vending::Company::kAlone);
-  for (std::size_t i = 0; i < thresholds.size(); ++i) evaluations[thresholds[i]] = attempts[i].value();
+  for (std::size_t i = 0; i < thresholds.size(); ++i) evaluations[thresholds[i]] = evaluation_at(answers, i);
   return evaluations;
 }
 

@@ -24,7 +24,7 @@ double search_threshold(const Site& site, const vending::Model& model, double th
   if (options.replications || !options.precision)
     options.replications = std::max<std::uint64_t>(options.replications.value_or(0) / 8, 5000);
   context.seed = ~context.seed;  // The final estimate must not reuse the draws that chose its rule.
-  const double highest = model.has_limit ? HUGE_VAL : vending::highest_calling_threshold(model);
+  const double highest = model.has_limit ? HUGE_VAL : kernels::highest_calling_threshold(model);
   threshold = std::clamp(threshold, model.full_risk, highest);
   for (int step = 0; step < kMostSteps; ++step) {
     const Estimate cost =
