@@ -34,12 +34,14 @@ struct Panel {
   double coefficients[kCount][kPanelNodes];
 };
 
-inline constexpr int kCyclePanels = 48;
+inline constexpr int kCycleStretches = 48;
+inline constexpr int kMostPanelsPerStretch = 16;
 
 /// See cycle_table.hpp.
 struct alignas(64) CyclePanels {
-  Panel<2> panels[kCyclePanels];
-  double break_evens[kCyclePanels + 1];  ///< At their edges.
+  double break_evens[kCycleStretches + 1];  ///< At the stretches' edges.
+  int counts[kCycleStretches];              ///< Of each one's panels.
+  Panel<2> panels[kCycleStretches][kMostPanelsPerStretch];
 };
 
 struct Workspace {
