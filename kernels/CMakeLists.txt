@@ -27,7 +27,6 @@ if(RESTOCK_WITH_CUDA)
     joint/joint_cuda.cu
     lattice/lattice_cuda.cu
     per/per_cuda.cu
-    simulate/looks_cuda.cu
     simulate/simulate_cuda.cu
     split/split_cuda.cu)
   target_sources(restock_kernels PRIVATE transform/transform_cuda.cu)  # It takes as long as all the others.

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "restock/solve.hpp"
+#include "restock/simulate.hpp"
 
 namespace restock {
 
@@ -49,6 +49,20 @@ RESTOCK_API std::vector<Attempt<Evaluation>> evaluate_many(std::span<const Site>
 RESTOCK_API std::vector<Attempt<Evaluation>> evaluate_many(std::span<const Site> sites,
                                                            std::span<const Policy> policies,
                                                            const SolveOptions& options = {},
+                                                           const Context& context = {});
+
+/// The arguments of one `simulate`, with the seed and the stream that its context would have.
+struct SimulationCall {
+  Site site;
+  std::vector<Policy> policies;
+  SimulateOptions options;
+  std::uint64_t seed = 1;
+  std::uint32_t stream = 0;
+};
+
+/// `simulate` for each call, with the same digits and on the terms of `solve_many`. With `Backend::kCuda`,
+/// thousands of small ones share each launch.
+RESTOCK_API std::vector<Attempt<Simulation>> simulate_many(std::span<const SimulationCall> calls,
                                                            const Context& context = {});
 
 /// Whether `Backend::kAuto` would take the GPU for a batch of `count` sites like those of `sample`. A job

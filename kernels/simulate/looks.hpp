@@ -74,14 +74,7 @@ struct LookView {
   }
 };
 
-/// Writes `kColumns` rows of `count` records, and adds to the rule's rows of `totals`.
-void look_cycles_cpu(const CycleJob& job, std::size_t rule, std::uint64_t first_replication,
-                     std::size_t count, double* records, UnitTotals& totals, const Executor& executor);
-void look_cycles_cuda(const CycleJob& job, std::size_t rule, std::uint64_t first_replication,
-                      std::size_t count, double* records, UnitTotals& totals, const Executor& executor);
-
-/// For a job with a review. The job must outlive the sampler.
-std::unique_ptr<CycleSampler> look_sampler(const CycleJob& job, std::vector<Product> products,
-                                           const Executor& executor);
+/// For a job with a review.
+CycleTotals look_cycles_cpu(const CycleDraw& draw, const Executor& executor);
 
 }  // namespace restock::kernels

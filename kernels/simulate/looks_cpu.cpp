@@ -5,45 +5,9 @@
 namespace restock::kernels {
 namespace {
 
-class LookSampler final : public CycleSampler {
- public:
-  LookSampler(const CycleJob& job, std::vector<Product> products, Executor executor)
-      : job_(job), products_(std::move(products)), executor_(std::move(executor)) {
-    totals_.demanded.assign(job.rules.size() * job.slots.size(), 0);
-    totals_.lost = totals_.demanded;
-  }
-
-  std::vector<double> sum(std::uint64_t first_replication, std::size_t count) override {
-    std::vector<double> records(job_.rules.size() * kColumns * count);
-    auto* run = look_cycles_cpu;
-    if constexpr (kWithCuda) {
-      if (executor_.device) run = look_cycles_cuda;
-    }
-    for (std::size_t rule = 0; rule < job_.rules.size(); ++rule)
-      run(job_, rule, first_replication, count, &records[rule * kColumns * count], totals_, executor_);
-    std::vector<double> sums;
-    for (const auto [left, right] : products_) {
-      long double total = 0;  // A constant column must leave no variance but rounding.
-      for (std::size_t i = 0; i < count; ++i)
-        total += records[left * count + i] * (right == Product::kOne ? 1.0 : records[right * count + i]);
-      sums.push_back(static_cast<double>(total));
-    }
-    return sums;
-  }
-
-  UnitTotals totals() const override { return totals_; }
-
- private:
-  const CycleJob& job_;
-  std::vector<Product> products_;
-  Executor executor_;
-  UnitTotals totals_;
-};
-
-}  // namespace
-
-void look_cycles_cpu(const CycleJob& job, std::size_t rule, std::uint64_t first_replication,
-                     std::size_t count, double* records, UnitTotals& totals, const Executor& executor) {
+/// Writes `kColumns` rows of `count` records, and adds to the rule's rows of `totals`.
+void record_looks(const CycleJob& job, std::size_t rule, std::uint64_t first_replication, std::size_t count,
+                  double* records, UnitTotals& totals, const Executor& executor) {
   const WalkRule& own = job.rules[rule];
   const auto items = static_cast<std::uint32_t>(job.slots.size());
   const LookView view{job.stream,
@@ -81,9 +45,24 @@ void look_cycles_cpu(const CycleJob& job, std::size_t rule, std::uint64_t first_
                       });
 }
 
-std::unique_ptr<CycleSampler> look_sampler(const CycleJob& job, std::vector<Product> products,
-                                           const Executor& executor) {
-  return std::make_unique<LookSampler>(job, std::move(products), executor);
+}  // namespace
+
+CycleTotals look_cycles_cpu(const CycleDraw& draw, const Executor& executor) {
+  const CycleJob& job = *draw.job;
+  const std::size_t count = draw.count;
+  const std::vector<std::uint64_t> none(job.rules.size() * job.slots.size(), 0);
+  CycleTotals totals{{}, {none, none}};
+  std::vector<double> records(job.rules.size() * kColumns * count);
+  for (std::size_t rule = 0; rule < job.rules.size(); ++rule)
+    record_looks(job, rule, draw.first_replication, count, &records[rule * kColumns * count], totals.units,
+                 executor);
+  for (const auto [left, right] : *draw.products) {
+    long double total = 0;  // A constant column must leave no variance but rounding.
+    for (std::size_t i = 0; i < count; ++i)
+      total += records[left * count + i] * (right == Product::kOne ? 1.0 : records[right * count + i]);
+    totals.sums.push_back(static_cast<double>(total));
+  }
+  return totals;
 }
 
 }  // namespace restock::kernels

@@ -3,7 +3,7 @@
 // takes a number of further customers. Rises are integers, so every back end stops at the same customer.
 #pragma once
 
-#include <memory>
+#include <span>
 #include <vector>
 
 #include "core/executor.hpp"
@@ -88,7 +88,7 @@ struct CycleJob {
   JumpLaws jump;
   double expected_events = 1;  ///< In a cycle, roughly. It sizes the tasks, and caps the jump.
 
-  double review = 0;  ///< Above 0, the job is for `look_sampler`, and these count its customers.
+  double review = 0;  ///< Above 0, the site is looked at (looks.hpp), and these count its customers.
   InverseTable before_first_look;
   InverseTable between_looks;
 };
@@ -106,11 +106,17 @@ struct UnitTotals {
   std::vector<std::uint64_t> lost;
 };
 
-class CycleSampler {
- public:
-  virtual ~CycleSampler() = default;
-  virtual std::vector<double> sum(std::uint64_t first_replication, std::size_t count) = 0;
-  virtual UnitTotals totals() const = 0;
+/// Some consecutive replications of a job.
+struct CycleDraw {
+  const CycleJob* job;
+  const std::vector<Product>* products;
+  std::uint64_t first_replication;
+  std::size_t count;
+};
+
+struct CycleTotals {
+  std::vector<double> sums;  ///< By product.
+  UnitTotals units;
 };
 
 /// Up to this size, a GPU walks a cycle on one thread, which makes no jumps.
@@ -118,18 +124,10 @@ inline constexpr std::uint32_t kMostItemsForThread = 16;
 /// A warp keeps its site's levels in shared memory.
 inline constexpr std::size_t kMostItemsOnGpu = 11'000;
 
-/// The job must outlive the sampler.
-std::unique_ptr<CycleSampler> cycle_sampler_cpu(const CycleJob& job, std::vector<Product> products,
-                                                const Executor& executor);
-std::unique_ptr<CycleSampler> cycle_sampler_cuda(const CycleJob& job, const std::vector<Product>& products,
-                                                 int device);
+/// For a job with no review.
+CycleTotals walk_cycles_cpu(const CycleDraw& draw, const Executor& executor);
 
-inline std::unique_ptr<CycleSampler> cycle_sampler(const CycleJob& job, std::vector<Product> products,
-                                                   const Executor& executor) {
-  if constexpr (kWithCuda) {
-    if (executor.device) return cycle_sampler_cuda(job, products, *executor.device);
-  }
-  return cycle_sampler_cpu(job, std::move(products), executor);
-}
+/// For any jobs, in a few launches for them all. A draw's totals do not depend on the others.
+std::vector<CycleTotals> draw_cycles_cuda(std::span<const CycleDraw> draws, int device);
 
 }  // namespace restock::kernels

@@ -20,7 +20,7 @@ double sum_product(const double* left, const double* right, std::size_t count) {
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-class CpuCycleSampler final : public CycleSampler {
+class CpuCycleSampler {
  public:
   CpuCycleSampler(const CycleJob& job, std::vector<Product> products, Executor executor)
       : job_(job),
@@ -34,17 +34,15 @@ class CpuCycleSampler final : public CycleSampler {
     totals_.lost = totals_.demanded;
   }
 
-  std::vector<double> sum(std::uint64_t first_replication, std::size_t count) override {
+  CycleTotals sum(std::uint64_t first_replication, std::size_t count) {
     std::vector<double> parts(divide_up(count, cycles_per_task_) * products_.size());
     executor_.for_chunks(count, cycles_per_task_, [&](std::size_t task, std::size_t begin, std::size_t end) {
       run_task(first_replication + begin, end - begin, &parts[task * products_.size()]);
     });
     std::vector<double> sums(products_.size(), 0.0);
     for (std::size_t i = 0; i < parts.size(); ++i) sums[i % sums.size()] += parts[i];
-    return sums;
+    return {sums, totals_};
   }
-
-  UnitTotals totals() const override { return totals_; }
 
  private:
   void run_task(std::uint64_t first_replication, std::size_t count, double* sums) {
@@ -79,9 +77,8 @@ class CpuCycleSampler final : public CycleSampler {
 
 }  // namespace
 
-std::unique_ptr<CycleSampler> cycle_sampler_cpu(const CycleJob& job, std::vector<Product> products,
-                                                const Executor& executor) {
-  return std::make_unique<CpuCycleSampler>(job, std::move(products), executor);
+CycleTotals walk_cycles_cpu(const CycleDraw& draw, const Executor& executor) {
+  return CpuCycleSampler(*draw.job, *draw.products, executor).sum(draw.first_replication, draw.count);
 }
 
 }  // namespace restock::kernels

@@ -1,4 +1,5 @@
 // The two walk kernels: a thread for each cycle on small sites, and a warp for each cycle on large ones.
+// Each row of the grid has a walk of its own, which is one rule on one site.
 #pragma once
 
 #include <cub/warp/warp_exchange.cuh>
@@ -26,8 +27,10 @@ struct WalkView {
   JumpView jump;
   std::uint64_t first_replication;
   std::uint32_t cycles;
-  const std::uint32_t* counts;
+  InverseView count_law;
+  std::uint32_t* counts;
   WalkEnd* ends;
+  double* records;
   unsigned long long* demanded;
   unsigned long long* lost;
 
@@ -54,7 +57,8 @@ inline std::size_t thread_walk_bytes(std::size_t items) {
 
 /// One flat loop of four customers a turn: a lane whose cycle ends starts its next, and does not wait for the
 /// warp. Naming a block count keeps ptxas from spilling registers on sm_90.
-__global__ void __launch_bounds__(kWalkThreads, 4) thread_walk_kernel(WalkView walk) {
+__global__ void __launch_bounds__(kWalkThreads, 4) thread_walk_kernel(const WalkView* __restrict__ walks) {
+  const WalkView& walk = walks[blockIdx.y];
   extern __shared__ unsigned long long thread_tallies[];
   const std::uint32_t cells = walk.items * kWalkThreads;
   unsigned long long* demanded = thread_tallies + threadIdx.x;
@@ -182,7 +186,8 @@ class WarpWalk {
 };
 
 /// This block count allows 64 registers, so that the jump spills none.
-__global__ void __launch_bounds__(kWalkThreads, 8) warp_walk_kernel(WalkView walk) {
+__global__ void __launch_bounds__(kWalkThreads, 8) warp_walk_kernel(const WalkView* __restrict__ walks) {
+  const WalkView& walk = walks[blockIdx.y];
   using Exchange = cub::WarpExchange<std::uint32_t, 4>;
   using Reduce = cub::WarpReduce<double>;
   struct Storage {

@@ -5,13 +5,14 @@
 #include <cmath>
 
 #include "core/remedies.hpp"
-#include "numerics/statistics.hpp"
+#include "restock/batch.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/placement.hpp"
 #include "simulate/looks.hpp"
 #include "vending/resolve.hpp"
 #include "vending/simulate/cycle_job.hpp"
+#include "vending/simulate/cycle_sums.hpp"
 #include "vending/simulate/rare_losses.hpp"
 
 namespace restock {
@@ -20,7 +21,7 @@ namespace {
 using kernels::kColumns;
 using kernels::kCost;
 using kernels::kLength;
-using kernels::Product;
+using vending::CycleSums;
 
 constexpr std::uint64_t kDefaultReplications = 100'000;
 constexpr std::uint64_t kFirstBatch = 2000;
@@ -35,87 +36,6 @@ constexpr double kMostSecondsForRareLosses = 10;
 double seconds_per_cycle(const kernels::CycleJob& job) {
   return static_cast<double>(job.rules.size()) * (kSecondsPerCycle + kSecondsPerEvent * job.expected_events);
 }
-
-/// The sums over cycles from which every estimate follows, by the delta method.
-class CycleSums {
- public:
-  CycleSums(int policies, double fixed_cost)
-      : columns_(policies * kColumns), fixed_cost_(fixed_cost), events_(policies, 0) {
-    for (int left = 0; left < columns_; ++left) {
-      products_.push_back({left, Product::kOne});
-      for (int right = 0; right <= left; ++right) {
-        if (left % kColumns != kernels::kEvents && right % kColumns != kernels::kEvents)
-          products_.push_back({left, right});
-      }
-    }
-    sums_.assign(columns_ * (columns_ + 1), 0.0);
-  }
-
-  const std::vector<Product>& products() const { return products_; }
-  std::uint64_t cycles() const { return cycles_; }
-  std::uint64_t events(int policy) const { return events_[policy]; }
-
-  void add(const std::vector<double>& batch, std::uint64_t cycles) {
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      if (std::isnan(batch[i])) {
-        throw LimitError(fmt::format("a cycle had no call after {} customers; use evaluate for this policy",
-                                     kernels::kMostEventsPerCycle));
-      }
-      const auto [left, right] = products_[i];
-      sums_[index(left, right)] += batch[i];
-      if (left % kColumns == kernels::kEvents)
-        events_[left / kColumns] += static_cast<std::uint64_t>(batch[i]);
-    }
-    cycles_ += cycles;
-  }
-
-  double mean(int policy, int column) const {
-    return sums_[index(policy * kColumns + column, Product::kOne)] / count();
-  }
-  double cost_rate(int policy) const { return (fixed_cost_ + mean(policy, kCost)) / mean(policy, kLength); }
-
-  /// The estimate `value`, which changes by `a` times policy p's cost rate and `b` times policy q's.
-  Estimate estimate(double value, int p, double a, int q, double b) const {
-    const double squares =
-        a * a * residual_product(p, p) + 2 * a * b * residual_product(p, q) + b * b * residual_product(q, q);
-    return numerics::make_estimate(value, numerics::error_of_mean(squares, count()), count());
-  }
-
-  Estimate estimate(int policy) const { return estimate(cost_rate(policy), policy, 1, policy, 0); }
-
-  vending::CycleSample sample(int policy) const {
-    const int column = policy * kColumns + kLength;
-    const double length = mean(policy, kLength);
-    return {length, std::sqrt(std::max(0.0, sums_[index(column, column)] / count() - length * length)),
-            estimate(policy).std_error * std::sqrt(count()) * length, fixed_cost_ + mean(policy, kCost)};
-  }
-
- private:
-  double count() const { return static_cast<double>(cycles_); }
-  std::size_t index(int left, int right) const {
-    return std::max(left, right) * (columns_ + 1) + std::min(left, right) + 1;
-  }
-
-  /// Σ e_p·e_q, where e = (cost − rate·length) / mean length.
-  double residual_product(int p, int q) const {
-    const auto centred = [&](int p_column, int q_column) {
-      const double product = count() * mean(p, p_column) * mean(q, q_column);
-      const double excess = sums_[index(p * kColumns + p_column, q * kColumns + q_column)] - product;
-      return std::abs(excess) < 1e-13 * product ? 0.0 : excess;  // A constant column leaves only rounding.
-    };
-    return (centred(kCost, kCost) - cost_rate(p) * centred(kLength, kCost) -
-            cost_rate(q) * centred(kCost, kLength) +
-            cost_rate(p) * cost_rate(q) * centred(kLength, kLength)) /
-           (mean(p, kLength) * mean(q, kLength));
-  }
-
-  int columns_;
-  double fixed_cost_;
-  std::vector<Product> products_;
-  std::vector<double> sums_;
-  std::vector<std::uint64_t> events_;
-  std::uint64_t cycles_ = 0;
-};
 
 std::vector<Policy> resolve_all(const Site& site, const vending::Model& model,
                                 const std::vector<Policy>& policies, const Context& context,
@@ -173,8 +93,9 @@ Coverage judge_coverage(const Site& site, const vending::Model& model, const std
   return coverage;
 }
 
-kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, double batch,
-                                   const Context& context) {
+/// For so many cycles in all, and so many at a time.
+runtime::Demands checked_demands(const kernels::CycleJob& job, double cycles, double batch,
+                                 const Context& context) {
   const auto rules = static_cast<double>(job.rules.size());
   double tables = 4.0 * static_cast<double>(job.customers.entries.size());
   tables += 4.0 * static_cast<double>(job.jump.cumulative.size());
@@ -187,10 +108,10 @@ kernels::Executor place_simulation(const kernels::CycleJob& job, double cycles, 
   }
   const double seconds = cycles * seconds_per_cycle(job);
   const runtime::Demands demands{fits_gpu ? seconds : 0, tables,
-                                 tables + batch * (24 + 8 * kColumns * rules)};
+                                 tables + batch * rules * (24 + 8 * kColumns)};
   if (const auto reason = runtime::shortfall(context, demands))
     throw BudgetError("the simulation " + *reason, {remedy::raise(Setting::kMemoryBudget)});
-  return runtime::place(context, demands);
+  return demands;
 }
 
 PolicyEstimate summarise(const Site& site, const vending::Model& model, const CycleSums& sums, int p,
@@ -219,63 +140,166 @@ Comparison compare(const CycleSums& sums, int p, int q) {
   return result;
 }
 
-Simulation run_simulation(const Site& site, const std::vector<Policy>& policies,
-                          const SimulateOptions& options, const Context& context) {
-  if (options.precision) runtime::require_between("the precision", *options.precision, 1e-8, 0.5);
-  const std::uint64_t most =
-      options.replications.value_or(options.precision ? std::uint64_t{1} << 62 : kDefaultReplications);
-  if (most < 2) throw InputError("a standard error needs at least 2 replications");
-  const vending::Model model(site);
-  Simulation result;
-  const std::vector<Policy> rules = resolve_all(site, model, policies, context, result.warnings);
-  const int count = static_cast<int>(rules.size());
-  const kernels::CycleJob job =
-      vending::make_cycle_job(site, model, rules, options.estimator, context, result.warnings);
+/// One site's simulation, a draw at a time. The site must outlive it.
+class SimulationRun {
+ public:
+  SimulationRun(const Site& site, const std::vector<Policy>& policies, const SimulateOptions& options,
+                const Context& context)
+      : site_(site),
+        options_(options),
+        most_(most_replications(options)),
+        model_(site),
+        rules_(resolve_all(site, model_, policies, context, result_.warnings)),
+        job_(vending::make_cycle_job(site, model_, rules_, options.estimator, context, result_.warnings)),
+        per_draw_(
+            static_cast<std::uint64_t>(std::clamp(0x1p29 / job_.expected_events, 64.0, 0x1p21) / count())),
+        goal_(options.precision ? std::min(most_, kFirstBatch) : most_),
+        sums_(count(), site.fixed_cost),
+        units_{std::vector<std::uint64_t>(rules_.size() * job_.slots.size()),
+               std::vector<std::uint64_t>(rules_.size() * job_.slots.size())} {
+    const auto limit = static_cast<double>(most_);
+    const double likely = options.precision ? std::min(limit, 0.1 / std::pow(*options.precision, 2)) : limit;
+    demands_ = checked_demands(job_, likely, static_cast<double>(std::min(per_draw_, most_)), context);
+  }
 
-  const auto batch =
-      static_cast<std::uint64_t>(std::clamp(0x1p29 / job.expected_events, 64.0, 0x1p21) / count);
-  const auto limit = static_cast<double>(most);
-  const double likely = options.precision ? std::min(limit, 0.1 / std::pow(*options.precision, 2)) : limit;
-  const kernels::Executor executor =
-      place_simulation(job, likely, static_cast<double>(std::min(batch, most)), context);
-  CycleSums sums(count, site.fixed_cost);
-  const auto sampler = site.review ? kernels::look_sampler(job, sums.products(), executor)
-                                   : kernels::cycle_sampler(job, sums.products(), executor);
-  for (std::uint64_t goal = options.precision ? std::min(most, kFirstBatch) : most; sums.cycles() < goal;) {
-    const std::uint64_t cycles = std::min(batch, goal - sums.cycles());
-    sums.add(sampler->sum(sums.cycles(), cycles), cycles);
-    if (options.precision && sums.cycles() >= std::min(most, kFirstBatch)) {
-      double needed = needed_replications(sums, count, *options.precision);
-      if (needed <= static_cast<double>(sums.cycles())) {
-        const double enough = judge_coverage(site, model, rules, options.estimator, sums).cycles;
-        if (enough * seconds_per_cycle(job) < kMostSecondsForRareLosses) needed = enough;
-      }
-      result.precision_met = needed <= static_cast<double>(sums.cycles());
-      goal = result.precision_met ? sums.cycles()
-                                  : static_cast<std::uint64_t>(std::min(limit, 1.02 * needed + 1));
+  const runtime::Demands& demands() const { return demands_; }
+  bool is_done() const { return sums_.cycles() >= goal_; }
+  double share_done() const { return static_cast<double>(sums_.cycles()) / static_cast<double>(goal_); }
+
+  kernels::CycleDraw next_draw() const {
+    return {&job_, &sums_.products(), sums_.cycles(), std::min(per_draw_, goal_ - sums_.cycles())};
+  }
+
+  /// Those of `next_draw`.
+  void add(const kernels::CycleTotals& totals) {
+    sums_.add(totals.sums, next_draw().count);
+    for (std::size_t i = 0; i < units_.lost.size(); ++i) {
+      units_.demanded[i] += totals.units.demanded[i];
+      units_.lost[i] += totals.units.lost[i];
     }
-    report_progress(context, static_cast<double>(sums.cycles()) / static_cast<double>(goal));
+    if (options_.precision && sums_.cycles() >= std::min(most_, kFirstBatch)) renew_goal();
   }
 
-  result.replications = sums.cycles();
-  result.backend = runtime::backend_of(executor);
-  if (!result.precision_met) {
-    result.warnings.push_back(
-        fmt::format("the precision {:g} was not reached in {} replications", *options.precision, most));
+  Simulation finish(Backend backend) && {
+    result_.replications = sums_.cycles();
+    result_.backend = backend;
+    if (!result_.precision_met) {
+      result_.warnings.push_back(
+          fmt::format("the precision {:g} was not reached in {} replications", *options_.precision, most_));
+    }
+    if (Coverage found = coverage(); !found.warning.empty()) {
+      result_.intervals_hold = false;
+      result_.warnings.push_back(std::move(found.warning));
+    }
+    for (int p = 0; p < count(); ++p) {
+      result_.policies.push_back(
+          summarise(site_, model_, sums_, p, options_.estimator == Estimator::kPlain ? &units_ : nullptr));
+      result_.policies.back().policy = rules_[p];
+      for (int q = p + 1; q < count(); ++q) result_.comparisons.push_back(compare(sums_, p, q));
+    }
+    return std::move(result_);
   }
-  if (Coverage coverage = judge_coverage(site, model, rules, options.estimator, sums);
-      !coverage.warning.empty()) {
-    result.intervals_hold = false;
-    result.warnings.push_back(std::move(coverage.warning));
+
+ private:
+  static std::uint64_t most_replications(const SimulateOptions& options) {
+    if (options.precision) runtime::require_between("the precision", *options.precision, 1e-8, 0.5);
+    const std::uint64_t most =
+        options.replications.value_or(options.precision ? std::uint64_t{1} << 62 : kDefaultReplications);
+    if (most < 2) throw InputError("a standard error needs at least 2 replications");
+    return most;
   }
-  const kernels::UnitTotals totals = sampler->totals();
-  for (int p = 0; p < count; ++p) {
-    result.policies.push_back(
-        summarise(site, model, sums, p, options.estimator == Estimator::kPlain ? &totals : nullptr));
-    result.policies.back().policy = rules[p];
-    for (int q = p + 1; q < count; ++q) result.comparisons.push_back(compare(sums, p, q));
+
+  int count() const { return static_cast<int>(rules_.size()); }
+  Coverage coverage() const { return judge_coverage(site_, model_, rules_, options_.estimator, sums_); }
+
+  void renew_goal() {
+    constexpr double kMargin = 1.02;
+    const auto cycles = static_cast<double>(sums_.cycles());
+    double needed = needed_replications(sums_, count(), *options_.precision);
+    if (needed <= cycles) {
+      const double enough = coverage().cycles;
+      if (enough * seconds_per_cycle(job_) < kMostSecondsForRareLosses) needed = enough;
+    }
+    result_.precision_met = needed <= cycles;
+    goal_ = result_.precision_met
+                ? sums_.cycles()
+                : static_cast<std::uint64_t>(std::min(static_cast<double>(most_), kMargin * needed + 1));
   }
-  return result;
+
+  const Site& site_;
+  SimulateOptions options_;
+  std::uint64_t most_;
+  vending::Model model_;
+  Simulation result_;
+  std::vector<Policy> rules_;
+  kernels::CycleJob job_;
+  std::uint64_t per_draw_;
+  std::uint64_t goal_;
+  CycleSums sums_;
+  kernels::UnitTotals units_;
+  runtime::Demands demands_;
+};
+
+std::vector<kernels::CycleTotals> draw_cycles(std::span<const kernels::CycleDraw> draws,
+                                              const kernels::Executor& executor) {
+  if constexpr (kernels::kWithCuda) {
+    if (executor.device) return kernels::draw_cycles_cuda(draws, *executor.device);
+  }
+  std::vector<kernels::CycleTotals> totals;
+  for (const kernels::CycleDraw& draw : draws)
+    totals.push_back(
+        (draw.job->review > 0 ? kernels::look_cycles_cpu : kernels::walk_cycles_cpu)(draw, executor));
+  return totals;
+}
+
+Context context_of(const SimulationCall& call, Context context) {
+  context.seed = call.seed;
+  context.stream = call.stream;
+  return context;
+}
+
+/// The runs are prepared side by side on the host. Then each round takes the next draw of as many as fit.
+void simulate_on_gpu(std::span<const SimulationCall> calls, const Context& context,
+                     std::span<Attempt<Simulation>> attempts) {
+  constexpr double kMostBytesPerRound = 1 << 29;
+  std::vector<std::optional<SimulationRun>> runs(calls.size());
+  const auto fail = [&](std::size_t i, const InputError& error) {
+    attempts[i] = {std::nullopt, error.what(), std::current_exception()};
+    runs[i].reset();
+  };
+  const auto prepare = [&](std::size_t i, const Context& own) {
+    const Context with_stream = context_of(calls[i], own);
+    check_context(with_stream);
+    runs[i].emplace(calls[i].site, calls[i].policies, calls[i].options, with_stream);
+  };
+  runtime::for_each_scenario(context, calls.size(), prepare, fail);
+  const kernels::Executor executor = runtime::place(context, {});
+  const double room = std::min(kMostBytesPerRound, runtime::memory_budget_on(context, executor));
+  while (true) {
+    std::vector<std::size_t> drawn;
+    std::vector<kernels::CycleDraw> draws;
+    double bytes = 0;
+    for (std::size_t i = 0; i < runs.size(); ++i) {
+      if (!runs[i] || runs[i]->is_done()) continue;
+      bytes += runs[i]->demands().device_bytes;
+      if (bytes > room && !draws.empty()) break;
+      drawn.push_back(i);
+      draws.push_back(runs[i]->next_draw());
+    }
+    if (draws.empty()) break;
+    const std::vector<kernels::CycleTotals> totals = draw_cycles(draws, executor);
+    runtime::for_each_scenario(
+        context, drawn.size(),
+        [&](std::size_t k, const Context&) {
+          std::optional<SimulationRun>& run = runs[drawn[k]];
+          run->add(totals[k]);
+          if (!run->is_done()) return;
+          attempts[drawn[k]].result = std::move(*run).finish(Backend::kCuda);
+          run.reset();
+        },
+        [&](std::size_t k, const InputError& error) { fail(drawn[k], error); });
+    report_progress(context, std::nullopt);
+  }
 }
 
 }  // namespace
@@ -283,8 +307,45 @@ Simulation run_simulation(const Site& site, const std::vector<Policy>& policies,
 Simulation simulate(const Site& site, const std::vector<Policy>& policies, const SimulateOptions& options,
                     const Context& context) {
   check_context(context);
-  return runtime::with_cpu_fallback(
-      context, [&](const Context& own) { return run_simulation(site, policies, options, own); });
+  return runtime::with_cpu_fallback(context, [&](const Context& own) {
+    SimulationRun run(site, policies, options, own);
+    const kernels::Executor executor = runtime::place(own, run.demands());
+    while (!run.is_done()) {
+      const kernels::CycleDraw draw = run.next_draw();
+      run.add(draw_cycles({&draw, 1}, executor).front());
+      report_progress(own, run.share_done());
+    }
+    return std::move(run).finish(runtime::backend_of(executor));
+  });
+}
+
+std::vector<Attempt<Simulation>> simulate_many(std::span<const SimulationCall> calls,
+                                               const Context& context) {
+  // The calls whose tables are held together have no more than these.
+  constexpr std::size_t kMostCalls = 2048;
+  constexpr std::size_t kMostItemsHeld = 1 << 17;
+  check_context(context);
+  std::vector<Attempt<Simulation>> attempts(calls.size());
+  if (context.backend != Backend::kCuda || context.may_use_cpu) {
+    runtime::for_each_scenario(
+        context, calls.size(),
+        [&](std::size_t i, const Context& own) {
+          attempts[i].result =
+              simulate(calls[i].site, calls[i].policies, calls[i].options, context_of(calls[i], own));
+        },
+        [&](std::size_t i, const InputError& error) {
+          attempts[i] = {std::nullopt, error.what(), std::current_exception()};
+        });
+    return attempts;
+  }
+  for (std::size_t begin = 0, end = 0; begin < calls.size(); begin = end) {
+    for (std::size_t items = 0; end < calls.size() && end - begin < kMostCalls && items < kMostItemsHeld;
+         ++end)
+      items += calls[end].site.items.size();
+    simulate_on_gpu(calls.subspan(begin, end - begin), context,
+                    std::span(attempts).subspan(begin, end - begin));
+  }
+  return attempts;
 }
 
 }  // namespace restock
