@@ -11,6 +11,7 @@ set(RESTOCK_CUDA AUTO CACHE STRING "Build the CUDA back end: AUTO, ON or OFF")
 option(RESTOCK_RELEASE "Hold code for sm_75, 80, 90 and newer, on the static CUDA runtime" OFF)
 option(RESTOCK_WERROR "Treat warnings and register spills as errors" OFF)
 option(RESTOCK_MPI "Build the MPI module, if MPI is found" ON)
+option(RESTOCK_PARQUET "Build the Parquet module, if Apache Arrow or pyarrow is found" ON)
 option(RESTOCK_CLP "Build the lp method, if Clp is found" ON)
 option(RESTOCK_UNITY "Compile related files as one unit, in a third of the time" ON)
 option(RESTOCK_PYTHON "Build the Python module (needs pybind11); pip turns it on" OFF)
@@ -38,7 +39,7 @@ include(cmake/Units.cmake)
 
 include(cmake/Dependencies.cmake)
 
-# From the installed program to the MPI module and any bundled libraries. The older kind of run path also serves
+# From the installed program to the modules and any bundled libraries. The older kind of run path also serves
 # the libraries that those need in turn.
 file(RELATIVE_PATH RESTOCK_MODULE_FOLDER ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/restock)
 add_link_options($<HOST_LINK:LINKER:--disable-new-dtags>)
@@ -48,6 +49,10 @@ if(RESTOCK_PYTHON)
   execute_process(COMMAND ${Python_EXECUTABLE} -m pybind11 --cmakedir OUTPUT_VARIABLE pybind11_hint
                   OUTPUT_STRIP_TRAILING_WHITESPACE)
   find_package(pybind11 CONFIG REQUIRED HINTS ${pybind11_hint})
+endif()
+
+if(RESTOCK_PARQUET AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/Arrow.cmake)
 endif()
 
 add_subdirectory(kernels)

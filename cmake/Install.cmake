@@ -9,9 +9,11 @@ set_target_properties(restock_cli PROPERTIES INSTALL_RPATH "$ORIGIN/${library_fo
 set_target_properties(restock PROPERTIES INSTALL_RPATH "$ORIGIN/restock")
 
 install(TARGETS restock_cli COMPONENT program)
-if(TARGET restock_mpi)
-  install(TARGETS restock_mpi DESTINATION ${private_folder} COMPONENT program)
-endif()
+foreach(module restock_mpi restock_parquet)
+  if(TARGET ${module})
+    install(TARGETS ${module} DESTINATION ${private_folder} COMPONENT program)
+  endif()
+endforeach()
 
 foreach(entry "man;${CMAKE_INSTALL_MANDIR}/man1;restock.1"
               "bash;${CMAKE_INSTALL_DATADIR}/bash-completion/completions;restock"

@@ -17,3 +17,10 @@ function(add_unit target name)
   file(CONFIGURE OUTPUT ${unit} CONTENT "${text}" @ONLY)
   target_sources(${target} PRIVATE ${unit})
 endfunction()
+
+# compile_quickly(NAME...): these C++ units of the present folder are optimised less.
+function(compile_quickly)
+  foreach(name IN LISTS ARGN)
+    set_source_files_properties(${PROJECT_BINARY_DIR}/units/${name}.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+  endforeach()
+endfunction()

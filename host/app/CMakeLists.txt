@@ -1,8 +1,8 @@
 # The program, sweeps and Python. They see include/ and nothing else of the library.
 
 add_library(restock_app STATIC)
+# The first three units run once for a call, and compile in half the time at the lower level. The others run for each row.
 add_unit(restock_app commands
-  commands/arguments.cpp
   commands/allocate_command.cpp
   commands/can_order_command.cpp
   commands/catalogue.cpp
@@ -10,12 +10,10 @@ add_unit(restock_app commands
   commands/decide_command.cpp
   commands/dispatch_command.cpp
   commands/fleet_arguments.cpp
-  commands/fields.cpp
   commands/fit_command.cpp
   commands/game_command.cpp
   commands/joint_command.cpp
   commands/info_command.cpp
-  commands/input_cache.cpp
   commands/log_arguments.cpp
   commands/per_command.cpp
   commands/periodic_command.cpp
@@ -23,8 +21,8 @@ add_unit(restock_app commands
   commands/remedies.cpp
   commands/replay_command.cpp
   commands/simulate_command.cpp
-  commands/site_arguments.cpp
   commands/solve_command.cpp
+  commands/spelling.cpp
   commands/trial_command.cpp)
 add_unit(restock_app report
   report/bar_chart.cpp
@@ -41,30 +39,47 @@ add_unit(restock_app report
   report/site_charts.cpp
   report/solution_page.cpp
   report/solution_text.cpp)
-add_unit(restock_app sweep
-  sweep/batch.cpp
+add_unit(restock_app study
+  sweep/design.cpp
   sweep/folder.cpp
-  sweep/hash.cpp
   sweep/launch.cpp
-  sweep/merge.cpp
   sweep/ranks.cpp
-  sweep/records.cpp
   sweep/results_chart.cpp
+  sweep/shards.cpp
+  sweep/study_file.cpp
+  sweep/sweep_command.cpp)
+add_unit(restock_app sweep
+  commands/answer_columns.cpp
+  commands/arguments.cpp
+  commands/case_batch.cpp
+  commands/chosen_columns.cpp
+  commands/input_cache.cpp
+  commands/site_arguments.cpp
+  sweep/backlog.cpp
   sweep/rows.cpp
   sweep/runner.cpp
   sweep/scenario.cpp
-  sweep/shards.cpp
-  sweep/study.cpp
-  sweep/study_file.cpp
-  sweep/sweep_command.cpp)
+  sweep/schedule.cpp
+  sweep/study.cpp)
+add_unit(restock_app tables
+  sweep/format_1.cpp
+  sweep/hash.cpp
+  sweep/inventory.cpp
+  sweep/merge.cpp
+  sweep/records.cpp
+  table/arrow_export.cpp
+  table/arrow_import.cpp
+  table/json_table.cpp
+  table/modules.cpp
+  table/parquet.cpp
+  table/table.cpp)
 target_include_directories(restock_app PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(restock_app SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
 target_compile_definitions(restock_app
   PUBLIC RESTOCK_VERSION="${PROJECT_VERSION}"
   PRIVATE RESTOCK_MODULE_FOLDER="${RESTOCK_MODULE_FOLDER}" RESTOCK_WITH_MPI=$<BOOL:${MPI_CXX_FOUND}>)
 target_link_libraries(restock_app PUBLIC fmt::fmt nlohmann_json::nlohmann_json PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
-# This layer computes nothing, and compiles in half the time at the lower level.
-target_compile_options(restock_app PUBLIC $<$<CONFIG:Release>:-O1>)
+compile_quickly(commands report study)
 
 if(MPI_CXX_FOUND)
   add_library(restock_mpi MODULE sweep/ranks_mpi.cpp)
@@ -74,8 +89,22 @@ if(MPI_CXX_FOUND)
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endif()
 
+if(TARGET Parquet::parquet_shared)
+  add_library(restock_parquet MODULE table/parquet_module.cpp)
+  target_include_directories(restock_parquet PRIVATE .)
+  target_link_libraries(restock_parquet PRIVATE Parquet::parquet_shared)
+  # In a wheel, pyarrow's libraries lie three folders above the module.
+  set_target_properties(restock_parquet PROPERTIES PREFIX "" OUTPUT_NAME restock-parquet
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+                        INSTALL_RPATH "$ORIGIN/../../../pyarrow")
+  if(RESTOCK_PYARROW_FOLDER AND NOT SKBUILD)
+    set_property(TARGET restock_parquet APPEND PROPERTY INSTALL_RPATH ${RESTOCK_PYARROW_FOLDER})
+  endif()
+endif()
+
 add_executable(restock_cli)
 add_unit(restock_cli cli cli/command_line.cpp cli/main.cpp cli/manual.cpp cli/terminal.cpp)
+compile_quickly(cli)
 target_link_libraries(restock_cli PRIVATE restock_app restock CLI11::CLI11)
 set_target_properties(restock_cli PROPERTIES OUTPUT_NAME restock RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -18,12 +18,14 @@ namespace restock::test {
 // Every refusal that a test provokes passes through here, so each is also checked for flags.
 std::string explained(const InputError& error) {
   CHECK_THAT(error.what(), !has(" --"));
-  return commands::with_remedies(error.what(), error.remedies());
+  return commands::spelled(commands::with_remedies(error.what(), error.remedies()),
+                           commands::Spelling::kFlags);
 }
 
 std::string explained(const std::string& warning, const WarningRemedies& remedies) {
   CHECK_THAT(warning, !has(" --"));
-  return commands::with_remedies(warning, remedies.contains(warning) ? remedies.at(warning) : Remedies());
+  const Remedies own = remedies.contains(warning) ? remedies.at(warning) : Remedies();
+  return commands::spelled(commands::with_remedies(warning, own), commands::Spelling::kFlags);
 }
 
 bool on_gpu() {

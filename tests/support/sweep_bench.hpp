@@ -18,7 +18,7 @@ class Bench : public TempFolder {
   Outcome run(const std::string& commands) const {
     return shell("cd '" + path() + "'" + R"sh(
       sweep() { restock sweep study.toml --out "$@"; }
-      rows() { cat "$1"/parts/*.rows 2>/dev/null | wc -l; }
+      rows() { echo $(( $(grep -ah '^#block ' "$1"/parts/*.blocks 2>/dev/null | sed 's/.* /0x/; s/$/ +/') 0 )); }
       started() { for _ in $(seq 3000); do [ "$(rows "$1")" -gt "$2" ] && return; sleep 0.005; done; }
       mpi='mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca btl_tcp_if_include lo --mca btl self,tcp'
       )sh" + commands);

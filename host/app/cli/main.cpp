@@ -32,7 +32,8 @@ int run(int argc, const char* const* argv) {
           : report.text();
   progress.clear();
   for (const std::string& warning : report.warnings)
-    std::fprintf(stderr, "restock: warning: %s\n", warning.c_str());
+    std::fprintf(stderr, "restock: warning: %s\n",
+                 commands::spelled(warning, commands::Spelling::kFlags).c_str());
   if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() || std::fflush(stdout) != 0) {
     throw std::runtime_error("cannot write to standard output");
   }
@@ -40,7 +41,7 @@ int run(int argc, const char* const* argv) {
 }
 
 int fail(const char* message, int status) {
-  std::fprintf(stderr, "restock: %s\n", message);
+  std::fprintf(stderr, "restock: %s\n", commands::spelled(message, commands::Spelling::kFlags).c_str());
   return status;
 }
 

@@ -10,6 +10,7 @@
 
 #include "restock/error.hpp"
 #include "restock/text.hpp"
+#include "table/parquet.hpp"
 
 namespace restock::commands {
 namespace {
@@ -17,7 +18,7 @@ namespace {
 using Type = Parameter::Type;
 
 std::string label(const Parameter& parameter) {
-  return parameter.is_positional() ? parameter.placeholder : "--" + parameter.name;
+  return parameter.is_positional() ? parameter.placeholder : flag(parameter.name);
 }
 
 inline bool same_name(std::string_view known, std::string_view given) {
@@ -51,6 +52,7 @@ Value converted(const Value& value, const Parameter& parameter) {
     return std::holds_alternative<Texts>(value) ? value : Texts{to_text(value)};
   if (parameter.type == Type::kNumber) return as_number(value, parameter);
   if (parameter.type == Type::kInteger) return as_integer(value, parameter);
+  if (parameter.type == Type::kFlag && std::holds_alternative<bool>(value)) return value;
   std::string text = to_text(value);
   const Texts& choices = parameter.type == Type::kFlag ? Texts{"true", "false"} : parameter.choices;
   if (!choices.empty() && std::find(choices.begin(), choices.end(), text) == choices.end()) {
@@ -80,6 +82,8 @@ std::string to_text(const Value& value) {
       [](const auto& held) {
         if constexpr (std::is_same_v<decltype(held), const Texts&>) {
           return fmt::format("{}", fmt::join(held, ","));
+        } else if constexpr (std::is_same_v<decltype(held), const std::string&>) {
+          return held;
         } else {
           return fmt::format("{}", held);
         }
@@ -88,9 +92,11 @@ std::string to_text(const Value& value) {
 }
 
 std::string describe(const Parameter& parameter) {
-  std::string help = parameter.help;
+  std::string help = spelled(parameter.help, Spelling::kFlags);
   if (!parameter.choices.empty()) help += fmt::format(" [{}]", fmt::join(parameter.choices, ", "));
   if (parameter.fallback) help += " (default: " + to_text(*parameter.fallback) + ")";
+  if (parameter.need == Parameter::Need::kUnlessInTable)
+    return help + " (required, unless a fleet's table has it)";
   return parameter.need == Parameter::Need::kRequired ? help + " (required)" : help;
 }
 
@@ -114,10 +120,14 @@ std::size_t Arguments::index_of(std::string_view name) const {
                                text::nearest(name, names)));
 }
 
-void Arguments::set(std::string_view name, const Value& value) {
-  const std::size_t index = index_of(name);
-  values_[index] = converted(value, (*parameters_)[index]);
-  tables_.erase((*parameters_)[index].name);
+void Arguments::set(std::string_view name, const Value& value) { set_at(index_of(name), value); }
+
+bool Arguments::set_at(std::size_t index, const std::optional<Value>& value) {
+  const Parameter& parameter = (*parameters_)[index];
+  std::optional<Value> held = value ? std::optional(converted(*value, parameter)) : std::nullopt;
+  const bool is_change = tables_.erase(parameter.name) > 0 || held != values_[index];
+  values_[index] = std::move(held);
+  return is_change;
 }
 
 void Arguments::set_table(std::string_view name, Source table) {
@@ -144,13 +154,15 @@ const std::optional<Value>& Arguments::value(std::string_view name) const {
 
 double Arguments::amount(std::string_view name) const {
   const double value = number(name);
-  if (value < 0) throw InputError(fmt::format("--{} must not be negative, but is {}", name, value));
+  if (value < 0)
+    throw InputError(fmt::format(RESTOCK_FLAG("{}") " must not be negative, but is {}", name, value));
   return value;
 }
 
 std::int64_t Arguments::count(std::string_view name) const {
   const std::int64_t whole = get<std::int64_t>(name);
-  if (whole < 0) throw InputError(fmt::format("--{} must not be negative, but is {}", name, whole));
+  if (whole < 0)
+    throw InputError(fmt::format(RESTOCK_FLAG("{}") " must not be negative, but is {}", name, whole));
   return whole;
 }
 
@@ -158,7 +170,7 @@ int Arguments::integer(std::string_view name) const {
   const std::int64_t whole = get<std::int64_t>(name);
   constexpr int kMost = std::numeric_limits<int>::max();
   if (whole < -kMost || whole > kMost)
-    throw LimitError(fmt::format("--{} is {}, beyond the limit of {}", name, whole, kMost));
+    throw LimitError(fmt::format(RESTOCK_FLAG("{}") " is {}, beyond the limit of {}", name, whole, kMost));
   return static_cast<int>(whole);
 }
 
@@ -171,8 +183,11 @@ std::optional<int> Arguments::optional_integer(std::string_view name) const {
 }
 
 Source Arguments::source(std::string_view name) const {
-  const auto table = tables_.find(name);
-  if (table != tables_.end()) return table->second;
+  return table::with_parquet_read(source_as_given(name));
+}
+
+Source Arguments::source_as_given(std::string_view name) const {
+  if (const auto found = tables_.find(name); found != tables_.end()) return found->second;
   Source file(text(name), std::nullopt, folder);
   file.keep_reading = keep_reading;
   return file;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "commands/choices.hpp"
+#include "commands/spelling.hpp"
 #include "restock/context.hpp"
 #include "restock/tables.hpp"
 #include "restock/text.hpp"
@@ -36,7 +37,13 @@ struct Parameter {
     kInput,   ///< A file that is read.
     kOutput,  ///< A file that is written.
   };
-  enum class Need { kOptional, kRequired, kPositional, kOptionalPositional };
+  enum class Need {
+    kOptional,
+    kRequired,
+    kPositional,
+    kOptionalPositional,
+    kUnlessInTable,  ///< It is required, unless a fleet's table gives it for the site.
+  };
 
   std::string name;  ///< As a flag, without its dashes.
   Type type;
@@ -76,11 +83,15 @@ class Arguments {
   /// Converts the value to the parameter's type, reading it if it is text. Throws if it does not fit.
   void set(std::string_view name, const Value& value);
 
+  /// The same by its index. With no value, it is not given. False if that changes nothing.
+  bool set_at(std::size_t index, const std::optional<Value>& value);
+
   /// Gives a table in memory, as text or as columns, in place of a file.
   void set_table(std::string_view name, Source table);
 
   /// Throws if a required parameter has no value.
   void require_complete() const;
+  [[noreturn]] static void missing(const Parameter& parameter);
 
   bool given(std::string_view name) const { return values_[index_of(name)].has_value(); }
   /// The given value, or else the parameter's fallback.
@@ -101,9 +112,13 @@ class Arguments {
   auto choice(std::string_view name, const Choices& choices) const {
     return value_named(choices, text(name));
   }
+  /// A Parquet file comes as its columns, unless it is wanted as it is.
   Source source(std::string_view name) const;
+  Source source_as_given(std::string_view name) const;
 
   std::string folder;  ///< Where the input files' names start, if not in the working folder.
+
+  Spelling spelling = Spelling::kFlags;  ///< Of the parameters that a result's own cells name.
 
   bool is_from_command_line = false;  ///< Only then may MPI start, which it can just once in a process.
 
@@ -114,10 +129,10 @@ class Arguments {
  private:
   template <class T>
   const T& get(std::string_view name) const {
-    if (!has(name)) missing((*parameters_)[index_of(name)]);
-    return std::get<T>(*value(name));
+    const std::optional<Value>& found = value(name);
+    if (!found) missing((*parameters_)[index_of(name)]);
+    return std::get<T>(*found);
   }
-  [[noreturn]] static void missing(const Parameter& parameter);
 
   const Parameters* parameters_;
   std::vector<std::optional<Value>> values_;

@@ -13,6 +13,8 @@
 #include "restock/files.hpp"
 #include "restock/machine.hpp"
 #include "restock/text.hpp"
+#include "table/json_table.hpp"
+#include "table/parquet.hpp"
 
 namespace restock::commands {
 namespace {
@@ -31,9 +33,10 @@ std::size_t parse_bytes(std::string_view text) {
   }
   const std::size_t power = digits.empty() ? 0 : std::string_view("kmgt").find(digits.back()) + 1;
   if (power > 0) digits.pop_back();
-  const double bytes = parse_number(digits, "--memory, before its unit,") * std::pow(base, power);
+  const double bytes =
+      parse_number(digits, RESTOCK_FLAG("memory") ", before its unit,") * std::pow(base, power);
   if (bytes < 1 || bytes > 1e18)
-    throw InputError("--memory must be a size such as 500M or 8G, not " + text::excerpt(text));
+    throw InputError(RESTOCK_FLAG("memory") " must be a size such as 500M or 8G, not " + text::excerpt(text));
   return static_cast<std::size_t>(bytes);
 }
 
@@ -48,9 +51,9 @@ void refuse_overwriting(const Arguments& arguments) {
       std::error_code ignored;
       if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) continue;
       if (path == arguments.text(other.name) || fs::equivalent(path, arguments.text(other.name), ignored)) {
-        throw InputError(
-            fmt::format("--{} would overwrite {}, which is also the {} file; choose another name",
-                        output.name, path, other.name));
+        throw InputError(fmt::format(
+            RESTOCK_FLAG("{}") " would overwrite {}, which is also the {} file; choose another name",
+            output.name, path, other.name));
       }
     }
   }
@@ -60,50 +63,41 @@ void refuse_overwriting(const Arguments& arguments) {
 void check_output(const std::string& name, const std::filesystem::path& path, const Arguments& arguments) {
   const std::string kind = text::lower(path.extension().string());
   if (name == "plot" && !kind.empty() && kind != ".svg")
-    throw InputError("--plot writes SVG, so the file's name must end in .svg");
+    throw InputError(RESTOCK_FLAG("plot") " writes SVG, so the file's name must end in .svg");
   const bool in_folder_to_come = name != "out" && arguments.has("out") &&
                                  path.parent_path() / "" == std::filesystem::path(arguments.text("out")) / "";
   std::error_code ignored;
   if (!in_folder_to_come && !std::filesystem::is_other(path, ignored)) const OutputFile trial(path);
 }
 
-void flatten(const Json& json, const std::string& name, bool with_arrays,
-             std::vector<std::pair<std::string, std::string>>& cells) {
-  if (json.is_array() && !with_arrays) return;
-  if (json.is_structured()) {
-    for (const auto& entry : json.items())
-      flatten(entry.value(), name.empty() ? entry.key() : name + '.' + entry.key(), with_arrays, cells);
-  } else if (json.is_number_float()) {
-    cells.emplace_back(name, std::isfinite(json.get<double>()) ? fmt::format("{}", json.get<double>()) : "");
-  } else if (json.is_string()) {
-    cells.emplace_back(name, text::csv_field(json.get_ref<const std::string&>()));
-  } else {
-    cells.emplace_back(name, json.is_null() ? "" : json.dump());
-  }
+/// A command's own CSV as typed columns.
+table::Table columns_of_csv(const std::string& csv) {
+  table::Table columns;
+  const std::string first_name = csv.substr(0, csv.find_first_of(",\n"));
+  scan_table(
+      {"the result", csv}, first_name,
+      [&](const Texts& header) {
+        for (const std::string& name : header) columns.emplace_back(name);
+      },
+      [&](const std::vector<std::string_view>& cells) {
+        for (std::size_t i = 0; i < cells.size(); ++i) {
+          const bool is_name = columns[i].name == "item" || columns[i].name == "site";
+          columns[i].add(is_name ? cells[i] : table::guess_cell(cells[i]));
+        }
+      });
+  return columns;
 }
 
-/// Objects with the same fields, as CSV.
-std::string rows_as_csv(const Json& rows) {
-  std::string csv;
-  for (const Json& row : rows) {
-    Texts names;
-    Texts values;
-    for (auto& [name, value] : flatten_as_csv(row)) {
-      names.push_back(text::csv_field(name));
-      values.push_back(std::move(value));
-    }
-    if (csv.empty()) csv = fmt::format("{}\n", fmt::join(names, ","));
-    csv += fmt::format("{}\n", fmt::join(values, ","));
-  }
-  return csv;
-}
+bool names_parquet(const std::string& path) { return text::lower(path).ends_with(".parquet"); }
 
 std::string result_file(const Command& command, const Arguments& arguments, const Report& report) {
   const std::string path = text::lower(arguments.text("out"));
   if (!path.ends_with(".json")) {
     if (report.table) return report.table();
-    if (!report.rows.empty()) return rows_as_csv(report.result.at(report.rows));
-    if (path.ends_with(".csv")) return rows_as_csv(Json::array({report.result}));
+    if (!report.rows.empty() || path.ends_with(".csv")) {
+      const table::Table columns = result_table(report);
+      return table::csv_header(columns) + table::csv_rows(columns);
+    }
     if (!arguments.flag("json")) return report.text();
   }
   return dump(document(command, arguments, report)) + '\n';
@@ -119,6 +113,7 @@ OutputPaths checked_outputs(const Arguments& arguments) {
     if (arguments.parameters()[arguments.index_of(name)].type != Type::kOutput) continue;
     paths[name] = arguments.text(name);
     check_output(name, paths[name], arguments);
+    if (names_parquet(paths[name])) table::require_parquet();
   }
   return paths;
 }
@@ -128,13 +123,19 @@ void write_outputs(OutputPaths paths, const Command& command, const Arguments& a
                    const Report& report) {
   if (report.plot_later) paths.erase("plot");
   if (paths.contains("plot") && !report.plot) {
-    throw InputError(fmt::format("{} has nothing to plot here; leave out --plot", command.name));
+    throw InputError(
+        fmt::format("{} has nothing to plot here; leave out " RESTOCK_FLAG("plot"), command.name));
   }
   std::list<OutputFile> files;
-  if (paths.contains("out")) files.emplace_back(paths["out"]).write(result_file(command, arguments, report));
+  const bool has_parquet = paths.contains("out") && names_parquet(paths["out"]);
+  if (paths.contains("out") && !has_parquet)
+    files.emplace_back(paths["out"]).write(result_file(command, arguments, report));
   if (paths.contains("plot")) files.emplace_back(paths["plot"]).write(report.plot());
   if (paths.contains("report")) files.emplace_back(paths["report"]).write(report.page());
   if (paths.contains("routes")) files.emplace_back(paths["routes"]).write(report.routes);
+  if (has_parquet)
+    table::write_parquet(paths["out"],
+                         table::in_one_piece(std::make_shared<const table::Table>(result_table(report))));
   for (OutputFile& file : files) file.commit();
 }
 
@@ -144,7 +145,7 @@ Parameters common_parameters() {
   return {
       {"json", Type::kFlag, "", "print one JSON object instead of text"},
       {"out", Type::kOutput, "FILE",
-       "write the command's table as CSV; if it has none, or FILE is .json, the result"},
+       "write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result"},
       {"plot", Type::kOutput, "FILE.svg", "draw the result"},
       {"backend",
        Type::kText,
@@ -238,7 +239,9 @@ Json document(const Command& command, const Arguments& arguments, const Report& 
   json["backend"] = name_of(kBackends, report.backend);
   json["inputs"] = std::move(inputs);
   json.update(report.result);
-  json["warnings"] = report.warnings;
+  json["warnings"] = Json::array();
+  for (const std::string& warning : report.warnings)
+    json["warnings"].push_back(spelled(warning, Spelling::kFlags));
   return json;
 }
 
@@ -246,10 +249,10 @@ std::string dump(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
-std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result, bool with_arrays) {
-  std::vector<std::pair<std::string, std::string>> cells;
-  flatten(result, "", with_arrays, cells);
-  return cells;
+table::Table result_table(const Report& report) {
+  if (report.table) return columns_of_csv(report.table());
+  if (report.rows.empty()) return table::table_of_object(report.result, table::Arrays::kNumbered);
+  return table::table_of_rows(report.result.at(report.rows), table::Arrays::kNumbered);
 }
 
 }  // namespace restock::commands

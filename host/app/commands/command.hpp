@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 
 #include "commands/arguments.hpp"
+#include "commands/case_steps.hpp"
 #include "commands/remedies.hpp"
-#include "commands/site_job.hpp"
 #include "restock/estimate.hpp"
 
 namespace restock::commands {
@@ -38,13 +38,20 @@ struct Report {
   void warn(const Notes& notes) { add_warnings(warnings, notes); }
 };
 
+struct Call {
+  Arguments arguments;
+  Context context;
+};
+
 struct Command {
   std::string name;
   std::string summary;
   Parameters parameters;
   Report (*compute)(const Arguments&, const Context&);
   std::string example;
-  SiteSteps steps{};  ///< If it has them, a sweep runs it in batches.
+  CaseSteps steps{};  ///< If it has them, a sweep runs it on the engine.
+  /// Makes many calls in a few launches of a GPU. Each function gives its call's report, or throws its error.
+  std::vector<std::function<Report()>> (*compute_many)(std::span<const Call>, const Context&) = nullptr;
 };
 
 /// Back end, threads, seed, memory, --json, --out and --plot.
@@ -72,8 +79,8 @@ Report run(const Command& command, const Arguments& arguments, Context& context)
 Json document(const Command& command, const Arguments& arguments, const Report& report);
 std::string dump(const Json& json, int indent = 2);
 
-/// The result's numbers and texts under dotted names, such as "optimal.cost_rate" and "items.0.slots".
-std::vector<std::pair<std::string, std::string>> flatten_as_csv(const Json& result, bool with_arrays = true);
+/// What --out writes as a table: the command's own, or its main array, or else the result as one row.
+table::Table result_table(const Report& report);
 
 template <class T>
 Json or_null(const std::optional<T>& value) {

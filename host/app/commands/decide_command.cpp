@@ -83,7 +83,8 @@ std::string decision_text(const Today& today) {
 
 void read_today(const Arguments& arguments, const Context& context, Today& today, Report& report) {
   if (arguments.has("levels") == arguments.has("last-refill"))
-    throw InputError("give either --levels, or a log with --slots and --last-refill");
+    throw InputError("give either " RESTOCK_FLAG("levels") ", or a log with " RESTOCK_FLAG(
+        "slots") " and " RESTOCK_FLAG("last-refill"));
   if (arguments.has("slots")) {
     LogInput input("decide", arguments, context, "items");
     LastRefill refill;
@@ -91,15 +92,18 @@ void read_today(const Arguments& arguments, const Context& context, Today& today
       refill = [time = moment_from(arguments, "last-refill")](const std::string&) { return time; };
     std::vector<LearnedSite> sites = learn_fleet(input.log(), input.fit_options(), refill, context);
     if (sites.size() > 1)
-      throw InputError("the log has several sites; choose one with --where, or use dispatch");
+      throw InputError(
+          "the log has several sites; choose one with " RESTOCK_FLAG("where") ", or use dispatch");
     today.source = input.account({sites.front().fit}, report);
-    today.site = site_from(arguments, SiteItems{.items = sites.front().fit.items, .in_days = true});
+    today.site =
+        site_from(arguments, SiteItems{.items = sites.front().fit.items, .in_days = true}, report.warnings);
     today.levels = sites.front().levels;
   } else {
     if (arguments.has("last-refill"))
-      throw InputError("--last-refill needs a log in place of the item table, with --slots");
+      throw InputError(
+          RESTOCK_FLAG("last-refill") " needs a log in place of the item table, with " RESTOCK_FLAG("slots"));
     SiteItems table = items_from(arguments, report.warnings);
-    today.site = site_from(arguments, table);
+    today.site = site_from(arguments, table, report.warnings);
     today.packs = std::move(table.packs);
   }
   if (!arguments.has("levels")) return;
@@ -159,17 +163,17 @@ Report compute_decide(const Arguments& given, const Context& context) {
 Command decide_command() {
   Parameters site = site_parameters();
   for (Parameter& parameter : site) {
-    if (parameter.name == "items") parameter.help += "; or with --slots, a log";
+    if (parameter.name == "items") parameter.help += "; or with " RESTOCK_FLAG("slots") ", a log";
     if (parameter.name != "fixed-cost") continue;
     parameter.need = Need::kOptional;
-    parameter.help += ", unless --threshold is given";
+    parameter.help += ", unless " RESTOCK_FLAG("threshold") " is given";
   }
   return {"decide", "Say from today's levels or a log whether to send the van, and what to load",
           site +
               Parameters{
                   {"levels", Type::kInput, "LEVELS.csv", "table with columns item and level"},
                   {"last-refill", Type::kDate, "TIME",
-                   "with a log, in place of --levels: when the site was last filled"},
+                   "with a log, in place of " RESTOCK_FLAG("levels") ": when the site was last filled"},
                   {"van-due", Type::kNumber, "T", "a van is already on its way, and comes after this time"},
                   {"threshold", Type::kNumber, "X", "use this threshold instead of solving for the best"}} +
               optional_log_parameters() + exact_parameters() + common_parameters(),

@@ -63,7 +63,7 @@ void add_long_run(const FleetSimulation& simulation, Json& result) {
 }
 
 void add_routes(const Arguments& arguments, const DispatchReport& dispatch, Report& report) {
-  if (!dispatch.plan) throw InputError("--routes needs today's levels");
+  if (!dispatch.plan) throw InputError(RESTOCK_FLAG("routes") " needs today's levels");
   const RouteSettings settings{arguments.count("vans"), arguments.amount("stop-cost"),
                                arguments.amount("distance-cost")};
   RouteInstance instance = route_instance(dispatch.fleet, *dispatch.plan, settings);
@@ -78,7 +78,7 @@ Report compute_dispatch(const Arguments& arguments, const Context& context) {
   const FleetInput& fleet = dispatch->fleet = fleet_from(arguments, context, report);
   if (fleet.levels.empty() && !arguments.has("days"))
     throw InputError(
-        "give --levels, or a log with --slots and its last refills, for today's plan; or --days for the long "
+        "give " RESTOCK_FLAG("levels") ", or a log with " RESTOCK_FLAG("slots") " and its last refills, for today's plan; or " RESTOCK_FLAG("days") " for the long "
         "run");
   // The long run alone lists no sites, so that a sweep has one row for it.
   report.result["sites"] = Json::array();

@@ -103,14 +103,14 @@ Report compute_fit(const Arguments& arguments, const Context& context) {
 }  // namespace
 
 Command fit_command() {
-  return {
-      "fit", "Make an item table from a transaction log",
-      log_parameters() +
-          Parameters{{"fixed-cost", Type::kNumber, "A", "what a visit costs, to size --batch-window auto"},
-                     {"learned", Type::kFlag, "",
-                      "give the rates and batches that hold at the log's end, and not their means"}} +
-          common_parameters(),
-      compute_fit, "fit examples/synthetic-log.csv --slots 12 --out items.csv"};
+  return {"fit", "Make an item table from a transaction log",
+          log_parameters() +
+              Parameters{{"fixed-cost", Type::kNumber, "A",
+                          "what a visit costs, to size " RESTOCK_FLAG_IS("batch-window", "auto")},
+                         {"learned", Type::kFlag, "",
+                          "give the rates and batches that hold at the log's end, and not their means"}} +
+              common_parameters(),
+          compute_fit, "fit examples/synthetic-log.csv --slots 12 --out items.csv"};
 }
 
 }  // namespace restock::commands

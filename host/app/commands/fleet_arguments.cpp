@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <future>
 #include <map>
 #include <set>
 
@@ -50,33 +49,16 @@ class FleetReader {
  private:
   void read_table() {
     if (arguments_.has("last-refill"))
-      throw InputError("--last-refill needs a log in place of the item table, with --slots");
-    constexpr std::size_t kLeastSitesPerThread = 100;
-    const FleetFile file(arguments_.source("items"), format_from(arguments_));
-    std::vector<SiteItems> sites(file.size());
-    const std::size_t threads =
-        std::min<std::size_t>(thread_count(context_), 1 + file.size() / kLeastSitesPerThread);
-    const auto read_part = [&](std::size_t part) {
-      Notes notes;
-      for (std::size_t i = part * sites.size() / threads; i < (part + 1) * sites.size() / threads; ++i)
-        sites[i] = file.read(i, &notes);
-      return notes;
-    };
-    std::vector<std::future<Notes>> parts;
-    for (std::size_t part = 0; part < threads; ++part)
-      parts.push_back(std::async(std::launch::async, read_part, part));
-    Notes notes;
-    for (std::future<Notes>& part : parts) notes.add(part.get());
-    // Every site has heard what there is to say of the whole file.
-    std::set<std::string> said;
-    std::erase_if(notes.warnings, [&](const std::string& warning) { return !said.insert(warning).second; });
-    report_.warn(notes);
-    for (SiteItems& site : sites) add_site(site.name, std::move(site.items), std::move(site.packs));
+      throw InputError(
+          RESTOCK_FLAG("last-refill") " needs a log in place of the item table, with " RESTOCK_FLAG("slots"));
+    ItemTable table = item_table_from(arguments_)->read_all(context_);
+    report_.warn(table.notes);
+    for (SiteItems& site : table.sites) add_site(std::move(site));
   }
 
   void read_log_of_fleet() {
     if (arguments_.has("levels") && arguments_.has("last-refill"))
-      throw InputError("give either --levels or --last-refill");
+      throw InputError("give either " RESTOCK_FLAG("levels") " or " RESTOCK_FLAG("last-refill"));
     LogInput input("dispatch", arguments_, context_, "items");
     const auto last_refill = [&](const std::string& name) -> std::optional<double> {
       const auto row = details_.find(name);
@@ -92,33 +74,41 @@ class FleetReader {
     std::vector<Fit> fits;
     for (const LearnedSite& site : learned) {
       if (wants_levels && site.levels.empty()) {
-        throw InputError(
-            fmt::format("site {} has no last refill; give it in the table of sites, or give --last-refill",
-                        text::excerpt(site.fit.site)));
+        throw InputError(fmt::format(
+            "site {} has no last refill; give it in the table of sites, or give " RESTOCK_FLAG("last-refill"),
+            text::excerpt(site.fit.site)));
       }
       fits.push_back(site.fit);
-      add_site(site.fit.site, site.fit.items, {});
+      add_site({site.fit.site, site.fit.items});
       if (wants_levels) fleet_.levels.push_back(site.levels);
     }
     fleet_.source = input.account(fits, report_);
   }
 
-  void add_site(const std::string& name, std::vector<Item> items, std::vector<int> packs) {
+  void add_site(SiteItems table) {
+    const std::string& name = table.name;
     SiteDetails own;
     if (auto row = details_.extract(name)) own = std::move(row.mapped());
-    const auto setting = [&](std::optional<double> cell, const char* column, const char* flag) {
+    const auto setting = [&](std::optional<double> cell, const char* column, const char* key,
+                             const SiteSetting& in_table = {}) {
       if (cell) return *cell;
-      if (arguments_.has(flag)) return arguments_.amount(flag);
-      throw InputError(fmt::format("site {} has no {}; give --{}, or that column in the table of --sites",
-                                   text::excerpt(name), column, flag));
+      if (!arguments_.has(key) && !in_table.checked()) {
+        throw InputError(fmt::format("site {} has no {}; give " RESTOCK_FLAG(
+                                         "{}") ", or that column in the table of " RESTOCK_FLAG("sites"),
+                                     text::excerpt(name), column, key));
+      }
+      Texts warnings;
+      const double amount = amount_of_site(arguments_, key, in_table, warnings);
+      if (!warnings.empty() && overridden_.insert(key).second) report_.warn(warnings);
+      return amount;
     };
     Site site;
-    site.fixed_cost = setting(own.fixed_cost, "fixed_cost", "fixed-cost");
-    site.lead_time = setting(own.lead_time, "lead_time", "lead-time");
+    site.fixed_cost = setting(own.fixed_cost, "fixed_cost", "fixed-cost", table.fixed_cost);
+    site.lead_time = setting(own.lead_time, "lead_time", "lead-time", table.lead_time);
     site.review = arguments_.number("review");
-    site.items = scaled_items(arguments_, std::move(items));
+    site.items = scaled_items(arguments_, std::move(table.items));
     const double minutes = arguments_.has("minutes") ? setting(own.minutes, "minutes", "visit-minutes") : 0;
-    fleet_.sites.push_back({name, std::move(site), minutes, std::move(packs)});
+    fleet_.sites.push_back({name, std::move(site), minutes, std::move(table.packs)});
     fleet_.positions.push_back(own.position);
   }
 
@@ -138,6 +128,7 @@ class FleetReader {
   Report& report_;
   std::map<std::string, SiteDetails> details_;  ///< Those that no site has taken yet.
   Notes notes_;
+  std::set<std::string> overridden_;  ///< The flags that have replaced a column of the item table.
   FleetInput fleet_;
 };
 
@@ -147,7 +138,7 @@ Parameters fleet_parameters() {
   return Parameters{{"items",
                      Type::kInput,
                      "FLEET.csv",
-                     "item table with a site column; or with --slots, a log",
+                     "item table with a site column; or with " RESTOCK_FLAG("slots") ", a log",
                      {},
                      Need::kPositional},
                     {"fixed-cost", Type::kNumber, "A",

@@ -19,7 +19,7 @@ GameOptions game_options_from(const Arguments& arguments) {
                         arguments.number("shortage"),
                         arguments.number("lead-time"),
                         arguments.integer("players"),
-                        parse_values(arguments.text("eta"), "--eta"),
+                        parse_values(arguments.text("eta"), RESTOCK_FLAG("eta")),
                         arguments.flag("first-term-only"),
                         arguments.optional_integer("others-can-order")};
   return {rules,

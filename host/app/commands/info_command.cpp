@@ -3,6 +3,7 @@
 #include "commands/catalogue.hpp"
 #include "restock/machine.hpp"
 #include "restock/text.hpp"
+#include "table/parquet.hpp"
 
 namespace restock::commands {
 namespace {
@@ -21,9 +22,10 @@ std::string machine_text(const Machine& machine, int threads, double memory) {
     lines += fmt::format("GPU {}:           {}, {}\n", i, gpu.name, state);
   }
   if (machine.gpus.empty()) lines += "GPU:             none (" + machine.no_gpu_reason + ")\n";
-  return lines + fmt::format("build:           {}, {}; CUDA {}; MPI {}; Clp {}\n", machine.build_type,
-                             machine.compiler, machine.cuda.value_or("no"), kWithMpi ? "yes" : "no",
-                             machine.has_clp ? "yes" : "no");
+  return lines + fmt::format("build:           {}, {}; CUDA {}; MPI {}; Clp {}; Parquet {}\n",
+                             machine.build_type, machine.compiler, machine.cuda.value_or("no"),
+                             kWithMpi ? "yes" : "no", machine.has_clp ? "yes" : "no",
+                             table::has_parquet() ? "yes" : "no");
 }
 
 Report compute_info(const Arguments& /*arguments*/, const Context& context) {
@@ -45,7 +47,8 @@ Report compute_info(const Arguments& /*arguments*/, const Context& context) {
                      {"type", machine.build_type},
                      {"cuda", or_null(machine.cuda)},
                      {"mpi", kWithMpi},
-                     {"clp", machine.has_clp}}}};
+                     {"clp", machine.has_clp},
+                     {"parquet", table::has_parquet()}}}};
   report.text = [=] { return machine_text(machine, threads, memory); };
   return report;
 }

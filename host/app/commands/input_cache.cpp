@@ -1,40 +1,30 @@
 #include "commands/input_cache.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "table/parquet.hpp"
+
 namespace restock::commands {
-namespace {
 
-constexpr std::size_t kTablesKept = 256;
-
-std::shared_ptr<const OpenTable> open_table(const Source& source, const TableFormat& format) {
-  auto table = std::make_shared<OpenTable>();
-  if (has_site_column(source, format)) {
-    table->fleet = std::make_unique<const FleetFile>(source, format);
-  } else {
-    table->whole = read_item_table(source, format);
-  }
-  return table;
-}
-
-}  // namespace
-
-std::shared_ptr<const OpenTable> InputCache::open(const Source& source, const TableFormat& format) {
-  const std::string key = fmt::format("{}\n{}\n{}\n{}", source.name, format.encoding, format.sheet,
-                                      static_cast<int>(format.decimal));
+std::shared_ptr<const FleetFile> InputCache::open(const Source& source, const TableFormat& format) {
+  constexpr std::size_t kTablesKept = 256;
   std::unique_lock lock(mutex_);
-  auto found =
-      std::find_if(tables_.rbegin(), tables_.rend(), [&](const auto& entry) { return entry.first == key; });
+  auto found = std::find_if(tables_.rbegin(), tables_.rend(), [&](const Opened& table) {
+    return table.name == source.name && table.format.encoding == format.encoding &&
+           table.format.sheet == format.sheet && table.format.decimal == format.decimal;
+  });
   if (found == tables_.rend()) {
     if (tables_.size() == kTablesKept) tables_.erase(tables_.begin());
-    tables_.emplace_back(key, std::async(std::launch::deferred, open_table, source, format));
+    const auto parse = [source, format, threads = threads_] {
+      return std::make_shared<const FleetFile>(table::with_parquet_read(source), format,
+                                               Context{.threads = threads});
+    };
+    tables_.push_back({source.name, format, std::async(std::launch::deferred, parse)});
     found = tables_.rbegin();
   }
-  const auto table = found->second;
+  const auto file = found->file;
   lock.unlock();
-  return table.get();
+  return file.get();
 }
 
 }  // namespace restock::commands

@@ -8,19 +8,24 @@
 
 namespace restock::commands {
 
-/// A table of one site is held whole, and a fleet's as an index.
-struct OpenTable {
-  std::unique_ptr<const FleetFile> fleet;
-  ItemTable whole;  ///< If there is no `site` column.
-};
-
 class InputCache {
  public:
-  std::shared_ptr<const OpenTable> open(const Source& source, const TableFormat& format);
+  /// Tables are parsed on so many threads, as in a `Context`.
+  explicit InputCache(int threads) : threads_(threads) {}
+
+  /// It reads a Parquet file too.
+  std::shared_ptr<const FleetFile> open(const Source& source, const TableFormat& format);
 
  private:
+  struct Opened {
+    std::string name;
+    TableFormat format;
+    std::shared_future<std::shared_ptr<const FleetFile>> file;
+  };
+
+  int threads_;
   std::mutex mutex_;
-  std::vector<std::pair<std::string, std::shared_future<std::shared_ptr<const OpenTable>>>> tables_;
+  std::vector<Opened> tables_;
 };
 
 }  // namespace restock::commands

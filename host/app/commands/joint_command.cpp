@@ -113,7 +113,7 @@ Command joint_command() {
           {"threshold", Type::kNumber, "X", "of a trigger, to keep as it is"},
           {"interval", Type::kNumber, "T", "between periodic reviews, to keep as it is"},
           {"quantity", Type::kInteger, "Q",
-           "customers between reviews, or with --periods units, to keep as it is"},
+           "customers between reviews, or with " RESTOCK_SWITCH("periods") " units, to keep as it is"},
           {"new-levels", Type::kFlag, "", "optimise the levels, though the table has an order_up_to column"},
           {"positions", Type::kInput, "FILE",
            "today's item and position (stock and orders, less backlog): says what to order"},

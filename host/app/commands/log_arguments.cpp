@@ -32,7 +32,8 @@ constexpr auto kTotals = std::to_array<Choice<Totals>>({{"auto", Totals::kAuto},
 RowCondition parse_condition(const std::string& text) {
   const std::size_t equals = text.find('=');
   if (equals == 0 || equals == std::string::npos)
-    throw InputError("--where must be COLUMN=VALUE or COLUMN!=VALUE, not " + text::excerpt(text));
+    throw InputError(RESTOCK_FLAG("where") " must be COLUMN=VALUE or COLUMN!=VALUE, not " +
+                     text::excerpt(text));
   const bool is_negated = text[equals - 1] == '!';
   return {text.substr(0, equals - (is_negated ? 1 : 0)), text.substr(equals + 1), is_negated};
 }
@@ -132,9 +133,11 @@ LogOptions log_options_from(const Arguments& arguments) {
     return options;
   }
   if (*slots < 1 || *slots > kMostSlotsPerItem) {
-    throw InputError(fmt::format("--slots must be from 1 to {}, but is {}", kMostSlotsPerItem, *slots));
+    throw InputError(
+        fmt::format(RESTOCK_FLAG("slots") " must be from 1 to {}, but is {}", kMostSlotsPerItem, *slots));
   }
-  if (*slots != std::floor(*slots)) throw InputError("--slots must be a whole number, or a file");
+  if (*slots != std::floor(*slots))
+    throw InputError(RESTOCK_FLAG("slots") " must be a whole number, or a file");
   options.slots = static_cast<int>(*slots);
   return options;
 }
@@ -203,7 +206,7 @@ Parameters optional_log_parameters() {
 double moment_from(const Arguments& arguments, const std::string& name) {
   if (const auto moment = parse_moment(arguments.text(name), format_from(arguments).date_order))
     return *moment;
-  throw InputError(fmt::format("--{} must be a time such as '2022-07-01 14:30', not {}", name,
+  throw InputError(fmt::format(RESTOCK_FLAG("{}") " must be a time such as '2022-07-01 14:30', not {}", name,
                                text::excerpt(arguments.text(name))));
 }
 
@@ -242,12 +245,12 @@ FitOptions LogInput::fit_options() const {
     options.automatic_window = arguments_.text("batch-window") == "auto";
     if (!options.automatic_window)
       options.batch_window =
-          parse_number(arguments_.text("batch-window"), "--batch-window, unless it is auto,");
+          parse_number(arguments_.text("batch-window"), RESTOCK_FLAG("batch-window") ", unless it is auto,");
   }
   if (arguments_.has("train-until")) {
     options.until = parse_date(arguments_.text("train-until"), format_from(arguments_).date_order);
     if (!options.until) {
-      throw InputError("--train-until must be a date such as 2022-07-01, not " +
+      throw InputError(RESTOCK_FLAG("train-until") " must be a date such as 2022-07-01, not " +
                        text::excerpt(arguments_.text("train-until")));
     }
   }
@@ -271,9 +274,10 @@ std::string LogInput::account(const std::vector<Fit>& fits, Report& report) {
   double unpriced = 0;
   for (const Fit& fit : fits) unpriced += static_cast<double>(fit.unpriced_items);
   if (unpriced > 0 && !arguments_.has("stockout-cost")) {
-    report.warnings.push_back(fmt::format(
-        "there is no price for {}, so the stockout cost there is 1; give --price or --stockout-cost",
-        counted(unpriced, "item")));
+    report.warnings.push_back(
+        fmt::format("there is no price for {}, so the stockout cost there is 1; give " RESTOCK_FLAG(
+                        "price") " or " RESTOCK_FLAG("stockout-cost"),
+                    counted(unpriced, "item")));
   }
   report_left_out(read, report);
   add_fit_warnings(fits, report);
@@ -304,9 +308,10 @@ void LogInput::report_left_out(const LogAccount& read, Report& report) const {
     report.warnings.push_back(fmt::format(
         "left out {} with {} ({}){}{}{}", counted(static_cast<double>(total), "row"), counted(units, "unit"),
         fmt::join(reasons, ", "), lines,
-        total > kRowsListedInText ? "\n  --left-out FILE.csv lists them all" : "",
+        total > kRowsListedInText ? "\n  " RESTOCK_FLAG("left-out") " FILE.csv lists them all" : "",
         read.rows_left_out.contains("quantity above capacity")
-            ? "\n  --keep-oversize keeps those above capacity, and --totals day reads rows as daily totals"
+            ? "\n  " RESTOCK_SWITCH("keep-oversize") " keeps those above capacity, and " RESTOCK_FLAG_IS(
+                  "totals", "day") " reads rows as daily totals"
             : ""));
   }
 }

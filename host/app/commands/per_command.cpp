@@ -18,8 +18,8 @@ using Type = Parameter::Type;
 using Style = plot::Series::Style;
 
 PerStudy study_from(const Arguments& arguments) {
-  return {.holding_costs = parse_values(arguments.text("holding"), "--holding"),
-          .shortage_costs = parse_values(arguments.text("shortage"), "--shortage"),
+  return {.holding_costs = parse_values(arguments.text("holding"), RESTOCK_FLAG("holding")),
+          .shortage_costs = parse_values(arguments.text("shortage"), RESTOCK_FLAG("shortage")),
           .rate = arguments.number("rate"),
           .stock = arguments.integer("stock"),
           .lead_time = arguments.integer("lead-time"),
@@ -77,17 +77,19 @@ Report compute_per(const Arguments& arguments, const Context& context) {
 std::vector<ForecastPeriod> periods_from(const Arguments& arguments, Notes& notes) {
   constexpr int kMostPeriods = 100'000;
   if (arguments.has("rate") + arguments.has("demand-history") + arguments.has("forecast") != 1) {
-    throw InputError("give exactly one of --rate, --demand-history and --forecast");
+    throw InputError("give exactly one of " RESTOCK_FLAG("rate") ", " RESTOCK_FLAG(
+        "demand-history") " and " RESTOCK_FLAG("forecast"));
   }
   if (arguments.has("forecast")) {
     if (arguments.given("horizon"))
-      throw InputError("the forecast's rows set the horizon, so leave out --horizon");
+      throw InputError("the forecast's rows set the horizon, so leave out " RESTOCK_FLAG("horizon"));
     return read_forecast(arguments.source("forecast"), arguments.optional_number("holding"),
                          arguments.optional_number("shortage"), format_from(arguments), &notes);
   }
   const int horizon = arguments.integer("horizon");
   if (horizon < 1 || horizon > kMostPeriods) {
-    throw InputError(fmt::format("--horizon must be from 1 to {}, but is {}", kMostPeriods, horizon));
+    throw InputError(
+        fmt::format(RESTOCK_FLAG("horizon") " must be from 1 to {}, but is {}", kMostPeriods, horizon));
   }
   const double rate = arguments.has("rate") ? arguments.number("rate")
                                             : read_mean_demand(arguments.source("demand-history"),

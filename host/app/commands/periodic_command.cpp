@@ -17,13 +17,13 @@ using Style = plot::Series::Style;
 
 void refuse(const Arguments& arguments, std::initializer_list<const char*> names, const char* reason) {
   for (const char* name : names) {
-    if (arguments.given(name)) throw InputError(fmt::format("--{} {}", name, reason));
+    if (arguments.given(name)) throw InputError(fmt::format(RESTOCK_FLAG("{}") " {}", name, reason));
   }
 }
 
 PeriodicItem item_from(const Arguments& arguments) {
   if (arguments.has("batch-sizes"))
-    refuse(arguments, {"batch-mean", "batch-cv2"}, "cannot go with --batch-sizes");
+    refuse(arguments, {"batch-mean", "batch-cv2"}, "cannot go with " RESTOCK_FLAG("batch-sizes"));
   const Batches batches{arguments.has("batch-sizes") ? parse_batch_sizes(arguments.text("batch-sizes"))
                                                      : std::vector<BatchSize>(),
                         arguments.number("batch-mean"), arguments.number("batch-cv2")};
@@ -98,7 +98,8 @@ void warn_of_rare_backlog(const PeriodicItem& item, const PeriodicPolicy& policy
 }
 
 Report single_item(const Arguments& arguments, const Context& context) {
-  refuse(arguments, {"depot-up-to", "multiple"}, "belongs to the two-stage system; give --depot-holding too");
+  refuse(arguments, {"depot-up-to", "multiple"},
+         "belongs to the two-stage system; give " RESTOCK_FLAG("depot-holding") " too");
   const PeriodicItem item = item_from(arguments);
   const PeriodicPolicy policy = solve_periodic(item, arguments.optional_number("order-up-to"),
                                                arguments.optional_number("interval"), context);
@@ -147,7 +148,7 @@ Report two_stages(const Arguments& arguments, const Context& context) {
   if (arguments.has("order-up-to") || arguments.has("depot-up-to")) {
     const double store = arguments.number("order-up-to");
     if (store != std::floor(store) || std::abs(store) > 1e9)
-      throw InputError("--order-up-to must be a whole number, of at most 1e9");
+      throw InputError(RESTOCK_FLAG("order-up-to") " must be a whole number, of at most 1e9");
     policy = {static_cast<int>(store), arguments.integer("depot-up-to"), arguments.number("interval"),
               arguments.integer("multiple")};
     policy.cost_rate = serial_cost(system, policy);
@@ -240,39 +241,40 @@ Command periodic_command() {
       "periodic",
       "Find the best order-up-to level and review interval: for one item, a table of them, or a depot and a "
       "store",
-      Parameters{{"items",
-                  Type::kInput,
-                  "ITEMS.csv",
-                  "for a joint plan: item, rate, lead_time, holding, shortage",
-                  {},
-                  Parameter::Need::kOptionalPositional},
-                 {"fixed-cost",
-                  Type::kNumber,
-                  "K",
-                  "cost of an order; with a table, of a visit",
-                  {},
-                  Parameter::Need::kRequired},
-                 {"rate", Type::kNumber, "X", "mean units demanded per unit of time"},
-                 {"lead-time", Type::kNumber, "L", "time from an order to its delivery"},
-                 {"holding", Type::kNumber, "H", "cost of a unit in stock per unit of time"},
-                 {"shortage", Type::kNumber, "P", "cost of a unit backlogged per unit of time"},
-                 {"service-level", Type::kNumber, "X", "or a target: the share of time with no backlog"},
-                 {"fill-rate", Type::kNumber, "X", "or a target: the share of demand served at once"},
-                 {"batch-sizes", Type::kText, "LAW", "units a customer takes, such as '1:0.5 2:0.5'"},
-                 {"batch-mean", Type::kNumber, "M", "or their mean", 1.0},
-                 {"batch-cv2", Type::kNumber, "V", "with their variance over the mean squared", 0.0},
-                 {"sigma", Type::kNumber, "S", "Brownian demand, with this deviation in one unit of time"},
-                 {"order-up-to", Type::kNumber, "R", "use this level instead of the best"},
-                 {"interval", Type::kNumber, "T", "use this interval instead of the best"},
-                 {"minor-cost", Type::kNumber, "KAPPA",
-                  "with a table: what each item adds to a visit, unless it has a minor_cost cell", 0.0},
-                 {"depot-holding", Type::kNumber, "H",
-                  "two stages: the depot's holding cost, to which --holding adds at the store"},
-                 {"depot-lead-time", Type::kNumber, "L", "the depot's lead time", 0.0},
-                 {"depot-fixed-cost", Type::kNumber, "K", "cost of the depot's order", 0.0},
-                 {"depot-up-to", Type::kInteger, "R", "use this level for depot and store together"},
-                 {"multiple", Type::kInteger, "N", "the depot orders every N intervals"},
-                 {"replications", Type::kInteger, "N", "also simulate this many cycles", std::int64_t{0}}} +
+      Parameters{
+          {"items",
+           Type::kInput,
+           "ITEMS.csv",
+           "for a joint plan: item, rate, lead_time, holding, shortage",
+           {},
+           Parameter::Need::kOptionalPositional},
+          {"fixed-cost",
+           Type::kNumber,
+           "K",
+           "cost of an order; with a table, of a visit",
+           {},
+           Parameter::Need::kRequired},
+          {"rate", Type::kNumber, "X", "mean units demanded per unit of time"},
+          {"lead-time", Type::kNumber, "L", "time from an order to its delivery"},
+          {"holding", Type::kNumber, "H", "cost of a unit in stock per unit of time"},
+          {"shortage", Type::kNumber, "P", "cost of a unit backlogged per unit of time"},
+          {"service-level", Type::kNumber, "X", "or a target: the share of time with no backlog"},
+          {"fill-rate", Type::kNumber, "X", "or a target: the share of demand served at once"},
+          {"batch-sizes", Type::kText, "LAW", "units a customer takes, such as '1:0.5 2:0.5'"},
+          {"batch-mean", Type::kNumber, "M", "or their mean", 1.0},
+          {"batch-cv2", Type::kNumber, "V", "with their variance over the mean squared", 0.0},
+          {"sigma", Type::kNumber, "S", "Brownian demand, with this deviation in one unit of time"},
+          {"order-up-to", Type::kNumber, "R", "use this level instead of the best"},
+          {"interval", Type::kNumber, "T", "use this interval instead of the best"},
+          {"minor-cost", Type::kNumber, "KAPPA",
+           "with a table: what each item adds to a visit, unless it has a minor_cost cell", 0.0},
+          {"depot-holding", Type::kNumber, "H",
+           "two stages: the depot's holding cost, to which " RESTOCK_FLAG("holding") " adds at the store"},
+          {"depot-lead-time", Type::kNumber, "L", "the depot's lead time", 0.0},
+          {"depot-fixed-cost", Type::kNumber, "K", "cost of the depot's order", 0.0},
+          {"depot-up-to", Type::kInteger, "R", "use this level for depot and store together"},
+          {"multiple", Type::kInteger, "N", "the depot orders every N intervals"},
+          {"replications", Type::kInteger, "N", "also simulate this many cycles", std::int64_t{0}}} +
           format_parameters() + common_parameters(),
       compute_periodic, "periodic --rate 50 --lead-time 1 --fixed-cost 25 --holding 10 --shortage 25"};
 }

@@ -99,8 +99,8 @@ std::string with_remedies(const std::string& message, const Remedies& remedies) 
     const Remedy& remedy = remedies[i];
     text += i == 0 ? "; " : " or ";
     if (i == 0 || remedy.action != remedies[i - 1].action) text += std::string(verb_of(remedy.action)) + ' ';
-    text += std::string("--") + flag_of(remedy.setting);
-    if (!remedy.value.empty()) text += ' ' + remedy.value;
+    text += remedy.action == Remedy::Action::kUse ? flag_is(flag_of(remedy.setting), remedy.value)
+                                                  : flag(flag_of(remedy.setting));
   }
   return text;
 }
@@ -113,20 +113,29 @@ void add_warnings(Texts& warnings, const Notes& notes) {
 }
 
 void explain_errors(const Parameters& parameters, const std::function<void()>& step) {
-  const auto explained = [&](const auto& error) {
+  const auto message_of = [&](const auto& error) {
     return with_remedies(error.what(), offered(error.remedies(), parameters));
   };
   try {
     step();
   } catch (const BudgetError& error) {
-    throw BudgetError(explained(error));
+    throw BudgetError(message_of(error));
   } catch (const LimitError& error) {
-    throw LimitError(explained(error));
+    throw LimitError(message_of(error));
   } catch (const InputError& error) {
-    throw InputError(explained(error));
+    throw InputError(message_of(error));
   } catch (const DeviceError& error) {
-    throw DeviceError(explained(error));
+    throw DeviceError(message_of(error));
   }
+}
+
+std::string explained(const std::exception_ptr& failure, const Parameters& parameters, Spelling spelling) {
+  try {
+    explain_errors(parameters, [&] { std::rethrow_exception(failure); });
+  } catch (const std::exception& error) {
+    return spelled(error.what(), spelling);
+  }
+  return "";
 }
 
 }  // namespace restock::commands

@@ -18,4 +18,7 @@ void add_warnings(Texts& warnings, const Notes& notes);
 /// them.
 void explain_errors(const Parameters& parameters, const std::function<void()>& step);
 
+/// The finished message of an error that was kept.
+std::string explained(const std::exception_ptr& failure, const Parameters& parameters, Spelling spelling);
+
 }  // namespace restock::commands

@@ -21,7 +21,8 @@ Weekdays parse_weekdays(const std::string& text) {
   const auto day_of = [&](std::string_view name) {
     const auto* found = std::find(kNames.begin(), kNames.end(), text::lower(name.substr(0, 3)));
     if (found == kNames.end())
-      throw InputError("--visit-days must be such as mon-fri or mon,wed,sat, not " + text::excerpt(text));
+      throw InputError(RESTOCK_FLAG("visit-days") " must be such as mon-fri or mon,wed,sat, not " +
+                       text::excerpt(text));
     return static_cast<std::size_t>(found - kNames.begin());
   };
   Weekdays days{};
@@ -114,18 +115,20 @@ Report compute_replay(const Arguments& arguments, const Context& context) {
 }  // namespace
 
 Command replay_command() {
-  return {"replay", "Run policies over a transaction log, beside the model's forecast",
-          log_parameters() + visit_parameters() +
-              Parameters{
-                  {"policy", Type::kTexts, "P",
-                   std::string(kPolicyHelp) +
-                       "; or learning, cycle:hindsight or foresight. Repeat it (default: the usual ones)"},
-                  {"visit-days", Type::kText, "DAYS",
-                   "the weekdays on which a van that is called can come, such as mon-fri; it needs --review"},
-                  report_parameter()} +
-              common_parameters(),
-          compute_replay,
-          "replay examples/synthetic-log.csv --slots 12 --fixed-cost 40 --lead-time 1 --batch-window auto"};
+  return {
+      "replay", "Run policies over a transaction log, beside the model's forecast",
+      log_parameters() + visit_parameters() +
+          Parameters{
+              {"policy", Type::kTexts, "P",
+               std::string(kPolicyHelp) +
+                   "; or learning, cycle:hindsight or foresight. Repeat it (default: the usual ones)"},
+              {"visit-days", Type::kText, "DAYS",
+               "the weekdays on which a van that is called can come, such as mon-fri; it needs " RESTOCK_FLAG(
+                   "review")},
+              report_parameter()} +
+          common_parameters(),
+      compute_replay,
+      "replay examples/synthetic-log.csv --slots 12 --fixed-cost 40 --lead-time 1 --batch-window auto"};
 }
 
 }  // namespace restock::commands

@@ -10,6 +10,7 @@
 #include "commands/site_arguments.hpp"
 #include "report/plot.hpp"
 #include "report/solution_text.hpp"
+#include "restock/batch.hpp"
 #include "restock/error.hpp"
 #include "restock/text.hpp"
 
@@ -81,12 +82,15 @@ std::string simulation_text(const Site& site, const Texts& names, const Simulati
                      pairs.rows.empty() ? "" : "\n" + pairs.text(), fill_rates_text(site, names, simulation));
 }
 
-Report compute_simulate(const Arguments& arguments, const Context& context) {
-  Report report;
-  const Texts names = arguments.texts("policy");
-  const auto site = std::make_shared<const Site>(site_from(arguments, report.warnings));
-  const auto simulation = std::make_shared<const Simulation>(
-      simulate(*site, policies_from(names), simulate_options_from(arguments), context));
+SimulationCall simulation_from(const Arguments& arguments, const Context& context, Texts& warnings) {
+  return {site_from(arguments, warnings), policies_from(arguments.texts("policy")),
+          simulate_options_from(arguments), context.seed, context.stream};
+}
+
+Report simulation_report(Site simulated, const Texts& names, Simulation found, Texts warnings) {
+  Report report{.warnings = std::move(warnings)};
+  const auto site = std::make_shared<const Site>(std::move(simulated));
+  const auto simulation = std::make_shared<const Simulation>(std::move(found));
   report.backend = simulation->backend;
   report.warn(simulation->warnings);
   report.result = policy_json(*site, names[0], simulation->policies[0]);
@@ -118,6 +122,39 @@ Report compute_simulate(const Arguments& arguments, const Context& context) {
   return report;
 }
 
+Report compute_simulate(const Arguments& arguments, const Context& context) {
+  Texts warnings;
+  SimulationCall call = simulation_from(arguments, context, warnings);
+  Simulation simulation = simulate(call.site, call.policies, call.options, context);
+  return simulation_report(std::move(call.site), arguments.texts("policy"), std::move(simulation),
+                           std::move(warnings));
+}
+
+std::vector<std::function<Report()>> compute_simulations(std::span<const Call> calls,
+                                                         const Context& context) {
+  std::vector<std::function<Report()>> reports(calls.size());
+  std::vector<SimulationCall> simulations;
+  std::vector<std::size_t> places;
+  std::vector<Texts> warnings(calls.size());
+  for (std::size_t i = 0; i < calls.size(); ++i) {
+    try {
+      simulations.push_back(simulation_from(calls[i].arguments, calls[i].context, warnings[i]));
+      places.push_back(i);
+    } catch (const InputError&) {
+      reports[i] = [failure = std::current_exception()]() -> Report { std::rethrow_exception(failure); };
+    }
+  }
+  std::vector<Attempt<Simulation>> attempts = simulate_many(simulations, context);
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    reports[places[k]] = [site = std::move(simulations[k].site), attempt = std::move(attempts[k]),
+                          names = calls[places[k]].arguments.texts("policy"),
+                          own = std::move(warnings[places[k]])] {
+      return simulation_report(site, names, attempt.value(), own);
+    };
+  }
+  return reports;
+}
+
 struct NamedAxis {
   std::string name;
   SiteAxis axis;
@@ -130,11 +167,13 @@ NamedAxis axis_from(const Arguments& arguments, const std::string& flag) {
     return text::name_key(name) == text::name_key(parts[0]);
   });
   if (parts.size() != 2 || found == names.end()) {
-    throw InputError(fmt::format("--{} must be NAME=VALUES, as in fixed-cost=100:700:50; the names are {}",
-                                 flag, fmt::join(names, ", ")));
+    throw InputError(
+        fmt::format(RESTOCK_FLAG("{}") " must be NAME=VALUES, as in fixed-cost=100:700:50; the names are {}",
+                    flag, fmt::join(names, ", ")));
   }
-  if (arguments.given(*found)) throw InputError(fmt::format("{0} is on an axis, so leave out --{0}", *found));
-  const SiteAxis axis{value_named(kAxes, *found), parse_values(parts[1], "--" + flag)};
+  if (arguments.given(*found))
+    throw InputError(fmt::format("{0} is on an axis, so leave out " RESTOCK_FLAG("{0}"), *found));
+  const SiteAxis axis{value_named(kAxes, *found), parse_values(parts[1], commands::flag(flag))};
   return {*found, axis};
 }
 
@@ -177,19 +216,22 @@ Report compute_heatmap(const Arguments& given, const Context& context) {
 }  // namespace
 
 Command simulate_command() {
-  return {"simulate", "Estimate and compare policies by replication, with each item's fill rate",
+  return {"simulate",
+          "Estimate and compare policies by replication, with each item's fill rate",
           site_parameters() +
               Parameters{{"policy", Type::kTexts, "P", std::string(kPolicyHelp) + "; repeat it to compare",
                           Texts{"optimal"}}} +
               replication_parameters("plain") + common_parameters(),
           compute_simulate,
-          "simulate examples/paper.csv --fixed-cost 10 --lead-time 1 --policy optimal --policy cycle:2"};
+          "simulate examples/paper.csv --fixed-cost 10 --lead-time 1 --policy optimal --policy cycle:2",
+          {},
+          compute_simulations};
 }
 
 Command heatmap_command() {
   Parameters site = site_parameters();
   for (Parameter& parameter : site) {
-    if (parameter.need != Need::kRequired) continue;
+    if (parameter.need != Need::kUnlessInTable) continue;
     parameter.need = Need::kOptional;
     parameter.help += ", unless it is on an axis";
   }

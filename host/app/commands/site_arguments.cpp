@@ -13,36 +13,16 @@ namespace {
 using Type = Parameter::Type;
 using Need = Parameter::Need;
 
-/// `find` gives the number of the site with a name, if there is one.
-template <class Find>
-std::size_t chosen_site(std::size_t sites, const std::string& first_name, Find find,
-                        const Arguments& arguments) {
-  const std::string& file = arguments.text("items");
+std::size_t chosen_site(const FleetFile& fleet, const Arguments& arguments) {
   if (!arguments.has("site")) {
-    if (sites == 1) return 0;
-    throw InputError(
-        fmt::format("the site column of {} names {} sites; choose one, as in --site {}, or sweep over them",
-                    file, sites, text::excerpt(first_name)));
+    if (fleet.size() == 1) return 0;
+    throw InputError(fmt::format("the site column of {} names {} sites; choose one, as in " RESTOCK_FLAG(
+                                     "site") " {}, or sweep over them",
+                                 arguments.text("items"), fleet.size(), text::excerpt(fleet.name(0))));
   }
-  if (const std::optional<std::size_t> found = find(arguments.text("site"))) return *found;
-  throw InputError(fmt::format("{} has no site {}", file, text::excerpt(arguments.text("site"))));
-}
-
-SiteItems items_in(const ItemTable& table, const Arguments& arguments, Texts& warnings) {
-  const auto find = [&](const std::string& name) {
-    const auto found = table.site_index.find(name);
-    return found == table.site_index.end() ? std::nullopt : std::optional(found->second);
-  };
-  add_warnings(warnings, table.notes);
-  return table.sites[chosen_site(table.sites.size(), table.sites.front().name, find, arguments)];
-}
-
-SiteItems items_in(const FleetFile& fleet, const Arguments& arguments, Texts& warnings) {
-  const auto find = [&](const std::string& name) { return fleet.find(name); };
-  Notes notes;
-  SiteItems site = fleet.read(chosen_site(fleet.size(), fleet.name(0), find, arguments), &notes);
-  add_warnings(warnings, notes);
-  return site;
+  if (const std::optional<std::size_t> found = fleet.find(arguments.text("site"))) return *found;
+  throw InputError(
+      fmt::format("{} has no site {}", arguments.text("items"), text::excerpt(arguments.text("site"))));
 }
 
 }  // namespace
@@ -81,44 +61,79 @@ Parameters visit_parameters() {
 }
 
 Parameters site_parameters() {
+  Parameters of_visits = visit_parameters();
+  for (Parameter& parameter : of_visits) {
+    if (parameter.need == Need::kRequired) parameter.need = Need::kUnlessInTable;
+  }
   return Parameters{{"items",
                      Type::kInput,
                      "ITEMS.csv",
                      "table with columns item, slots, rate and stockout_cost",
                      {},
                      Need::kPositional}} +
-         visit_parameters() +
+         of_visits +
          Parameters{{"site", Type::kText, "NAME", "the site to take, if the table has a site column"},
                     {"demand-scale", Type::kNumber, "X", "multiply every rate", 1.0},
                     {"stockout-scale", Type::kNumber, "X", "multiply every stockout cost", 1.0}} +
          format_parameters();
 }
 
-SiteItems items_from(const Arguments& arguments, Texts& warnings) {
-  const Source source = arguments.source("items");
-  if (!arguments.cache) return items_in(read_item_table(source, format_from(arguments)), arguments, warnings);
-  const std::shared_ptr<const OpenTable> table = arguments.cache->open(source, format_from(arguments));
-  return table->fleet ? items_in(*table->fleet, arguments, warnings)
-                      : items_in(table->whole, arguments, warnings);
+std::shared_ptr<const FleetFile> item_table_from(const Arguments& arguments) {
+  const Source source = arguments.source_as_given("items");
+  if (arguments.cache) return arguments.cache->open(source, format_from(arguments));
+  return InputCache(arguments.optional_integer("threads").value_or(0)).open(source, format_from(arguments));
 }
 
-Site site_from(const Arguments& arguments, Texts& warnings) {
-  return site_from(arguments, items_from(arguments, warnings));
+SiteItems items_from(const Arguments& arguments, Texts& warnings) {
+  const std::shared_ptr<const FleetFile> fleet = item_table_from(arguments);
+  Notes notes;
+  SiteItems site = fleet->read(chosen_site(*fleet, arguments), &notes);
+  add_warnings(warnings, notes);
+  return site;
 }
 
 Parameter report_parameter() {
   return {"report", Type::kOutput, "FILE.html", "write one self-contained page for people"};
 }
 
-Site site_from(const Arguments& arguments, SiteItems table) {
-  Site site{{},
-            arguments.amount("fixed-cost"),
-            arguments.amount("lead-time"),
-            arguments.optional_integer("floor"),
-            arguments.optional_number("review")};
-  site.items = scaled_items(arguments, std::move(table.items));
-  site.in_days = table.in_days;
-  return site;
+bool is_case_parameter(std::string_view name) {
+  return name == "fixed-cost" || name == "lead-time" || name == "floor" || name == "review" ||
+         name == "demand-scale" || name == "stockout-scale";
+}
+
+double amount_of_site(const Arguments& arguments, const char* name, const SiteSetting& in_table,
+                      Texts& warnings) {
+  if (!arguments.has(name) && in_table.checked()) return *in_table.value;
+  const double given = arguments.amount(name);
+  if (in_table.fault || (in_table.value && *in_table.value != given)) {
+    warnings.push_back(
+        fmt::format("{} was given, so the table's column {} was not used; leave it out to use that",
+                    flag(name), with_underscores(name)));
+  }
+  return given;
+}
+
+Case case_from(const Arguments& arguments, const SiteItems& table, Texts& warnings) {
+  return {.fixed_cost = amount_of_site(arguments, "fixed-cost", table.fixed_cost, warnings),
+          .lead_time = amount_of_site(arguments, "lead-time", table.lead_time, warnings),
+          .floor = arguments.optional_integer("floor"),
+          .review = arguments.optional_number("review"),
+          .demand_scale = arguments.amount("demand-scale"),
+          .stockout_scale = arguments.amount("stockout-scale")};
+}
+
+Site site_from(const Arguments& arguments, Texts& warnings) {
+  return site_from(arguments, items_from(arguments, warnings), warnings);
+}
+
+Site site_from(const Arguments& arguments, SiteItems table, Texts& warnings) {
+  const Case row = case_from(arguments, table, warnings);
+  return {scaled_items(arguments, std::move(table.items)),
+          row.fixed_cost,
+          row.lead_time,
+          row.floor,
+          row.review,
+          table.in_days};
 }
 
 std::vector<Item> scaled_items(const Arguments& arguments, std::vector<Item> items) {
@@ -167,7 +182,7 @@ Parameter no_approximations_parameter() {
 Parameters replication_parameters(const char* estimator) {
   return {
       {"replications", Type::kInteger, "N",
-       "cycles to simulate (default: 100000); with --precision, the most to simulate"},
+       "cycles to simulate (default: 100000); with " RESTOCK_FLAG("precision") ", the most to simulate"},
       {"precision", Type::kNumber, "R", "simulate until the standard error is this share of the cost"},
       {"estimator",
        Type::kText,
@@ -191,7 +206,8 @@ SimulateOptions simulate_options_from(const Arguments& arguments) {
 bool simulates(const Arguments& arguments) {
   if (arguments.text("method") == "simulate") return true;
   for (const char* name : {"replications", "precision", "estimator"}) {
-    if (arguments.given(name)) throw InputError(fmt::format("--{} needs --method simulate", name));
+    if (arguments.given(name))
+      throw InputError(fmt::format(RESTOCK_FLAG("{}") " needs " RESTOCK_FLAG_IS("method", "simulate"), name));
   }
   return false;
 }

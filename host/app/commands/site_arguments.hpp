@@ -2,7 +2,8 @@
 #pragma once
 
 #include "commands/arguments.hpp"
-#include "restock/read.hpp"
+#include "restock/cases.hpp"
+#include "restock/fleet.hpp"
 #include "restock/simulate.hpp"
 
 namespace restock::commands {
@@ -21,7 +22,17 @@ Site site_from(const Arguments& arguments, Texts& warnings);
 
 /// The same in two steps.
 SiteItems items_from(const Arguments& arguments, Texts& warnings);
-Site site_from(const Arguments& arguments, SiteItems table);
+Site site_from(const Arguments& arguments, SiteItems table, Texts& warnings);
+
+std::shared_ptr<const FleetFile> item_table_from(const Arguments& arguments);
+
+/// The fixed cost or the lead time: the one that was given, or else the table's.
+double amount_of_site(const Arguments& arguments, const char* name, const SiteSetting& in_table,
+                      Texts& warnings);
+
+/// The fields of a case that parameters give, and whether a parameter is one of those.
+Case case_from(const Arguments& arguments, const SiteItems& table, Texts& warnings);
+bool is_case_parameter(std::string_view name);
 
 /// With --demand-scale and --stockout-scale applied.
 std::vector<Item> scaled_items(const Arguments& arguments, std::vector<Item> items);

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "commands/answer_columns.hpp"
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
 #include "report/site_charts.hpp"
@@ -9,89 +10,24 @@
 #include "report/solution_text.hpp"
 #include "restock/files.hpp"
 #include "restock/text.hpp"
+#include "table/json_table.hpp"
 
 namespace restock::commands {
 namespace {
 
 using Type = Parameter::Type;
 
-void write_cost(std::string_view group, const Cost& cost, Fields& fields) {
-  fields.put(group, "cost_rate", cost.cost_rate);
-  fields.put(group, "lower", cost.lower);
-  fields.put(group, "upper", cost.upper);
-  fields.put(group, "cycle_length", cell_or_null(cost.cycle_length));
+std::optional<SolveOptions> solve_options(const Arguments& arguments) {
+  return simulates(arguments) ? std::nullopt : std::optional(options_from(arguments));
 }
 
-/// A length that is exact is its own bounds, and a simulated one has none.
-void write_cycle_bounds(std::string_view group, const Cost& cost, Fields& fields) {
-  const std::optional<double> exact = cost.std_error ? std::nullopt : cost.cycle_length;
-  fields.put(group, "cycle_lower", cost.cycle_bounds ? cost.cycle_bounds->lower : cell_or_null(exact));
-  fields.put(group, "cycle_upper", cost.cycle_bounds ? cost.cycle_bounds->upper : cell_or_null(exact));
-}
-
-void write_rule(std::string_view group, const TriggerRule& rule, Fields& fields) {
-  fields.put(group, "threshold", rule.threshold);
-  write_cost(group, rule.cost, fields);
-  fields.put(group, "std_error", cell_or_null(rule.cost.std_error));
-}
-
-void write_cycle(std::string_view group, const FixedCycle& cycle, Fields& fields) {
-  fields.put(group, "cycle_length", cell_or_null(cycle.cycle_length));
-  fields.put(group, "cost_rate", cycle.cost_rate);
-  fields.put(group, "feasible", cycle.feasible);
-}
-
-void write_provenance(const Provenance& provenance, Fields& fields) {
-  fields.put("", "method", to_string(provenance.method));
-  fields.put("", "tolerance_met", provenance.tolerance_met);
-}
-
-void write_solution(const Site& /*site*/, const Solution& solution, Fields& fields) {
-  write_provenance(solution.provenance, fields);
-  write_rule("optimal", solution.optimal, fields);
-  fields.put("optimal", "regime", name_of(kRegimes, solution.regime));
-  fields.put("optimal", "continue_states", cell_or_null(solution.optimal.cost.continue_states));
-  if (solution.has_approximations) {
-    write_rule("alpha_G", solution.alpha_g, fields);
-    write_rule("alpha_ghat", solution.alpha_ghat, fields);
-  } else {
-    fields.leave_out("alpha_G");
-    fields.leave_out("alpha_ghat");
-  }
-  write_cycle("fixed_cycle", solution.fixed_cycle, fields);
-  write_cycle("integer_cycle", solution.integer_cycle, fields);
-  fields.put("", "a_min", solution.a_min);
-  fields.put("", "a_max", cell_or_null(solution.a_max));
-  write_cycle_bounds("optimal", solution.optimal.cost, fields);
-  write_cycle("drivable_cycle", solution.drivable_cycle, fields);
-}
-
-void write_evaluation(const Evaluation& evaluation, Fields& fields) {
-  fields.put("", "policy", to_string(evaluation.policy));
-  write_cost("", evaluation.cost, fields);
-  fields.put("", "feasible", evaluation.feasible);
-  write_provenance(evaluation.provenance, fields);
-  write_cycle_bounds("", evaluation.cost, fields);
-}
-
-std::optional<SiteJob> prepare_solve(const Arguments& arguments, const Context& /*context*/) {
-  if (simulates(arguments)) return std::nullopt;
-  SiteJob job;
-  job.site = site_from(arguments, job.warnings);
-  job.options = options_from(arguments);
-  return job;
-}
-
-SiteJob evaluation_job(const Arguments& arguments) {
-  SiteJob job;
-  job.policy = parse_policy(arguments.text("policy"));
-  job.site = site_from(arguments, job.warnings);
-  job.options = evaluation_options_from(arguments);
-  return job;
-}
-
-std::optional<SiteJob> prepare_evaluate(const Arguments& arguments, const Context& /*context*/) {
-  return evaluation_job(arguments);
+/// The approximations have their place in it even if they were left out.
+Json solution_json(Solution solution) {
+  const bool has_approximations = std::exchange(solution.has_approximations, true);
+  Json json = object_with_room();
+  table::add_to_json(solution_columns(answers_of(solution), {}), 0, json);
+  if (!has_approximations) json["alpha_G"] = json["alpha_ghat"] = nullptr;
+  return json;
 }
 
 void write_states(const Site& site, const std::string& path, const Context& context, Texts& warnings) {
@@ -106,8 +42,9 @@ void write_states(const Site& site, const std::string& path, const Context& cont
                            state.continues ? "continue" : "trigger"));
   };
   if (rank_states(site, write_row, context)) {
-    warnings.push_back(
-        path + " leaves out the endless states that hold less than 1e-13 of the cycle; --floor ends them");
+    warnings.push_back(path +
+                       " leaves out the endless states that hold less than 1e-13 of the cycle; " RESTOCK_FLAG(
+                           "floor") " ends them");
   }
   file.commit();
 }
@@ -121,8 +58,7 @@ Report compute_solve(const Arguments& arguments, const Context& context) {
   if (arguments.flag("no-approximations")) solution.has_approximations = false;
   if (arguments.has("states")) write_states(*site, arguments.text("states"), context, report.warnings);
 
-  JsonFields fields(report.result);
-  write_solution(*site, solution, fields);
+  report.result = solution_json(solution);
   report.backend = solution.provenance.backend;
   report.warn(solution.provenance.warnings);
   report.text = [=] {
@@ -142,13 +78,13 @@ Report compute_solve(const Arguments& arguments, const Context& context) {
 }
 
 Report compute_evaluate(const Arguments& arguments, const Context& context) {
-  SiteJob job = evaluation_job(arguments);
-  const auto site = std::make_shared<const Site>(std::move(job.site));
-  const Evaluation evaluation = evaluate(*site, *job.policy, job.options, context);
-  Report report{.backend = evaluation.provenance.backend, .warnings = job.warnings};
+  Report report;
+  const Policy policy = parse_policy(arguments.text("policy"));
+  const auto site = std::make_shared<const Site>(site_from(arguments, report.warnings));
+  const Evaluation evaluation = evaluate(*site, policy, evaluation_options_from(arguments), context);
+  report.backend = evaluation.provenance.backend;
   report.warn(evaluation.provenance.warnings);
-  JsonFields fields(report.result);
-  write_evaluation(evaluation, fields);
+  table::add_to_json(evaluation_columns(answers_of(evaluation), {}), 0, report.result);
   report.text = [=] {
     const Cost& cost = evaluation.cost;
     const bool is_cycle = evaluation.policy.kind == Policy::Kind::kCycle;
@@ -179,7 +115,7 @@ Command solve_command() {
               common_parameters(),
           compute_solve,
           "solve examples/paper.csv --fixed-cost 10 --lead-time 1",
-          {.prepare = prepare_solve, .write_solution = write_solution}};
+          {solve_options, solution_columns, narrow_solve}};
 }
 
 Command evaluate_command() {
@@ -190,7 +126,8 @@ Command evaluate_command() {
               exact_parameters() + common_parameters(),
           compute_evaluate,
           "evaluate examples/paper.csv --fixed-cost 10 --lead-time 1 --policy reorder:0,2",
-          {.prepare = prepare_evaluate, .write_evaluation = write_evaluation}};
+          {[](const Arguments& arguments) { return std::optional(evaluation_options_from(arguments)); },
+           evaluation_columns}};
 }
 
 }  // namespace restock::commands

@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
+#include "commands/answer_columns.hpp"
 #include "commands/catalogue.hpp"
 #include "commands/site_arguments.hpp"
 #include "report/site_charts.hpp"
 #include "report/solution_text.hpp"
 #include "restock/trial.hpp"
+#include "table/json_table.hpp"
 
 namespace restock::commands {
 namespace {
@@ -15,30 +17,26 @@ Site trial_site(const Arguments& arguments, const Context& context) {
   return site;
 }
 
-std::optional<SiteJob> prepare_trial(const Arguments& arguments, const Context& context) {
-  SiteJob job;
-  job.site = trial_site(arguments, context);
-  job.options = options_from(arguments);
-  return job;
-}
-
-void write_trial(const Site& site, const Solution& solution, Fields& fields) {
-  const double best = solution.optimal.cost.cost_rate;
-  fields.put("", "fixed_cost", site.fixed_cost);
-  fields.put("", "method", to_string(solution.provenance.method));
-  fields.put("", "tolerance_met", solution.provenance.tolerance_met);
-  fields.put("", "cost_rate", best);
-  fields.put("percent_over_optimum", "alpha_ghat", 100 * (solution.alpha_ghat.cost.cost_rate / best - 1));
-  fields.put("percent_over_optimum", "alpha_G", 100 * (solution.alpha_g.cost.cost_rate / best - 1));
-  fields.put("percent_over_optimum", "fixed_cycle", 100 * (solution.drivable_cycle.cost_rate / best - 1));
+table::Table trial_columns(Answers answers, std::vector<double> fixed_costs) {
+  table::Table columns;
+  columns.emplace_back("fixed_cost", std::move(fixed_costs));
+  add_method_columns(answers, columns);
+  const std::vector<double>& best = answers.rule.cost_rate;
+  columns.emplace_back("cost_rate", best);
+  for (const auto& [name, costs] : {std::pair{"alpha_ghat", &answers.alpha_ghat.cost_rate},
+                                    {"alpha_G", &answers.alpha_g.cost_rate},
+                                    {"fixed_cycle", &answers.drivable_cycle.cost_rate}}) {
+    for (std::size_t row = 0; row < best.size(); ++row) (*costs)[row] = 100 * ((*costs)[row] / best[row] - 1);
+    columns.emplace_back(std::string("percent_over_optimum.") + name, std::move(*costs));
+  }
+  return columns;
 }
 
 Report compute_trial(const Arguments& arguments, const Context& context) {
   const Site site = trial_site(arguments, context);
   const Solution solution = solve(site, options_from(arguments), context);
   Report report{.backend = solution.provenance.backend, .warnings = solution.provenance.warnings};
-  JsonFields fields(report.result);
-  write_trial(site, solution, fields);
+  table::add_to_json(trial_columns(answers_of(solution), {site.fixed_cost}), 0, report.result);
   report.text = [=] {
     return fmt::format(
         "A synthetic site: {}\n\n{}\nA trigger calls the van once the site's risk exceeds its "
@@ -63,7 +61,9 @@ Command trial_command() {
           exact_parameters({"lp"}) + common_parameters(),
       compute_trial,
       "trial --item-count 6 --seed 3",
-      {.prepare = prepare_trial, .write_solution = write_trial}};
+      {.options = [](const Arguments& arguments) { return std::optional(options_from(arguments)); },
+       .tabulate = trial_columns,
+       .draw_site = trial_site}};
 }
 
 }  // namespace restock::commands

@@ -2,7 +2,6 @@
 
 #include "commands/catalogue.hpp"
 #include "python/conversions.hpp"
-#include "python/keywords.hpp"
 #include "restock/error.hpp"
 #include "sweep/sweep_command.hpp"
 
@@ -19,10 +18,11 @@ constexpr std::chrono::milliseconds kBetweenChecks(50);
 
 Call::Call(const std::string& name, const py::dict& values, const py::dict& tables)
     : command(commands::find_command(sweep::all_commands(), name)), arguments(command.parameters) {
+  arguments.spelling = commands::Spelling::kKeywords;
   in_python_terms([&] {
     for (const auto& [key, value] : values) arguments.set(key.cast<std::string_view>(), to_value(value));
     for (const auto& [key, table] : tables)
-      arguments.set_table(key.cast<std::string_view>(), to_source(table));
+      arguments.set_table(key.cast<std::string_view>(), to_source(table, key.cast<std::string>()));
     context = commands::context_from(arguments);
     arguments.keep_reading = [this] { return !interrupted(); };
     context.progress = [this](std::optional<double>) { return !interrupted(); };
@@ -45,11 +45,11 @@ void Call::in_python_terms(const std::function<void()>& work) const {
   try {
     work();
   } catch (const LimitError& error) {
-    throw LimitError(with_keywords(error.what(), command.parameters));
+    throw LimitError(commands::spelled(error.what(), arguments.spelling));
   } catch (const InputError& error) {
-    throw InputError(with_keywords(error.what(), command.parameters));
+    throw InputError(commands::spelled(error.what(), arguments.spelling));
   } catch (const DeviceError& error) {
-    throw DeviceError(with_keywords(error.what(), command.parameters));
+    throw DeviceError(commands::spelled(error.what(), arguments.spelling));
   }
 }
 

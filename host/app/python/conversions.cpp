@@ -1,7 +1,8 @@
 #include "python/conversions.hpp"
 
 #include <cmath>
-#include <cstring>
+
+#include "table/arrow.hpp"
 
 namespace py = pybind11;
 
@@ -12,15 +13,6 @@ using commands::Json;
 using commands::Texts;
 using commands::Value;
 using Cells = decltype(TableColumn::cells);
-
-template <class Number>
-std::vector<Number> copy_array(const py::buffer_info& array) {
-  std::vector<Number> numbers(array.size);
-  for (py::ssize_t i = 0; i < array.size; ++i) {
-    std::memcpy(&numbers[i], static_cast<const char*>(array.ptr) + i * array.strides[0], sizeof(Number));
-  }
-  return numbers;
-}
 
 Cells array_cells(const py::buffer& column) {
   const py::buffer_info array = column.request();
@@ -64,6 +56,24 @@ Cells list_cells(const py::list& column) {
   return texts;
 }
 
+/// Items with no names are numbered, as those of a dict are.
+std::vector<TableColumn> streamed_columns(const py::handle& table, const std::string& role) {
+  const py::object capsule = table.attr("__arrow_c_stream__")();
+  auto* stream = static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(capsule.ptr(), kStreamCapsule));
+  if (stream == nullptr) throw py::error_already_set();
+  std::vector<TableColumn> columns;
+  {
+    const py::gil_scoped_release release;  // The stream's own threads may need the interpreter.
+    columns = table::import_stream(*stream, role);
+  }
+  const auto is_names = [](const TableColumn& column) { return text::name_key(column.name) == "item"; };
+  if (role != "items" || columns.empty() || std::ranges::any_of(columns, is_names)) return columns;
+  Texts names(std::visit([](const auto& cells) { return cells.size(); }, columns.front().cells));
+  for (std::size_t i = 0; i < names.size(); ++i) names[i] = "item-" + std::to_string(i + 1);
+  columns.insert(columns.begin(), {"item", std::move(names)});
+  return columns;
+}
+
 }  // namespace
 
 py::str to_python(const std::string& text) {
@@ -101,8 +111,12 @@ Value to_value(const py::handle& value) {
   return std::string(py::str(value));
 }
 
-Source to_source(const py::handle& table) {
+Source to_source(const py::handle& table, const std::string& role) {
   Source source;
+  if (py::hasattr(table, "__arrow_c_stream__")) {
+    source.columns = std::make_shared<const std::vector<TableColumn>>(streamed_columns(table, role));
+    return source;
+  }
   if (py::isinstance<py::str>(table)) {
     source.content = table.cast<std::string>();
     return source;

@@ -4,10 +4,12 @@
 
 #include "commands/catalogue.hpp"
 #include "python/call.hpp"
+#include "python/columns.hpp"
 #include "python/conversions.hpp"
-#include "python/keywords.hpp"
 #include "python/many.hpp"
 #include "restock/error.hpp"
+#include "sweep/folder.hpp"
+#include "sweep/merge.hpp"
 #include "sweep/sweep_command.hpp"
 
 namespace py = pybind11;
@@ -45,9 +47,10 @@ class CommandCall {
   py::list warnings() const {
     py::list messages;
     for (const std::string& warning : report_.warnings)
-      messages.append(to_python(with_keywords(warning, call_.command.parameters)));
+      messages.append(to_python(spelled(warning, Spelling::kKeywords)));
     return messages;
   }
+  Columns columns() const { return Columns(result_table(report_)); }
   const std::string& rows() const { return report_.rows; }
 
   /// "text", "plot", "page" or "table"; None if the command has no such form.
@@ -64,22 +67,29 @@ class CommandCall {
   }
 
  private:
-  Call call_;
+  python::Call call_;
   Report report_;
 };
+
+py::capsule sweep_stream(const std::string& path) {
+  sweep::Inventory inventory = sweep::Folder(path).take_inventory({});
+  if (!inventory.complete()) throw InputError("there are no results until every scenario is done");
+  return stream_capsule(sweep::merged_pieces(std::move(inventory)));
+}
 
 py::object definitions() {
   Json all = Json::array();
   for (const Command& command : sweep::all_commands()) {
     Json parameters = Json::array();
     for (const Parameter& parameter : command.parameters) {
-      parameters.push_back({{"name", with_underscores(parameter.name)},
-                            {"type", name_of(kTypes, parameter.type)},
-                            {"help", with_keywords(parameter.help, command.parameters)},
-                            {"default", parameter.fallback ? to_json(*parameter.fallback) : Json()},
-                            {"required", parameter.is_required()},
-                            {"positional", parameter.is_positional()},
-                            {"choices", parameter.choices}});
+      parameters.push_back(
+          {{"name", with_underscores(parameter.name)},
+           {"type", name_of(kTypes, parameter.type)},
+           {"help", spelled(parameter.help, Spelling::kKeywords)},
+           {"default", parameter.fallback ? to_json(*parameter.fallback) : Json()},
+           {"required", parameter.is_required() || parameter.need == Parameter::Need::kUnlessInTable},
+           {"positional", parameter.is_positional()},
+           {"choices", parameter.choices}});
     }
     all.push_back(
         {{"name", command.name}, {"summary", command.summary}, {"parameters", std::move(parameters)}});
@@ -92,6 +102,7 @@ py::object definitions() {
 
 PYBIND11_MODULE(_core, module) {
   using Call = restock::python::CommandCall;
+  using restock::python::Columns;
   const auto& input_error =
       py::register_exception<restock::InputError>(module, "InputError", PyExc_ValueError);
   py::register_exception<restock::LimitError>(module, "LimitError", input_error);
@@ -99,11 +110,21 @@ PYBIND11_MODULE(_core, module) {
   module.attr("version") = RESTOCK_VERSION;
   module.def("definitions", restock::python::definitions);
   module.def("run_many", restock::python::run_many);
+  module.def("sweep_stream", restock::python::sweep_stream);
+  py::class_<Columns>(module, "Columns")
+      .def("__len__", &Columns::size)
+      .def("names", &Columns::names)
+      .def("numbers", &Columns::numbers)
+      .def("texts", &Columns::texts)
+      .def("filled_rows", &Columns::filled_rows)
+      .def("stream", &Columns::stream)
+      .def(py::pickle([](const Columns& columns) { return columns.state(); }, &Columns::from_state));
   py::class_<Call>(module, "Call")
       .def(py::init<const std::string&, const py::dict&, const py::dict&>())
       .def("result", &Call::result)
       .def("document", &Call::whole_document)
       .def("warnings", &Call::warnings)
+      .def("columns", &Call::columns)
       .def("rows", &Call::rows)
       .def("render", &Call::render);
 }

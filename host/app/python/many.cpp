@@ -1,231 +1,151 @@
 #include "python/many.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
-#include <cmath>
+#include <algorithm>
+#include <cstring>
 
+#include "commands/case_batch.hpp"
 #include "commands/input_cache.hpp"
 #include "commands/site_arguments.hpp"
 #include "python/call.hpp"
+#include "python/columns.hpp"
 #include "python/conversions.hpp"
-#include "python/keywords.hpp"
-#include "restock/batch.hpp"
 #include "restock/machine.hpp"
+#include "sweep/study.hpp"
 
 namespace py = pybind11;
 
 namespace restock::python {
 namespace {
 
-/// Each site's fields come in the same order, so the next column is nearly always the one after the last.
-class Columns final : public commands::Fields {
+/// The slots, rates and stockout costs of sites by items, where Python keeps them.
+class SiteArrays {
  public:
-  explicit Columns(std::size_t sites) : sites_(sites) {}
-
-  void move_to(std::size_t site) { site_ = site; }
-
-  void put(std::string_view group, std::string_view name, const Cell& cell) override {
-    Column& column = find(group, name);
-    if (const auto* words = std::get_if<std::string_view>(&cell)) {
-      column.texts.resize(sites_);
-      column.texts[site_] = *words;
-    }
-    if (const auto* number = std::get_if<double>(&cell)) column.numbers[site_] = *number;
-    if (const auto* count = std::get_if<std::uint64_t>(&cell))
-      column.numbers[site_] = static_cast<double>(*count);
-    if (const auto* flag = std::get_if<bool>(&cell)) column.numbers[site_] = *flag ? 1 : 0;
+  explicit SiteArrays(const py::list& arrays) {
+    for (const py::handle& array : arrays) arrays_.push_back(array.cast<py::buffer>().request());
   }
 
-  void leave_out(std::string_view /*group*/) override {}
+  bool is_given() const { return !arrays_.empty(); }
+  std::size_t size() const { return arrays_.front().shape[0]; }
 
-  py::dict to_dict() const {
-    py::dict result;
-    for (const Column& column : columns_) {
-      const py::str key = to_python(column.group.empty() ? column.name : column.group + '.' + column.name);
-      if (column.texts.empty()) {
-        result[key] =
-            py::bytes(reinterpret_cast<const char*>(column.numbers.data()), sites_ * sizeof(double));
-        continue;
-      }
-      py::list texts;
-      for (const std::optional<std::string>& text : column.texts)
-        texts.append(text ? py::object(to_python(*text)) : py::none());
-      result[key] = texts;
-    }
-    return result;
+  void give_site(std::size_t site, commands::CaseBatch& batch) {
+    constexpr double kFarBeyondLimits = 1e9;
+    read_row(0, site, rates_);
+    slots_.resize(rates_.size());
+    for (std::size_t i = 0; i < slots_.size(); ++i)
+      slots_[i] = static_cast<int>(std::clamp(rates_[i], -kFarBeyondLimits, kFarBeyondLimits));
+    read_row(1, site, rates_);
+    read_row(2, site, costs_);
+    batch.use_site(slots_, rates_, costs_);
   }
 
  private:
-  struct Column {
-    std::string group;
-    std::string name;
-    std::vector<double> numbers;
-    std::vector<std::optional<std::string>> texts;
-  };
-
-  Column& find(std::string_view group, std::string_view name) {
-    for (std::size_t tried = 0; tried < columns_.size(); ++tried) {
-      last_ = (last_ + 1) % columns_.size();
-      if (columns_[last_].name == name && columns_[last_].group == group) return columns_[last_];
+  void read_row(std::size_t which, std::size_t site, std::vector<double>& row) const {
+    const py::buffer_info& array = arrays_[which];
+    const char* cell =
+        static_cast<const char*>(array.ptr) + static_cast<py::ssize_t>(site) * array.strides[0];
+    const bool is_whole = array.item_type_is_equivalent_to<std::int64_t>();
+    row.resize(array.shape[1]);
+    for (double& number : row) {
+      std::int64_t bits = 0;
+      std::memcpy(&bits, cell, sizeof bits);
+      number = is_whole ? static_cast<double>(bits) : std::bit_cast<double>(bits);
+      cell += array.strides[1];
     }
-    last_ = columns_.size();
-    return columns_.emplace_back(
-        Column{std::string(group), std::string(name), std::vector<double>(sites_, NAN)});
   }
 
-  std::size_t sites_;
-  std::size_t site_ = 0;
-  std::size_t last_ = 0;
-  std::vector<Column> columns_;
+  std::vector<py::buffer_info> arrays_;
+  std::vector<int> slots_;
+  std::vector<double> rates_;
+  std::vector<double> costs_;
 };
 
-using BySite = std::vector<std::pair<std::string, std::vector<std::optional<commands::Value>>>>;
-
-class FleetRun {
- public:
-  FleetRun(Call& call, const FleetFile& fleet, const BySite& by_site)
-      : call_(call), fleet_(fleet), by_site_(by_site), columns_(fleet.size()) {
-    for (const auto& [key, values] : by_site) {
-      if (values.size() == fleet.size()) continue;
-      throw InputError(fmt::format("{} has {} values, for {} sites", key, values.size(), fleet.size()));
+std::vector<sweep::AxisKey> keys_of(const py::dict& by_case) {
+  std::vector<sweep::AxisKey> keys;
+  for (const auto& [name, column] : by_case) {
+    sweep::AxisKey& key = keys.emplace_back(name.cast<std::string>());
+    if (!py::isinstance<py::list>(column)) {
+      key.numbers = copy_array<double>(column.cast<py::buffer>().request());
+      continue;
     }
+    for (const py::handle& value : column)
+      key.values.push_back(value.is_none() ? std::nullopt : std::optional(to_value(value)));
   }
+  return keys;
+}
 
-  Columns run() {
-    constexpr std::size_t kMostItemsHeld = 1 << 18;
-    std::size_t items = 0;
-    for (std::size_t site = 0; site < fleet_.size(); ++site) {
-      items += prepare(site);
-      if (items < kMostItemsHeld && site + 1 < fleet_.size()) continue;
-      report_progress(call_.context, std::nullopt);
-      run_batch();
-      items = 0;
-    }
-    return std::move(columns_);
+std::size_t count_cases(std::size_t sites, const std::vector<sweep::AxisKey>& keys) {
+  const std::size_t count = sites == 1 && !keys.empty() ? keys.front().size() : sites;
+  for (const sweep::AxisKey& key : keys) {
+    if (key.size() != count)
+      throw InputError(fmt::format("{} has {} values, for {} {}", key.name, key.size(), count,
+                                   sites == 1 ? "cases" : "sites"));
   }
+  if (count == 0) throw InputError("there is nothing to solve: the arrays are empty");
+  return count;
+}
 
- private:
-  template <class Step>
-  void for_site(std::size_t site, Step step) {
-    columns_.move_to(site);
+table::Table answer_all(Call& call, SiteArrays& arrays, const std::vector<sweep::AxisKey>& keys) {
+  constexpr std::size_t kCasesPerCheck = 1 << 12;
+  commands::Arguments& arguments = call.arguments;
+  arguments.cache = std::make_shared<commands::InputCache>(call.context.threads);
+  const auto fleet = arrays.is_given() ? nullptr : commands::item_table_from(arguments);
+  const std::size_t sites = fleet ? fleet->size() : arrays.size();
+  const std::size_t count = count_cases(sites, keys);
+  for (const char* name : {"fixed-cost", "lead-time"}) {
+    const std::size_t index = arguments.index_of(name);
+    const bool is_in_table = fleet && (index == arguments.index_of("fixed-cost") ? fleet->has_fixed_costs()
+                                                                                 : fleet->has_lead_times());
+    const auto is_this = [&](const sweep::AxisKey& key) { return arguments.index_of(key.name) == index; };
+    if (!arguments.has(name) && !is_in_table && std::ranges::none_of(keys, is_this))
+      commands::Arguments::missing(arguments.parameters()[index]);
+  }
+  if (!call.command.steps.options(arguments))
+    throw InputError("many cases at once take only the exact methods");
+
+  const commands::Texts all_columns;
+  commands::CaseBatch batch(call.command, arguments, all_columns);
+  std::vector<std::size_t> parameters;
+  for (const sweep::AxisKey& key : keys) parameters.push_back(arguments.index_of(key.name));
+  const std::size_t site_parameter = arguments.index_of("site");
+  table::Column names("site", table::Type::kText);
+  for (std::size_t i = 0; i < count; ++i) {
+    if (i % kCasesPerCheck == 0) report_progress(call.context, std::nullopt);
+    const std::size_t site = sites == 1 ? 0 : i;
+    names.add(fleet ? table::Cell(std::string_view(fleet->name(site))) : static_cast<std::int64_t>(site));
+    if (site == i && fleet) batch.set(site_parameter, fleet->name(site));
+    if (site == i && !fleet) arrays.give_site(site, batch);
     try {
-      commands::explain_errors(call_.command.parameters, step);
-    } catch (const InputError& error) {
-      columns_.put("", "error", with_keywords(error.what(), call_.command.parameters));
+      for (std::size_t k = 0; k < keys.size(); ++k) batch.set(parameters[k], keys[k].at(i));
+      batch.add(i, 0, call.context);
+    } catch (const InputError&) {
+      batch.add_failure(i, std::current_exception());
     }
   }
-
-  /// Returns the items that it added.
-  std::size_t prepare(std::size_t site) {
-    std::size_t items = 0;
-    for_site(site, [&] {
-      columns_.put("", "site", fleet_.name(site));
-      commands::Arguments arguments = call_.arguments;
-      arguments.set("site", fleet_.name(site));
-      for (const auto& [key, values] : by_site_) {
-        if (values[site]) arguments.set(key, *values[site]);
-      }
-      std::optional<commands::SiteJob> job = call_.command.steps.prepare(arguments, call_.context);
-      if (!job) throw std::invalid_argument("a batch takes only exact methods");
-      check_site(job->site);
-      items = job->site.items.size();
-      options_ = job->options;
-      numbers_.push_back(site);
-      sites_.push_back(std::move(job->site));
-      warnings_.push_back(std::move(job->warnings));
-      if (job->policy) policies_.push_back(std::move(*job->policy));
-    });
-    return items;
-  }
-
-  /// `auto` is judged once, from the first batch, so that all results come from one back end.
-  void settle_backend() {
-    Context& context = call_.context;
-    if (is_settled_) return;
-    is_settled_ = true;
-    context.shared = make_shared_work();
-    SolveOptions judged = options_;
-    if (!policies_.empty()) judged.approximations = false;
-    if (context.backend != Backend::kAuto) return;
-    context.may_use_cpu = true;
-    context.backend = gpu_would_pay(sites_, static_cast<double>(fleet_.size()), judged, context)
-                          ? Backend::kCuda
-                          : Backend::kCpu;
-  }
-
-  template <class Result, class Write>
-  void store(const std::vector<Attempt<Result>>& attempts, Write write) {
-    for (std::size_t i = 0; i < attempts.size(); ++i) {
-      for_site(numbers_[i], [&] {
-        const Result& result = attempts[i].value();
-        write(sites_[i], result, columns_);
-        columns_.put("", "backend", commands::name_of(commands::kBackends, result.provenance.backend));
-        commands::add_warnings(warnings_[i], {result.provenance.warnings, {}});
-        commands::add_warnings(warnings_[i], {faults_.notices(), {}});
-        if (warnings_[i].empty()) return;
-        columns_.put(
-            "", "warnings",
-            with_keywords(fmt::format("{}", fmt::join(warnings_[i], "; ")), call_.command.parameters));
-      });
-    }
-  }
-
-  void run_batch() {
-    if (sites_.empty()) return;
-    settle_backend();
-    const commands::SiteSteps& steps = call_.command.steps;
-    if (policies_.empty()) {
-      store(solve_many(sites_, options_, call_.context), steps.write_solution);
-    } else {
-      store(evaluate_many(sites_, policies_, options_, call_.context),
-            [&](const Site&, const Evaluation& evaluation, Columns& columns) {
-              steps.write_evaluation(evaluation, columns);
-            });
-    }
-    numbers_.clear();
-    sites_.clear();
-    policies_.clear();
-    warnings_.clear();
-  }
-
-  Call& call_;
-  const FleetFile& fleet_;
-  const BySite& by_site_;
-  Columns columns_;
-  commands::GpuFaults faults_{call_.context};
-  bool is_settled_ = false;
-  SolveOptions options_;
-  // Of the batch at hand.
-  std::vector<std::size_t> numbers_;
-  std::vector<Site> sites_;
-  std::vector<Policy> policies_;
-  std::vector<commands::Texts> warnings_;
-};
+  table::Table columns = batch.take_sets().front()->answer(call.context).columns;
+  columns.insert(columns.begin(), std::move(names));
+  return columns;
+}
 
 }  // namespace
 
-py::dict run_many(const std::string& name, const py::dict& values, const py::dict& tables,
-                  const py::dict& by_site) {
+py::tuple run_many(const std::string& name, const py::dict& values, const py::dict& tables,
+                   const py::list& arrays, const py::dict& by_case) {
   Call call(name, values, tables);
-  BySite own_values;
-  for (const auto& [key, list] : by_site) {
-    auto& column = own_values.emplace_back(key.cast<std::string>(), 0).second;
-    for (const py::handle& value : list)
-      column.push_back(value.is_none() ? std::nullopt : std::optional(to_value(value)));
-  }
-  std::optional<Columns> columns;
+  SiteArrays site_arrays(arrays);
+  const std::vector<sweep::AxisKey> keys = keys_of(by_case);
+  const commands::GpuFaults faults(call.context);
+  table::Table columns;
   call.perform([&] {
-    commands::Arguments& arguments = call.arguments;
-    arguments.cache = std::make_shared<commands::InputCache>();
     commands::explain_errors(call.command.parameters, [&] {
       check_context(call.context);
-      const auto table = arguments.cache->open(arguments.source("items"), commands::format_from(arguments));
-      if (!table->fleet) throw InputError("the table has no site column");
-      columns.emplace(FleetRun(call, *table->fleet, own_values).run());
+      columns = answer_all(call, site_arrays, keys);
     });
   });
-  return columns->to_dict();
+  py::list notices;
+  for (const std::string& notice : faults.notices()) notices.append(to_python(notice));
+  return py::make_tuple(Columns(std::move(columns)), notices);
 }
 
 }  // namespace restock::python

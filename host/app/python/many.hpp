@@ -1,14 +1,16 @@
-// `solve` or `evaluate` for every site of a table, with the results as columns.
+// `solve` or `evaluate` for many cases, with the results as columns.
 #pragma once
 
 #include <pybind11/pybind11.h>
 
 namespace restock::python {
 
-/// `by_site` has a list with a value for each site under each of its keys. In the result, a column of numbers
-/// is the bytes of its doubles, and any other is a list. A site with an error has NaN or None in all but
-/// "site" and "error".
-pybind11::dict run_many(const std::string& name, const pybind11::dict& values, const pybind11::dict& tables,
-                        const pybind11::dict& by_site);
+/// The sites are those of the item table; or, if `arrays` is not empty, its slots, rates and stockout costs,
+/// each as doubles of sites by items. `by_case` has an array of doubles or a list under each of its keys,
+/// with a value for each site, or any number of them if there is one site.
+///
+/// It returns the `Columns`, with "site" first, and a list of warnings that concern the whole call.
+pybind11::tuple run_many(const std::string& name, const pybind11::dict& values, const pybind11::dict& tables,
+                         const pybind11::list& arrays, const pybind11::dict& by_case);
 
 }  // namespace restock::python

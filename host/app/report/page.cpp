@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "commands/spelling.hpp"
 #include "report/markup.hpp"
 
 namespace restock::commands {
@@ -61,7 +62,7 @@ void Page::charts(const std::vector<plot::Chart>& charts) {
 
 std::string Page::finish(const std::vector<std::string>& warnings) {
   if (!warnings.empty()) heading("Warnings");
-  for (const std::string& warning : warnings) note(warning);
+  for (const std::string& warning : warnings) note(commands::spelled(warning, commands::Spelling::kFlags));
   note("Made by restock " RESTOCK_VERSION ".");
   return html_ + "</body>\n</html>\n";
 }

@@ -39,10 +39,11 @@ std::vector<LoadDimension> dimensions_of(const FleetInput& fleet, const DayPlan&
 RouteInstance route_instance(const FleetInput& fleet, const DayPlan& plan, const RouteSettings& settings) {
   constexpr std::int64_t kMostVans = 100'000;
   if (!fleet.depot)
-    throw InputError("routes need a row named depot, with its coordinates, in the table of --sites");
+    throw InputError(
+        "routes need a row named depot, with its coordinates, in the table of " RESTOCK_FLAG("sites"));
   if (settings.vans < 1 || settings.vans > kMostVans)
-    throw InputError(fmt::format("--vans must be from 1 to {}", kMostVans));
-  if (settings.distance_cost <= 0) throw InputError("--distance-cost must be above 0");
+    throw InputError(fmt::format(RESTOCK_FLAG("vans") " must be from 1 to {}", kMostVans));
+  if (settings.distance_cost <= 0) throw InputError(RESTOCK_FLAG("distance-cost") " must be above 0");
   const std::vector<LoadDimension> dimensions = dimensions_of(fleet, plan);
   const double scale = kHundredths * settings.distance_cost;
   std::string places = "1 0 0\n";
@@ -56,7 +57,7 @@ RouteInstance route_instance(const FleetInput& fleet, const DayPlan& plan, const
     if (prize <= 0) continue;
     const std::optional<Position>& position = fleet.positions[i];
     if (!position)
-      throw InputError(fmt::format("site {} has no coordinates in the table of --sites",
+      throw InputError(fmt::format("site {} has no coordinates in the table of " RESTOCK_FLAG("sites"),
                                    text::excerpt(fleet.sites[i].name)));
     instance.nodes[i] = ++node;
     places += fmt::format("{} {:.0f} {:.0f}\n", node, scale * (position->x - fleet.depot->x),

@@ -1,7 +1,6 @@
 #include "sweep/folder.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -16,8 +15,6 @@ namespace {
 namespace fs = std::filesystem;
 using commands::Json;
 
-constexpr std::uint64_t kBlockBytes = 32 << 10;
-
 /// Of processes that start at once, the first one's manifest stands: a link, unlike a rename, never replaces.
 void publish_once(const fs::path& path, const std::string& text) {
   const fs::path draft = path.parent_path() / (".restock-" + unique_token());
@@ -26,13 +23,6 @@ void publish_once(const fs::path& path, const std::string& text) {
   fs::create_hard_link(draft, path, error);
   if (error && !fs::exists(path)) fs::rename(draft, path);  // A file system with no links.
   fs::remove(draft, error);
-}
-
-/// The message is the last field. Every refusal for memory speaks of it, or of the budget.
-bool failed_for_memory(const Record& record) {
-  if (record.kind != Record::Kind::kError) return false;
-  const std::string_view message = record.fields.substr(record.fields.rfind('\t') + 1);
-  return message.find("memory") != message.npos || message.find("budget") != message.npos;
 }
 
 std::optional<std::string> difference(const Json& stored, const Json& wanted) {
@@ -62,17 +52,19 @@ Folder::Folder(fs::path path, const Json& manifest, const std::string& study_tex
   fs::create_directories(path_, error);
   if (error) throw InputError(fmt::format("cannot make the folder {}: {}", path_.string(), error.message()));
   // Whatever another process has made, it made its manifest first; so that is looked for last.
-  const bool has_results = fs::exists(results()) || fs::exists(parts());
+  const bool has_results =
+      fs::exists(results("csv")) || fs::exists(results("parquet")) || fs::exists(parts());
   if (!fs::exists(path_ / "manifest.json")) {
     if (has_results)
-      throw InputError(path_.string() + " holds results but no manifest.json; choose another --out");
+      throw InputError(path_.string() +
+                       " holds results but no manifest.json; choose another " RESTOCK_FLAG("out"));
     publish_once(path_ / "manifest.json", commands::dump(manifest) + '\n');
   }
   read_manifest();
   if (const auto change = difference(manifest_, Json::parse(commands::dump(manifest)))) {
-    throw InputError(
-        fmt::format("{} holds another sweep's results: {}. Undo that to resume, or choose another --out",
-                    path_.string(), *change));
+    throw InputError(fmt::format(
+        "{} holds another sweep's results: {}. Undo that to resume, or choose another " RESTOCK_FLAG("out"),
+        path_.string(), *change));
   }
   if (!fs::exists(path_ / "study.toml")) publish_once(path_ / "study.toml", study_text);
   fs::create_directories(parts());
@@ -87,11 +79,12 @@ void Folder::read_manifest() {
     throw InputError(fmt::format("{} has format {}, from a later restock; this one reads up to format {}",
                                  file, manifest_["format"].dump(), kFolderFormat));
   }
-  const bool sound = manifest_.is_object() && manifest_["format"] == kFolderFormat &&
-                     manifest_["scenarios"].is_number_unsigned() && manifest_["scenarios"] <= kMostStreams &&
-                     manifest_["inputs"].is_array() && manifest_["varying"].is_array() &&
-                     manifest_.contains("fingerprint") && manifest_.contains("seed") &&
-                     manifest_.contains("backend");
+  const bool sound =
+      manifest_.is_object() && manifest_["format"].is_number_unsigned() && manifest_["format"] > 0 &&
+      (manifest_["format"] == 1 || manifest_["groups"].is_number_unsigned()) &&
+      manifest_["scenarios"].is_number_unsigned() && manifest_["scenarios"] <= kMostStreams &&
+      manifest_["inputs"].is_array() && manifest_["varying"].is_array() &&
+      manifest_.contains("fingerprint") && manifest_.contains("seed") && manifest_.contains("backend");
   if (!sound) throw InputError(file + " is damaged, or is not a sweep's manifest");
 }
 
@@ -118,55 +111,6 @@ std::optional<TaskNumbers> Folder::task_numbers() const {
       largest = tasks;
   }
   return largest;
-}
-
-Inventory Folder::take_inventory(const Context& context) const {
-  Inventory inventory{std::vector<bool>(manifest_.at("scenarios").get<std::uint64_t>(), false)};
-  inventory.settled = inventory.done;
-  if (!fs::exists(parts())) return inventory;
-  for (const fs::directory_entry& entry : fs::directory_iterator(parts())) {
-    if (entry.path().extension() == ".rows") inventory.parts.push_back(entry.path());
-  }
-  std::sort(inventory.parts.begin(), inventory.parts.end());
-  for (std::size_t part = 0; part < inventory.parts.size(); ++part) {
-    std::set<std::uint64_t> own_layouts;
-    read_records(inventory.parts[part], 0, ~std::uint64_t{0}, [&](const Record& record) {
-      if (record.kind == Record::Kind::kVersion) inventory.versions.emplace(record.fields.substr(1));
-      if (record.kind == Record::Kind::kLayout) {
-        inventory.layouts[record.layout].columns = split_fields(record.fields);
-        own_layouts.insert(record.layout);
-      }
-      if (!record.is_outcome() || record.scenario >= inventory.done.size() ||
-          !own_layouts.contains(record.layout))
-        return;
-      inventory.done_count += inventory.done[record.scenario] ? 0 : 1;
-      inventory.done[record.scenario] = true;
-      if (!failed_for_memory(record)) inventory.settled[record.scenario] = true;
-      std::uint64_t& first = inventory.layouts[record.layout].first_scenario;
-      first = std::min(first, record.scenario);
-      if (inventory.blocks.empty() || inventory.blocks.back().part != part ||
-          record.offset - inventory.blocks.back().from > kBlockBytes) {
-        report_progress(context, std::nullopt);
-        inventory.blocks.push_back({part, record.offset, 0, record.scenario, record.scenario});
-      }
-      Inventory::Block& block = inventory.blocks.back();
-      block = {part, block.from, record.end, std::min(block.least, record.scenario),
-               std::max(block.most, record.scenario)};
-    });
-  }
-  return inventory;
-}
-
-std::string Inventory::missing_text() const {
-  std::vector<std::string> runs;
-  for (std::uint64_t i = 0; i < done.size(); ++i) {
-    if (done[i]) continue;
-    if (runs.size() == 20) return fmt::format("{}, ...", fmt::join(runs, ", "));
-    const std::uint64_t first = i;
-    while (i + 1 < done.size() && !done[i + 1]) ++i;
-    runs.push_back(first == i ? std::to_string(i) : fmt::format("{}-{}", first, i));
-  }
-  return fmt::format("{}", fmt::join(runs, ", "));
 }
 
 }  // namespace restock::sweep

@@ -2,7 +2,7 @@
 
 #include <dlfcn.h>
 
-#include <filesystem>
+#include "table/modules.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -17,19 +17,15 @@ bool can_start(Launch::Kind launcher, bool is_open_mpi) {
 
 std::unique_ptr<Ranks> open_ranks(const Launch& launch) {
   if (launch.kind == Launch::Kind::kNone || launch.kind == Launch::Kind::kSlurm) return nullptr;
-  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
-  for (const std::filesystem::path& module :
-       {folder / "restock-mpi.so", folder / RESTOCK_MODULE_FOLDER / "restock-mpi.so"}) {
-    // Global, because an MPI library loads modules of its own that need its symbols.
-    void* handle = dlopen(module.c_str(), RTLD_NOW | RTLD_GLOBAL);
-    if (handle == nullptr) continue;
-    const auto* is_open_mpi = static_cast<const bool*>(dlsym(handle, "restock_is_open_mpi"));
-    if (is_open_mpi == nullptr || !can_start(launch.kind, *is_open_mpi)) return nullptr;
-    std::unique_ptr<Ranks> ranks(reinterpret_cast<Ranks* (*)()>(dlsym(handle, "restock_open_ranks"))());
-    if (ranks->size == launch.size) return ranks;
-    ranks->close();
-    return nullptr;
-  }
+  std::string ignored;
+  // Global, because an MPI library loads modules of its own that need its symbols.
+  void* handle = table::load_module("restock-mpi.so", RTLD_NOW | RTLD_GLOBAL, ignored);
+  if (handle == nullptr) return nullptr;
+  const auto* is_open_mpi = static_cast<const bool*>(dlsym(handle, "restock_is_open_mpi"));
+  if (is_open_mpi == nullptr || !can_start(launch.kind, *is_open_mpi)) return nullptr;
+  std::unique_ptr<Ranks> ranks(reinterpret_cast<Ranks* (*)()>(dlsym(handle, "restock_open_ranks"))());
+  if (ranks->size == launch.size) return ranks;
+  ranks->close();
   return nullptr;
 }
 

@@ -4,10 +4,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
+#include <cstring>
 #include <fstream>
-#include <map>
-#include <optional>
+#include <limits>
 #include <system_error>
 
 #include "restock/error.hpp"
@@ -17,75 +18,165 @@
 namespace restock::sweep {
 namespace {
 
-constexpr std::size_t kChecksumLength = 16;
+static_assert(std::endian::native == std::endian::little);
 
-/// "CHECKSUM KIND SCENARIO LAYOUT", then a tab before each field. The checksum covers all that follows it.
-std::string make_line(Record::Kind kind, std::uint64_t scenario, std::uint64_t layout,
-                      const std::string& fields) {
-  const std::string body = fmt::format(" {} {} {:016x}{}", static_cast<char>(kind), scenario, layout, fields);
-  return fmt::format("{:016x}{}\n", hash64(body), body);
+constexpr std::string_view kBlockMark = "#block ";
+constexpr std::size_t kDigits = 16;
+/// Of a block's first line, between its two line ends.
+constexpr std::size_t kMarkLineLength = kBlockMark.size() + 3 * kDigits + 2;
+
+template <class Number>
+void put(Number number, std::string& bytes) {
+  bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
 }
 
-std::optional<Record> parse_line(std::string_view line) {
-  if (line.size() < 2 * kChecksumLength + 5) return std::nullopt;
-  const char* const end = line.data() + line.size();
-  std::uint64_t checksum = 0;
-  std::from_chars(line.data(), line.data() + kChecksumLength, checksum, 16);
-  if (checksum != hash64(line.substr(kChecksumLength))) return std::nullopt;
-  Record record{static_cast<Record::Kind>(line[kChecksumLength + 1])};
-  const char* at = std::from_chars(line.data() + kChecksumLength + 3, end, record.scenario).ptr;
-  if (at == end) return std::nullopt;
-  at = std::from_chars(at + 1, end, record.layout, 16).ptr;
-  record.fields = {at, static_cast<std::size_t>(end - at)};
-  return record;
+void put_size(std::size_t size, std::size_t place, std::string& bytes) {
+  if (size > UINT32_MAX) throw LimitError("a scenario's results take over 4 GB; choose fewer columns");
+  const auto narrow = static_cast<std::uint32_t>(size);
+  std::memcpy(&bytes[place], &narrow, sizeof narrow);
+}
+
+void put_text(std::string_view text, std::string& bytes) {
+  put(static_cast<std::uint32_t>(text.size()), bytes);
+  bytes += text;
+}
+
+std::string_view take_bytes(std::size_t count, std::string_view& bytes) {
+  if (count > bytes.size())
+    throw std::runtime_error("a part file changed while it was being read; run this again");
+  const std::string_view taken(bytes.data(), count);
+  bytes.remove_prefix(count);
+  return taken;
+}
+
+template <class Number>
+Number take_number(std::string_view& bytes) {
+  Number number;
+  std::memcpy(&number, take_bytes(sizeof number, bytes).data(), sizeof number);
+  return number;
+}
+
+std::string_view take_text(std::string_view& bytes) {
+  return take_bytes(take_number<std::uint32_t>(bytes), bytes);
+}
+
+/// Only texts and missing cells go to the head, and only of a large block, so that most heads are alike.
+bool goes_to_head(const table::Column& column) {
+  constexpr std::size_t kLeastRows = 64;
+  if (column.size() < kLeastRows) return false;
+  const table::Cell first = column[0];
+  if (column.type() != table::Type::kText && first != table::Cell()) return false;
+  for (std::size_t row = 1; row < column.size(); ++row) {
+    if (column[row] != first) return false;
+  }
+  return true;
+}
+
+std::uint64_t number_in_mark(std::string_view line, std::size_t place) {
+  std::uint64_t number = 0;
+  const char* digits = line.data() + kBlockMark.size() + place * (kDigits + 1);
+  std::from_chars(digits, digits + kDigits, number, 16);
+  return number;
 }
 
 }  // namespace
 
-void add_field(std::string_view field, std::string& fields) {
-  fields += '\t';
-  const auto is_special = [](char c) { return c == '\\' || c == '\t' || c == '\n'; };
-  if (std::none_of(field.begin(), field.end(), is_special)) {
-    fields += field;
+void encode_cell(const table::Cell& cell, std::string& bytes) {
+  char tagged[1 + sizeof(double)] = {static_cast<char>(cell.index())};
+  if (const auto* number = std::get_if<double>(&cell)) {
+    std::memcpy(tagged + 1, number, sizeof *number);
+    bytes.append(tagged, sizeof tagged);
     return;
   }
-  for (const char c : field)
-    fields += c == '\\' ? "\\\\" : c == '\t' ? "\\t" : c == '\n' ? "\\n" : std::string(1, c);
+  bytes += tagged[0];
+  if (const auto* whole = std::get_if<std::int64_t>(&cell)) put(*whole, bytes);
+  if (const auto* flag = std::get_if<bool>(&cell)) bytes += static_cast<char>(*flag);
+  if (const auto* text = std::get_if<std::string_view>(&cell)) put_text(*text, bytes);
 }
 
-bool has_field(std::string_view fields, std::string_view field) {
-  for (std::size_t at = fields.find(field); at != std::string_view::npos; at = fields.find(field, at + 1)) {
-    const std::size_t end = at + field.size();
-    if (at > 0 && fields[at - 1] == '\t' && (end == fields.size() || fields[end] == '\t')) return true;
-  }
-  return false;
+table::Cell decode_cell(std::string_view& bytes) {
+  const auto type = take_number<table::Type>(bytes);
+  if (type == table::Type::kNumber) return take_number<double>(bytes);
+  if (type == table::Type::kInteger) return take_number<std::int64_t>(bytes);
+  if (type == table::Type::kFlag) return take_number<char>(bytes) != 0;
+  return type == table::Type::kText ? table::Cell(take_text(bytes)) : table::Cell();
 }
 
-void PartWriter::append(std::span<const Outcome> outcomes) {
-  std::string lines;
-  std::map<std::uint64_t, const std::string*> layouts;
-  for (const Outcome& outcome : outcomes) {
-    const std::uint64_t layout = hash64(outcome.columns);
-    layouts[layout] = &outcome.columns;
-    lines += make_line(outcome.failed ? Record::Kind::kError : Record::Kind::kResult, outcome.scenario,
-                       layout, outcome.cells);
+std::string encode_block(const Outcomes& outcomes) {
+  constexpr std::size_t kBodyStart = kMarkLineLength + 2;
+  constexpr std::size_t kSizeBytes = sizeof(std::uint32_t);
+  std::string bytes(kBodyStart + kSizeBytes, '\0');
+  put_text(RESTOCK_VERSION, bytes);
+  std::vector<const table::Column*> in_rows;
+  for (const table::Column& column : outcomes.columns) {
+    const bool is_in_head = goes_to_head(column);
+    put_text(column.name, bytes);
+    put(column.type(), bytes);
+    bytes += static_cast<char>(is_in_head);
+    if (is_in_head) {
+      encode_cell(column[0], bytes);
+    } else {
+      in_rows.push_back(&column);
+    }
   }
-  if (lines.empty()) return;
+  put_size(bytes.size() - kBodyStart - kSizeBytes, kBodyStart, bytes);
+
+  std::vector<Outcome> in_order = outcomes.outcomes;
+  std::ranges::sort(in_order, {}, &Outcome::scenario);
+  bytes.reserve(bytes.size() +
+                in_order.size() * (Entry::kSizeBeforeCells + in_rows.size() * (1 + sizeof(double))));
+  for (const Outcome& outcome : in_order) {
+    put(static_cast<std::uint32_t>(outcome.scenario), bytes);
+    put(outcome.status, bytes);
+    put(static_cast<std::uint32_t>(outcome.rows), bytes);
+    put(std::uint32_t{0}, bytes);
+    const std::size_t start = bytes.size();
+    for (std::size_t row = outcome.first_row; row < outcome.first_row + outcome.rows; ++row) {
+      for (const table::Column* column : in_rows) encode_cell((*column)[row], bytes);
+    }
+    put_size(bytes.size() - start, start - kSizeBytes, bytes);
+  }
+  const std::string_view body = std::string_view(bytes).substr(kBodyStart);
+  bytes.replace(
+      0, kBodyStart,
+      fmt::format("\n{}{:016x} {:016x} {:016x}\n", kBlockMark, hash64(body), body.size(), in_order.size()));
+  return bytes;
+}
+
+BlockHead decode_head(std::string_view bytes) {
+  BlockHead head{std::string(take_text(bytes))};
+  while (!bytes.empty()) {
+    const std::string_view name = take_text(bytes);
+    table::Column& column = head.columns.emplace_back(std::string(name), take_number<table::Type>(bytes));
+    if (take_number<char>(bytes) != 0) column.add(decode_cell(bytes));
+  }
+  return head;
+}
+
+std::optional<Entry> decode_entry(std::string_view& bytes) {
+  if (bytes.size() < Entry::kSizeBeforeCells) return std::nullopt;
+  std::string_view rest = bytes;
+  Entry entry{take_number<std::uint32_t>(rest), take_number<Status>(rest), take_number<std::uint32_t>(rest)};
+  const auto size = take_number<std::uint32_t>(rest);
+  if (size > rest.size()) return std::nullopt;
+  entry.cells = take_bytes(size, rest);
+  bytes = rest;
+  return entry;
+}
+
+void PartWriter::append(const Outcomes& outcomes) {
+  if (outcomes.outcomes.empty()) return;
+  const std::string block = encode_block(outcomes);
   const std::lock_guard lock(mutex_);
   if (failure_) std::rethrow_exception(failure_);
   try {
-    for (const auto& [layout, columns] : layouts) {
-      if (written_layouts_.insert(layout).second)
-        lines.insert(0, make_line(Record::Kind::kLayout, 0, layout, *columns));
-    }
     if (!file_) {
-      path_ = folder_ / (unique_token() + ".rows");
+      path_ = folder_ / (unique_token() + kPartExtension);
       file_.reset(std::fopen(path_.c_str(), "wxe"));
       if (!file_) fail();
       std::setvbuf(file_.get(), nullptr, _IONBF, 0);  // A kill then loses nothing that was appended.
-      lines.insert(0, make_line(Record::Kind::kVersion, 0, 0, "\t" RESTOCK_VERSION));
     }
-    if (std::fwrite(lines.data(), 1, lines.size(), file_.get()) != lines.size()) fail();
+    if (std::fwrite(block.data(), 1, block.size(), file_.get()) != block.size()) fail();
   } catch (const std::exception&) {
     failure_ = std::current_exception();
     throw;
@@ -103,35 +194,28 @@ void PartWriter::fail() const {
   throw std::runtime_error(fmt::format("cannot write {}: {}", path_, std::generic_category().message(errno)));
 }
 
-std::vector<std::string> split_fields(std::string_view fields) {
-  std::vector<std::string> result;
-  for (std::size_t start = 1; start <= fields.size();) {
-    const std::string_view field = fields.substr(start, fields.find('\t', start) - start);
-    start += field.size() + 1;
-    std::string& text = result.emplace_back(field);
-    for (std::size_t at = text.find('\\'); at != std::string::npos && at + 1 < text.size();
-         at = text.find('\\', at + 1)) {
-      text.replace(at, 2, 1, text[at + 1] == 't' ? '\t' : text[at + 1] == 'n' ? '\n' : '\\');
-    }
-  }
-  return result;
-}
-
-void read_records(const std::filesystem::path& part, std::uint64_t from, std::uint64_t to,
-                  const std::function<void(const Record&)>& take) {
+// After a block that is damaged or cut short, the search for the next goes on line by line from its mark.
+void read_blocks(const std::filesystem::path& part,
+                 const std::function<void(std::string_view, std::string_view, std::uint64_t)>& take) {
   std::ifstream file(part, std::ios::binary);
-  file.seekg(static_cast<std::streamoff>(from));
   if (!file) throw InputError("cannot open " + part.string());
+  const std::uint64_t size = std::filesystem::file_size(part);
   std::string line;
-  // A last line with no end was cut short, and counts as never written.
-  while (from < to && std::getline(file, line) && !file.eof()) {
-    const std::uint64_t end = from + line.size() + 1;
-    if (std::optional<Record> record = parse_line(line)) {
-      record->offset = from;
-      record->end = end;
-      take(*record);
+  std::string body;
+  for (std::uint64_t at = 0; at < size && std::getline(file, line);) {
+    at += line.size() + 1;
+    if (line.size() != kMarkLineLength || !line.starts_with(kBlockMark)) continue;
+    if (at > size || number_in_mark(line, 1) > size - at) continue;
+    body.resize(number_in_mark(line, 1));
+    file.read(body.data(), static_cast<std::streamsize>(body.size()));
+    if (hash64(body) != number_in_mark(line, 0)) {
+      file.seekg(static_cast<std::streamoff>(at));
+      continue;
     }
-    from = end;
+    at += body.size();
+    std::string_view entries = body;
+    const std::string_view head = take_text(entries);
+    take(head, entries, at - entries.size());
   }
   if (file.bad()) throw std::runtime_error("cannot read " + part.string());
 }

@@ -1,43 +1,66 @@
-// Part files: the results that one process has finished, a line each. Only that process ever writes its file,
-// and only by appending. A line that fails its checksum counts as never written.
+// Part files: the results that one process has finished, a block at a time. Only that process ever writes its
+// file, and only by appending. A block that fails its checksum counts as never written.
+//
+//     block    "\n#block CHECKSUM BYTES SCENARIOS\n", three numbers of 16 hexadecimal digits, and then BYTES:
+//              the size of the head, the head, and an entry for each scenario in rising order
+//     head     the version, and for each column its name, its type, and a cell if that stands for all its
+//     rows entry    the scenario, its status, its rows, their size, and their other cells row by row cell its
+//     `table::Type` in a byte, and then its value
+//
+// Sizes and counts take four bytes, and numbers eight, with the lowest first. A text starts with its size.
 #pragma once
 
-#include <chrono>
-#include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <set>
-#include <span>
-#include <string>
-#include <vector>
+#include <optional>
+
+#include "table/table.hpp"
 
 namespace restock::sweep {
 
-/// A scenario's rows of results.csv.
-struct Outcome {
-  std::uint64_t scenario = 0;
-  bool failed = false;
-  std::string columns;  ///< These two are lists of fields.
-  std::string cells;    ///< Row by row, ready for CSV.
-  bool short_of_memory =
-      false;  ///< A larger memory budget might have given another outcome. This is not stored.
+/// Part files store these numbers. If a scenario was run twice, the lower stands.
+enum class Status : std::uint8_t {
+  kResult = 0,
+  kWarned = 1,
+  kFailed = 2,
+  kShortOfMemory = 3,    ///< It failed, and a larger budget might let it succeed.
+  kFailedInFormat1 = 4,  ///< That format does not say which of the two.
 };
 
-/// A list of fields has a tab before each, and escapes their tabs, line ends and backslashes.
-void add_field(std::string_view field, std::string& fields);
-bool has_field(std::string_view fields, std::string_view field);
-std::vector<std::string> split_fields(std::string_view fields);
+inline bool has_failed(Status status) { return status >= Status::kFailed; }
+
+/// A scenario's rows of a table.
+struct Outcome {
+  std::uint64_t scenario;
+  Status status;
+  std::size_t first_row = 0;
+  std::size_t rows = 1;
+  /// A larger share of the memory might have given another outcome. This is not stored.
+  bool may_lack_memory = false;
+};
+
+/// Scenarios with the same columns, of which the last two are `warnings` and `error`.
+struct Outcomes {
+  table::Table columns;
+  std::vector<Outcome> outcomes;
+};
+
+std::string encode_block(const Outcomes& outcomes);
+void encode_cell(const table::Cell& cell, std::string& bytes);
+
+/// Takes a cell off the front. It throws if the bytes end too soon.
+table::Cell decode_cell(std::string_view& bytes);
 
 class PartWriter {
  public:
-  /// The file is made with the first outcome.
+  /// The file is made with the first block.
   explicit PartWriter(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
   /// From any thread. After a failed write, every later one fails too.
-  void append(std::span<const Outcome> outcomes);
+  void append(const Outcomes& outcomes);
   void sync();
 
  private:
@@ -47,26 +70,32 @@ class PartWriter {
   std::mutex mutex_;
   std::string path_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, std::fclose};
-  std::set<std::uint64_t> written_layouts_;
   std::exception_ptr failure_;
 };
 
-/// A sound line of a part file.
-struct Record {
-  enum class Kind : char { kVersion = 'V', kLayout = 'L', kResult = 'R', kError = 'E' };
+inline constexpr const char* kPartExtension = ".blocks";
 
-  Kind kind;
-  std::uint64_t scenario;
-  std::uint64_t layout;     ///< Names the list of columns.
-  std::string_view fields;  ///< The version, the columns or the cells.
-  std::uint64_t offset;     ///< Where its line starts and ends.
-  std::uint64_t end;
-
-  bool is_outcome() const { return kind == Kind::kResult || kind == Kind::kError; }
+struct BlockHead {
+  std::string version;
+  table::Table columns;  ///< One with a cell has that in all its rows.
 };
 
-/// The records that lie between two offsets.
-void read_records(const std::filesystem::path& part, std::uint64_t from, std::uint64_t to,
-                  const std::function<void(const Record&)>& take);
+BlockHead decode_head(std::string_view bytes);
+
+struct Entry {
+  static constexpr std::size_t kSizeBeforeCells = 13;
+
+  std::uint64_t scenario;
+  Status status;
+  std::uint32_t rows;
+  std::string_view cells;
+};
+
+/// Takes an entry off the front; nothing if the bytes do not hold the whole of it.
+std::optional<Entry> decode_entry(std::string_view& bytes);
+
+/// Gives `take` each sound block's head and entries, and where in the file those entries start.
+void read_blocks(const std::filesystem::path& part,
+                 const std::function<void(std::string_view, std::string_view, std::uint64_t)>& take);
 
 }  // namespace restock::sweep

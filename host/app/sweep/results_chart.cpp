@@ -9,6 +9,7 @@
 #include "restock/error.hpp"
 #include "restock/tables.hpp"
 #include "restock/text.hpp"
+#include "table/parquet.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -43,7 +44,7 @@ std::string usual_column(const Header& header) {
       if (name.ends_with(ending)) return name;
     }
   }
-  throw InputError("name the result to draw with --plot-column");
+  throw InputError("name the result to draw with " RESTOCK_FLAG("plot-column"));
 }
 
 struct Grid {
@@ -84,7 +85,8 @@ Grid read_grid(const std::string& results, const std::string& x, const std::opti
     ++grid.xs[across];
     ++grid.ys[up];
     if (grid.xs.size() * grid.ys.size() > kMostPoints) {
-      throw LimitError(fmt::format("the plot would have over {} points; choose coarser --plot-x and --plot-y",
+      throw LimitError(fmt::format("the plot would have over {} points; choose coarser " RESTOCK_FLAG(
+                                       "plot-x") " and " RESTOCK_FLAG("plot-y"),
                                    kMostPoints));
     }
     if (cells[value_at].empty()) return;
@@ -93,7 +95,7 @@ Grid read_grid(const std::string& results, const std::string& x, const std::opti
     ++count;
     if (count > 1) grid.averaged = true;
   };
-  scan_table(results, "scenario", take_header, take_row);
+  scan_table(table::with_parquet_read(results), "scenario", take_header, take_row);
   return grid;
 }
 
@@ -125,8 +127,9 @@ plot::Chart results_chart(const std::string& results, const std::vector<std::str
     return chart;
   }
   if (named_x || grid.ys.size() > kMostLines)
-    throw InputError(
-        fmt::format("lines need numbers on --plot-x, and at most {} values on --plot-y", kMostLines));
+    throw InputError(fmt::format(
+        "lines need numbers on " RESTOCK_FLAG("plot-x") ", and at most {} values on " RESTOCK_FLAG("plot-y"),
+        kMostLines));
   const bool random_x = draw != varying.end() && std::find(draw, varying.end(), x) != varying.end();
   plot::LineChart chart{title, x, value};
   for (const auto& up : grid.ys) {

@@ -1,117 +1,131 @@
 #include "sweep/rows.hpp"
 
-#include <fmt/compile.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cmath>
+#include <algorithm>
 
+#include "commands/chosen_columns.hpp"
 #include "restock/error.hpp"
-#include "restock/text.hpp"
+#include "table/json_table.hpp"
 
 namespace restock::sweep {
 namespace {
 
-std::string cell_of(const Value& value) {
-  const bool is_text =
-      std::holds_alternative<std::string>(value) || std::holds_alternative<commands::Texts>(value);
-  return is_text ? text::csv_field(commands::to_text(value)) : commands::to_text(value);
+using table::Table;
+
+void add_value(const Value& value, table::Column& column) {
+  std::visit(
+      [&]<class T>(const T& held) {
+        if constexpr (std::is_same_v<T, commands::Texts>) {
+          column.add(std::string_view(commands::to_text(value)));
+        } else {
+          column.add(held);
+        }
+      },
+      value);
 }
 
-/// As `flatten_as_csv` writes them.
-struct CellWriter {
-  std::string& cells;
+table::Column text_column(const std::string& name, std::string_view text, std::size_t rows) {
+  table::Column column(name, table::Type::kText);
+  while (column.size() < rows) column.add(text);
+  return column;
+}
 
-  void operator()(std::monostate /*null*/) const { add_field("", cells); }
-  void operator()(bool flag) const { add_field(flag ? "true" : "false", cells); }
-  void operator()(std::uint64_t count) const { add_field(fmt::format_int(count).c_str(), cells); }
-  void operator()(std::string_view words) const { add_field(text::csv_field(words), cells); }
-  void operator()(double number) const {
-    char digits[32];
-    const char* end = std::isfinite(number) ? fmt::format_to(digits, FMT_COMPILE("{}"), number) : digits;
-    add_field({digits, static_cast<std::size_t>(end - digits)}, cells);
+Outcome failed_outcome(std::uint64_t scenario, std::size_t row, const std::exception_ptr& failure) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const BudgetError&) {
+    return {scenario, Status::kShortOfMemory, row, 1, true};
+  } catch (const LimitError&) {
+    return {scenario, Status::kFailed, row, 1, true};
+  } catch (const std::exception&) {
+    return {scenario, Status::kFailed, row};
   }
-};
+}
 
 }  // namespace
 
-Row::Row(std::uint64_t scenario, const std::vector<KeyValue>& varying,
-         const std::vector<KeyValue>& constants) {
-  constexpr std::size_t kUsualLength = 900;
-  outcome_.scenario = scenario;
-  outcome_.columns.reserve(kUsualLength);
-  outcome_.cells.reserve(kUsualLength);
-  add_field("scenario", outcome_.columns);
-  add_field(std::to_string(scenario), outcome_.cells);
-  for (const auto* list : {&varying, &constants}) {
-    for (const KeyValue& setting : *list) {
-      add_field(setting.key, outcome_.columns);
-      add_field(cell_of(setting.value), outcome_.cells);
+RowMaker::RowMaker(const Study& study, std::uint64_t seed) : study_(study), varying_(study.varying(seed)) {}
+
+Table RowMaker::with_inputs(std::span<const std::uint64_t> scenarios, Table results) const {
+  Table columns;
+  table::Column& numbers = columns.emplace_back("scenario", table::Type::kInteger);
+  for (const std::uint64_t scenario : scenarios) numbers.add(static_cast<std::int64_t>(scenario));
+  for (const VaryingKey& key : varying_) {
+    table::Column& column = columns.emplace_back(key.name);
+    for (const std::uint64_t scenario : scenarios) {
+      const std::optional<Value> value = key.value_in(scenario);
+      value ? add_value(*value, column) : column.add({});
     }
   }
-  input_columns_end_ = outcome_.columns.size();
-  input_cells_end_ = outcome_.cells.size();
+  for (const KeyValue& constant : study_.constants) {
+    table::Column one(constant.key);
+    add_value(constant.value, one);
+    table::Column& column = columns.emplace_back(constant.key);
+    while (column.size() < scenarios.size()) column.add(one[0]);
+  }
+  for (table::Column& column : results) {
+    if (table::find_column(columns, column.name) != nullptr) column.name.insert(0, commands::kResultPrefix);
+  }
+  std::ranges::move(results, std::back_inserter(columns));
+  return columns;
 }
 
-void Row::add_column(std::string_view group, std::string_view name) {
-  std::string& columns = outcome_.columns;
-  if (group.empty() && has_field(std::string_view(columns).substr(0, input_columns_end_), name))
-    group = "result";
-  if (group.empty()) return add_field(name, columns);
-  add_field(group, columns);
-  columns += '.';
-  columns += name;
+Outcomes RowMaker::of_calls(commands::CallResults results) const {
+  Outcomes made;
+  std::vector<std::uint64_t> scenarios;
+  const table::Column& warnings = results.columns[results.columns.size() - 2];
+  for (std::size_t row = 0; row < results.ends.size(); ++row) {
+    const commands::CallEnd& end = results.ends[row];
+    const Status status = warnings[row] == table::Cell() ? Status::kResult : Status::kWarned;
+    made.outcomes.push_back(end.failure ? failed_outcome(end.id, row, end.failure)
+                                        : Outcome{end.id, status, row, 1, !end.meets_tolerance});
+    scenarios.push_back(end.id);
+  }
+  made.columns = with_inputs(scenarios, std::move(results.columns));
+  return made;
 }
 
-void Row::put(std::string_view group, std::string_view name, const Cell& cell) {
-  add_column(group, name);
-  std::visit(CellWriter{outcome_.cells}, cell);
-}
-
-void Row::add_messages(Backend backend, const commands::Texts& warnings) {
-  add_field("backend", outcome_.columns);
-  add_field(commands::name_of(commands::kBackends, backend), outcome_.cells);
-  add_field("warnings", outcome_.columns);
-  add_field(text::csv_field(fmt::format("{}", fmt::join(warnings, "; "))), outcome_.cells);
-}
-
-Outcome Row::finish(Backend backend, const commands::Texts& warnings) {
-  add_messages(backend, warnings);
-  return std::move(outcome_);
-}
-
-Outcome Row::fail(std::string_view error) {
-  outcome_.failed = true;
-  outcome_.columns.resize(input_columns_end_);
-  outcome_.cells.resize(input_cells_end_);
-  add_field("error", outcome_.columns);
-  add_field(text::csv_field(error), outcome_.cells);
-  return std::move(outcome_);
-}
-
-Outcome Row::finish(const commands::Report& report, const std::string& rows) {
+Outcomes RowMaker::of_report(std::uint64_t scenario, const commands::Report& report) const {
   const commands::Json& result = report.result;
-  if (!rows.empty() && !result.contains(rows))
-    throw InputError("rows: the result has no array named " + text::excerpt(rows));
-  for (const auto& [name, cell] : commands::flatten_as_csv(result, false)) {
-    if (name == rows) continue;
-    add_column("", name);
-    add_field(cell, outcome_.cells);
+  const std::string array = study_.rows.value_or(report.rows);
+  if (!array.empty() && !result.contains(array))
+    throw InputError("rows: the result has no array named " + text::excerpt(array));
+  Table results = table::table_of_object(result, table::Arrays::kLeftOut);
+  std::erase_if(results, [&](const table::Column& column) { return column.name == array; });
+  results.push_back(text_column("backend", commands::name_of(commands::kBackends, report.backend), 1));
+  if (!array.empty() && result.at(array).is_array()) {
+    for (table::Column& column : table::table_of_rows(result.at(array), table::Arrays::kLeftOut)) {
+      column.name = array + '.' + column.name;
+      results.push_back(std::move(column));
+    }
   }
-  add_messages(report.backend, report.warnings);
-  if (rows.empty() || !result.at(rows).is_array() || result.at(rows).empty()) return std::move(outcome_);
+  Table known{table::Column(array)};  // It may have no elements, and so no columns.
+  for (const table::Column& column : results) known.emplace_back(column.name, column.type());
+  if (known.size() > 1 && known.back().name != "backend") known.erase(known.begin());
+  commands::require_known_columns(study_.columns, known);
+  results = commands::chosen_columns(study_.columns, std::move(results));
 
-  const auto first = commands::flatten_as_csv(result.at(rows).front(), false);
-  for (const auto& [name, cell] : first) add_column(rows, name);
-  std::string cells;
-  for (const commands::Json& element : result.at(rows)) {
-    const auto own = commands::flatten_as_csv(element, false);
-    if (own.size() != first.size()) throw InputError("the elements of '" + rows + "' differ in their fields");
-    cells += outcome_.cells;
-    for (const auto& [name, cell] : own) add_field(cell, cells);
+  std::size_t rows = 1;
+  for (const table::Column& column : results) rows = std::max(rows, column.size());
+  for (table::Column& column : results) {
+    if (column.size() < rows) column = column.select(std::vector<std::size_t>(rows, 0));
   }
-  outcome_.cells = std::move(cells);
-  return std::move(outcome_);
+  const std::string warnings =
+      commands::spelled(fmt::format("{}", fmt::join(report.warnings, "; ")), commands::Spelling::kFlags);
+  results.push_back(text_column("warnings", warnings, rows));
+  results.push_back(text_column("error", "", rows));
+  const Status status = warnings.empty() ? Status::kResult : Status::kWarned;
+  return {with_inputs(std::vector(rows, scenario), std::move(results)),
+          {{scenario, status, 0, rows, !result.value("tolerance_met", true)}}};
+}
+
+Outcomes RowMaker::of_failure(std::uint64_t scenario, const std::exception_ptr& failure) const {
+  const std::string message =
+      commands::explained(failure, study_.command->parameters, commands::Spelling::kFlags);
+  return {with_inputs({&scenario, 1}, {text_column("warnings", "", 1), text_column("error", message, 1)}),
+          {failed_outcome(scenario, 0, failure)}};
 }
 
 }  // namespace restock::sweep

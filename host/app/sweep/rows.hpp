@@ -1,34 +1,29 @@
-// Lays a scenario's inputs and results out as rows of results.csv.
+// Lays scenarios' inputs and results out as rows.
 #pragma once
 
-#include "commands/command.hpp"
+#include "commands/case_batch.hpp"
 #include "sweep/records.hpp"
 #include "sweep/study.hpp"
 
 namespace restock::sweep {
 
-/// It starts with the scenario's number and inputs. A result with the name of an input gets "result." before
-/// it.
-class Row final : public commands::Fields {
+/// A row starts with the scenario's number and inputs. A result with the name of an input gets "result."
+/// before it.
+class RowMaker {
  public:
-  Row(std::uint64_t scenario, const std::vector<KeyValue>& varying, const std::vector<KeyValue>& constants);
+  /// The study must outlive it.
+  RowMaker(const Study& study, std::uint64_t seed);
 
-  void put(std::string_view group, std::string_view name, const Cell& cell) override;
-  void leave_out(std::string_view /*group*/) override {}
-
-  /// Each of these ends the row.
-  Outcome finish(Backend backend, const commands::Texts& warnings);
-  Outcome fail(std::string_view error);
-  /// The result's single values, once for each element of the array `rows`, or once if there is none.
-  Outcome finish(const commands::Report& report, const std::string& rows);
+  Outcomes of_calls(commands::CallResults results) const;
+  /// The result's single values, once for each element of the study's array, or once if there is none.
+  Outcomes of_report(std::uint64_t scenario, const commands::Report& report) const;
+  Outcomes of_failure(std::uint64_t scenario, const std::exception_ptr& failure) const;
 
  private:
-  void add_column(std::string_view group, std::string_view name);
-  void add_messages(Backend backend, const commands::Texts& warnings);
+  table::Table with_inputs(std::span<const std::uint64_t> scenarios, table::Table results) const;
 
-  Outcome outcome_;
-  std::size_t input_columns_end_ = 0;
-  std::size_t input_cells_end_ = 0;
+  const Study& study_;
+  std::vector<VaryingKey> varying_;
 };
 
 }  // namespace restock::sweep

@@ -1,13 +1,12 @@
 #include "sweep/runner.hpp"
 
 #include <atomic>
-#include <condition_variable>
-#include <deque>
 #include <shared_mutex>
 #include <thread>
 
 #include "restock/error.hpp"
 #include "restock/machine.hpp"
+#include "sweep/backlog.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -15,98 +14,57 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
-/// A GPU needs thousands of sites in a launch. On the CPU a batch only saves some calls, and it is lost if
-/// the process is killed, so it is small, and shrinks if it takes long.
-constexpr std::size_t kGpuBatch = 4096;
-constexpr std::size_t kLargestCpuBatch = 32;
-constexpr Clock::duration kLongestCpuBatch = 20ms;
-
-/// The scenarios still to do, handed out in order.
-class Backlog {
+/// How much a worker takes at a time. What it has taken is lost if the process is killed, and may keep it
+/// busy after the others have ended, so the amount grows only while its steps are quick.
+class Pace {
  public:
-  Backlog(std::vector<bool> done, Shard shard) : skipped_(std::move(done)) {
-    for (std::uint64_t i = 0; i < skipped_.size(); ++i) {
-      skipped_[i] = skipped_[i] || i % shard.count != shard.index;
-      total_ += skipped_[i] ? 0 : 1;
-    }
+  /// A GPU needs thousands of curves or simulations in a launch.
+  static constexpr std::size_t kGpuGroups = 4096;
+  static constexpr std::size_t kGpuLeftovers = 1024;
+
+  explicit Pace(const ScenarioRunner& runner) : runner_(runner) {}
+
+  std::size_t groups(std::uint64_t fair_share) const {
+    if (runner_.starts_on_gpu()) return kGpuGroups;
+    return runner_.finishes_on_gpu() ? kGpuLeftovers : std::clamp<std::uint64_t>(fair_share, 1, groups_);
   }
+  std::size_t scenarios() const { return runner_.starts_on_gpu() ? kGpuScenarios : kCpuScenarios; }
+  std::size_t leftovers() const { return runner_.finishes_on_gpu() ? kGpuLeftovers : leftovers_; }
 
-  std::uint64_t total() const { return total_; }
-
-  /// Up to `most` scenarios for a worker, and none at the end. It waits while there are none, but more may be
-  /// granted.
-  std::vector<std::uint64_t> take(std::size_t most) {
-    std::vector<std::uint64_t> scenarios;
-    std::unique_lock lock(mutex_);
-    while (scenarios.size() < most) {
-      if (ranges_.empty()) {
-        if (closed_ || !scenarios.empty()) break;
-        changed_.wait(lock);
-        continue;
-      }
-      auto& [first, end] = ranges_.front();
-      for (; first < end && scenarios.size() < most; ++first) {
-        if (!skipped_[first]) scenarios.push_back(first);
-      }
-      if (scenarios.size() < most) ranges_.pop_front();
-    }
-    taken_ += scenarios.size();
-    return scenarios;
+  void note_start(Clock::duration time, bool has_left_most) {
+    groups_ = has_left_most          ? leftovers_
+              : time > kLongestStart ? std::max<std::size_t>(1, groups_ / 2)
+                                     : std::min(2 * groups_, kMostGroups);
   }
-
-  /// A range that holds up to `count` scenarios, for another rank; near the end, fewer.
-  std::pair<std::uint64_t, std::uint64_t> give_away(std::uint64_t count, int ranks) {
-    const std::lock_guard lock(mutex_);
-    if (ranges_.empty()) return {0, 0};
-    auto& [first, end] = ranges_.front();
-    const std::uint64_t start = first;
-    count = std::min(count, (total_ - taken_) / (4 * ranks) + 1);
-    for (; count > 0 && first < end; ++first) {
-      if (skipped_[first]) continue;
-      --count;
-      ++taken_;
-    }
-    return {start, first};
+  void note_finish(Clock::duration time) {
+    leftovers_ = time > kLongestFinish ? 1 : std::min(2 * leftovers_, kMostLeftovers);
   }
-
-  void add(std::uint64_t first, std::uint64_t end, bool is_last) {
-    const std::lock_guard lock(mutex_);
-    if (!closed_) ranges_.emplace_back(first, end);
-    closed_ = closed_ || is_last;
-    changed_.notify_all();
-  }
-
-  void abandon() {
-    const std::lock_guard lock(mutex_);
-    ranges_.clear();
-    closed_ = true;
-    changed_.notify_all();
-  }
-
-  /// Whether the last range that was granted has been started on.
-  bool runs_low() {
-    const std::lock_guard lock(mutex_);
-    return !closed_ && ranges_.size() <= 1;
-  }
-
-  std::uint64_t taken() const { return taken_; }
 
  private:
-  std::vector<bool> skipped_;
-  std::uint64_t total_ = 0;
-  std::atomic<std::uint64_t> taken_ = 0;
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  std::deque<std::pair<std::uint64_t, std::uint64_t>> ranges_;
-  bool closed_ = false;
+  static constexpr std::size_t kGpuScenarios = 1 << 17;
+  static constexpr std::size_t kCpuScenarios = 1 << 11;
+  static constexpr std::size_t kMostGroups = 512;
+  static constexpr std::size_t kMostLeftovers = 32;
+  static constexpr Clock::duration kLongestStart = 100ms;
+  static constexpr Clock::duration kLongestFinish = 20ms;
+
+  const ScenarioRunner& runner_;
+  std::size_t groups_ = 1;
+  std::size_t leftovers_ = 1;
 };
 
 class Crew {
  public:
-  Crew(const ScenarioRunner& runner, const Folder& folder, Backlog& backlog, const Context& context)
-      : runner_(runner), backlog_(backlog), writer_(folder.parts()), alone_(context) {
-    const std::uint64_t batches = (backlog.total() + least_batch() - 1) / least_batch();
-    working_ = size_ = static_cast<int>(std::min<std::uint64_t>(thread_count(context), batches));
+  /// `old_failures` are the scenarios that failed in format 1, and are tried once more to learn why.
+  Crew(const ScenarioRunner& runner, const Folder& folder, Backlog& backlog, std::uint64_t scenarios,
+       std::set<std::uint64_t> old_failures, const Context& context)
+      : runner_(runner),
+        backlog_(backlog),
+        old_failures_(std::move(old_failures)),
+        writer_(folder.parts()),
+        alone_(context) {
+    const std::uint64_t steps = (scenarios + least_step() - 1) / least_step();
+    working_ = size_ = static_cast<int>(std::min<std::uint64_t>(thread_count(context), steps));
     alone_.shared = make_shared_work();
     alone_.progress = [this](std::optional<double>) { return !stopping_; };
     beside_others_ = divide_context(alone_, std::max(size_, 1));
@@ -134,7 +92,7 @@ class Crew {
 
   void sync() { writer_.sync(); }
   int size() const { return size_; }
-  std::size_t least_batch() const { return runner_.batches_on_gpu() ? kGpuBatch : 1; }
+  std::size_t least_step() const { return Pace(runner_).groups(1); }
   std::uint64_t computed() const { return computed_; }
   /// Once the workers have ended.
   std::exception_ptr failure() const { return failure_; }
@@ -142,13 +100,20 @@ class Crew {
  private:
   void work() {
     try {
-      const std::size_t largest = std::max(least_batch(), runner_.has_batches() ? kLargestCpuBatch : 1);
-      for (std::size_t size = least_batch();;) {
-        const std::vector<std::uint64_t> scenarios = backlog_.take(size);
-        if (scenarios.empty()) break;
+      Pace pace(runner_);
+      while (true) {
+        const std::size_t groups = pace.groups(backlog_.groups_left() / (2 * size_));
+        const Work work = backlog_.take(groups, pace.scenarios(), pace.leftovers());
         const Clock::time_point start = Clock::now();
-        compute(scenarios);
-        size = Clock::now() - start > kLongestCpuBatch ? least_batch() : std::min(2 * size, largest);
+        if (!work.to_start.empty()) {
+          const std::size_t left = start_groups(work.to_start);
+          pace.note_start(Clock::now() - start, 2 * left > work.to_start.size());
+        } else if (!work.to_finish.empty()) {
+          finish(work.to_finish);
+          pace.note_finish(Clock::now() - start);
+        } else {
+          break;
+        }
       }
     } catch (...) {
       stop(std::current_exception());
@@ -158,40 +123,58 @@ class Crew {
     ended_.notify_all();
   }
 
+  std::shared_lock<std::shared_mutex> join_others() {
+    const std::lock_guard turn(turnstile_);
+    return std::shared_lock(room_);
+  }
+
+  /// Returns how many scenarios it left over.
+  std::size_t start_groups(std::span<const Planned> planned) {
+    std::vector<Leftover> leftovers;
+    try {
+      const std::shared_lock together = join_others();
+      leftovers = runner_.start(planned, beside_others_, [&](const Outcomes& outcomes) { store(outcomes); });
+    } catch (...) {
+      backlog_.leave({});
+      throw;
+    }
+    const std::size_t left = leftovers.size();
+    backlog_.leave(std::move(leftovers));
+    return left;
+  }
+
   /// A scenario that its share of the memory holds back runs again with all of it, so the threads never
   /// change a result.
-  void compute(const std::vector<std::uint64_t>& scenarios) {
-    std::vector<Outcome> outcomes = run_beside_others(scenarios);
-    std::vector<std::uint64_t> held_back;
-    std::erase_if(outcomes, [&](const Outcome& outcome) {
-      const bool runs_again = outcome.short_of_memory && size_ > 1;
-      if (runs_again) held_back.push_back(outcome.scenario);
-      return runs_again;
+  void finish(std::span<const Leftover> leftovers) {
+    std::vector<Leftover> held_back;
+    std::shared_lock together = join_others();
+    runner_.finish(leftovers, beside_others_, [&](Outcomes found) {
+      std::erase_if(found.outcomes, [&](const Outcome& outcome) {
+        const bool runs_again = outcome.may_lack_memory && size_ > 1;
+        if (runs_again)
+          held_back.push_back(*std::ranges::find(leftovers, outcome.scenario, &Leftover::scenario));
+        return runs_again;
+      });
+      store(found);
     });
-    store(outcomes);
-    for (const std::uint64_t scenario : held_back) store(run_alone(scenario));
+    together.unlock();
+    for (const Leftover& leftover : held_back) {
+      const std::lock_guard turn(turnstile_);  // Keeps newcomers out while the others finish.
+      const std::lock_guard alone(room_);
+      runner_.finish({&leftover, 1}, alone_, [&](const Outcomes& outcomes) { store(outcomes); });
+    }
   }
 
-  std::vector<Outcome> run_beside_others(const std::vector<std::uint64_t>& scenarios) {
-    std::unique_lock turn(turnstile_);
-    const std::shared_lock together(room_);
-    turn.unlock();
-    return runner_.run(scenarios, beside_others_);
-  }
-
-  std::vector<Outcome> run_alone(std::uint64_t scenario) {
-    const std::lock_guard turn(turnstile_);  // Keeps newcomers out while the others finish.
-    const std::lock_guard alone(room_);
-    return runner_.run({&scenario, 1}, alone_);
-  }
-
-  void store(const std::vector<Outcome>& outcomes) {
+  void store(const Outcomes& outcomes) {
     writer_.append(outcomes);
-    computed_ += outcomes.size();
+    computed_ += std::ranges::count_if(outcomes.outcomes, [&](const Outcome& outcome) {
+      return !has_failed(outcome.status) || !old_failures_.contains(outcome.scenario);
+    });
   }
 
   const ScenarioRunner& runner_;
   Backlog& backlog_;
+  const std::set<std::uint64_t> old_failures_;
   PartWriter writer_;
   Context alone_;
   Context beside_others_;
@@ -223,11 +206,11 @@ class Dealer {
     if (ranks_ == nullptr) return;
     while (const std::optional<Message> message = ranks_->receive()) {
       if (message->kind == Message::kWant) {
-        const auto [first, end] = backlog_.give_away(message->first, ranks_->size);
+        const auto [first, end] = backlog_.give_away(message->first);
         ranks_->send(static_cast<int>(message->sender),
                      {Message::kGrant, static_cast<std::int64_t>(first), static_cast<std::int64_t>(end)});
       } else if (message->kind == Message::kGrant) {
-        backlog_.add(message->first, message->second, message->first == message->second);
+        backlog_.add({message->first, message->second}, message->first == message->second);
         asked_ = false;
       } else {
         --unfinished_;
@@ -239,7 +222,7 @@ class Dealer {
     const double per_second =
         static_cast<double>(crew.computed()) / std::chrono::duration<double>(Clock::now() - start_).count();
     ranks_->send(0, {Message::kWant,
-                     std::max<std::int64_t>({1, crew.size() * static_cast<std::int64_t>(crew.least_batch()),
+                     std::max<std::int64_t>({1, crew.size() * static_cast<std::int64_t>(crew.least_step()),
                                              static_cast<std::int64_t>(per_second / 10)})});
     asked_ = true;
   }
@@ -262,12 +245,15 @@ class Dealer {
 
 }  // namespace
 
-RunSummary run_scenarios(const ScenarioRunner& runner, const Folder& folder, Shard shard, Ranks* ranks,
+RunSummary run_scenarios(const ScenarioRunner& runner, const Folder& folder, Share share, Ranks* ranks,
                          const Context& context) {
-  Backlog backlog(folder.take_inventory(context).settled, shard);
+  Inventory inventory = folder.take_inventory(context);
+  const std::uint64_t open =
+      std::min(runner.count() - inventory.settled_count, runner.count() / share.parts() + 1);
+  Backlog backlog(runner.schedule(), std::move(inventory.settled), share, ranks != nullptr ? ranks->size : 1);
   Dealer dealer(ranks, backlog, context.device);
-  if (dealer.leads()) backlog.add(0, runner.count(), true);
-  Crew crew(runner, folder, backlog, context);
+  if (dealer.leads()) backlog.add({0, runner.count()}, true);
+  Crew crew(runner, folder, backlog, open, std::move(inventory.failed_in_format_1), context);
   if (crew.size() == 0) backlog.abandon();
 
   const Clock::duration tick = ranks != nullptr ? 2ms : 50ms;
@@ -275,11 +261,8 @@ RunSummary run_scenarios(const ScenarioRunner& runner, const Folder& folder, Sha
   for (bool ended = false; !ended || !dealer.idle(); ended = crew.wait(tick)) {
     if (ended) std::this_thread::sleep_for(tick);
     dealer.exchange(crew);
-    const auto done = static_cast<double>(ranks != nullptr ? backlog.taken() : crew.computed());
-    const auto share = dealer.leads() && backlog.total() > 0
-                           ? std::optional(done / static_cast<double>(backlog.total()))
-                           : std::nullopt;
-    if (context.progress && !context.progress(share)) crew.stop(std::make_exception_ptr(Cancelled()));
+    const auto done = dealer.leads() ? std::optional(backlog.share_taken()) : std::nullopt;
+    if (context.progress && !context.progress(done)) crew.stop(std::make_exception_ptr(Cancelled()));
     if (Clock::now() < next_sync) continue;
     crew.sync();
     next_sync = Clock::now() + 10s;

@@ -15,7 +15,7 @@ struct RunSummary {
 };
 
 /// Whatever it throws, the finished results are stored. It closes the ranks.
-RunSummary run_scenarios(const ScenarioRunner& runner, const Folder& folder, Shard shard, Ranks* ranks,
+RunSummary run_scenarios(const ScenarioRunner& runner, const Folder& folder, Share share, Ranks* ranks,
                          const Context& context);
 
 }  // namespace restock::sweep

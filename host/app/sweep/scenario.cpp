@@ -3,11 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
+#include "commands/chosen_columns.hpp"
 #include "restock/batch.hpp"
 #include "restock/error.hpp"
-#include "sweep/batch.hpp"
 #include "sweep/folder.hpp"
 #include "sweep/hash.hpp"
 
@@ -22,26 +21,111 @@ std::pair<std::uintmax_t, fs::file_time_type> stamp_of(const fs::path& file) {
   return {fs::file_size(file, ignored), fs::last_write_time(file, ignored)};
 }
 
-void add_input_files(const commands::Arguments& arguments, std::set<std::string>& files) {
-  for (const commands::Parameter& parameter : arguments.parameters()) {
-    if (parameter.type == commands::Parameter::Type::kInput && arguments.has(parameter.name))
-      files.insert(arguments.text(parameter.name));
+Study without_run_keys(Study study) {
+  std::erase_if(study.constants,
+                [](const KeyValue& setting) { return setting.key == "seed" || setting.key == "backend"; });
+  return study;
+}
+
+commands::Arguments constant_arguments(const Study& study) {
+  commands::Arguments arguments(study.command->parameters);
+  arguments.cache = study.cache;
+  arguments.folder = study.folder;
+  for (const KeyValue& setting : study.constants) arguments.set(setting.key, setting.value);
+  return arguments;
+}
+
+/// The exception at hand, if it is a scenario's own. A fault of the machine and a cancellation are thrown on.
+std::exception_ptr own_failure() {
+  try {
+    throw;
+  } catch (const Cancelled&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const DeviceError&) {
+    throw;
+  } catch (const std::exception&) {
+    return std::current_exception();
   }
 }
 
 }  // namespace
 
+class ScenarioRunner::Walk {
+ public:
+  explicit Walk(const ScenarioRunner& runner) : seed_(runner.seed_) {
+    const commands::Arguments& base = runner.base_;
+    for (const VaryingKey& key : runner.study_.varying(runner.seed_)) {
+      if (key.name == kDrawKey) continue;
+      const std::size_t parameter = base.index_of(key.name);
+      keys_.push_back(
+          {key, parameter, base.parameters()[parameter].type == commands::Parameter::Type::kInput});
+    }
+    for (const commands::Parameter& parameter : base.parameters()) {
+      if (parameter.type == commands::Parameter::Type::kInput && base.has(parameter.name))
+        files.insert(base.text(parameter.name));
+    }
+  }
+
+  /// Calls `set(parameter, value)` for each key whose point differs from the last scenario's.
+  template <class Set>
+  void move_to(std::uint64_t scenario, Set set) {
+    for (Key& key : keys_) {
+      const std::uint32_t point = key.varying.point_in(scenario);
+      if (point == key.point) continue;
+      const std::optional<Value> value = key.varying.value_at(point);
+      key.point = kNoPoint;  // In case it does not fit.
+      set(key.parameter, value);
+      key.point = point;
+      if (key.is_file && value) files.insert(commands::to_text(*value));
+    }
+  }
+
+  /// Gives the context a scenario's seed and stream.
+  void choose_numbers(std::uint64_t scenario, const commands::Arguments& arguments, Context& context) const {
+    context.stream = arguments.given("stream") ? commands::context_from(arguments).stream
+                                               : static_cast<std::uint32_t>(scenario);
+    context.seed = arguments.given("seed") ? arguments.count("seed") : seed_;
+  }
+
+  /// False if the scenario is left to the command, which then also names any fault of its keys.
+  bool add(const Planned& planned, commands::CaseBatch& batch, bool draws, Context& context) {
+    try {
+      move_to(planned.scenario,
+              [&](std::size_t parameter, const auto& value) { batch.set(parameter, value); });
+      if (draws) choose_numbers(planned.scenario, batch.arguments(), context);
+    } catch (const InputError&) {
+      return false;
+    }
+    return batch.add(planned.scenario, planned.group, context);
+  }
+
+  std::set<std::string> files;
+
+ private:
+  static constexpr std::uint32_t kNoPoint = UINT32_MAX;
+
+  struct Key {
+    VaryingKey varying;
+    std::size_t parameter;
+    bool is_file;
+    std::uint32_t point = kNoPoint;
+  };
+
+  std::uint64_t seed_;
+  std::vector<Key> keys_;
+};
+
 ScenarioRunner::ScenarioRunner(Study study, const Context& context)
-    : study_(std::move(study)),
-      count_(study_.scenario_count()),
+    : study_(without_run_keys(std::move(study))),
       seed_(context.seed),
       backend_(context.backend),
-      base_(study_.command->parameters) {
-  std::erase_if(study_.constants,
-                [](const KeyValue& setting) { return setting.key == "seed" || setting.key == "backend"; });
-  base_.cache = study_.cache;
-  base_.folder = study_.folder;
-  for (const KeyValue& setting : study_.constants) base_.set(setting.key, setting.value);
+      base_(constant_arguments(study_)),
+      schedule_(study_, seed_,
+                has_cases() && study_.command->steps.draw_site == nullptr &&
+                    (base_.text("method") == "auto" || base_.text("method") == "transform")),
+      rows_(study_, seed_) {
   for (const std::string& file : study_.input_files()) {
     const fs::path path = study_.folder / file;
     if (!fs::is_regular_file(path))
@@ -50,7 +134,17 @@ ScenarioRunner::ScenarioRunner(Study study, const Context& context)
     inputs_[file].stamp = stamp_of(path);
     inputs_[file].hash = hash_file(path);
   }
-  batches_on_gpu_ = has_batches() && backend_ != Backend::kCpu && judge_gpu(context);
+  if (!has_cases()) return;
+  check_columns();
+  starts_on_gpu_ = backend_ != Backend::kCpu && judge_gpu(context);
+}
+
+void ScenarioRunner::check_columns() const {
+  const bool approximates = !base_.accepts("no-approximations") || !base_.flag("no-approximations");
+  table::Table known = study_.command->steps.tabulate(
+      commands::placeholder_answers(*study_.command, {{.approximations = approximates}}), {0});
+  known.emplace_back("backend", table::Type::kText);
+  commands::require_known_columns(study_.columns, known);
 }
 
 Json ScenarioRunner::manifest() const {
@@ -59,7 +153,8 @@ Json ScenarioRunner::manifest() const {
   return {{"format", kFolderFormat},
           {"version", RESTOCK_VERSION},
           {"command", study_.command->name},
-          {"scenarios", count_},
+          {"scenarios", count()},
+          {"groups", schedule_.groups()},
           {"varying", study_.varying_keys()},
           {"seed", seed_},
           {"backend", commands::name_of(commands::kBackends, backend_)},
@@ -68,91 +163,170 @@ Json ScenarioRunner::manifest() const {
           {"study", study_.text}};
 }
 
-void ScenarioRunner::require_unchanged(const std::string& file) const {
-  const auto input = inputs_.find(file);
-  if (input == inputs_.end()) return;
-  const fs::path path = study_.folder / file;
-  if (stamp_of(path) == input->second.stamp || hash_file(path) == input->second.hash) return;
-  throw InputError(fmt::format(
-      "the input {} has changed during the sweep; undo that to resume, or choose another --out", file));
-}
-
-void ScenarioRunner::apply(std::uint64_t scenario, const std::vector<KeyValue>& settings,
-                           commands::Arguments& arguments, Context& context) const {
-  for (const KeyValue& setting : settings) {
-    if (setting.key != kDrawKey) arguments.set(setting.key, setting.value);
+void ScenarioRunner::require_unchanged(const std::set<std::string>& files) const {
+  for (const std::string& file : files) {
+    const auto input = inputs_.find(file);
+    if (input == inputs_.end()) continue;
+    const fs::path path = study_.folder / file;
+    if (stamp_of(path) == input->second.stamp || hash_file(path) == input->second.hash) continue;
+    throw InputError(fmt::format(
+        "the input {} has changed during the sweep; undo that to resume, or choose another " RESTOCK_FLAG(
+            "out"),
+        file));
   }
-  context.stream = arguments.given("stream") ? commands::context_from(arguments).stream
-                                             : static_cast<std::uint32_t>(scenario);
-  context.seed = arguments.given("seed") ? arguments.count("seed") : seed_;
 }
 
 bool ScenarioRunner::judge_gpu(const Context& context) const {
-  constexpr std::uint64_t kSamples = 16;
+  const std::uint64_t samples = std::min<std::uint64_t>(16, count());
+  commands::CaseBatch batch(*study_.command, base_, study_.columns);
+  Walk walk(*this);
+  Context own = context;
+  for (std::uint64_t i = 0; i < samples; ++i) {
+    if (!walk.add({i * count() / samples, i}, batch, true, own)) return false;
+  }
   std::vector<Site> sample;
   SolveOptions options;
-  for (std::uint64_t i = 0; i < std::min(kSamples, count_); ++i) {
-    const std::uint64_t scenario = i * count_ / std::min(kSamples, count_);
-    commands::Arguments arguments = base_;
-    Context own = context;
-    try {
-      apply(scenario, study_.scenario(scenario, seed_), arguments, own);
-      std::optional<commands::SiteJob> job = study_.command->steps.prepare(arguments, own);
-      if (!job) return false;
-      options = job->options;
-      if (options.method != Method::kAuto && options.method != Method::kTransform &&
-          options.method != Method::kEnumerate)
-        return false;
-      if (job->policy) options.approximations = false;
-      check_site(job->site);
-      sample.push_back(std::move(job->site));
-    } catch (const InputError&) {
-      continue;  // Its row will say why.
+  for (const std::shared_ptr<commands::CaseSet>& set : batch.take_sets()) {
+    options = set->query().options;
+    if (options.method != Method::kAuto && options.method != Method::kTransform &&
+        options.method != Method::kEnumerate)
+      return false;
+    if (!set->query().policies.empty()) options.approximations = false;
+    for (std::size_t row = 0; row < set->cases().size(); ++row) {
+      try {
+        const Site site = site_of_case(set->sites(), set->cases()[row]);
+        check_site(site);
+        sample.push_back(site);
+      } catch (const InputError&) {
+        continue;  // Its row will say why.
+      }
     }
   }
   if (backend_ == Backend::kCuda) return true;
   try {
-    return !sample.empty() && gpu_would_pay(sample, static_cast<double>(count_), options, context);
+    return gpu_would_pay(sample, static_cast<double>(schedule_.groups()), options, context);
   } catch (const InputError&) {
     return false;  // Bad options, which the rows will report.
   }
 }
 
-std::vector<Outcome> ScenarioRunner::run(std::span<const std::uint64_t> scenarios,
-                                         const Context& context) const {
-  const commands::Command& command = *study_.command;
-  std::vector<Outcome> outcomes;
-  std::set<std::string> files;
-  Batch batch(command);
-  Context for_batch = context;
-  if (batches_on_gpu_) for_batch.backend = Backend::kCuda;
-  for_batch.may_use_cpu = backend_ == Backend::kAuto;
-  // Every scenario sets the same keys, so these serve them all.
-  commands::Arguments arguments = base_;
+Context ScenarioRunner::for_cases(Context context) const {
+  if (starts_on_gpu_) context.backend = Backend::kCuda;
+  context.may_use_cpu = backend_ == Backend::kAuto;
+  return context;
+}
+
+std::vector<Leftover> ScenarioRunner::start(std::span<const Planned> planned, const Context& context,
+                                            const Store& store) const {
+  constexpr std::size_t kMostItemsHeld = 1 << 18;
+  std::vector<Leftover> leftovers;
+  if (!has_cases()) {
+    for (const Planned& one : planned) leftovers.push_back({one.scenario});
+    return leftovers;
+  }
+  std::vector<std::uint64_t> unwanted;
+  for (const Planned& one : planned) {
+    if (!one.is_wanted) unwanted.push_back(one.scenario);
+  }
+  std::ranges::sort(unwanted);
+  commands::CaseBatch batch(*study_.command, base_, study_.columns);
+  Walk walk(*this);
   Context own = context;
-  for (const std::uint64_t scenario : scenarios) {
-    const std::vector<KeyValue> settings = study_.scenario(scenario, seed_);
-    Row row(scenario, settings, study_.constants);
-    std::optional<commands::SiteJob> job;
-    try {
-      apply(scenario, settings, arguments, own);
-      add_input_files(arguments, files);
-      if (has_batches()) job = command.steps.prepare(arguments, own);
-      if (!job) {
-        const commands::Report report = command.compute(arguments, own);
-        outcomes.push_back(row.finish(report, study_.rows.value_or(report.rows)));
-        outcomes.back().short_of_memory = !report.result.value("tolerance_met", true);
-      }
-    } catch (const std::exception&) {
-      outcomes.push_back(failed_outcome(row, command.parameters));
+  const bool draws = study_.command->steps.draw_site != nullptr;
+  for (std::size_t i = 0; i < planned.size(); ++i) {
+    if (!walk.add(planned[i], batch, draws, own) && planned[i].is_wanted)
+      leftovers.push_back({planned[i].scenario});
+    const bool is_last = i + 1 == planned.size();
+    if (is_last || (batch.items() >= kMostItemsHeld && planned[i + 1].group != planned[i].group))
+      answer_batch(batch, walk, unwanted, context, store, leftovers);
+  }
+  return leftovers;
+}
+
+void ScenarioRunner::answer_batch(commands::CaseBatch& batch, const Walk& walk,
+                                  const std::vector<std::uint64_t>& unwanted, const Context& context,
+                                  const Store& store, std::vector<Leftover>& leftovers) const {
+  Context placed = for_cases(context);
+  if (!starts_on_gpu_ && backend_ == Backend::kAuto) placed.backend = Backend::kCpu;
+  const auto is_wanted = [&](std::uint64_t scenario) {
+    return !std::ranges::binary_search(unwanted, scenario);
+  };
+  for (const std::shared_ptr<commands::CaseSet>& set : batch.take_sets()) {
+    std::vector<std::size_t> left;
+    commands::CallResults results = set->start(placed, is_wanted, left);
+    require_unchanged(walk.files);
+    store(rows_.of_calls(std::move(results)));
+    for (const std::size_t place : left) leftovers.push_back({set->id_at(place), set, place});
+  }
+}
+
+void ScenarioRunner::finish(std::span<const Leftover> leftovers, const Context& context,
+                            const Store& store) const {
+  while (!leftovers.empty()) {
+    const commands::CaseSet* set = leftovers.front().set.get();
+    const auto end =
+        std::ranges::find_if(leftovers, [&](const Leftover& other) { return other.set.get() != set; });
+    const std::span<const Leftover> alike(leftovers.begin(), end);
+    leftovers = {end, leftovers.end()};
+    if (set == nullptr) {
+      call_command(alike, context, store);
       continue;
     }
-    if (job) batch.add(std::move(*job), std::move(row));
-    if (batch.is_full()) batch.run(for_batch, outcomes);
+    std::vector<std::size_t> places;
+    for (const Leftover& leftover : alike) places.push_back(leftover.place);
+    commands::CallResults results;
+    try {
+      results = set->finish(places, for_cases(context));
+    } catch (const std::exception&) {
+      // A method broke down. That is one scenario's failure, so each is tried by itself.
+      const std::exception_ptr failure = own_failure();
+      if (alike.size() == 1) store(rows_.of_failure(alike.front().scenario, failure));
+      for (std::size_t i = 0; alike.size() > 1 && i < alike.size(); ++i)
+        finish(alike.subspan(i, 1), context, store);
+      continue;
+    }
+    store(rows_.of_calls(std::move(results)));
   }
-  batch.run(for_batch, outcomes);
-  for (const std::string& file : files) require_unchanged(file);
-  return outcomes;
+}
+
+void ScenarioRunner::call_command(std::span<const Leftover> leftovers, const Context& context,
+                                  const Store& store) const {
+  const commands::Command& command = *study_.command;
+  Walk walk(*this);
+  commands::Call call{base_, context};
+  std::vector<commands::Call> together;
+  std::vector<std::uint64_t> scenarios_together;
+  const auto store_outcome = [&](std::uint64_t scenario, const std::function<commands::Report()>& compute) {
+    Outcomes outcomes;
+    try {
+      outcomes = rows_.of_report(scenario, compute());
+    } catch (const std::exception&) {
+      outcomes = rows_.of_failure(scenario, own_failure());
+    }
+    require_unchanged(walk.files);
+    store(std::move(outcomes));
+  };
+  for (const Leftover& leftover : leftovers) {
+    try {
+      walk.move_to(leftover.scenario, [&](std::size_t parameter, const auto& value) {
+        call.arguments.set_at(parameter, value);
+      });
+      walk.choose_numbers(leftover.scenario, call.arguments, call.context);
+      call.arguments.require_complete();
+    } catch (const InputError&) {
+      store(rows_.of_failure(leftover.scenario, std::current_exception()));
+      continue;
+    }
+    if (finishes_on_gpu()) {
+      together.push_back(call);
+      scenarios_together.push_back(leftover.scenario);
+    } else {
+      store_outcome(leftover.scenario, [&] { return command.compute(call.arguments, call.context); });
+    }
+  }
+  if (together.empty()) return;
+  const std::vector<std::function<commands::Report()>> reports = command.compute_many(together, context);
+  for (std::size_t i = 0; i < reports.size(); ++i) store_outcome(scenarios_together[i], reports[i]);
 }
 
 }  // namespace restock::sweep

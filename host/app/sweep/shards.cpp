@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "restock/error.hpp"
+#include "restock/files.hpp"
 #include "restock/machine.hpp"
 #include "restock/text.hpp"
 
@@ -21,7 +22,7 @@ Shard parse_shard(const std::string& text) {
     const Shard shard{std::stoull(std::string(parts[0])), std::stoull(std::string(parts[1]))};
     if (shard.index < shard.count) return shard;
   }
-  throw InputError("--shard must be I/N, with I from 0 to N - 1, not " + text::excerpt(text));
+  throw InputError(RESTOCK_FLAG("shard") " must be I/N, with I from 0 to N - 1, not " + text::excerpt(text));
 }
 
 bool holds_task(const TaskNumbers& tasks, long long task) {
@@ -42,7 +43,16 @@ TaskNumbers array_numbers(long long task, const std::optional<TaskNumbers>& kept
   if (last == own.first + (own.count - 1) * own.step && holds_task(own, task)) return own;
   throw InputError(
       "this Slurm array's task numbers are not evenly spaced, and no earlier array on this folder had them "
-      "all, so they name no shards; give --shard I/N");
+      "all, so they name no shards; give " RESTOCK_FLAG("shard") " I/N");
+}
+
+std::filesystem::path mark_of(const Folder& folder, Shard shard) {
+  return folder.parts() / fmt::format("{}_{}.done", shard.index, shard.count);
+}
+
+/// Where every scenario is a group, its own number tells its shard.
+bool needs_marks(const Share& share, std::uint64_t scenarios) {
+  return share.shard.count > 1 && share.deals_groups() && share.groups < scenarios;
 }
 
 }  // namespace
@@ -62,13 +72,34 @@ Shard choose_shard(const std::optional<std::string>& text, const Folder* folder)
   return shard;
 }
 
+void mark_if_finished(const Share& share, const Schedule& schedule, const Inventory& inventory,
+                      const Folder& folder) {
+  if (!needs_marks(share, schedule.count())) return;
+  for (std::uint64_t group = share.shard.index; group < schedule.groups(); group += share.shard.count) {
+    for (std::uint64_t position = schedule.start_of(group); position < schedule.start_of(group + 1);
+         ++position) {
+      if (!inventory.done[schedule.scenario_at(position)]) return;
+    }
+  }
+  write_whole_file(mark_of(folder, share.shard), "");
+}
+
 std::optional<std::string> unfinished_tasks(const Folder& folder, const Inventory& inventory) {
   const std::optional<TaskNumbers> tasks = folder.task_numbers();
   if (!tasks) return std::nullopt;
+  const auto count = static_cast<std::uint64_t>(tasks->count);
   std::set<long long> unfinished;
-  for (std::size_t scenario = 0; scenario < inventory.done.size(); ++scenario) {
-    if (!inventory.done[scenario])
-      unfinished.insert(tasks->first + tasks->step * (static_cast<long long>(scenario) % tasks->count));
+  const auto add = [&](std::uint64_t index) {
+    unfinished.insert(tasks->first + tasks->step * static_cast<long long>(index));
+  };
+  if (needs_marks({folder.groups(), {0, count}}, inventory.done.size())) {
+    for (std::uint64_t index = 0; index < count; ++index) {
+      if (!std::filesystem::exists(mark_of(folder, {index, count}))) add(index);
+    }
+  } else {
+    for (std::size_t scenario = 0; scenario < inventory.done.size(); ++scenario) {
+      if (!inventory.done[scenario]) add(scenario % count);
+    }
   }
   return fmt::format("{} of {} to {}", fmt::join(unfinished, ","), tasks->first,
                      tasks->first + tasks->step * (tasks->count - 1));

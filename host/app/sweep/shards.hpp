@@ -3,21 +3,48 @@
 
 #include "sweep/folder.hpp"
 #include "sweep/launch.hpp"
+#include "sweep/schedule.hpp"
 
 namespace restock::sweep {
 
-/// The scenarios whose number leaves `index` when divided by `count`.
+/// Part `index` of `count`.
 struct Shard {
   std::uint64_t index = 0;
   std::uint64_t count = 1;
+};
 
-  /// One of equal parts of it, for processes that cannot talk to each other.
-  Shard part(const Launch& launch) const { return {index + count * launch.rank, count * launch.size}; }
+/// Whether so many groups can be dealt out evenly, and so be kept whole.
+inline bool are_plentiful(std::uint64_t groups, std::uint64_t takers) {
+  constexpr std::uint64_t kLeastGroupsEach = 16;
+  return groups >= kLeastGroupsEach * takers;
+}
+
+/// A shard takes every so-manieth group if those are plentiful, and otherwise every so-manieth scenario.
+/// Processes that cannot talk to each other divide their shard again in the same way.
+struct Share {
+  std::uint64_t groups = 0;  ///< 0 for a folder of format 1, whose shards were never dealt groups.
+  Shard shard;
+  Shard of_shard;
+
+  std::uint64_t parts() const { return shard.count * of_shard.count; }
+  bool deals_groups() const { return are_plentiful(groups, shard.count); }
+  bool may_hold(std::uint64_t group) const { return !deals_groups() || group % shard.count == shard.index; }
+  bool holds(std::uint64_t scenario, std::uint64_t group) const {
+    return parts() == 1 ||
+           ((deals_groups() ? group : scenario) % shard.count == shard.index &&
+            (are_plentiful(groups, parts()) ? group : scenario) / shard.count % of_shard.count ==
+                of_shard.index);
+  }
 };
 
 /// "I/N"; or with no text, this task's place in a Slurm job array, if it is in one. The folder, if there is
 /// one, keeps the shards' numbering, so that an array of only the failed tasks names the same shards.
 Shard choose_shard(const std::optional<std::string>& text, const Folder* folder);
+
+/// Leaves a mark in the folder if the shard was dealt groups, and they are all done. Only a process that has
+/// read the study can tell.
+void mark_if_finished(const Share& share, const Schedule& schedule, const Inventory& inventory,
+                      const Folder& folder);
 
 /// Which tasks of the folder's array are unfinished, as in "1,3,4 of 0 to 7"; nothing if it had no shards.
 std::optional<std::string> unfinished_tasks(const Folder& folder, const Inventory& inventory);

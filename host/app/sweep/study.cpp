@@ -39,24 +39,37 @@ std::uint64_t Study::scenario_count() const {
   return static_cast<std::uint64_t>(count);
 }
 
-std::vector<std::string> Study::varying_keys() const {
-  std::vector<std::string> keys;
-  for (const KeyValue& setting : scenario(0, 0)) keys.push_back(setting.key);
+std::optional<Value> VaryingKey::value_at(std::uint32_t point) const {
+  if (listed != nullptr) return listed->at(point);
+  return drawn != nullptr ? draw_value(*drawn, point, seed) : Value(std::int64_t{point});
+}
+
+std::vector<std::vector<VaryingKey>> Study::varying_axes(std::uint64_t seed) const {
+  std::vector<std::vector<VaryingKey>> all;
+  auto stride = static_cast<std::uint32_t>(scenario_count());
+  for (const Axis& axis : axes) {
+    const auto points = static_cast<std::uint32_t>(axis.size());
+    stride /= points;
+    all.emplace_back();
+    for (const AxisKey& key : axis.keys) all.back().push_back({key.name, points, stride, &key});
+  }
+  if (draws == 0) return all;
+  all.push_back({{kDrawKey, stride, 1}});
+  for (const RandomKey& key : random) all.back().push_back({key.key, stride, 1, nullptr, &key, seed});
+  return all;
+}
+
+std::vector<VaryingKey> Study::varying(std::uint64_t seed) const {
+  std::vector<VaryingKey> keys;
+  for (const std::vector<VaryingKey>& own : varying_axes(seed))
+    keys.insert(keys.end(), own.begin(), own.end());
   return keys;
 }
 
-std::vector<KeyValue> Study::scenario(std::uint64_t index, std::uint64_t seed) const {
-  std::vector<KeyValue> settings;
-  std::uint64_t stride = scenario_count();
-  for (const Axis& axis : axes) {
-    stride /= axis.size();
-    const Value* values = &axis.values[index / stride % axis.size() * axis.keys.size()];
-    for (const std::string& key : axis.keys) settings.push_back({key, *values++});
-  }
-  if (draws == 0) return settings;
-  settings.push_back({kDrawKey, static_cast<std::int64_t>(index % draws)});
-  for (const RandomKey& key : random) settings.push_back({key.key, draw_value(key, index % draws, seed)});
-  return settings;
+std::vector<std::string> Study::varying_keys() const {
+  std::vector<std::string> names;
+  for (const VaryingKey& key : varying(0)) names.push_back(key.name);
+  return names;
 }
 
 void Study::fix(const std::string& key, const Value& value) {
@@ -74,18 +87,20 @@ const Value* Study::constant(std::string_view key) const {
 std::vector<std::string> Study::input_files() const {
   const commands::Arguments known(command->parameters);
   std::set<std::string> files;
-  const auto add = [&](const std::string& key, const Value& value) {
+  if (design) files.insert(*design);
+  const auto add = [&](const std::string& key, const auto& values) {
     if (command->parameters[known.index_of(key)].type != commands::Parameter::Type::kInput) return;
-    const std::string name = commands::to_text(value);
-    if (key != "slots" || !text::to_number(name)) files.insert(name);
+    for (const std::optional<Value>& value : values) {
+      if (value && (key != "slots" || !text::to_number(commands::to_text(*value))))
+        files.insert(commands::to_text(*value));
+    }
   };
-  for (const KeyValue& setting : constants) add(setting.key, setting.value);
+  using Values = std::vector<std::optional<Value>>;
+  for (const KeyValue& setting : constants) add(setting.key, Values{setting.value});
   for (const Axis& axis : axes) {
-    for (std::size_t i = 0; i < axis.values.size(); ++i) add(axis.keys[i % axis.keys.size()], axis.values[i]);
+    for (const AxisKey& key : axis.keys) add(key.name, key.values);
   }
-  for (const RandomKey& key : random) {
-    for (const Value& value : key.choices) add(key.key, value);
-  }
+  for (const RandomKey& key : random) add(key.key, Values(key.choices.begin(), key.choices.end()));
   return {files.begin(), files.end()};
 }
 
@@ -98,13 +113,17 @@ std::string Study::fingerprint() const {
     add(setting.value);
   }
   for (const Axis& axis : axes) {
-    for (const std::string& key : axis.keys) add("\n" + key);
-    for (const Value& value : axis.values) add(value);
+    for (const AxisKey& key : axis.keys) add("\n" + key.name);
+    // A design's values are those of its file, which has a hash of its own.
+    for (std::size_t point = 0; !axis.is_design && point < axis.size(); ++point) {
+      for (const AxisKey& key : axis.keys) add(*key.values[point]);
+    }
   }
   for (const RandomKey& key : random) {
     add(fmt::format("\n{} {} {} {}", key.key, static_cast<int>(key.law), key.low, key.high));
     for (const Value& value : key.choices) add(value);
   }
+  for (const std::string& column : columns) add("\ncolumn " + column);
   return hash_text(meaning);
 }
 

@@ -1,6 +1,7 @@
 // A study: one command, and the scenarios to run it on.
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 
 #include "commands/command.hpp"
@@ -10,12 +11,29 @@ namespace restock::sweep {
 
 using commands::Value;
 
-/// Keys that vary together. A grid key has an axis to itself; a fleet's axis has `items` and perhaps `site`.
-struct Axis {
-  std::vector<std::string> keys;
-  std::vector<Value> values;  ///< Point by point.
+/// A key's value at each point of its axis.
+struct AxisKey {
+  explicit AxisKey(std::string key, std::vector<std::optional<Value>> listed = {})
+      : name(std::move(key)), values(std::move(listed)) {}
 
-  std::size_t size() const { return values.size() / keys.size(); }
+  std::string name;
+  std::vector<std::optional<Value>> values;
+  std::vector<double> numbers;  ///< In their place, for a design's numbers. NaN is no value.
+
+  std::size_t size() const { return values.size() + numbers.size(); }
+  std::optional<Value> at(std::size_t point) const {
+    if (numbers.empty()) return values[point];
+    return std::isnan(numbers[point]) ? std::nullopt : std::optional<Value>(numbers[point]);
+  }
+};
+
+/// Keys that vary together. A grid key has an axis to itself; a fleet's axis has `items` and perhaps `site`,
+/// and a design's has its columns.
+struct Axis {
+  std::vector<AxisKey> keys;
+  bool is_design = false;
+
+  std::size_t size() const { return keys.front().size(); }
 };
 
 struct RandomKey {
@@ -34,6 +52,22 @@ struct KeyValue {
   Value value;
 };
 
+/// A key that differs between scenarios. It points into its study.
+struct VaryingKey {
+  std::string name;
+  std::uint32_t points;  ///< Of its axis, or the number of draws.
+  std::uint32_t stride;  ///< The scenarios from one point to the next.
+  const AxisKey* listed = nullptr;
+  const RandomKey* drawn = nullptr;  ///< With neither, it is the number of the draw, and no parameter.
+  std::uint64_t seed = 0;
+
+  std::uint32_t point_in(std::uint64_t scenario) const {
+    return static_cast<std::uint32_t>(scenario) / stride % points;
+  }
+  std::optional<Value> value_at(std::uint32_t point) const;
+  std::optional<Value> value_in(std::uint64_t scenario) const { return value_at(point_in(scenario)); }
+};
+
 struct Study {
   std::string text;
   std::filesystem::path folder;  ///< Its paths start here.
@@ -41,19 +75,21 @@ struct Study {
   std::vector<KeyValue> constants;
   std::vector<Axis> axes;
   std::vector<RandomKey> random;
-  std::uint64_t draws = 0;          ///< 0 if there is no [random] table.
-  std::optional<std::string> rows;  ///< The result's array that gets a row for each element.
+  std::uint64_t draws = 0;            ///< 0 if there is no [random] table.
+  std::optional<std::string> rows;    ///< The result's array that gets a row for each element.
+  std::optional<std::string> design;  ///< The file of its `scenarios` key.
+  commands::Texts columns;            ///< The results to keep; none for all.
+  commands::Texts warnings;
 
   /// It holds the tables that were opened to find their sites.
-  std::shared_ptr<commands::InputCache> cache = std::make_shared<commands::InputCache>();
+  std::shared_ptr<commands::InputCache> cache;
 
   std::uint64_t scenario_count() const;
 
   /// The keys that differ between scenarios, in the order of the results' columns. The last varies fastest.
+  std::vector<std::vector<VaryingKey>> varying_axes(std::uint64_t seed) const;
+  std::vector<VaryingKey> varying(std::uint64_t seed) const;
   std::vector<std::string> varying_keys() const;
-
-  /// The values of those keys. A `draw` key, if there is one, is no parameter.
-  std::vector<KeyValue> scenario(std::uint64_t index, std::uint64_t seed) const;
 
   /// Replaces or adds a constant.
   void fix(const std::string& key, const Value& value);
@@ -72,6 +108,8 @@ inline constexpr const char* kDrawKey = "draw";
 /// one.
 enum class BadRows { kFailTheirSite, kFailTheirTable };
 
-Study read_study(const Source& source, BadRows bad_rows = BadRows::kFailTheirSite);
+/// The context lends its threads to the reading of item tables.
+Study read_study(const Source& source, BadRows bad_rows = BadRows::kFailTheirSite,
+                 const Context& context = {});
 
 }  // namespace restock::sweep

@@ -15,7 +15,9 @@
 #include "commands/site_arguments.hpp"
 #include "restock/error.hpp"
 #include "restock/text.hpp"
+#include "sweep/design.hpp"
 #include "sweep/study.hpp"
+#include "table/parquet.hpp"
 
 namespace restock::sweep {
 namespace {
@@ -23,9 +25,10 @@ namespace {
 namespace fs = std::filesystem;
 using commands::Parameter;
 using commands::Texts;
-using Entry = std::pair<std::string, const toml::node*>;
+using KeyNode = std::pair<std::string, const toml::node*>;
 
 constexpr std::uint64_t kLongestStudy = 64 << 20;
+constexpr const char* kDesignKey = "scenarios";
 
 constexpr auto kLaws =
     std::to_array<commands::Choice<RandomKey::Law>>({{"uniform", RandomKey::Law::kUniform},
@@ -33,10 +36,10 @@ constexpr auto kLaws =
                                                      {"integer", RandomKey::Law::kInteger},
                                                      {"choice", RandomKey::Law::kChoice}});
 
-std::vector<Entry> in_file_order(const toml::table& table) {
-  std::vector<Entry> entries;
+std::vector<KeyNode> in_file_order(const toml::table& table) {
+  std::vector<KeyNode> entries;
   for (const auto& [key, node] : table) entries.emplace_back(key.str(), &node);
-  std::stable_sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
+  std::stable_sort(entries.begin(), entries.end(), [](const KeyNode& a, const KeyNode& b) {
     return a.second->source().begin < b.second->source().begin;
   });
   return entries;
@@ -111,6 +114,10 @@ Texts matching_files(const fs::path& folder, const std::string& pattern) {
   return files;
 }
 
+Axis axis_of(const std::string& key, const std::vector<Value>& values) {
+  return {{AxisKey(key, {values.begin(), values.end()})}};
+}
+
 class StudyParser {
  public:
   StudyParser(Study& study, std::string name, BadRows bad_rows)
@@ -122,29 +129,54 @@ class StudyParser {
     located(*root.get("command"),
             [&] { study_.command = &commands::find_command(commands::computing_commands(), *command); });
     arguments_.emplace(study_.command->parameters);
-    for (const Entry& entry : in_file_order(root)) {
+    for (const KeyNode& entry : in_file_order(root)) {
       const toml::table* table = entry.second->as_table();
       if (table != nullptr && (entry.first == "grid" || entry.first == "random")) {
-        for (const Entry& inner : in_file_order(*table)) {
+        for (const KeyNode& inner : in_file_order(*table)) {
           located(*inner.second, [&] { entry.first == "grid" ? add_axis(inner) : add_random(inner); });
         }
         if (entry.first == "random" && study_.draws == 0)
           throw InputError(name_ + ": [random] needs a number of draws, as in draws = 100");
-      } else if (entry.first != "command") {
+      } else if (entry.first != "command" && entry.first != kDesignKey) {
         located(*entry.second, [&] { add_constant(entry); });
       }
     }
-    try {
-      arguments_->require_complete();
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}; add it as a key, without the dashes", name_, error.what()));
+    // It comes after the keys that say how tables are read.
+    if (const toml::node* design = root.get(kDesignKey)) {
+      located(*design,
+              [&] { commands::explain_errors(study_.command->parameters, [&] { add_design(*design); }); });
     }
+    require_key([&] { arguments_->require_complete(); });
     if (arguments_->accepts("site") && !used_.contains("site")) {
       commands::explain_errors(study_.command->parameters, [&] { add_sites(); });
+    }
+    for (const Parameter& parameter : study_.command->parameters) {
+      if (parameter.need == Parameter::Need::kUnlessInTable && !used_.contains(parameter.name) &&
+          !may_be_in_table(parameter.name)) {
+        require_key([&] { commands::Arguments::missing(parameter); });
+      }
     }
   }
 
  private:
+  template <class Step>
+  void require_key(Step step) const {
+    try {
+      step();
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}; add it as a key, without the dashes", name_, error.what()));
+    }
+  }
+
+  /// Of several tables, each scenario's row says what its own lacks.
+  bool may_be_in_table(const std::string& key) const {
+    const Value* file = study_.constant("items");
+    if (file == nullptr) return true;
+    const auto fleet = study_.cache->open({commands::to_text(*file), std::nullopt, study_.folder},
+                                          commands::format_from(*arguments_));
+    return key == "fixed-cost" ? fleet->has_fixed_costs() : fleet->has_lead_times();
+  }
+
   template <class Step>
   void located(const toml::node& node, Step step) const {
     try {
@@ -156,7 +188,7 @@ class StudyParser {
 
   const Parameter& claim(const std::string& key, bool varies) {
     if (!arguments_->accepts(key)) {
-      Texts known{"command", "grid", "random", "rows", "draws"};
+      Texts known{"command", "grid", "random", "rows", "draws", "columns", kDesignKey};
       for (const Parameter& parameter : study_.command->parameters) known.push_back(parameter.name);
       throw InputError(fmt::format("unknown key {} for {}; the nearest known one is '{}'", text::excerpt(key),
                                    study_.command->name, text::nearest(key, known)));
@@ -201,22 +233,52 @@ class StudyParser {
     return values;
   }
 
-  void add_constant(const Entry& entry) {
+  void add_constant(const KeyNode& entry) {
     if (entry.first == "rows") return void(study_.rows = commands::to_text(plain_value(*entry.second)));
+    if (entry.first == "columns") return add_columns(plain_value(*entry.second));
     const Parameter& parameter = claim(entry.first, false);
     if (parameter.type != Parameter::Type::kInput)
       return study_.fix(parameter.name, checked(parameter, plain_value(*entry.second)));
     std::vector<Value> files = listed_values(parameter, *entry.second);
     if (files.size() == 1) return study_.fix(parameter.name, files[0]);
-    study_.axes.insert(study_.axes.begin(), {{parameter.name}, std::move(files)});
+    study_.axes.insert(study_.axes.begin(), axis_of(parameter.name, files));
   }
 
-  void add_axis(const Entry& entry) {
+  /// Every row has the scenario's number, warnings and error, so naming those changes nothing.
+  void add_columns(const Value& value) {
+    const Texts* names = std::get_if<Texts>(&value);
+    study_.columns = names != nullptr ? *names : Texts{commands::to_text(value)};
+    std::erase_if(study_.columns, [](const std::string& name) {
+      return name == "scenario" || name == "warnings" || name == "error";
+    });
+    if (study_.columns.empty())
+      throw InputError(R"(columns needs a result, as in columns = ["optimal.cost_rate"])");
+  }
+
+  /// Its rows vary more slowly than the grid, and faster than the item tables.
+  void add_design(const toml::node& node) {
+    if (!node.is_string()) throw InputError(R"(scenarios names one table, as in scenarios = "design.csv")");
+    study_.design = node.as_string()->get();
+    Notes notes;
+    Axis design = read_design({*study_.design, std::nullopt, study_.folder}, *arguments_, notes);
+    commands::add_warnings(study_.warnings, notes);
+    for (const AxisKey& key : design.keys) {
+      const Parameter& parameter = claim(key.name, true);
+      for (std::size_t point = 0; point < key.size() && !arguments_->given(key.name); ++point) {
+        if (key.at(point)) checked(parameter, *key.at(point));
+      }
+    }
+    const auto first_of_grid =
+        std::ranges::find_if(study_.axes, [](const Axis& axis) { return axis.keys.front().name != "items"; });
+    study_.axes.insert(first_of_grid, std::move(design));
+  }
+
+  void add_axis(const KeyNode& entry) {
     const Parameter& parameter = claim(entry.first, true);
-    study_.axes.push_back({{parameter.name}, listed_values(parameter, *entry.second)});
+    study_.axes.push_back(axis_of(parameter.name, listed_values(parameter, *entry.second)));
   }
 
-  void add_random(const Entry& entry) {
+  void add_random(const KeyNode& entry) {
     if (entry.first == "draws") {
       const std::int64_t draws = entry.second->value_or<std::int64_t>(0);
       if (draws < 1) throw InputError("draws must be a whole number, 1 or more");
@@ -228,7 +290,7 @@ class StudyParser {
     if (table != nullptr) require_keys(*table, commands::names_of(kLaws));
     if (table == nullptr || table->size() != 1)
       throw InputError("a random key needs one law, as in { uniform = [100, 700] }");
-    const Entry law = in_file_order(*table).front();
+    const KeyNode law = in_file_order(*table).front();
     RandomKey key{parameter.name, commands::value_named(kLaws, law.first)};
     if (key.law == RandomKey::Law::kChoice) {
       key.choices = listed_values(parameter, *law.second);
@@ -253,19 +315,17 @@ class StudyParser {
   }
 
   /// A table that cannot be read counts as one site, whose row will then hold the error.
-  std::vector<Value> sites_in(const std::string& file, bool alone) const {
+  std::vector<std::optional<Value>> sites_in(const std::string& file, bool alone) const {
     const Source source{file, std::nullopt, study_.folder};
     const TableFormat format = commands::format_from(*arguments_);
-    std::vector<Value> names;
+    std::vector<std::optional<Value>> names;
     try {
-      const std::shared_ptr<const commands::OpenTable> table = study_.cache->open(source, format);
-      if (!table->fleet) return {std::string()};
-      if (!alone && bad_rows_ == BadRows::kFailTheirTable) read_item_table(source, format);
-      names.reserve(table->fleet->size());
-      for (std::size_t site = 0; site < table->fleet->size(); ++site)
-        names.emplace_back(table->fleet->name(site));
+      const std::shared_ptr<const FleetFile> fleet = study_.cache->open(source, format);
+      if (!alone && bad_rows_ == BadRows::kFailTheirTable) fleet->read_all();
+      names.reserve(fleet->size());
+      for (std::size_t site = 0; site < fleet->size(); ++site) names.emplace_back(fleet->name(site));
     } catch (const InputError&) {
-      if (alone && has_site_column(source, format)) throw;
+      if (alone && has_site_column(table::with_parquet_read(source), format)) throw;
       return {std::string()};
     }
     return names;
@@ -273,22 +333,25 @@ class StudyParser {
 
   /// Gives each site of each table with a `site` column its own scenarios.
   void add_sites() {
-    const auto axis = std::find_if(study_.axes.begin(), study_.axes.end(),
-                                   [](const Axis& a) { return a.keys[0] == "items"; });
+    const auto is_named = [](const std::optional<Value>& name) {
+      return !std::get<std::string>(*name).empty();
+    };
+    const auto axis = std::ranges::find_if(
+        study_.axes, [](const Axis& own) { return !own.is_design && own.keys.front().name == "items"; });
     if (const Value* file = study_.constant("items")) {
-      Axis sites{{"site"}, sites_in(commands::to_text(*file), true)};
-      if (sites.values != std::vector<Value>{std::string()})
+      Axis sites;
+      const AxisKey& names = sites.keys.emplace_back("site", sites_in(commands::to_text(*file), true));
+      if (std::ranges::any_of(names.values, is_named))
         study_.axes.insert(study_.axes.begin(), std::move(sites));
     } else if (axis != study_.axes.end()) {
-      Axis fleet{{"items", "site"}};
-      bool any_named = false;
-      for (const Value& table : axis->values) {
-        for (const Value& name : sites_in(commands::to_text(table), false)) {
-          fleet.values.insert(fleet.values.end(), {table, name});
-          any_named = any_named || !std::get<std::string>(name).empty();
+      Axis fleet{{AxisKey("items"), AxisKey("site")}};
+      for (const std::optional<Value>& file_of_axis : axis->keys.front().values) {
+        for (std::optional<Value>& name : sites_in(commands::to_text(*file_of_axis), false)) {
+          fleet.keys[0].values.push_back(file_of_axis);
+          fleet.keys[1].values.push_back(std::move(name));
         }
       }
-      if (any_named) *axis = std::move(fleet);
+      if (std::ranges::any_of(fleet.keys[1].values, is_named)) *axis = std::move(fleet);
     }
   }
 
@@ -301,8 +364,9 @@ class StudyParser {
 
 }  // namespace
 
-Study read_study(const Source& source, BadRows bad_rows) {
+Study read_study(const Source& source, BadRows bad_rows, const Context& context) {
   Study study{read_text(source, kLongestStudy)};
+  study.cache = std::make_shared<commands::InputCache>(context.threads);
   if (!source.content) study.folder = fs::path(source.name).parent_path();
   const std::string name = source.name == "-" ? "standard input" : source.name;
   try {

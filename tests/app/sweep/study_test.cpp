@@ -20,8 +20,7 @@ std::string values_of(const std::string& rest) {
   const sweep::Study study = study_of(rest);
   std::string text;
   for (std::uint64_t i = 0; i < study.scenario_count(); ++i) {
-    for (const sweep::KeyValue& setting : study.scenario(i, 1))
-      text += commands::to_text(setting.value) + ' ';
+    for (const sweep::VaryingKey& key : study.varying(1)) text += commands::to_text(*key.value_in(i)) + ' ';
   }
   return text;
 }
@@ -47,16 +46,16 @@ TEST_CASE("Random keys follow their laws, and keep their draws when others are a
       study_of(cost + "floor = { integer = [-2, 0] }\nmethod = { choice = ['split', 'lattice'] }");
   std::map<std::string, int> counts;
   for (std::uint64_t i = 0; i < study.scenario_count(); ++i) {
-    const auto settings = study.scenario(i, 1);
-    ++counts[std::get<double>(settings[1].value) < 10 ? "low" : "high"];
-    ++counts[commands::to_text(settings[2].value)];
-    ++counts[commands::to_text(settings[3].value)];
+    const auto keys = study.varying(1);
+    ++counts[std::get<double>(*keys[1].value_in(i)) < 10 ? "low" : "high"];
+    ++counts[commands::to_text(*keys[2].value_in(i))];
+    ++counts[commands::to_text(*keys[3].value_in(i))];
   }
   CHECK(counts.size() == 7);
   for (const char* half : {"low", "split"}) CHECK_THAT(counts[half], within(2000, 140));
   for (const char* third : {"-2", "0"}) CHECK_THAT(counts[third], within(1333, 130));
-  CHECK(study_of(cost).scenario(7, 1)[1].value == study.scenario(7, 1)[1].value);
-  CHECK(study.scenario(7, 2)[1].value != study.scenario(7, 1)[1].value);
+  CHECK(study_of(cost).varying(1)[1].value_in(7) == study.varying(1)[1].value_in(7));
+  CHECK(study.varying(2)[1].value_in(7) != study.varying(1)[1].value_in(7));
 }
 
 TEST_CASE("A study's faults are named with their line", "[sweep]") {

@@ -51,8 +51,8 @@ TEST_CASE("A sweep resumes to the same bytes after any stop", "[sweep]") {
   }
   SECTION("a torn last record, and a damaged one") {
     bench.run(
-        "sweep out --shard 0/2; truncate -s -17 out/parts/*.rows; sed -i '9s/optimal/optimum/' "
-        "out/parts/*.rows");
+        "sweep out --shard 0/2; truncate -s -17 out/parts/*.blocks; "
+        "LC_ALL=C sed -i '0,/optimal/s//optimum/' out/parts/*.blocks");
     CHECK_THAT(bench.run("restock merge out").err, has("152 of 300"));
   }
   SECTION("a full disk") {

@@ -88,7 +88,7 @@ def run(name: str, arguments: dict[str, Any]) -> _core.Call:
     if isinstance(given.get("items"), Site):
         _unpack_site(name, given)
     values: dict[str, object] = {}
-    tables: dict[str, str | dict[str, Any]] = {}
+    tables: dict[str, Any] = {}
     for key, value in given.items():
         if isinstance(value, (float, int, str)):
             values[key] = value

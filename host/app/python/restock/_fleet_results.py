@@ -1,8 +1,10 @@
-"""A fleet's results: the fields of one site's result, each as an array over the sites."""
+"""The results of many cases: the fields of one site's result, each as an array over the cases."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
+
+from . import _core
 
 if TYPE_CHECKING:
     import numpy
@@ -19,12 +21,13 @@ _TEXTS = ("site", "error", "warnings", "backend", "method", "policy", "regime")
 class _Columns:
     """A field that a site lacks is NaN, False or None there."""
 
-    def __init__(self, columns: dict[str, bytes | list[str | None]], prefix: str = "") -> None:
+    def __init__(self, columns: _core.Columns, shape: tuple[int, ...] = (-1,), prefix: str = "") -> None:
         self._columns = columns
+        self._shape = shape
         self._prefix = prefix
 
     def __len__(self) -> int:
-        return len(self._columns["site"])
+        return len(self._columns)
 
     def __getitem__(self, name: str) -> Any:
         """A field by its dotted name, as in a sweep's results.csv."""
@@ -36,10 +39,9 @@ class _Columns:
     def _column(self, name: str) -> Any:
         import numpy
 
-        cells = self._columns.get(self._prefix + name)
         if name in _TEXTS:
-            return cells or [None] * len(self)
-        numbers = numpy.frombuffer(cells) if isinstance(cells, bytes) else numpy.full(len(self), numpy.nan)
+            return self._columns.texts(self._prefix + name)
+        numbers = numpy.frombuffer(self._columns.numbers(self._prefix + name)).reshape(self._shape)
         return numbers == 1 if name in _FLAGS else numbers
 
     if not TYPE_CHECKING:
@@ -51,7 +53,7 @@ class _Columns:
             if name not in hints:
                 raise AttributeError(f"{type(self).__name__} has no field '{name}'")
             group = _GROUPS.get(hints[name])
-            self.__dict__[name] = group(self._columns, name + ".") if group else self._column(name)
+            self.__dict__[name] = group(self._columns, self._shape, name + ".") if group else self._column(name)
             return self.__dict__[name]
 
 
@@ -93,17 +95,25 @@ class _FleetResult(_Columns):
         """Which sites have a result, and not an error."""
         import numpy
 
-        return numpy.array([error is None for error in self.error])
+        flags = numpy.ones(len(self), dtype=bool)
+        flags[self._columns.filled_rows("error")] = False
+        return flags.reshape(self._shape)
 
     def to_frame(self) -> pandas.DataFrame:
-        """A row for each site."""
+        """A row for each case."""
         import pandas
 
-        names = [*(name for name in self._columns if name not in ("warnings", "error")), "warnings", "error"]
-        return pandas.DataFrame({name: self[name] for name in names})
+        columns = {name: self[name] for name in self._columns.names()}
+        return pandas.DataFrame(
+            {name: cells if type(cells) is list else cells.ravel() for name, cells in columns.items()}
+        )
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The same for `pyarrow.table`, `polars.DataFrame` and their like, with null for what a case lacks."""
+        return self._columns.stream()
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({len(self)} sites, {len(self) - self.error.count(None)} with errors)"
+        return f"{type(self).__name__}({len(self)} sites, {len(self._columns.filled_rows('error'))} with errors)"
 
 
 class FleetSolution(_FleetResult):

@@ -124,6 +124,12 @@ class Result(Record):
     def plot(self) -> Plot:
         return Plot(self._render("plot"))
 
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The table that `out` writes, for `pyarrow.table`, `polars.DataFrame` and their like."""
+        if self._call is None:
+            raise ValueError(f"this {type(self).__name__} has no table once it has been pickled")
+        return self._call.columns().stream()
+
     def to_frame(self, rows: str | None = None) -> pandas.DataFrame:
         """A row for each element of the list `rows`: by default the command's main one, or else a single row."""
         import pandas

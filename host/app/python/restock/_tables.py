@@ -3,7 +3,7 @@
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 from ._core import InputError
 
@@ -12,11 +12,15 @@ class _Frame(Protocol):
     def to_csv(self) -> Any: ...
 
 
+class _ArrowTable(Protocol):
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+
 class _HasItemTable(Protocol):
     def item_table(self) -> str: ...
 
 
-Table: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any] | _Frame | _HasItemTable
+Table: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any] | _Frame | _ArrowTable | _HasItemTable
 
 # The columns of an array that has no names.
 _PLAIN_COLUMNS = {
@@ -90,10 +94,17 @@ def _has_names(columns: Mapping[str, Any]) -> bool:
     return "item" in columns or any(name.strip().lower() == "item" for name in columns)
 
 
-def to_columns(table: Any, role: str) -> str | dict[str, Any]:
+def _is_arrow_table(table: Any) -> bool:
+    """A pandas frame has the method too, but needs pyarrow for it, and has an index. A lone column has a type."""
+    return hasattr(table, "__arrow_c_stream__") and not any(hasattr(table, name) for name in ("iloc", "dtype", "type"))
+
+
+def to_columns(table: Any, role: str) -> str | dict[str, Any] | _ArrowTable:
     """`role` is the parameter's name. A single value stands for a whole column."""
     if type(table) is not dict and hasattr(table, "item_table"):
         return str(table.item_table())
+    if type(table) is not dict and _is_arrow_table(table):
+        return cast(_ArrowTable, table)
     columns = table if type(table) is dict and role not in _VALUE_BY_ITEM else _columns(table, role)
     lengths = {len(column) for column in columns.values() if type(column) is list or not _is_scalar(column)}
     if len(lengths) > 1:

@@ -7,6 +7,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from . import _core
 from ._records import Plot as Plot
 from ._records import Record, Result, grid_array
 
@@ -504,12 +505,18 @@ class MergeResult(Result):
             raise ValueError("there are no results until every scenario is done")
         return Path(self.results)
 
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The results with their types, straight from the folder's part files and a piece at a time."""
+        return _core.sweep_stream(str(self._path().parent))
+
     def to_frame(self, rows: str | None = None) -> pandas.DataFrame:
-        """results.csv. Names stay text, and numbers keep every digit."""
+        """The results' file. Names stay text, and numbers keep every digit."""
         import pandas
 
         if rows is not None:
             raise ValueError("a sweep's rows are chosen by the study's `rows` key")
+        if self._path().suffix == ".parquet":
+            return pandas.read_parquet(self._path())
         names = dict.fromkeys(["site", "items.item", "table.item"], str)
         rounds_digits = tuple(map(int, pandas.__version__.split(".")[:2])) < (3, 1)
         options: dict[str, Any] = {"float_precision": "round_trip"} if rounds_digits else {}
@@ -523,6 +530,10 @@ class MergeResult(Result):
         if axes is None:
             varying = json.loads(self._path().with_name("manifest.json").read_text(encoding="utf-8"))["varying"]
             axes = varying[: varying.index("draw") + 1] if "draw" in varying else varying
+        if self._path().suffix == ".parquet":
+            import pyarrow.parquet
+
+            return grid_array(pyarrow.parquet.read_table(self._path()).to_pylist(), axes, column)
         with self._path().open(newline="", encoding="utf-8") as file:
             return grid_array(list(csv.DictReader(file)), axes, column)
 
@@ -548,6 +559,7 @@ class Build(Record):
     cuda: str | None
     mpi: bool
     clp: bool
+    parquet: bool
 
 
 class InfoResult(Result):
