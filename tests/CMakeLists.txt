@@ -21,6 +21,7 @@ add_unit(restock_tests library_tests
   vending/agreement_test.cpp
   vending/batch_test.cpp
   vending/batches_test.cpp
+  vending/cases_test.cpp
   vending/extremes_test.cpp
   vending/limits_test.cpp
   vending/logs_test.cpp
@@ -51,7 +52,8 @@ add_unit(restock_tests program_tests
   app/sweep/cluster_test.cpp
   app/sweep/fleet_test.cpp
   app/sweep/study_test.cpp
-  app/sweep/sweep_test.cpp)
+  app/sweep/sweep_test.cpp
+  app/sweep/tables_test.cpp)
 target_include_directories(restock_tests PRIVATE .)
 target_compile_options(restock_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # Half the compile time.
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -69,3 +69,39 @@ TEST_CASE("Sites that differ only in letter case get a warning", "[io]") {
   CHECK_THAT(notes.warnings[0], has("'North' and 'north'"));
   CHECK(read_item_table(path).notes.warnings == notes.warnings);
 }
+
+TEST_CASE("Threads read a large table as one does, wherever its quotes fall", "[io]") {
+  // Most of these bytes are inside quotes, and look like rows of their own.
+  const std::string inner = "\nx,y,1,1,1\r\nx,y,1,1,1\r\n\r\nx,y,1,1,1\r";
+  constexpr int kRows = 90'000;
+  std::string csv = "site,item,slots,rate,stockout_cost\n";
+  for (int row = 0; row < kRows; ++row)
+    csv += fmt::format("s{},\"{}{}.\",3,{}.25,6\n", row / 7, row, inner, row);
+  const FleetFile fleet({"fleet.csv", csv + "last,x,3,-1,6\n"}, {}, cpu_context(3));
+  REQUIRE(fleet.size() == kRows / 7 + 2);
+  for (int site = 0, row = 0; row < kRows; ++site) {
+    for (const Item& item : fleet.read(site).items) REQUIRE(item.rate == row++ + 0.25);
+  }
+  CHECK_THAT(refusal([&] { fleet.read(fleet.size() - 1); }), has(fmt::format("line {},", 6 * kRows + 2)));
+}
+
+TEST_CASE("The first rows do not settle a decimal mark that a late one contradicts", "[io]") {
+  std::string csv = "site;item;slots;rate;stockout_cost\na;x;3;1.250;6.5\n";
+  for (int row = 0; row < 1000; ++row) csv += fmt::format("b;{};3;1;6\n", row);
+  CHECK(FleetFile({"fleet.csv", csv}).read(0).items[0].rate == 1.25);
+  CHECK(FleetFile({"fleet.csv", csv + "c;x;3;0,5;6\n"}).read(0).items[0].rate == 1250);
+}
+
+TEST_CASE("Rows beyond those that are held are read again", "[io]") {
+  constexpr int kSites = 40'000;
+  std::string csv = "site,item,slots,rate,stockout_cost,pack\n";  // A pack makes each parsed row large.
+  for (int site = 0; site < kSites; ++site) {
+    for (int item = 0; item < 30; ++item) csv += fmt::format("{},{},3,{},6,2\n", site, item, site);
+  }
+  const TempFolder folder;
+  const FleetFile fleet(folder.write("fleet.csv", csv));
+  CHECK(fleet.read(kSites - 1).items.at(29).rate == kSites - 1);
+  std::filesystem::resize_file(folder.path("fleet.csv"), 100);
+  CHECK(fleet.read(0).items.size() == 30);
+  CHECK_THAT(refusal([&] { fleet.read(kSites - 2); }), has("has changed since it was opened"));
+}
