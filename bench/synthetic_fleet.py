@@ -10,13 +10,13 @@ from collections.abc import Iterator
 ITEMS = 40
 
 
-def fleet_lines(sites: int, most_days: float | None = None) -> Iterator[str]:
+def fleet_lines(sites: int, most_days: float | None = None, *, items: int = ITEMS) -> Iterator[str]:
     draws = random.Random(1)
     sales = random.Random(2)
     yield "site,item,slots,rate,stockout_cost" + ("\n" if most_days is None else ",level\n")
     for site in range(sites):
         days = sales.uniform(0, most_days or 0)
-        for item in range(ITEMS):
+        for item in range(items):
             slots = 6 + int(10 * draws.random())
             rate = 0.4 * draws.lognormvariate(0, 0.7)
             line = f"site-{site},item-{item},{slots},{rate:.3f},{1 + 4 * draws.random():.2f}"

@@ -20,7 +20,7 @@ foreach(call IN LISTS calls)
 endforeach()
 file(CONFIGURE OUTPUT calls.inc CONTENT "${stubs}")
 file(CONFIGURE OUTPUT aliases.ld CONTENT "${aliases}")
-file(CONFIGURE OUTPUT versions.map CONTENT "libcudart.so.13 { global: cuda*; __cuda*; local: *; };\n")
+file(CONFIGURE OUTPUT versions.map CONTENT "libcudart.so.13 { global: cuda*; __cuda*; ptxsim*; local: *; };\n")
 
 add_library(ptxsim_flags INTERFACE)
 target_include_directories(ptxsim_flags INTERFACE ${CMAKE_CURRENT_BINARY_DIR})
