@@ -1,5 +1,6 @@
 """Arrow tables in and out, Parquet, and a design from SALib."""
 
+import csv
 import datetime
 import decimal
 import pickle
@@ -120,9 +121,11 @@ def test_a_folder_of_format_1_becomes_parquet(tmp_path):
     shutil.copytree(ROOT / "tests/app/sweep/format-1", tmp_path / "old")
     with pytest.warns(restock.RestockWarning):
         frame = restock.merge(tmp_path / "old/folder", format="parquet").to_frame()
-    wanted = pandas.read_csv(tmp_path / "old/expected.csv", float_precision="round_trip")
-    pandas.testing.assert_series_equal(frame["optimal.cost_rate"], wanted["optimal.cost_rate"], check_exact=True)
-    assert list(frame["error"].isna()) == list(wanted["error"].isna())
+    with open(tmp_path / "old/expected.csv", newline="") as file:
+        wanted = list(csv.DictReader(file))
+    costs = [float(row["optimal.cost_rate"] or "nan") for row in wanted]
+    numpy.testing.assert_array_equal(frame["optimal.cost_rate"], costs)
+    assert list(frame["error"].isna()) == [not row["error"] for row in wanted]
 
 
 def test_the_sobol_example_finds_the_indices_of_a_fine_grid(tmp_path):

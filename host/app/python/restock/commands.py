@@ -88,7 +88,7 @@ def solve(
         no_approximations: skip alpha-g and alpha-ghat, which take most of the time at 1e-3
         states: write the stock levels at which to wait, ranked by risk
         report: write one self-contained page for people
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -144,7 +144,7 @@ def evaluate(
             reorder:S1,S2,... or reorder:optimal
         method: auto takes the cheapest exact method that meets the tolerance
         tolerance: relative width wanted between the cost's lower and upper bound
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -202,7 +202,7 @@ def simulate(
         replications: cycles to simulate (default: 100000); with precision, the most to simulate
         precision: simulate until the standard error is this share of the cost
         estimator: plain counts lost units; conditional is faster and gives no fill rates
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -270,7 +270,7 @@ def heatmap(
         replications: cycles to simulate (default: 100000); with precision, the most to simulate
         precision: simulate until the standard error is this share of the cost
         estimator: plain counts lost units; conditional is faster and gives no fill rates
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -337,7 +337,7 @@ def fit(
         sheet: the sheet of a workbook, by name or number (default: the first)
         fixed_cost: what a visit costs, to size batch_window='auto'
         learned: give the rates and batches that hold at the log's end, and not their means
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -416,7 +416,7 @@ def replay(
             usual ones)
         visit_days: the weekdays on which a van that is called can come, such as mon-fri; it needs review
         report: write one self-contained page for people
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -503,7 +503,7 @@ def decide(
         date_order: how to read dates such as 01/02/22
         method: auto takes the cheapest exact method that meets the tolerance
         tolerance: relative width wanted between the cost's lower and upper bound
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -603,7 +603,7 @@ def dispatch(
         stop_cost: for routes: what a visit costs apart from driving
         distance_cost: for routes: the cost of driving one unit of x and y, or one km
         report: write one self-contained page for people
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -660,7 +660,7 @@ def allocate(
         min_slots: least slots of an item with no min_slots cell
         max_slots: most slots of an item with no max_slots cell
         policy: how the site will be served
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -695,7 +695,7 @@ def trial(
         no_floor: let items run dry without limit, instead of the paper's floor of -2
         method: auto takes the cheapest exact method that meets the tolerance
         tolerance: relative width wanted between the cost's lower and upper bound
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -746,7 +746,7 @@ def per(
         reserve: units that the mean baseline adds
         method: how to find the costs
         replications: demand paths to simulate
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -797,7 +797,7 @@ def plan(
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
         sheet: the sheet of a workbook, by name or number (default: the first)
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -858,7 +858,7 @@ def joint(
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
         sheet: the sheet of a workbook, by name or number (default: the first)
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -933,7 +933,7 @@ def periodic(
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
         sheet: the sheet of a workbook, by name or number (default: the first)
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -980,7 +980,7 @@ def can_order(
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
         sheet: the sheet of a workbook, by name or number (default: the first)
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -1045,7 +1045,7 @@ def game(
         decimal: the tables' decimal mark, for numbers such as 1,250
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
         sheet: the sheet of a workbook, by name or number (default: the first)
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -1064,6 +1064,7 @@ def sweep(
     out: _Path | None = None,
     shard: str | None = None,
     dry_run: bool = False,
+    format: Literal["csv", "parquet"] = default("csv"),
     plot_column: str | None = None,
     plot_x: str | None = None,
     plot_y: str | None = None,
@@ -1083,6 +1084,7 @@ def sweep(
         out: where the results go
         shard: run only part I, from 0, of N (default: this task of a Slurm array, or everything)
         dry_run: only count the scenarios, and estimate time and memory
+        format: of the results' file
         plot_column: the result that plot draws (default: the first cost rate)
         plot_x: its horizontal axis (default: the first key that varies)
         plot_y: its second axis (default: the next such key)
@@ -1102,6 +1104,7 @@ def sweep(
 def merge(
     folder: _Path,
     *,
+    format: Literal["csv", "parquet"] = default("csv"),
     plot_column: str | None = None,
     plot_x: str | None = None,
     plot_y: str | None = None,
@@ -1115,15 +1118,16 @@ def merge(
     seed: int = default(1),
     stream: int = default(0),
 ) -> results.MergeResult:
-    """Write a sweep's results.csv from its shards, or name the scenarios that are missing.
+    """Write a sweep's results from its shards, or name the scenarios that are missing.
 
     Args:
         folder: the sweep's folder
+        format: of the results' file
         plot_column: the result that plot draws (default: the first cost rate)
         plot_x: its horizontal axis (default: the first key that varies)
         plot_y: its second axis (default: the next such key)
         plot_lines: draw a line for each value of the second axis, instead of a heatmap
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
@@ -1150,7 +1154,7 @@ def info(
     """Show the version, instruction set, threads, GPUs and build options.
 
     Args:
-        out: write the command's table as CSV; if it has none, or FILE is .json, the result
+        out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
         device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
