@@ -58,7 +58,7 @@ inline std::size_t thread_walk_bytes(std::size_t items) {
 /// One flat loop of four customers a turn: a lane whose cycle ends starts its next, and does not wait for the
 /// warp. Naming a block count keeps ptxas from spilling registers on sm_90.
 __global__ void __launch_bounds__(kWalkThreads, 4) thread_walk_kernel(const WalkView* __restrict__ walks) {
-  const WalkView& walk = walks[blockIdx.y];
+  const WalkView walk = walks[blockIdx.y];  // In registers, since the loop below reads all of it.
   extern __shared__ unsigned long long thread_tallies[];
   const std::uint32_t cells = walk.items * kWalkThreads;
   unsigned long long* demanded = thread_tallies + threadIdx.x;
