@@ -128,24 +128,44 @@ struct FluidPoint {
   double value;
 };
 
-/// The least of a function that falls and then rises, from the best point that is known between two times.
+/// The step from the best of three points to the vertex of their parabola; not finite if they have none.
+RESTOCK_TEAM inline double step_to_vertex(FluidPoint best, FluidPoint second, FluidPoint third) {
+  const double to_second = second.time - best.time;
+  const double to_third = third.time - best.time;
+  const double p = to_second * (third.value - best.value);
+  const double q = to_third * (second.value - best.value);
+  return (to_third * q - to_second * p) / (2 * (q - p));
+}
+
+/// The least of a function that falls and then rises, from the best point that is known between two times. It
+/// is Brent's method: parabolas while their steps shrink, and otherwise golden sections. Boost.Math's does
+/// not run on a device.
 template <class PointAt>
-RESTOCK_TEAM FluidPoint golden_section(PointAt point_at, double low, FluidPoint best, double high) {
+RESTOCK_TEAM FluidPoint find_least(PointAt point_at, double low, FluidPoint best, double high) {
   constexpr double kGoldenShare = 0.3819660112501051;
-  // They leave 5e-7 of the bracket, where the function is flat to twelve digits.
-  constexpr int kSections = 30;
-  for (int section = 0; section < kSections; ++section) {
-    const double far_end = high - best.time > best.time - low ? high : low;
-    FluidPoint tried = point_at(best.time + kGoldenShare * (far_end - best.time));
-    if (tried.value < best.value) {
-      const FluidPoint worse = best;
-      best = tried;
-      tried = worse;
-    }
-    if (tried.time < best.time) {
-      low = tried.time;
-    } else {
-      high = tried.time;
+  constexpr int kMostSteps = 80;
+  const double near = 3e-7 * (high - low);  // So close to its least, the function is flat to twelve digits.
+  FluidPoint second = best;
+  FluidPoint third = best;
+  double step = 0;
+  double step_before = 0;
+  for (int steps = 0; steps < kMostSteps && larger(high - best.time, best.time - low) > 2 * near; ++steps) {
+    const double far_side = (high - best.time > best.time - low ? high : low) - best.time;
+    const double vertex = step_to_vertex(best, second, third);
+    const bool trusts_vertex =
+        fabs(vertex) < fabs(step_before) / 2 && best.time + vertex > low && best.time + vertex < high;
+    step_before = trusts_vertex ? step : far_side;
+    step = trusts_vertex ? vertex : kGoldenShare * far_side;
+    if (fabs(step) < near) step = copysign(near, far_side);
+    const FluidPoint tried = point_at(best.time + step);
+    const FluidPoint worse = tried.value < best.value ? best : tried;
+    if (tried.value < best.value) best = tried;
+    (worse.time < best.time ? low : high) = worse.time;
+    if (steps == 0 || worse.value <= second.value) {
+      third = second;
+      second = worse;
+    } else if (steps == 1 || worse.value <= third.value) {
+      third = worse;
     }
   }
   return best;
@@ -227,7 +247,7 @@ class FluidSite {
       if (!(earlier.value < best.value * (1 - 1e-15))) break;
       best = earlier;
     }
-    best = golden_section(ratio_at, best.time > shortest ? best.time / 2 : 0, best, 2 * best.time);
+    best = find_least(ratio_at, best.time > shortest ? best.time / 2 : 0, best, 2 * best.time);
 
     // The search stops short of a minimum at the start, or at a corner, where an item's level is whole.
     const double near = best.time;
@@ -242,7 +262,7 @@ class FluidSite {
     });
     const double candidates[] = {0, corner};
     for (const double time : candidates) {
-      if (cycle_length(time) == 0) continue;
+      if (cycle_length(time) == 0 || fabs(time - near) > near + shortest) continue;
       const FluidPoint tried = ratio_at(time);
       if (tried.value < best.value) best = tried;
     }

@@ -38,8 +38,8 @@ class FluidTable {
       const Panel<1>& panel = panels_[edge > 0 && time < edges_[edge].time ? edge - 1 : edge];
       return fluid_.ratio(fixed_cost, {time, read_panel(panel, time).at[0]});
     };
-    const FluidPoint best = golden_section(ratio_at, edges_[larger(edge - 1, 0)].time,
-                                           fluid_.ratio(fixed_cost, edges_[edge]), edges_[edge + 1].time);
+    const FluidPoint best = find_least(ratio_at, edges_[larger(edge - 1, 0)].time,
+                                       fluid_.ratio(fixed_cost, edges_[edge]), edges_[edge + 1].time);
     found = {fluid_.within_risks(best.value), 0};
     if (!wants_alpha_ghat) return true;
     const int last = count_leading(risk_count_ - 1, [&](int n) { return falls_after(fixed_cost, n); });
