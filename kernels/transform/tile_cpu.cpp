@@ -219,13 +219,23 @@ void multiply_vectors(const SiteView& site, const Frequencies& frequencies, int 
   }
 }
 
+/// From one vector of frequencies to the next: the square of the middle lane's phase.
+HWY_INLINE Complex step_of_lanes(const Complex& phases, double turns) {
+  const Real real;
+  if (kLanes == 1) return turned(hn::Set(real, turns));
+  const auto middle = hn::IndicesFromVec(real, hn::Set(hn::RebindToSigned<Real>(), kLanes / 2));
+  const Complex half{hn::TableLookupLanes(phases.real, middle),
+                     hn::TableLookupLanes(phases.imaginary, middle)};
+  return times(half, half);
+}
+
 void sum_series_vectors(const double* terms, const Frequencies& frequencies, double rise, double* sums) {
   const Real real;
   const int count = frequencies.count;
   const double turns = -rise / frequencies.period;
   Vector m = hn::Iota(real, 0);
   Complex phase = turned(hn::Mul(m, hn::Set(real, turns)));
-  const Complex step = turned(hn::Set(real, kLanes * turns));
+  const Complex step = step_of_lanes(phase, turns);
   Vector totals[kSeriesSums];
   for (Vector& total : totals) total = hn::Zero(real);
   for (int first = 0; first < count; first += kLanes) {
