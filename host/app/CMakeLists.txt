@@ -69,6 +69,7 @@ add_unit(restock_app tables
   sweep/records.cpp
   table/arrow_export.cpp
   table/arrow_import.cpp
+  table/csv.cpp
   table/json_table.cpp
   table/modules.cpp
   table/parquet.cpp

@@ -116,6 +116,10 @@ void File::write(std::string_view bytes) const {
   }
 }
 
+void File::start_sync() const {
+  static_cast<void>(sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE));
+}
+
 void File::sync() const {
   if (fsync(descriptor_) != 0 && errno != EINVAL && errno != EROFS) fail("write");
 }

@@ -32,6 +32,8 @@ class File {
 
   void write(std::string_view bytes) const;
   void sync() const;
+  /// Lets the disk begin on what was written, so that a later `sync` has less to wait for.
+  void start_sync() const;
   void close();
 
   /// Names the file in messages.

@@ -49,10 +49,14 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::write(std::string_view text) {
-  constexpr std::size_t kBytesPerWrite = 1 << 20;
-  state_->pending += text;
-  if (state_->pending.size() < kBytesPerWrite) return;
+  constexpr std::size_t kBytesPerWrite = 1 << 18;
+  if (state_->pending.size() + text.size() < kBytesPerWrite) {
+    state_->pending += text;
+    return;
+  }
   state_->file.write(state_->pending);
+  state_->file.write(text);
+  state_->file.start_sync();
   state_->pending.clear();
 }
 

@@ -13,6 +13,7 @@
 #include "restock/files.hpp"
 #include "restock/machine.hpp"
 #include "restock/text.hpp"
+#include "table/csv.hpp"
 #include "table/json_table.hpp"
 #include "table/parquet.hpp"
 

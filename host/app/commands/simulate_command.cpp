@@ -197,14 +197,18 @@ Report compute_heatmap(const Arguments& given, const Context& context) {
       plot::labels_of(x.axis.values),
       plot::labels_of(y.axis.values)};
   Json& cells = report.result["cells"];
+  const std::string x_field = with_underscores(x.name);
+  const std::string y_field = with_underscores(y.name);
   for (const CostMapCell& cell : map.cells) {
-    cells.push_back({{with_underscores(x.name), cell.x},
-                     {with_underscores(y.name), cell.y},
-                     {"ratio", or_null(cell.ratio)},
-                     {"std_error", or_null(cell.std_error)},
-                     {"policy_cost", cell.policy_cost},
-                     {"baseline_cost", cell.baseline_cost},
-                     {"feasible", cell.feasible}});
+    constexpr std::size_t kFields = 7;
+    Json& fields = cells.emplace_back(object_with_room(kFields));
+    fields[x_field] = cell.x;
+    fields[y_field] = cell.y;
+    fields["ratio"] = or_null(cell.ratio);
+    fields["std_error"] = or_null(cell.std_error);
+    fields["policy_cost"] = cell.policy_cost;
+    fields["baseline_cost"] = cell.baseline_cost;
+    fields["feasible"] = cell.feasible;
     chart.values.push_back(cell.ratio.value_or(NAN));
   }
   report.rows = "cells";

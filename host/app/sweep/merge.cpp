@@ -16,6 +16,7 @@
 #include "restock/files.hpp"
 #include "restock/machine.hpp"
 #include "sweep/format_1.hpp"
+#include "table/csv.hpp"
 #include "table/parquet.hpp"
 
 namespace restock::sweep {
@@ -71,7 +72,7 @@ class Merger {
         columns_(all_columns(inventory)),
         blocks_(inventory.blocks) {
     constexpr double kCellsPerPiece = 1 << 16;
-    constexpr double kLeastWindowBytes = 4 << 20;
+    constexpr double kLeastWindowBytes = 3 << 20;
     constexpr double kMostWindowBytes = 128 << 20;
     constexpr double kBytesPerRead = 8 << 10;
     for (const auto& [id, layout] : inventory.layouts) {
@@ -216,6 +217,7 @@ class Merger {
 
   Table decode(std::size_t begin, std::size_t end) const {
     Table piece = columns_;
+    for (table::Column& column : piece) column.reserve(end - begin);
     for (const Held& held : std::span(held_).subspan(begin, end - begin)) {
       std::string_view cells = std::string_view(bytes_).substr(held.start, held.size);
       for (std::uint32_t row = 0; row < held.rows; ++row) {
@@ -260,10 +262,14 @@ MergeSummary merge_to_csv(const Inventory& inventory, const std::string& path, c
   Merger merger(inventory, context);
   OutputFile file(path);
   file.write(table::csv_header(merger.columns()));
+  std::future<void> writing;  // One window is written while the next is read.
   while (true) {
-    const std::deque<std::string> texts = merger.next_window(table::csv_rows);
+    std::deque<std::string> texts = merger.next_window(table::csv_rows);
+    if (writing.valid()) writing.get();
     if (texts.empty()) break;
-    for (const std::string& text : texts) file.write(text);
+    writing = std::async(std::launch::async, [&file, whole = std::move(texts)] {
+      for (const std::string& text : whole) file.write(text);
+    });
   }
   file.commit();
   return merger.summary();

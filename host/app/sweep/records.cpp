@@ -1,5 +1,6 @@
 #include "sweep/records.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -60,6 +61,53 @@ std::string_view take_text(std::string_view& bytes) {
   return take_bytes(take_number<std::uint32_t>(bytes), bytes);
 }
 
+constexpr std::size_t kRoomForNumber = 1 + sizeof(double);
+
+std::size_t room_for(const table::Cell& cell) {
+  const auto* text = std::get_if<std::string_view>(&cell);
+  return kRoomForNumber + (text != nullptr ? text->size() : 0);
+}
+
+template <class Number>
+char* write_number(Number number, char* target) {
+  std::memcpy(target, &number, sizeof number);
+  return target + sizeof number;
+}
+
+/// Returns its end.
+inline char* write_cell(const table::Cell& cell, char* target) {
+  *target++ = static_cast<char>(cell.index());
+  if (const auto* number = std::get_if<double>(&cell)) return write_number(*number, target);
+  if (const auto* whole = std::get_if<std::int64_t>(&cell)) return write_number(*whole, target);
+  if (const auto* flag = std::get_if<bool>(&cell)) return write_number(*flag, target);
+  const auto* text = std::get_if<std::string_view>(&cell);
+  return text != nullptr
+             ? std::ranges::copy(*text, write_number(static_cast<std::uint32_t>(text->size()), target)).out
+             : target;
+}
+
+/// The outcomes are in order.
+void put_entries(std::span<const Outcome> outcomes, std::span<const table::Column* const> columns,
+                 std::string& bytes) {
+  std::size_t room = outcomes.size() * Entry::kSizeBeforeCells;
+  for (const table::Column* column : columns) room += column->size() * kRoomForNumber + column->text_bytes();
+  const std::size_t start = bytes.size();
+  bytes.resize(start + room);
+  char* at = &bytes[start];
+  for (const Outcome& outcome : outcomes) {
+    at = write_number(static_cast<std::uint32_t>(outcome.scenario), at);
+    at = write_number(outcome.status, at);
+    at = write_number(static_cast<std::uint32_t>(outcome.rows), at);
+    const std::size_t size_place = at - bytes.data();
+    const char* const cells = at += sizeof(std::uint32_t);
+    for (std::size_t row = outcome.first_row; row < outcome.first_row + outcome.rows; ++row) {
+      for (const table::Column* column : columns) at = write_cell((*column)[row], at);
+    }
+    put_size(at - cells, size_place, bytes);
+  }
+  bytes.resize(at - bytes.data());
+}
+
 /// Only texts and missing cells go to the head, and only of a large block, so that most heads are alike.
 bool goes_to_head(const table::Column& column) {
   constexpr std::size_t kLeastRows = 64;
@@ -82,16 +130,9 @@ std::uint64_t number_in_mark(std::string_view line, std::size_t place) {
 }  // namespace
 
 void encode_cell(const table::Cell& cell, std::string& bytes) {
-  char tagged[1 + sizeof(double)] = {static_cast<char>(cell.index())};
-  if (const auto* number = std::get_if<double>(&cell)) {
-    std::memcpy(tagged + 1, number, sizeof *number);
-    bytes.append(tagged, sizeof tagged);
-    return;
-  }
-  bytes += tagged[0];
-  if (const auto* whole = std::get_if<std::int64_t>(&cell)) put(*whole, bytes);
-  if (const auto* flag = std::get_if<bool>(&cell)) bytes += static_cast<char>(*flag);
-  if (const auto* text = std::get_if<std::string_view>(&cell)) put_text(*text, bytes);
+  const std::size_t start = bytes.size();
+  bytes.resize(start + room_for(cell));
+  bytes.resize(write_cell(cell, &bytes[start]) - bytes.data());
 }
 
 table::Cell decode_cell(std::string_view& bytes) {
@@ -123,19 +164,7 @@ std::string encode_block(const Outcomes& outcomes) {
 
   std::vector<Outcome> in_order = outcomes.outcomes;
   std::ranges::sort(in_order, {}, &Outcome::scenario);
-  bytes.reserve(bytes.size() +
-                in_order.size() * (Entry::kSizeBeforeCells + in_rows.size() * (1 + sizeof(double))));
-  for (const Outcome& outcome : in_order) {
-    put(static_cast<std::uint32_t>(outcome.scenario), bytes);
-    put(outcome.status, bytes);
-    put(static_cast<std::uint32_t>(outcome.rows), bytes);
-    put(std::uint32_t{0}, bytes);
-    const std::size_t start = bytes.size();
-    for (std::size_t row = outcome.first_row; row < outcome.first_row + outcome.rows; ++row) {
-      for (const table::Column* column : in_rows) encode_cell((*column)[row], bytes);
-    }
-    put_size(bytes.size() - start, start - kSizeBytes, bytes);
-  }
+  put_entries(in_order, in_rows, bytes);
   const std::string_view body = std::string_view(bytes).substr(kBodyStart);
   bytes.replace(
       0, kBodyStart,
@@ -165,6 +194,7 @@ std::optional<Entry> decode_entry(std::string_view& bytes) {
 }
 
 void PartWriter::append(const Outcomes& outcomes) {
+  constexpr std::size_t kLargeBlock = 1 << 16;
   if (outcomes.outcomes.empty()) return;
   const std::string block = encode_block(outcomes);
   const std::lock_guard lock(mutex_);
@@ -177,6 +207,9 @@ void PartWriter::append(const Outcomes& outcomes) {
       std::setvbuf(file_.get(), nullptr, _IONBF, 0);  // A kill then loses nothing that was appended.
     }
     if (std::fwrite(block.data(), 1, block.size(), file_.get()) != block.size()) fail();
+    // The disk starts on it meanwhile, so that the last sync is short.
+    if (block.size() > kLargeBlock)
+      static_cast<void>(sync_file_range(fileno(file_.get()), 0, 0, SYNC_FILE_RANGE_WRITE));
   } catch (const std::exception&) {
     failure_ = std::current_exception();
     throw;

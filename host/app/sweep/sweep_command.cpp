@@ -11,6 +11,7 @@
 #include "sweep/merge.hpp"
 #include "sweep/results_chart.hpp"
 #include "sweep/runner.hpp"
+#include "table/csv.hpp"
 #include "table/parquet.hpp"
 
 namespace restock::sweep {

@@ -6,8 +6,6 @@
 #include <algorithm>
 #include <charconv>
 
-#include "restock/text.hpp"
-
 namespace restock::table {
 namespace {
 
@@ -94,42 +92,6 @@ Column Column::select(std::span<const std::size_t> rows) const {
 const Column* find_column(const Table& table, std::string_view name) {
   const auto found = std::ranges::find(table, name, &Column::name);
   return found == table.end() ? nullptr : &*found;
-}
-
-std::string csv_header(const Table& table) {
-  std::string csv;
-  for (const Column& column : table)
-    csv += text::csv_field(column.name) + (&column == &table.back() ? '\n' : ',');
-  return csv;
-}
-
-// Most texts, and the values of a grid's slower keys, are those of the row above.
-std::string csv_rows(const Table& table) {
-  struct Above {
-    Cell cell;
-    std::size_t start = 0;
-    std::size_t size = 0;
-  };
-  std::vector<Above> above(table.size());
-  std::string csv;
-  for (std::size_t row = 0; row < row_count(table); ++row) {
-    for (std::size_t i = 0; i < table.size(); ++i) {
-      const Cell cell = table[i][row];
-      const std::size_t start = csv.size();
-      // A zero has two signs that compare as equal.
-      if (cell == above[i].cell && cell != Cell(0.0)) {
-        csv.append(csv, above[i].start, above[i].size);
-      } else if (const auto* words = std::get_if<std::string_view>(&cell)) {
-        csv += text::csv_field(*words);
-      } else {
-        spell(cell, csv);
-      }
-      above[i] = {cell, start, csv.size() - start};
-      csv += i + 1 == table.size() ? '\n' : ',';
-    }
-    if (row == 0) csv.reserve(csv.size() * row_count(table) * 5 / 4);
-  }
-  return csv;
 }
 
 }  // namespace restock::table

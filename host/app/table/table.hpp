@@ -55,6 +55,9 @@ class Column {
   void add(const Cell& cell) {
     if (const auto* number = std::get_if<double>(&cell); number != nullptr && type_ == Type::kNumber) {
       numbers_.push_back(*number);
+    } else if (const auto* text = std::get_if<std::string_view>(&cell);
+               text != nullptr && type_ == Type::kText) {
+      integers_.push_back(static_cast<std::int64_t>(texts_.append(*text).size()));
     } else {
       add_any(cell);
     }
@@ -62,6 +65,14 @@ class Column {
 
   /// For any column but texts, with NaN for null. An infinite number stays as it is.
   std::vector<double> as_numbers() const;
+
+  /// The cells of a column of that type, as they are held.
+  std::span<const double> numbers() const { return numbers_; }
+  std::size_t text_bytes() const { return texts_.size(); }
+
+  void reserve(std::size_t rows) {
+    type_ == Type::kNumber ? numbers_.reserve(rows) : integers_.reserve(rows);
+  }
 
   /// These rows, with a missing cell for each `kNoRow`.
   Column select(std::span<const std::size_t> rows) const;
@@ -84,8 +95,5 @@ inline std::size_t row_count(const Table& table) { return table.empty() ? 0 : ta
 
 /// Null if there is none of that name.
 const Column* find_column(const Table& table, std::string_view name);
-
-std::string csv_header(const Table& table);
-std::string csv_rows(const Table& table);
 
 }  // namespace restock::table
