@@ -66,7 +66,7 @@ void add_method_columns(const Answers& answers, Table& columns) {
   columns.push_back(std::move(met));
 }
 
-Table solution_columns(Answers answers, std::vector<double> /*fixed_costs*/) {
+Table solution_columns(Answers answers, const std::vector<double>& /*fixed_costs*/) {
   const bool has_optimum = !answers.regime.empty();
   Table columns;
   if (has_optimum) add_optimum(answers, columns);
@@ -81,7 +81,7 @@ Table solution_columns(Answers answers, std::vector<double> /*fixed_costs*/) {
   return columns;
 }
 
-Table evaluation_columns(Answers answers, std::vector<double> /*fixed_costs*/) {
+Table evaluation_columns(Answers answers, const std::vector<double>& /*fixed_costs*/) {
   Table columns;
   table::Column& policies = columns.emplace_back("policy", table::Type::kText);
   for (const Policy& policy : answers.policy) policies.add(std::string_view(to_string(policy)));

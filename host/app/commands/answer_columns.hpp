@@ -5,8 +5,8 @@
 
 namespace restock::commands {
 
-table::Table solution_columns(Answers answers, std::vector<double> fixed_costs);
-table::Table evaluation_columns(Answers answers, std::vector<double> fixed_costs);
+table::Table solution_columns(Answers answers, const std::vector<double>& fixed_costs);
+table::Table evaluation_columns(Answers answers, const std::vector<double>& fixed_costs);
 
 /// Adds `method` and `tolerance_met`.
 void add_method_columns(const Answers& answers, table::Table& columns);

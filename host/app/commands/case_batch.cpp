@@ -52,7 +52,7 @@ CallResults CaseSet::finish(std::span<const std::size_t> places, const Context& 
   }
   Answers answers = finish_cases(*sites_, cases_, query_, started_, rows, context);
   std::iota(rows.begin(), rows.end(), 0);
-  return tabulate(std::move(answers), std::move(fixed_costs), places, std::move(rows));
+  return tabulate(std::move(answers), fixed_costs, places, std::move(rows));
 }
 
 table::Column CaseSet::messages(std::span<const std::size_t> places, std::span<const std::size_t> rows,
@@ -72,7 +72,7 @@ table::Column CaseSet::messages(std::span<const std::size_t> places, std::span<c
   return column;
 }
 
-CallResults CaseSet::tabulate(Answers answers, std::vector<double> fixed_costs,
+CallResults CaseSet::tabulate(Answers answers, const std::vector<double>& fixed_costs,
                               std::span<const std::size_t> places, std::vector<std::size_t> rows) const {
   CallResults results;
   results.ends.reserve(places.size());
@@ -89,15 +89,15 @@ CallResults CaseSet::tabulate(Answers answers, std::vector<double> fixed_costs,
   }
   table::Column warnings = messages(places, rows, answers);
   // Which columns there are must not depend on the calls that happen to be here together.
-  if (answers.size() == 0) {
+  const bool has_none = answers.size() == 0;
+  if (has_none) {
     answers = placeholder_answers(command_, query_);
-    fixed_costs = {0};
     has_all_rows = false;
   }
   table::Column backends("backend", table::Type::kText);
   for (const Provenance& provenance : answers.provenance)
     backends.add(std::string_view(name_of(kBackends, provenance.backend)));
-  table::Table all = command_.steps.tabulate(std::move(answers), std::move(fixed_costs));
+  table::Table all = command_.steps.tabulate(std::move(answers), has_none ? std::vector{0.0} : fixed_costs);
   all.push_back(std::move(backends));
   results.columns = chosen_columns(columns_, std::move(all));
   if (!has_all_rows) {
@@ -137,7 +137,7 @@ void CaseBatch::set(std::size_t parameter, const std::optional<Value>& value) {
 
 void CaseBatch::use_site(std::span<const int> slots, std::span<const double> rates,
                          std::span<const double> stockout_costs) {
-  site_.emplace().number = sites_->add(slots, rates, stockout_costs);
+  site_ = OpenSite{.number = sites_->add(slots, rates, stockout_costs)};
   items_ += slots.size();
 }
 
@@ -159,7 +159,7 @@ bool CaseBatch::choose_set() {
 }
 
 void CaseBatch::open_site() {
-  site_.emplace();
+  site_ = OpenSite();
   try {
     Texts warnings;
     site_->settings = items_from(arguments_, warnings);

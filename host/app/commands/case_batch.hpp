@@ -55,8 +55,8 @@ class CaseSet {
   };
 
   /// `rows` gives each of these places its row of the answers.
-  CallResults tabulate(Answers answers, std::vector<double> fixed_costs, std::span<const std::size_t> places,
-                       std::vector<std::size_t> rows) const;
+  CallResults tabulate(Answers answers, const std::vector<double>& fixed_costs,
+                       std::span<const std::size_t> places, std::vector<std::size_t> rows) const;
   table::Column messages(std::span<const std::size_t> places, std::span<const std::size_t> rows,
                          const Answers& answers) const;
 

@@ -145,10 +145,10 @@ std::vector<std::function<Report()>> compute_simulations(std::span<const Call> c
     }
   }
   std::vector<Attempt<Simulation>> attempts = simulate_many(simulations, context);
-  for (std::size_t k = 0; k < places.size(); ++k) {
-    reports[places[k]] = [site = std::move(simulations[k].site), attempt = std::move(attempts[k]),
-                          names = calls[places[k]].arguments.texts("policy"),
-                          own = std::move(warnings[places[k]])] {
+  for (std::size_t k = 0; k < attempts.size(); ++k) {
+    const std::size_t place = places[k];
+    reports[place] = [site = std::move(simulations[k].site), attempt = std::move(attempts[k]),
+                      names = calls[place].arguments.texts("policy"), own = std::move(warnings[place])] {
       return simulation_report(site, names, attempt.value(), own);
     };
   }

@@ -17,9 +17,9 @@ Site trial_site(const Arguments& arguments, const Context& context) {
   return site;
 }
 
-table::Table trial_columns(Answers answers, std::vector<double> fixed_costs) {
+table::Table trial_columns(Answers answers, const std::vector<double>& fixed_costs) {
   table::Table columns;
-  columns.emplace_back("fixed_cost", std::move(fixed_costs));
+  columns.emplace_back("fixed_cost", fixed_costs);
   add_method_columns(answers, columns);
   const std::vector<double>& best = answers.rule.cost_rate;
   columns.emplace_back("cost_rate", best);

@@ -57,8 +57,8 @@ void Schedule::Axes::add(std::vector<VaryingKey> keys) {
 
 std::uint32_t Schedule::Axes::offset_of(std::uint32_t point) const {
   std::uint32_t offset = 0;
-  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
-    const VaryingKey& key = axis->front();
+  for (std::size_t axis = axes.size(); axis-- > 0;) {
+    const VaryingKey& key = axes[axis].front();
     offset += point % key.points * key.stride;
     point /= key.points;
   }

@@ -74,7 +74,7 @@ std::map<double, Evaluation> resolve_rules(const Site& site, const vending::Mode
     if (rule.kind == Policy::Kind::kTrigger && !vending::never_visits(model, rule))
       thresholds.push_back(rule.value);
   }
-  std::map<double, Evaluation> forecasts = evaluate_thresholds(site, std::move(thresholds), context);
+  std::map<double, Evaluation> forecasts = evaluate_thresholds(site, thresholds, context);
   if (optimum) forecasts[optimum->policy.value] = *optimum;
   return forecasts;
 }
