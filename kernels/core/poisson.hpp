@@ -19,29 +19,40 @@ inline constexpr double kLargestCountedMean = 600;
 /// still.
 RESTOCK_HOST_DEVICE inline double poisson_reach(double mean) { return mean + 12 * sqrt(mean) + 40; }
 
+/// 1/Γ(count + 1), for a small count. The polynomial is a Chebyshev fit of 1/Γ(3/2 + x) for |x| ≤ ½, which is
+/// right to the last digit.
+RESTOCK_HOST_DEVICE inline double inverse_factorial(double count) {
+  constexpr double kCoefficients[] = {-8.996935696824659e-08,  7.383394654158106e-08,  2.1565111610410453e-06,
+                                      -1.3902747279703676e-05, 2.5355146572834772e-05, 0.00015235875380774502,
+                                      -0.00111073024865264,    0.002120731326787741,   0.006612897826512947,
+                                      -0.04215516936245979,    0.05096686024771327,    0.17510202604379396,
+                                      -0.5266544355255445,     -0.04117452644528216,   1.1283791670955126};
+  const double whole = floor(count);
+  const double x = count - whole - 0.5;
+  double sum = 0;
+  for (const double coefficient : kCoefficients) sum = sum * x + coefficient;
+  double product = 1;
+  for (double less = 0; less < whole; ++less) product *= count - less;
+  return sum / product;
+}
+
 /// mean^count · exp(−mean) / Γ(count + 1), for any count ≥ 0.
 ///
 /// Stirling's series gives log Γ(y + 1) = y·log y − y + log √(2πy) + 1/12y − 1/360y³ + ..., to 3e-15 from y =
-/// 12; a smaller count is first raised to there. For a large one the exponent is written around mean = count,
-/// as −count·(d − log(1 + d)) with d = mean/count − 1, so that its large terms do not cancel.
+/// 12. Around mean = count the exponent is written as −count·(d − log(1 + d)) with d = mean/count − 1, so
+/// that its large terms do not cancel.
 RESTOCK_HOST_DEVICE RESTOCK_OUT_OF_LINE inline double poisson_mass(double count, double mean) {
   constexpr double kLeastForStirling = 12;
   if (count == 0) return exp(-mean);
   if (mean <= 0) return 0;
-  double y = count;
-  double raised_by = 1;
-  while (y < kLeastForStirling) {
-    y += 1;
-    raised_by *= y;
-  }
-  const double r = 1 / y;
+  if (count < kLeastForStirling) return exp(count * log(mean) - mean) * inverse_factorial(count);
+  const double r = 1 / count;
   const double r2 = r * r;
   const double series =
       r * (1.0 / 12 - r2 * (1.0 / 360 - r2 * (1.0 / 1260 - r2 * (1.0 / 1680 - r2 * (1.0 / 1188)))));
-  const double d = (mean - y) * r;
-  const double exponent =
-      y == count && fabs(d) < 0.5 ? -y * (d - log1p(d)) : count * log(mean) - y * log(y) + (y - mean);
-  return exp(exponent - series) * raised_by / sqrt(kTwoPi * y);
+  const double d = (mean - count) * r;
+  const double exponent = fabs(d) < 0.5 ? -count * (d - log1p(d)) : count * log(mean * r) + (count - mean);
+  return exp(exponent - series) * sqrt(r * (1 / kTwoPi));
 }
 
 struct PoissonTail {
