@@ -9,7 +9,7 @@ inline namespace RESTOCK_TEAM_SIDE {
 /// How fine a pass is to be.
 struct PassPlan {
   double span;       ///< The greatest rise that will be asked about.
-  double blur;       ///< η at most.
+  double blur;       ///< At most.
   double precision;  ///< The known errors of H are kept to about a tenth of this share of a cycle's cost.
   int degree;        ///< Of the quadrature.
 };
@@ -38,18 +38,19 @@ struct PassShape {
   /// - rounding is magnified by exp(σa), which limits σa, and so sets a least period;
   /// - the series repeats with the period, magnified by exp(σP), so its next kink must be a few blurs beyond
   /// the span;
-  /// - cutting the series at ω = z/η costs about exp(σa − z²/2)·η/10 for each unit of a cycle's length.
+  /// - cutting the series where the ramp's transform has fallen by exp(−d) costs about exp(σa − d)/10 of the
+  /// blur, for each unit of a cycle's length.
   RESTOCK_TEAM PassShape(const PassPlan& plan, double cost, int items, int most_frequencies)
       : blur(plan.blur) {
     // Back ends round differently, and beyond this they would disagree by more than 1e-10.
     constexpr double kMostGrowth = 14.5;
     const double decay = log(200 / plan.precision);
     const double growth = clamped(log(0.5 * plan.precision / rounding_of_pass(items)), 3.0, kMostGrowth);
-    const double clearance = sqrt(2 * (decay + log(1 + plan.blur / (cost * plan.precision))));
+    const double clearance = ramp_reach(decay + log(1 + plan.blur / (cost * plan.precision)));
     const double period = larger(plan.span + clearance * plan.blur, plan.span * decay / growth);
-    const double z =
-        sqrt(2 * (decay * plan.span / period + log(8 + 4 * plan.blur / (cost * plan.precision))));
-    const double needed = z * period / (kTwoPi * plan.blur);
+    const double bandwidth =
+        ramp_bandwidth(decay * plan.span / period + log(8 + 4 * plan.blur / (cost * plan.precision)));
+    const double needed = bandwidth * period / (kTwoPi * plan.blur);
     const int count = kTile * static_cast<int>(ceil(smaller<double>(needed, most_frequencies) / kTile));
     frequencies = {decay / period, period, count};
     blur *= needed / count;
@@ -143,7 +144,7 @@ class TransformCurve {
     RuleAnswer rule{threshold, scale, scale - (most - least), scale};
     rule.prize = {clamped(surplus.value - excess, least, most), least, most};
     const double slack = 2 * surplus.slack + cut_share_ * larger(0.0, surplus.value);
-    return {rule, {2 * surplus.gap / scale, slack / scale, 2 * error / scale}};
+    return {rule, {surplus.gap / scale, slack / scale, 2 * error / scale}};
   }
 
   /// No horizon is found for a span at the very top. With a review the last sliver is left out, and an
@@ -168,15 +169,15 @@ class TransformCurve {
     const double cost = totals_.full_risk + root;
     const double quadrature = quadrature_error(surplus);
     const double slack = surplus.slack + cut_share_ * larger(0.0, surplus.value) / 2;
-    const Widths widths{2 * surplus.gap / (length * cost), 2 * slack / (length * cost),
+    const Widths widths{surplus.gap / (length * cost), 2 * slack / (length * cost),
                         2 * quadrature / (length * cost)};
 
     // Each bound is a point at which the sign of ψ is certain. The first try is nearly always far enough.
-    const double first_step = 1.02 * (surplus.gap + surplus.slack + quadrature) / length;
+    const auto step_for = [&](double error) { return 1.02 * (error + quadrature) / length; };
     const double beyond = cost + larger(0.0, excess - root * lead_time - surplus.value) / length;
     double high = root;
     Surplus at_high{};
-    for (double step = first_step;; step *= 1.5) {
+    for (double step = step_for(surplus.value - surplus.lower());; step *= 1.5) {
       high = root + step;
       if (high > plan_.span && plan_.span >= highest_span()) {
         high = totals_.largest_rise;
@@ -188,7 +189,8 @@ class TransformCurve {
     }
     double low = root;
     Surplus at_low = surplus;
-    for (double step = first_step + 1.02 * cut_share_ * fabs(surplus.value) / length; low > 0; step *= 1.5) {
+    for (double step = step_for(surplus.upper() - surplus.value + cut_share_ * fabs(surplus.value)); low > 0;
+         step *= 1.5) {
       low = larger(0.0, root - step);
       at_low = series_.at<Crew>(low);
       if (excess - low * lead_time >= (at_low.upper() + quadrature_error(at_low)) / (1 - cut_share_)) break;
@@ -234,8 +236,8 @@ class TransformCurve {
   }
 
   // H is convex, so its slope at a lies between its chords to a − s and to a + s. Between the bounds on H
-  // those chords miss by η²H″/s + sH″/2, which is least at s = √2·η. The quadrature's error is estimated for
-  // the chord itself.
+  // those chords miss by blur²·H″/s + sH″/2, which is least at s = √2·blur. The quadrature's error is
+  // estimated for the chord itself.
   template <class Crew>
   RESTOCK_TEAM Wait chord(double rise, const Surplus& here, double direction) const {
     const double step = 1.4142135623730951 * series_.blur;

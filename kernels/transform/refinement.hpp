@@ -9,7 +9,7 @@ inline namespace RESTOCK_TEAM_SIDE {
 /// One tile of nodes, and one of frequencies for a lone scenario, which meets 1e-3 on the fleet of the
 /// benchmarks. `reach` is as for `Refinement`.
 RESTOCK_TEAM inline PassPlan coarse_plan(double span, double reach, const SiteTotals& totals) {
-  constexpr double kBlursPerSpan = 25;
+  constexpr double kBlursPerSpan = 34;
   constexpr double kPrecision = 1e-3;
   span = larger(span, 1e-9 * (totals.full_risk + 1e-3 * totals.empty_risk));
   return {span, reach * span / kBlursPerSpan, reach * kPrecision, kTile};

@@ -1,6 +1,8 @@
 // The pass on the CPU's vectors, which run along the nodes.
 #include "transform/tile_cpu.hpp"
 
+#include <array>
+
 #include "core/host_buffer.hpp"
 #include "core/poisson.hpp"
 
@@ -111,11 +113,26 @@ HWY_INLINE Complex times(const Complex& a, const Complex& b) {
           hn::MulAdd(a.real, b.imaginary, hn::Mul(a.imaginary, b.real))};
 }
 
-/// exp(−2πi·turns)
+/// exp(−2πi·turns), as the square of half of that. Taylor's series for half a turn at most is quicker than
+/// Highway's sine and cosine, which would each reduce the angle again.
 HWY_INLINE Complex turned(Vector turns) {
+  constexpr int kTerms = 11;
+  static constexpr auto kInverseFactorials = [] {
+    std::array<double, 2 * kTerms> inverses{1};
+    for (int n = 1; n < 2 * kTerms; ++n) inverses[n] = inverses[n - 1] / n;
+    return inverses;
+  }();
   const Real real;
-  const Vector angle = hn::Mul(hn::Sub(hn::Round(turns), turns), hn::Set(real, kTwoPi));
-  return {hn::Cos(real, angle), hn::Sin(real, angle)};
+  const Vector angle = hn::Mul(hn::Sub(hn::Round(turns), turns), hn::Set(real, kTwoPi / 2));
+  const Vector square = hn::Mul(angle, angle);
+  Complex half{hn::Zero(real), hn::Zero(real)};
+#pragma GCC unroll 11
+  for (int k = kTerms - 1; k >= 0; --k) {
+    half = {hn::NegMulAdd(half.real, square, hn::Set(real, kInverseFactorials[2 * k])),
+            hn::NegMulAdd(half.imaginary, square, hn::Set(real, kInverseFactorials[2 * k + 1]))};
+  }
+  half.imaginary = hn::Mul(half.imaginary, angle);
+  return times(half, half);
 }
 
 /// exp(−s·rise) for an item's rows after the first, and the tile's frequencies. Rows run fastest; the real
@@ -244,20 +261,15 @@ void sum_series_vectors(const double* terms, const Frequencies& frequencies, dou
       return times({hn::Load(real, own), hn::Load(real, own + count)}, phase);
     };
     const Complex term = turned_sum(0);
-    const Vector imaginary = hn::Mul(m, term.imaginary);
-    const Vector square = hn::Mul(m, m);
     totals[0] = hn::Add(totals[0], term.real);
-    totals[1] = hn::Sub(totals[1], imaginary);
-    totals[2] = hn::NegMulAdd(square, term.real, totals[2]);
-    totals[3] = hn::MulAdd(square, imaginary, totals[3]);
-    totals[4] = hn::Add(totals[4], turned_sum(1).real);
-    totals[5] = hn::Add(totals[5], turned_sum(2).real);
+    totals[kSlopeSum] = hn::NegMulAdd(m, term.imaginary, totals[kSlopeSum]);
+#pragma GCC unroll 3
+    for (int sum = 1; sum <= kGapSum; ++sum) totals[sum] = hn::Add(totals[sum], turned_sum(sum).real);
     phase = times(phase, step);
     m = hn::Add(m, hn::Set(real, kLanes));
   }
-  const double spacing = kTwoPi / frequencies.period;
-  const double units[kSeriesSums] = {1, spacing, spacing * spacing, spacing * spacing * spacing, 1, 1};
-  for (int i = 0; i < kSeriesSums; ++i) sums[i] = units[i] * hn::GetLane(hn::SumOfLanes(real, totals[i]));
+  for (int i = 0; i < kSeriesSums; ++i) sums[i] = hn::GetLane(hn::SumOfLanes(real, totals[i]));
+  sums[kSlopeSum] *= frequencies.spacing();
 }
 
 }  // namespace restock::kernels::HWY_NAMESPACE

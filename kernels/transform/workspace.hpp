@@ -1,6 +1,7 @@
 // A team's memory while it works on one site.
 #pragma once
 
+#include "core/poisson.hpp"
 #include "transform/transform.hpp"
 
 namespace restock::kernels {
@@ -12,8 +13,10 @@ inline constexpr int kTile = 32;
 /// its error.
 inline constexpr int kNodeSums = 3;
 
-/// Reading the series takes the first of those with its three derivatives, and the other two.
-inline constexpr int kSeriesSums = kNodeSums + 3;
+/// The series also has the first of those for the gap between the bounds. Reading it gives a slope too.
+inline constexpr int kGapSum = kNodeSums;
+inline constexpr int kSlopeSum = kGapSum + 1;
+inline constexpr int kSeriesSums = kSlopeSum + 1;
 
 /// The rungs of an item that a pass tells apart; each is a row of its matrices. All demand up to `first` is
 /// row 0, whose rise counts as 0. Demand above the last row is dropped, unless the ladder is open: then it
@@ -58,7 +61,8 @@ struct Workspace {
   double* series;
 
   static constexpr std::size_t kCyclesSize = sizeof(CyclePanels) / sizeof(double);
-  static constexpr std::size_t kSeriesSize = larger(2 * kNodeSums * kMostFrequencies, 2 * kMostListedStates);
+  static constexpr std::size_t kSeriesSize =
+      larger(2 * (kGapSum + 1) * kMostFrequencies, 2 * kMostListedStates);
 
   /// Each table starts on a cache line, and has one to spare for the vectors that reach past its end.
   RESTOCK_HOST_DEVICE static std::size_t padded(int count) {
@@ -112,6 +116,8 @@ struct Frequencies {
   double tilt;
   double period;
   int count;
+
+  RESTOCK_HOST_DEVICE double spacing() const { return kTwoPi / period; }
 
   /// Where a sum's real parts start in the series. Its imaginary parts follow.
   RESTOCK_HOST_DEVICE int start_of(int sum) const { return 2 * sum * count; }
