@@ -1,7 +1,7 @@
 // The cost of the trigger rule as a function of its threshold, with bounds, from one pass.
 #pragma once
 
-#include "transform/series.hpp"
+#include "transform/split_pass.hpp"
 
 namespace restock::kernels {
 inline namespace RESTOCK_TEAM_SIDE {
@@ -12,6 +12,8 @@ struct PassPlan {
   double blur;       ///< At most.
   double precision;  ///< The known errors of H are kept to about a tenth of this share of a cycle's cost.
   int degree;        ///< Of the quadrature.
+  int few_nodes;     ///< For the high frequencies, if that saves work; 0 for all the nodes.
+  double least;      ///< The least rise that will be asked about.
 };
 
 /// What makes up the relative width of a cost's bounds. Each part has its own field of the plan.
@@ -30,6 +32,7 @@ struct BoundedRule {
 struct PassShape {
   Frequencies frequencies;
   double blur;
+  SplitShape split;
 
   PassShape() = default;
 
@@ -54,6 +57,28 @@ struct PassShape {
     const int count = kTile * static_cast<int>(ceil(smaller<double>(needed, most_frequencies) / kTile));
     frequencies = {decay / period, period, count};
     blur *= needed / count;
+    if (plan.few_nodes > 0 && plan.degree <= kMostSplitDegree) choose_split(plan, cost);
+  }
+
+ private:
+  /// The wide blur has to meet the same conditions as the fine one, with the same period.
+  RESTOCK_TEAM void choose_split(const PassPlan& plan, double cost) {
+    // The low frequencies reach this share of the others at least, or the second part is too large.
+    constexpr double kLeastLowShare = 0.18;
+    constexpr double kUsualBlursPerSpan = 70;
+    constexpr double kNodesOfPhases = 4;  // A tile's phases take as long as so many nodes.
+    constexpr double kMostWorkShare = 0.8;
+    const double period = frequencies.period;
+    const double excess = log(8 + 8 * plan.span / (kUsualBlursPerSpan * cost * plan.precision));
+    const double bandwidth = ramp_bandwidth(frequencies.tilt * plan.span + excess);
+    const double widest = (period - plan.span) / ramp_reach(frequencies.tilt * period + excess);
+    const double needed = larger(bandwidth * period / (kTwoPi * widest), kLeastLowShare * frequencies.count);
+    const int low = kTile * static_cast<int>(ceil(smaller<double>(needed, kMostLowFrequencies) / kTile));
+    const double wide_blur = bandwidth * period / (kTwoPi * low);
+    const double work_of_all = plan.degree * (1 + kNodesOfPhases / kTile);
+    if (wide_blur <= widest && work_of_all * low + (plan.few_nodes + kNodesOfPhases) * frequencies.count <
+                                   kMostWorkShare * work_of_all * frequencies.count)
+      split = {plan.few_nodes, low, wide_blur, smaller(plan.least, plan.span - wide_blur), plan.span};
   }
 };
 
@@ -63,8 +88,10 @@ class TransformCurve {
   RESTOCK_TEAM TransformCurve(const SiteView& site, const SiteTotals& totals)
       : site_(site), totals_(totals) {}
 
-  /// That of the last pass, with the blur that it really had. Its span is 0 before the first.
+  /// That of the last pass, with the blur and the least rise that it really had. Its span is 0 before the
+  /// first.
   RESTOCK_TEAM const PassPlan& plan() const { return plan_; }
+  RESTOCK_TEAM bool is_split() const { return plan_.least > -HUGE_VAL; }
   RESTOCK_TEAM int frequencies() const { return series_.frequencies.count; }
 
   /// False if no horizon was found, as when the span is nearly the whole rise. The curve is then unusable.
@@ -83,7 +110,13 @@ class TransformCurve {
     const int degree = site_.review > 0 ? looks_until(site_, horizon) : plan.degree;
     if (site_.review > 0) horizon = degree * site_.review;
     if (horizon == 0) return false;
-    run_pass(site_, shape.frequencies, horizon, degree, add_tile);
+    discount_rows(site_, shape.frequencies.tilt);
+    SplitPass split(site_, shape.frequencies, shape.split, add_tile);
+    // The sum over looks stays exact.
+    const bool is_split = shape.split.few_nodes > 0 && site_.review == 0 && split.run(horizon, degree);
+    if (!is_split)
+      sum_all_nodes(site_, shape.frequencies, horizon, degree,
+                    [&](int) { add_tile(site_, {shape.frequencies}); });
     // The fees themselves are rounded too.
     series_ = {site_.memory.series,
                shape.frequencies,
@@ -92,12 +125,13 @@ class TransformCurve {
                row_error + 1e-15 * (totals_.empty_risk +
                                     (site_.review > 0 ? totals_.stock_value / site_.review : 0.0)),
                rounding_of_pass(site_.item_count)};
-    series_.prepare();
+    series_.prepare(is_split ? split.largest() : series_.terms[0], is_split ? split.cut() : 0);
     const double rate = totals_.customer_rate;
     wait_when_full_ = site_.review > 0
                           ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
                           : 1 / rate;
-    plan_ = {plan.span, shape.blur, plan.precision, degree};
+    plan_ = {plan.span, shape.blur,     plan.precision,
+             degree,    plan.few_nodes, is_split ? shape.split.least : -HUGE_VAL};
     return true;
   }
 
@@ -157,8 +191,8 @@ class TransformCurve {
   }
 
   /// The root of ψ(a) = G(Q) − (ĝ(Q) + a)·τ − H(a), which falls, and is positive at 0. If ψ may still be
-  /// positive at the plan's span, the result has an infinite upper bound, and as its cost a guess of the root
-  /// from above.
+  /// positive at the plan's span, or no longer at its least rise, the result has an infinite upper bound, and
+  /// as its cost a guess of the root from above.
   template <class Crew>
   RESTOCK_TEAM BoundedRule optimum(double full_cost, double start) const {
     const double lead_time = site_.lead_time;
@@ -195,6 +229,7 @@ class TransformCurve {
       at_low = series_.at<Crew>(low);
       if (excess - low * lead_time >= (at_low.upper() + quadrature_error(at_low)) / (1 - cut_share_)) break;
     }
+    if (low < plan_.least) return {{cost, cost, totals_.full_risk, HUGE_VAL, length}, widths};
     const double shortest = lead_time + least_wait<Crew>(low, at_low).time;
     const double longest =
         high > plan_.span ? HUGE_VAL : larger(shortest, lead_time + most_wait<Crew>(high, at_high).time);

@@ -173,33 +173,38 @@ RESTOCK_TEAM inline Numbers<1 + kNodeSums> chebyshev_node(int i, int last) {
   return {{1 - cosine, scale * weight, scale * sign, 2 * scale * sign * cosine}};
 }
 
-/// Leaves the three sums over the nodes in the workspace's series. `degree` is a multiple of `kTile`.
-/// `add_tile(site, frequencies)` is the back end's: it adds the nodes that are in the workspace.
-template <class AddTile>
-RESTOCK_TEAM void run_pass(const SiteView& site, const Frequencies& frequencies, double horizon, int degree,
-                           const AddTile& add_tile) {
-  RESTOCK_EXPECT(degree % kTile == 0 && frequencies.count % kTile == 0 &&
-                 frequencies.count <= kMostFrequencies);
-  const Workspace& memory = site.memory;
-  discount_rows(site, frequencies.tilt);
-  // At time 0 the transform is 1.
-  const Numbers<1 + kNodeSums> start = site.review > 0 ? Numbers<1 + kNodeSums>{} : chebyshev_node(0, degree);
+/// Sets the three sums to those of a node at time 0, where the transform is 1.
+RESTOCK_TEAM inline void start_series(const Workspace& memory, const Frequencies& frequencies,
+                                      Numbers<1 + kNodeSums> node) {
+  RESTOCK_EXPECT(frequencies.count % kTile == 0 && frequencies.count <= kMostFrequencies);
   Team::each(frequencies.count, [&](int m) {
     for (int sum = 0; sum < kNodeSums; ++sum) {
-      memory.series[frequencies.start_of(sum) + m] = horizon * start.at[1 + sum];
+      memory.series[frequencies.start_of(sum) + m] = node.at[1 + sum];
       memory.series[frequencies.start_of(sum) + frequencies.count + m] = 0;
     }
   });
+}
+
+/// Leaves the three sums over all the nodes in the workspace's series. `degree` is a multiple of `kTile`.
+/// `add_nodes(done)` adds those that are in the workspace, after so many others.
+template <class AddNodes>
+RESTOCK_TEAM void sum_all_nodes(const SiteView& site, const Frequencies& frequencies, double horizon,
+                                int degree, const AddNodes& add_nodes) {
+  RESTOCK_EXPECT(degree % kTile == 0);
+  const auto node_at = [&](int i) {
+    // With a review the integral is a sum over the looks, and has no error to estimate.
+    if (site.review > 0) return Numbers<1 + kNodeSums>{{site.time_of_look(i - 1), i > 0 ? site.review : 0.0}};
+    Numbers<1 + kNodeSums> node = chebyshev_node(i, degree);
+    for (double& number : node.at) number *= horizon;
+    return node;
+  };
+  start_series(site.memory, frequencies, node_at(0));
   for (int done = 0; done < degree; done += kTile) {
     Team::each(kTile, [&](int i) {
-      // With a review the integral is a sum over the looks, and has no error to estimate.
-      const Numbers<1 + kNodeSums> node =
-          site.review > 0
-              ? Numbers<1 + kNodeSums>{{site.time_of_look(done + i) / horizon, site.review / horizon, 0, 0}}
-              : chebyshev_node(done + i + 1, degree);
-      for (int k = 0; k <= kNodeSums; ++k) memory.nodes[k * kTile + i] = horizon * node.at[k];
+      const Numbers<1 + kNodeSums> node = node_at(done + i + 1);
+      for (int k = 0; k <= kNodeSums; ++k) site.memory.nodes[k * kTile + i] = node.at[k];
     });
-    add_tile(site, frequencies);
+    add_nodes(done);
   }
 }
 

@@ -12,17 +12,31 @@ RESTOCK_TEAM inline PassPlan coarse_plan(double span, double reach, const SiteTo
   constexpr double kBlursPerSpan = 34;
   constexpr double kPrecision = 1e-3;
   span = larger(span, 1e-9 * (totals.full_risk + 1e-3 * totals.empty_risk));
-  return {span, reach * span / kBlursPerSpan, reach * kPrecision, kTile};
+  return {span, reach * span / kBlursPerSpan, reach * kPrecision, kTile, kFewestNodes, 0};
+}
+
+RESTOCK_TEAM inline PassPlan unsplit(const PassPlan& plan, double span) {
+  return {span, plan.blur, plan.precision, plan.degree + kTile, 0, 0};
 }
 
 /// Works out what the next pass needs, from the bounds that the last one gave.
 class Refinement {
  public:
   /// The pass is also to serve cheaper scenarios, whose errors must be `reach` times as small.
-  RESTOCK_TEAM Refinement(const PassPlan& last, double reach) : last_(last), next_(last), reach_(reach) {}
+  RESTOCK_TEAM Refinement(const TransformCurve& curve, double reach)
+      : last_(curve.plan()), next_(last_), reach_(reach), was_split_(curve.is_split()) {}
 
   RESTOCK_TEAM bool is_needed() const { return is_needed_; }
-  RESTOCK_TEAM const PassPlan& plan() const { return next_; }
+
+  /// For the rises from `least` to `span`. A wide range of them is reached over a wide range of times.
+  RESTOCK_TEAM PassPlan plan(double least, double span) const {
+    constexpr double kWideRange = 0.6;
+    PassPlan plan = next_;
+    plan.least = least;
+    plan.span = span;
+    if (plan.few_nodes > 0 && least < kWideRange * span) plan.few_nodes = kMostFewNodes;
+    return plan;
+  }
 
   /// The optimum's gap is of second order in the blur, and any other threshold's of first.
   RESTOCK_TEAM void judge(const BoundedRule& bounded, double tolerance, int order) {
@@ -46,6 +60,9 @@ class Refinement {
         smaller(1.0, reach_ * kSlackShare * tolerance * (order == 1 ? shrink : 1.0) / widths.slack);
     next_.precision = larger(kLeastPrecision, smaller(next_.precision, slack_cut * last_.precision));
     if (is_met || widths.quadrature <= kQuadratureShare * tolerance) return;
+    // The coarse pass has vouched for the degree, so a split pass's few nodes are the first suspect.
+    if (was_split_) next_.few_nodes = last_.few_nodes == kFewestNodes ? kMostFewNodes : 0;
+    if (was_split_ && next_.few_nodes > 0) return;
     // The logarithm of the error falls like the degree, or like its square.
     const double growth = log(kQuadratureShare * tolerance / 2) / log(smaller(widths.quadrature, 0.5) / 2);
     const int tiles = static_cast<int>(ceil(1.0 * last_.degree / kTile * pow(smaller(growth, 8.0), 0.7)));
@@ -56,6 +73,7 @@ class Refinement {
   PassPlan last_;
   PassPlan next_;
   double reach_;
+  bool was_split_;
   bool is_needed_ = false;
 };
 
@@ -82,7 +100,9 @@ RESTOCK_TEAM inline bool afford_pass(const TransformCurve& curve, double cost, i
   const bool is_at_limit = shape.frequencies.count == most && curve.frequencies() >= most;
   const bool is_finer =
       shape.blur < kGainingBlur * last.blur || plan.precision < kGainingPrecision * last.precision;
-  return !must_gain || plan.degree > last.degree || (is_finer && !is_at_limit);
+  const bool has_more_nodes =
+      plan.degree > last.degree || (curve.is_split() && plan.few_nodes != last.few_nodes);
+  return !must_gain || has_more_nodes || (is_finer && !is_at_limit);
 }
 
 }  // namespace RESTOCK_TEAM_SIDE

@@ -71,9 +71,10 @@ struct Series {
   double growing_slack;  ///< The errors that grow like exp(σa), at a rise of 0.
   double alias_share;    ///< q/(1 − q), with q = exp(−σP).
 
-  /// Multiplies the pass's sums by the ramp's transforms, once for all evaluations.
-  RESTOCK_TEAM void prepare() {
-    bound_errors();
+  /// Multiplies the pass's sums by the ramp's transforms, once for all evaluations. No sum exceeds `largest`,
+  /// and `other_cut` times that is what the pass has already cut off.
+  RESTOCK_TEAM void prepare(double largest, double other_cut) {
+    bound_errors(largest, other_cut);
     Team::each(frequencies.count, [&](int m) {
       const RampTransform ramp = ramp_transform(frequency(frequencies, m), blur);
       const double share = m == 0 ? 0.5 : 1.0;
@@ -105,14 +106,13 @@ struct Series {
   }
 
  private:
-  RESTOCK_TEAM void bound_errors() {
+  RESTOCK_TEAM void bound_errors(double largest, double other_cut) {
     const double tilt = frequencies.tilt;
     const double period = frequencies.period;
-    const double largest = terms[0];  // U(σ), which no |U(s)| exceeds.
     const double cut =
         2 / period * ramp_tail(frequency(frequencies, frequencies.count), frequencies.spacing(), blur);
     // Rounding. Without U, the terms' sizes sum to at most 1/2σ for the ramp, and two blurs for the gap.
-    growing_slack = largest * (cut + rounding * (1 / (2 * tilt) + 2 * blur));
+    growing_slack = largest * (cut + other_cut + rounding * (1 / (2 * tilt) + 2 * blur));
     alias_share = 1 / expm1(tilt * period);
   }
 

@@ -33,7 +33,7 @@ class CurveSolver {
       if (questions_.optimum && answer.cycle.length < HUGE_VAL) cycle_guess_ = answer.cycle.length;
       const double full_cost = full_cost_of(leader);
       const bool is_answered = task_.is_listed ? list_up_to(answer.span) && read_list<Team>(full_cost, answer)
-                                               : bound(full_cost, reach_of(leader), answer);
+                                               : bound(full_cost, band_of(leader), answer);
       if (!is_answered) answer.outcome = Answer::Outcome::kDeclined;
       if (is_answered && questions_.optimum && answer.cap > totals_.full_risk)
         root_share_ = totals_.span(answer.optimum.cost) / totals_.span(answer.cap);
@@ -69,7 +69,7 @@ class CurveSolver {
     Answer& answer = task_.answers[i];
     const double full_cost = full_cost_of(i);
     if (task_.is_listed) return answer.span <= listed_span_ && read_list<Solo>(full_cost, answer);
-    if (span_of_rules(answer) > curve_.plan().span) return false;
+    if (!holds(spans_of_rules(answer))) return false;
     if (questions_.optimum) {
       answer.optimum = curve_.optimum<Solo>(full_cost, root_share_ * totals_.span(answer.cap)).rule;
       if (!(answer.optimum.upper < HUGE_VAL && answer.optimum.width() <= questions_.tolerance)) return false;
@@ -82,13 +82,24 @@ class CurveSolver {
     return true;
   }
 
-  /// The greatest span of the rules that are still open, or −1.
-  RESTOCK_TEAM double span_of_rules(const Answer& answer) const {
-    double span = -1;
+  struct Spans {
+    double least = HUGE_VAL;
+    double most = -1;
+  };
+
+  /// Of the rules that are still open.
+  RESTOCK_TEAM Spans spans_of_rules(const Answer& answer) const {
+    Spans spans;
     for (int rule = 0; rule < 2; ++rule) {
-      if (task_.is_open(answer, rule)) span = larger(span, totals_.span(answer.rules[rule].threshold));
+      const double span = totals_.span(answer.rules[rule].threshold);
+      if (task_.is_open(answer, rule)) spans = {smaller(spans.least, span), larger(spans.most, span)};
     }
-    return span;
+    return spans;
+  }
+
+  RESTOCK_TEAM bool holds(Spans spans) const {
+    const PassPlan& plan = curve_.plan();
+    return plan.span > 0 && spans.least >= plan.least && spans.most <= plan.span;
   }
 
   RESTOCK_TEAM bool list_up_to(double span) {
@@ -117,15 +128,20 @@ class CurveSolver {
     return true;
   }
 
-  /// How much finer than for itself the leader's passes are to be, for the sake of its followers.
-  ///
+  /// What the leader's passes owe to its followers.
+  struct Band {
+    double reach = 1;        ///< Their errors must be so many times its own,
+    double least_share = 1;  ///< and their rises go down to this share of its own.
+  };
+
   /// A pass takes work in proportion to its span over its blur, and a scenario needs a blur in proportion to
   /// √(span·cost). So passes that each serve spans within a ratio ρ take ρ/log ρ in all, which is flat around
   /// ρ = e. The spans that are left are cut into equal such bands.
-  RESTOCK_TEAM double reach_of(int leader) const {
+  RESTOCK_TEAM Band band_of(int leader) const {
+    constexpr double kRootRoom = 0.85;  // A root is not always the same share of its span.
     constexpr double kWidestBand = 4;
     const int left = task_.count - leader;
-    if (left == 1) return 1;
+    if (left == 1) return {};
     const Answer* answers = task_.answers + leader;
     const double span = answers[0].span;
     const auto least_span_above = [&](double least) {
@@ -133,32 +149,34 @@ class CurveSolver {
                             [=](int i) { return answers[i].span > least ? answers[i].span : HUGE_VAL; });
     };
     const double range = log(span / least_span_above(0));
-    if (!(range > 0)) return 1;
+    if (!(range > 0)) return {};
     const double lowest = least_span_above(span * exp(-range / ceil(range / log(kWidestBand))) * (1 - kTie));
     const double served = Team::sum(left, [=](int i) { return answers[i].span >= lowest ? 1.0 : 0.0; });
     const double reach = sqrt(lowest / span * (totals_.full_risk + lowest) / (totals_.full_risk + span));
-    return served * reach > 1 ? reach : 1.0;
+    return served * reach > 1 ? Band{reach, kRootRoom * lowest / span} : Band{};
   }
 
   /// Runs passes until the bounds meet their tolerances, or no affordable pass would narrow them. The first
   /// is coarse, and shows how fine the next must be. False if none gave bounds.
-  RESTOCK_TEAM bool bound(double full_cost, double reach, Answer& answer) {
+  RESTOCK_TEAM bool bound(double full_cost, Band band, Answer& answer) {
     constexpr int kMostPasses = 10;
     // A span has this much room beyond a root's bound, and beyond a mere guess of it.
     constexpr double kBoundRoom = 1.001;
     constexpr double kGuessRoom = 1.05;
-    const double rules_span = span_of_rules(answer);
+    constexpr double kLeastRoom = 0.98;
+    const Spans rules = spans_of_rules(answer);
     // Above the largest rise only the floor calls, which needs no pass.
-    if (rules_span >= totals_.largest_rise) return false;
+    if (rules.most >= totals_.largest_rise) return false;
     double optimum_span = questions_.optimum ? totals_.span(answer.cap) : 0;
     double start = optimum_span;
-    const auto span = [&] { return larger(rules_span, smaller(optimum_span, curve_.highest_span())); };
+    const auto span = [&] { return larger(rules.most, smaller(optimum_span, curve_.highest_span())); };
 
     bool has_bounds = false;
     for (int passes = 0; passes <= kMostPasses; ++passes) {
-      PassPlan plan = coarse_plan(span(), reach, totals_);
-      if (curve_.plan().span > 0 && curve_.plan().span >= rules_span) {
-        Refinement refinement(curve_.plan(), reach);
+      PassPlan plan = coarse_plan(span(), band.reach, totals_);
+      if (holds(rules)) {
+        Refinement refinement(curve_, band.reach);
+        double least = rules.least;
         const BoundedRule optimum =
             questions_.optimum ? curve_.optimum<Team>(full_cost, start) : BoundedRule{};
         if (optimum.rule.upper < HUGE_VAL) {
@@ -166,18 +184,19 @@ class CurveSolver {
             keep_narrower(answer.optimum, optimum.rule, has_bounds);
             refinement.judge(optimum, questions_.tolerance, 2);
             start = totals_.span(optimum.rule.cost);
+            least = smaller(least, totals_.span(optimum.rule.lower));
             optimum_span = kBoundRoom * totals_.span(2 * optimum.rule.upper - optimum.rule.cost);
           }
           judge_rules(full_cost, answer, refinement, has_bounds);
           has_bounds = true;
           if (!refinement.is_needed()) return true;
-          plan = refinement.plan();
-          plan.span = span();
+          plan = refinement.plan(kLeastRoom * band.least_share * least, span());
         } else {
           // The root is beyond the span, or the pass is too coarse to tell.
           optimum_span = larger(optimum_span, kGuessRoom * totals_.span(optimum.rule.cost));
-          plan = coarse_plan(span(), reach, totals_);
+          plan = coarse_plan(span(), band.reach, totals_);
           if (passes > 0) plan.degree = curve_.plan().degree + kTile;
+          if (passes > 0 && curve_.is_split()) plan = unsplit(curve_.plan(), span());
         }
       }
       PassShape shape;

@@ -22,8 +22,8 @@ using Vector = hn::Vec<Real>;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(Real()));
 
 // The sums in flight: with real and imaginary parts, half of the registers.
-constexpr int kVectors = 4;
-constexpr int kColumns = kLanes == 8 ? 2 : 1;
+constexpr int kSumsInFlight = kLanes == 8 ? 8 : 4;
+constexpr int kVectors = 4;  ///< Of nodes, at a time.
 
 void fill_poisson_masses(const SiteView& site, int index) {
   const Real real;
@@ -135,11 +135,11 @@ HWY_INLINE Complex turned(Vector turns) {
   return times(half, half);
 }
 
-/// exp(−s·rise) for an item's rows after the first, and the tile's frequencies. Rows run fastest; the real
-/// parts of frequency m start at 2m·stride, and the imaginary ones one stride later. Four chains of powers
-/// hide the latency.
+/// exp(−s·rise) for an item's rows after the first, and the tile's frequencies. A vector of rows has all its
+/// frequencies together, each with its real parts and then its imaginary ones. Four chains of powers hide the
+/// latency.
 HWY_INLINE void fill_phases(const double* rise, const double* discount, int count, double period, int first,
-                            double* phases, int stride) {
+                            double* phases) {
   constexpr int kChains = 4;
   const Real real;
   for (int row = 0; row < count; row += kLanes) {
@@ -158,8 +158,8 @@ HWY_INLINE void fill_phases(const double* rise, const double* discount, int coun
     for (int m = 0; m < kTile; m += kChains) {
 #pragma GCC unroll 4
       for (int chain = 0; chain < kChains; ++chain) {
-        hn::Store(chains[chain].real, real, phases + 2 * (m + chain) * stride + row);
-        hn::Store(chains[chain].imaginary, real, phases + (2 * (m + chain) + 1) * stride + row);
+        hn::Store(chains[chain].real, real, phases + 2 * (row * kTile + (m + chain) * kLanes));
+        hn::Store(chains[chain].imaginary, real, phases + 2 * (row * kTile + (m + chain) * kLanes) + kLanes);
         chains[chain] = times(chains[chain], jump);
       }
     }
@@ -168,21 +168,22 @@ HWY_INLINE void fill_phases(const double* rise, const double* discount, int coun
 
 /// The hot loop: one item's factor at a few nodes and frequencies, multiplied into the product. Row 0 has no
 /// rise, so its masses start the sums.
-HWY_INLINE void multiply_block(const double* masses, int rows, const double* phases, int stride,
-                               double* product) {
+template <int kHeight, int kColumns>
+HWY_INLINE void multiply_block(const double* masses, int rows, const double* phases, double* product) {
   const Real real;
-  Complex sums[kColumns][kVectors];
+  Complex sums[kColumns][kHeight];
 #pragma GCC unroll 8
-  for (int i = 0; i < kColumns * kVectors; ++i) {
-    sums[i / kVectors][i % kVectors] = {hn::Load(real, masses + i % kVectors * kLanes), hn::Zero(real)};
+  for (int i = 0; i < kColumns * kHeight; ++i) {
+    sums[i / kHeight][i % kHeight] = {hn::Load(real, masses + i % kHeight * kLanes), hn::Zero(real)};
   }
   for (int row = 1; row < rows; ++row) {
-#pragma GCC unroll 2
+    const double* own = phases + (row - 1) / kLanes * 2 * kTile * kLanes + (row - 1) % kLanes;
+#pragma GCC unroll 8
     for (int column = 0; column < kColumns; ++column) {
-      const Vector phase_real = hn::Set(real, phases[2 * column * stride + row - 1]);
-      const Vector phase_imaginary = hn::Set(real, phases[(2 * column + 1) * stride + row - 1]);
+      const Vector phase_real = hn::Set(real, own[2 * column * kLanes]);
+      const Vector phase_imaginary = hn::Set(real, own[(2 * column + 1) * kLanes]);
 #pragma GCC unroll 4
-      for (int v = 0; v < kVectors; ++v) {
+      for (int v = 0; v < kHeight; ++v) {
         const Vector mass = hn::Load(real, masses + row * kTile + v * kLanes);
         Complex& sum = sums[column][v];
         sum = {hn::MulAdd(mass, phase_real, sum.real), hn::MulAdd(mass, phase_imaginary, sum.imaginary)};
@@ -190,35 +191,36 @@ HWY_INLINE void multiply_block(const double* masses, int rows, const double* pha
     }
   }
 #pragma GCC unroll 8
-  for (int i = 0; i < kColumns * kVectors; ++i) {
-    double* at = product + i / kVectors * 2 * kTile + i % kVectors * kLanes;
+  for (int i = 0; i < kColumns * kHeight; ++i) {
+    double* at = product + i / kHeight * 2 * kTile + i % kHeight * kLanes;
     const Complex result =
-        times({hn::Load(real, at), hn::Load(real, at + kTile)}, sums[i / kVectors][i % kVectors]);
+        times({hn::Load(real, at), hn::Load(real, at + kTile)}, sums[i / kHeight][i % kHeight]);
     hn::Store(result.real, real, at);
     hn::Store(result.imaginary, real, at + kTile);
   }
 }
 
-/// `phases` has room for 2·kTile numbers for each row of the longest item, rounded up to 8 rows.
-void multiply_vectors(const SiteView& site, const Frequencies& frequencies, int first, double* phases) {
+template <int kNodes>
+void multiply_nodes(const SiteView& site, const Frequencies& frequencies, int first, double* phases,
+                    double* product) {
+  constexpr int kHeight = smaller(kVectors, kNodes / kLanes);
+  constexpr int kColumns = kSumsInFlight / kHeight;
   const Real real;
   const Workspace& memory = site.memory;
-  // By frequency: the real parts at each node, and then the imaginary ones. It stays in the first-level
-  // cache.
-  HWY_ALIGN_MAX double product[kTile * 2 * kTile];
-  for (int i = 0; i < kTile * 2 * kTile; i += kLanes)
-    hn::Store(hn::Set(real, i / kTile % 2 == 0 ? 1.0 : 0.0), real, product + i);
+  for (int part = 0; part < 2 * kTile; ++part) {
+    for (int node = 0; node < kNodes; node += kLanes)
+      hn::Store(hn::Set(real, part % 2 == 0 ? 1.0 : 0.0), real, product + part * kTile + node);
+  }
 
   for (int index = 0; index < site.item_count; ++index) {
     const int first_rung = site.items[index].first_rung;
     const Rows rows = memory.rows[index];
-    const int stride = divide_up(rows.count - 1, 8) * 8;
     fill_phases(memory.rise + first_rung + rows.first + 1, memory.discount + first_rung + 1, rows.count - 1,
-                frequencies.period, first, phases, stride);
+                frequencies.period, first, phases);
     for (int m = 0; m < kTile; m += kColumns) {
-      for (int node = 0; node < kTile; node += kVectors * kLanes) {
-        multiply_block(memory.masses + first_rung * kTile + node, rows.count, phases + 2 * m * stride, stride,
-                       product + 2 * m * kTile + node);
+      for (int node = 0; node < kNodes; node += kHeight * kLanes) {
+        multiply_block<kHeight, kColumns>(memory.masses + first_rung * kTile + node, rows.count,
+                                          phases + 2 * m * kLanes, product + 2 * m * kTile + node);
       }
     }
   }
@@ -226,7 +228,7 @@ void multiply_vectors(const SiteView& site, const Frequencies& frequencies, int 
   for (int part = 0; part < 2 * kTile; ++part) {
     for (int sum = 0; sum < kNodeSums; ++sum) {
       Vector total = hn::Zero(real);
-      for (int node = 0; node < kTile; node += kLanes) {
+      for (int node = 0; node < kNodes; node += kLanes) {
         total = hn::MulAdd(hn::Load(real, memory.weights(sum) + node),
                            hn::Load(real, product + part * kTile + node), total);
       }
@@ -234,6 +236,16 @@ void multiply_vectors(const SiteView& site, const Frequencies& frequencies, int 
           hn::GetLane(hn::SumOfLanes(real, total));
     }
   }
+}
+
+/// `phases` has room for 2·kTile numbers for each row of the longest item, rounded up to 8 rows.
+void multiply_vectors(const SiteView& site, const Tile& tile, int first, double* phases) {
+  HWY_ALIGN_MAX double own[kTile * 2 * kTile];  // It stays in the first-level cache.
+  double* product = tile.products != nullptr ? tile.products + 2 * first * kTile : own;
+  const auto multiply = tile.nodes == kTile           ? multiply_nodes<kTile>
+                        : tile.nodes == kMostFewNodes ? multiply_nodes<kMostFewNodes>
+                                                      : multiply_nodes<kFewestNodes>;
+  multiply(site, tile.frequencies, first, phases, product);
 }
 
 /// From one vector of frequencies to the next: the square of the middle lane's phase.
@@ -302,12 +314,12 @@ void fill_masses(const SiteView& site, const std::function<void(int)>& fill_othe
   }
 }
 
-void multiply_tile(const SiteView& site, const Frequencies& frequencies, int first) {
+void multiply_tile(const SiteView& site, const Tile& tile, int first) {
   int most_rows = 0;
   for (int index = 0; index < site.item_count; ++index)
     most_rows = larger<int>(most_rows, site.memory.rows[index].count);
   HostBuffer<double> phases(std::size_t{2} * kTile * (most_rows + 8));
-  HWY_DYNAMIC_DISPATCH(multiply_vectors)(site, frequencies, first, phases.data());
+  HWY_DYNAMIC_DISPATCH(multiply_vectors)(site, tile, first, phases.data());
 }
 
 }  // namespace restock::kernels

@@ -10,7 +10,7 @@ void fill_masses(const SiteView& site, const std::function<void(int)>& fill_othe
 
 /// Adds the workspace's nodes to the series, for the `kTile` frequencies from `first`. Calls for different
 /// frequencies can run side by side.
-void multiply_tile(const SiteView& site, const Frequencies& frequencies, int first);
+void multiply_tile(const SiteView& site, const Tile& tile, int first);
 
 /// `Series::sum_terms`, a vector of frequencies at a time.
 void sum_series(const double* terms, const Frequencies& frequencies, double rise, double* sums);

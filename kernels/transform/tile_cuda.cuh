@@ -1,4 +1,4 @@
-// The pass on a block of four warps. A lane holds a frequency, and a warp holds eight of the tile's nodes.
+// The pass on a block of four warps. A lane holds a frequency, and a warp holds a quarter of the nodes.
 #pragma once
 
 #include "transform/pass.hpp"
@@ -7,24 +7,34 @@ namespace restock::kernels {
 
 class CudaTile {
  public:
-  __device__ void operator()(const SiteView& site, const Frequencies& frequencies) const {
-    Team::each(site.item_count * kTile, [&](int i) {
-      const int index = i / kTile;
-      const int node = i % kTile;
+  __device__ __noinline__ void operator()(const SiteView& site, const Tile& tile) const {
+    Team::each(site.item_count * tile.nodes, [&](int i) {
+      const int index = i / tile.nodes;
+      const int node = i % tile.nodes;
       row_masses(site, index, site.memory.nodes[node],
                  site.memory.masses + site.items[index].first_rung * kTile + node, kTile);
     });
-    for (int first = 0; first < frequencies.count; first += kTile) multiply(site, frequencies, first);
+    __shared__ Phases phases;
+    for (int first = 0; first < tile.frequencies.count; first += kTile) {
+      if (tile.nodes == kTile) {
+        multiply<kTile / kWarps>(site, tile, first, phases);
+      } else if (tile.nodes == kMostFewNodes) {
+        multiply<kMostFewNodes / kWarps>(site, tile, first, phases);
+      } else {
+        multiply<kFewestNodes / kWarps>(site, tile, first, phases);
+      }
+    }
   }
 
  private:
   static constexpr int kWarps = Team::kSize / kTile;
-  static constexpr int kNodesPerWarp = kTile / kWarps;
   /// The phases of this many rows are in shared memory at a time.
   static constexpr int kSharedRows = 32;
+  using Phases = double2[kSharedRows][kTile];
 
-  __device__ static void multiply(const SiteView& site, Frequencies frequencies, int first) {
-    __shared__ double2 phases[kSharedRows][kTile];
+  template <int kNodesPerWarp>
+  __device__ static void multiply(const SiteView& site, Tile tile, int first, Phases& phases) {
+    const Frequencies frequencies = tile.frequencies;
     const int lane = Team::rank() % kTile;
     const int warp = Team::rank() / kTile;
     const Workspace memory = site.memory;
@@ -67,6 +77,15 @@ class CudaTile {
       for (int k = 0; k < kNodesPerWarp; ++k) {
         product[k] = {fma(product[k].x, sums[k].x, -product[k].y * sums[k].y),
                       fma(product[k].x, sums[k].y, product[k].y * sums[k].x)};
+      }
+    }
+
+    if (tile.products != nullptr) {
+      double* own = tile.products + 2 * (first + lane) * kTile + warp * kNodesPerWarp;
+#pragma unroll
+      for (int k = 0; k < kNodesPerWarp; ++k) {
+        own[k] = product[k].x;
+        own[kTile + k] = product[k].y;
       }
     }
 

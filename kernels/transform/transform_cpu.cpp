@@ -13,15 +13,15 @@ namespace {
 struct CpuTile {
   const Executor& executor;
 
-  void operator()(const SiteView& site, const Frequencies& frequencies) const {
+  void operator()(const SiteView& site, const Tile& tile) const {
     fill_masses(site, [&](int index) {
       double* masses = site.memory.masses + site.items[index].first_rung * kTile;
       for (int node = 0; node < kTile; ++node)
         row_masses(site, index, site.memory.nodes[node], masses + node, kTile);
     });
-    executor.for_each(frequencies.count / kTile, [&](std::size_t tile) {
+    executor.for_each(tile.frequencies.count / kTile, [&](std::size_t part) {
       const FlushDenormals flush;
-      multiply_tile(site, frequencies, static_cast<int>(tile) * kTile);
+      multiply_tile(site, tile, static_cast<int>(part) * kTile);
     });
   }
 };

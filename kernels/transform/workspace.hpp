@@ -47,20 +47,40 @@ struct alignas(64) CyclePanels {
   Panel<2> panels[kCycleStretches][kMostPanelsPerStretch];
 };
 
+inline constexpr int kFewestNodes = 8;
+inline constexpr int kMostFewNodes = 16;
+inline constexpr int kMostLowFrequencies = 256;
+inline constexpr int kMostSplitDegree = 256;
+
+/// See split_pass.hpp.
+struct alignas(64) SplitTables {
+  double low_sums[2 * kNodeSums * kMostLowFrequencies];
+  double probe[2 * kMostLowFrequencies];
+  // By node of the whole rule.
+  double times[kMostSplitDegree];
+  double weights[kMostSplitDegree];
+  double gaps[kMostSplitDegree];
+  double polynomials[2][kMostSplitDegree];
+  // The recurrence of the orthonormal polynomials.
+  double centres[kMostFewNodes];
+  double spreads[kMostFewNodes + 1];
+};
+
 struct Workspace {
   CyclePanels* cycles;  ///< It comes first, so that it stays in place from one site to the next.
-  double* rise;         ///< By rung.
-  double* shortage;     ///< By rung, for items with batches: E(D(τ) − level)⁺.
-  double* law;          ///< By rung: one item's law at one time.
-  double* discount;     ///< By row: exp(−θ·rise), for the horizon and then for the pass.
-  double* masses;       ///< By row, and then by node of the tile.
-  double* fee;          ///< By item: its fee when it is full.
-  Rows* rows;           ///< By item.
-  double* nodes;        ///< The tile's times, and then its weights in each sum.
+  SplitTables* split;
+  double* rise;      ///< By rung.
+  double* shortage;  ///< By rung, for items with batches: E(D(τ) − level)⁺.
+  double* law;       ///< By rung: one item's law at one time.
+  double* discount;  ///< By row: exp(−θ·rise), for the horizon and then for the pass.
+  double* masses;    ///< By row, and then by node of the tile.
+  double* fee;       ///< By item: its fee when it is full.
+  Rows* rows;        ///< By item.
+  double* nodes;     ///< The tile's times, and then its weights in each sum.
   /// For each sum and frequency, the real and the imaginary part. A listed site has its states here instead.
   double* series;
 
-  static constexpr std::size_t kCyclesSize = sizeof(CyclePanels) / sizeof(double);
+  static constexpr std::size_t kFixedSize = (sizeof(CyclePanels) + sizeof(SplitTables)) / sizeof(double);
   static constexpr std::size_t kSeriesSize =
       larger(2 * (kGapSum + 1) * kMostFrequencies, 2 * kMostListedStates);
 
@@ -71,13 +91,14 @@ struct Workspace {
 
   /// In doubles.
   RESTOCK_HOST_DEVICE static std::size_t size(int items, int rungs) {
-    return kCyclesSize + (4 + kTile) * padded(rungs) + 2 * padded(items) + (1 + kNodeSums) * kTile +
+    return kFixedSize + (4 + kTile) * padded(rungs) + 2 * padded(items) + (1 + kNodeSums) * kTile +
            kSeriesSize;
   }
 
   RESTOCK_HOST_DEVICE Workspace(double* memory, int items, int rungs)
       : cycles(reinterpret_cast<CyclePanels*>(memory)),
-        rise(memory + kCyclesSize),
+        split(reinterpret_cast<SplitTables*>(cycles + 1)),
+        rise(memory + kFixedSize),
         shortage(rise + padded(rungs)),
         law(shortage + padded(rungs)),
         discount(law + padded(rungs)),
@@ -121,6 +142,15 @@ struct Frequencies {
 
   /// Where a sum's real parts start in the series. Its imaginary parts follow.
   RESTOCK_HOST_DEVICE int start_of(int sum) const { return 2 * sum * count; }
+};
+
+/// What a back end adds to the series at a time: the workspace's first nodes, at all these frequencies.
+struct Tile {
+  Frequencies frequencies;
+  int nodes = kTile;  ///< Or `kFewestNodes` or `kMostFewNodes`.
+  /// If it is not null, it takes the transform at each frequency: its real part by node, in `kTile` places,
+  /// and then its imaginary part.
+  double* products = nullptr;
 };
 
 }  // namespace restock::kernels

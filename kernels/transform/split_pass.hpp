@@ -1,0 +1,111 @@
+// A fine pass that takes its high frequencies at a few nodes only.
+//
+// Let K be the transform of the ramp's estimate at a wide blur. Then W = s²·K falls from 1 to 0 over the low
+// frequencies, and
+//
+//     U = W·U + (1 − W)·U.
+//
+// The second part gives what the fine estimate adds to the wide one. At each time that is at most the gap
+// g(t) of the wide bounds, which is itself small, and their ratio is smooth. So the first part is summed over
+// all the nodes, and the second by the Gauss rule whose weight is g. The sums that estimate the error are
+// blended in the same way, so a series is read as after any other pass.
+//
+// The rule is made for the rises between `least` and the span, over which g is integrated. It fits no others.
+#pragma once
+
+#include "transform/gauss_rule.hpp"
+#include "transform/series.hpp"
+
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
+
+struct SplitShape {
+  int few_nodes = 0;  ///< 0 for a pass that is not split.
+  int low_frequencies = 0;
+  double wide_blur = 0;
+  double least = 0;
+  double span = 0;
+};
+
+template <class AddTile>
+class SplitPass {
+ public:
+  RESTOCK_TEAM SplitPass(const SiteView& site, const Frequencies& frequencies, const SplitShape& shape,
+                         const AddTile& add_tile)
+      : site_(site),
+        tables_(*site.memory.split),
+        shape_(shape),
+        all_{site.memory.series, frequencies},
+        low_{tables_.low_sums, {frequencies.tilt, frequencies.period, shape.low_frequencies}},
+        add_tile_(add_tile) {}
+
+  /// Leaves the three sums in the workspace's series. False if there is no Gauss rule.
+  RESTOCK_TEAM bool run(double horizon, int degree) {
+    RESTOCK_EXPECT(degree <= kMostSplitDegree && low_.frequencies.count <= kMostLowFrequencies);
+    sum_low_frequencies(horizon, degree);
+    if (!GaussRule(tables_, degree, shape_.few_nodes).write_to(site_.memory.nodes)) return false;
+    start_series(site_.memory, all_.frequencies, {});
+    add_tile_(site_, {all_.frequencies, shape_.few_nodes});
+    largest_ = low_.at(0, 0).real + all_.at(0, 0).real;
+    blend();
+    return true;
+  }
+
+  /// The two rules' U(σ) together, which bounds their difference at any frequency.
+  RESTOCK_TEAM double largest() const { return largest_; }
+
+  /// What ending W at the low frequencies can cost, for each unit of `largest` and at a rise of 0.
+  RESTOCK_TEAM double cut() const {
+    const Frequencies& low = low_.frequencies;
+    return 2 / low.period * ramp_tail(frequency(low, low.count), low.spacing(), shape_.wide_blur);
+  }
+
+ private:
+  RESTOCK_TEAM void sum_low_frequencies(double horizon, int degree) const {
+    const Frequencies& low = low_.frequencies;
+    const Terms probe{tables_.probe, low};
+    // The Gauss rule does not depend on the scale of g, so the factor exp(σ·span) is left out.
+    Team::each(low.count, [&](int m) {
+      const Phasor s = frequency(low, m);
+      const Phasor rises =
+          Phasor::exponential({0, s.imaginary * shape_.span}) -
+          Phasor::exponential({s.real * (shape_.least - shape_.span), s.imaginary * shape_.least});
+      probe.set(0, m, (m == 0 ? 0.5 : 1.0) * ramp_transform(s, shape_.wide_blur).gap * rises * s.inverse());
+    });
+    const Workspace& memory = site_.memory;
+    double* products = memory.series + low.start_of(kNodeSums);
+    sum_all_nodes(site_, low, horizon, degree, [&](int done) {
+      add_tile_(site_, {low, kTile, products});
+      Team::each(kTile, [&](int i) {
+        double gap = 0;
+        for (int m = 0; m < low.count; ++m)
+          gap +=
+              (probe.at(0, m) * Phasor{products[2 * m * kTile + i], products[(2 * m + 1) * kTile + i]}).real;
+        tables_.times[done + i] = memory.nodes[i];
+        tables_.weights[done + i] = memory.weights(0)[i];
+        tables_.gaps[done + i] = gap;
+      });
+    });
+    Team::each(low.start_of(kNodeSums), [&](int i) { tables_.low_sums[i] = memory.series[i]; });
+  }
+
+  RESTOCK_TEAM void blend() const {
+    Team::each(low_.frequencies.count, [&](int m) {
+      const Phasor s = frequency(low_.frequencies, m);
+      const Phasor window = s * s * ramp_transform(s, shape_.wide_blur).estimate;
+      for (int sum = 0; sum < kNodeSums; ++sum)
+        all_.set(sum, m, all_.at(sum, m) + window * (low_.at(sum, m) - all_.at(sum, m)));
+    });
+  }
+
+  const SiteView& site_;
+  SplitTables& tables_;
+  SplitShape shape_;
+  Terms all_;
+  Terms low_;
+  const AddTile& add_tile_;
+  double largest_ = 0;
+};
+
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels
