@@ -1,6 +1,7 @@
 add_library(restock_kernels STATIC
   # Highway includes each of these once for every instruction set, so they are compiled apart.
   core/draws_cpu.cpp
+  core/tails_cpu.cpp
   enumerate/ranking_cpu.cpp
   joint/joint_cpu.cpp
   lattice/lattice_cpu.cpp

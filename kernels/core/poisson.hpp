@@ -19,18 +19,27 @@ inline constexpr double kLargestCountedMean = 600;
 /// still.
 RESTOCK_HOST_DEVICE inline double poisson_reach(double mean) { return mean + 12 * sqrt(mean) + 40; }
 
-/// 1/Γ(count + 1), for a small count. The polynomial is a Chebyshev fit of 1/Γ(3/2 + x) for |x| ≤ ½, which is
-/// right to the last digit.
+/// A series ends with a term that is this share of its sum.
+inline constexpr double kLastDigit = 1e-16;
+
+struct GammaFit {
+  double at[15];
+};
+
+/// A Chebyshev fit of 1/Γ(3/2 + x) for |x| ≤ ½, from the highest power. It is right to the last digit.
+RESTOCK_HOST_DEVICE constexpr GammaFit inverse_gamma_fit() {
+  return {{-8.996935696824659e-08, 7.383394654158106e-08, 2.1565111610410453e-06, -1.3902747279703676e-05,
+           2.5355146572834772e-05, 0.00015235875380774502, -0.00111073024865264, 0.002120731326787741,
+           0.006612897826512947, -0.04215516936245979, 0.05096686024771327, 0.17510202604379396,
+           -0.5266544355255445, -0.04117452644528216, 1.1283791670955126}};
+}
+
+/// 1/Γ(count + 1), for a small count.
 RESTOCK_HOST_DEVICE inline double inverse_factorial(double count) {
-  constexpr double kCoefficients[] = {-8.996935696824659e-08,  7.383394654158106e-08,  2.1565111610410453e-06,
-                                      -1.3902747279703676e-05, 2.5355146572834772e-05, 0.00015235875380774502,
-                                      -0.00111073024865264,    0.002120731326787741,   0.006612897826512947,
-                                      -0.04215516936245979,    0.05096686024771327,    0.17510202604379396,
-                                      -0.5266544355255445,     -0.04117452644528216,   1.1283791670955126};
   const double whole = floor(count);
   const double x = count - whole - 0.5;
   double sum = 0;
-  for (const double coefficient : kCoefficients) sum = sum * x + coefficient;
+  for (const double coefficient : inverse_gamma_fit().at) sum = sum * x + coefficient;
   double product = 1;
   for (double less = 0; less < whole; ++less) product *= count - less;
   return sum / product;
@@ -66,9 +75,9 @@ struct PoissonTail {
 /// Below the mean's side of the level it is mass·(1 + mean/(level + 1) + ...). On the other, it is one less
 /// Legendre's continued fraction, evaluated from the front by Lentz's method.
 RESTOCK_HOST_DEVICE RESTOCK_OUT_OF_LINE inline PoissonTail poisson_tail(double level, double mean) {
-  constexpr double kLastDigit = 1e-16;
   // One less a sum of masses has lost at most three digits down to here.
   constexpr double kLeastDifference = 1e-3;
+  if (mean == 0) return level == 0 ? PoissonTail{1, 1} : PoissonTail{0, 0};
   double mass = 0;
   if (level == floor(level) && level <= kMostCountedLevel && mean < kLargestCountedMean) {
     double below = 0;
@@ -106,11 +115,14 @@ RESTOCK_HOST_DEVICE RESTOCK_OUT_OF_LINE inline PoissonTail poisson_tail(double l
   return {1 - level * mass * fraction, mass};
 }
 
-/// E(D − level)⁺ = mean·P(level, mean) − level·P(level + 1, mean), for any level.
-RESTOCK_HOST_DEVICE inline double poisson_shortage(double level, double mean) {
-  if (level <= 0) return mean - level;
-  const PoissonTail above = poisson_tail(level + 1, mean);
+/// E(D − level)⁺ = mean·P(level, mean) − level·P(level + 1, mean), from the tail one level higher.
+RESTOCK_HOST_DEVICE inline double poisson_shortage(double level, double mean, PoissonTail above) {
   return larger(0.0, (mean - level) * above.at_least + (level + 1) * above.mass);
+}
+
+/// For any level.
+RESTOCK_HOST_DEVICE inline double poisson_shortage(double level, double mean) {
+  return level <= 0 ? mean - level : poisson_shortage(level, mean, poisson_tail(level + 1, mean));
 }
 
 }  // namespace restock::kernels

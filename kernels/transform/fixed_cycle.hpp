@@ -5,6 +5,7 @@
 // `terms(T)` gives both as `CycleTerms`. The kernel, its table of them and the host's model each have one.
 #pragma once
 
+#include "core/tails.hpp"
 #include "transform/site_tables.hpp"
 
 namespace restock::kernels {
@@ -16,14 +17,17 @@ struct CycleTerms {
 };
 
 RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline CycleTerms cycle_terms(const SiteView& site, double length) {
-  const Numbers<2> sums = Team::sum(site.item_count, [&](int index) {
+  const auto ask = [&](int index) {
+    const ItemParameters item = site.items[index];
+    return item.first_size == kSingleUnits ? TailAt{item.slots + 1.0, item.rate * length} : TailAt{};
+  };
+  const Numbers<2> sums = sum_over_tails<Team>(site.item_count, ask, [&](int index, PoissonTail above) {
     const ItemParameters item = site.items[index];
     const double mean = item.rate * length;
     double shortage = 0;
     double break_even = 0;
     if (item.first_size == kSingleUnits) {
-      const PoissonTail above = poisson_tail(item.slots + 1.0, mean);
-      shortage = (mean - item.slots) * above.at_least + (item.slots + 1) * above.mass;
+      shortage = poisson_shortage(item.slots, mean, above);
       break_even = item.slots * above.at_least;
     } else {
       const double* sizes = site.sizes + item.first_size;

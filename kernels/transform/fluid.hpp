@@ -1,6 +1,7 @@
 // The paper's two estimates of α*, which follow the expected levels Q − λt (section 4.4).
 #pragma once
 
+#include "core/tails.hpp"
 #include "transform/site_tables.hpp"
 
 namespace restock::kernels {
@@ -20,17 +21,23 @@ struct FluidItem {
   RESTOCK_TEAM double empty_after() const { return slots / rate; }
   RESTOCK_TEAM double empty_fee() const { return rate * stockout_cost; }
 
-  RESTOCK_TEAM double shortage_cost(double time) const {
+  /// The tail that a term needs: `fee` that of its own level, and `shortage_cost` that of one `higher`.
+  RESTOCK_TEAM TailAt tail_after(double time, double higher = 0) const {
     const double level = level_after(time);
-    return stockout_cost *
-           (rise == nullptr || level <= 0 ? poisson_shortage(level, mean) : between(shortage, level));
+    return rise == nullptr && level > 0 ? TailAt{level + higher, mean} : TailAt{};
   }
 
-  RESTOCK_TEAM double fee(double time) const {
+  RESTOCK_TEAM double shortage_cost(double time, PoissonTail above) const {
+    const double level = level_after(time);
+    if (level <= 0) return stockout_cost * (mean - level);
+    return stockout_cost *
+           (rise == nullptr ? poisson_shortage(level, mean, above) : between(shortage, level));
+  }
+
+  RESTOCK_TEAM double fee(double time, PoissonTail tail) const {
     const double level = level_after(time);
     if (level <= 0) return empty_fee();
-    if (rise != nullptr) return full_fee + between(rise, slots - level);
-    return empty_fee() * poisson_tail(level, mean).at_least;
+    return rise == nullptr ? empty_fee() * tail.at_least : full_fee + between(rise, slots - level);
   }
 
   /// Σ fee(n·step) for whole n from `first` to `last`.
@@ -55,12 +62,23 @@ struct FluidItem {
       return sum + integral(first, last_stocked, step, steepness) +
              end_corrections(first, last_stocked, step);
     }
-    double terms = 0;
-    for (double i = 0; i <= last_stocked - first; ++i) terms += fee((first + i) * step);
-    return sum + terms;
+    const int terms = static_cast<int>(larger(0.0, last_stocked - first + 1));
+    return sum + weighted_fees(terms, [=](int i) { return Node{(first + i) * step, 1}; });
   }
 
  private:
+  struct Node {
+    double time;
+    double weight;
+  };
+
+  template <class NodeAt>
+  RESTOCK_TEAM double weighted_fees(int count, NodeAt node_at) const {
+    return sum_over_tails<Solo>(
+        count, [&](int i) { return tail_after(node_at(i).time); },
+        [&](int i, PoissonTail tail) { return node_at(i).weight * fee(node_at(i).time, tail); });
+  }
+
   RESTOCK_TEAM double level_after(double time) const {
     const double level = slots - rate * time;
     return level < kTie * slots ? smaller(level, 0.0) : level;
@@ -76,7 +94,7 @@ struct FluidItem {
     double sum = 0;
     for (double demanded = floor(first * units) + 1; first <= last && demanded <= slots + 1; ++demanded) {
       const double end = smaller(last, floor(demanded / units));
-      if (end >= first) sum += (end - first + 1) * (fee(first * step) + fee(end * step)) / 2;
+      if (end >= first) sum += (end - first + 1) * (fee(first * step, {}) + fee(end * step, {})) / 2;
       first = larger(first, end + 1);
     }
     return sum;
@@ -85,21 +103,19 @@ struct FluidItem {
   /// Gauss's eight-point rule, on panels over which the terms change by e⁴ at most. That leaves an error of
   /// 1e-12.
   RESTOCK_TEAM double integral(double first, double last, double step, double steepness) const {
-    constexpr double kNodes[] = {0.1834346424956498, 0.5255324099163290, 0.7966664774136267,
-                                 0.9602898564975363};
-    constexpr double kWeights[] = {0.3626837833783620, 0.3137066458778873, 0.2223810344533745,
-                                   0.1012285362903763};
+    constexpr int kPoints = 8;
     const double panels = ceil((last - first) * steepness / 4);
     const double half = (last - first) / panels / 2;
-    double sum = 0;
-    for (double panel = 0; panel < panels; ++panel) {
-      const double middle = first + (2 * panel + 1) * half;
-      for (int i = 0; i < 4; ++i) {
-        sum +=
-            kWeights[i] * (fee((middle - half * kNodes[i]) * step) + fee((middle + half * kNodes[i]) * step));
-      }
-    }
-    return half * sum;
+    return half * weighted_fees(kPoints * static_cast<int>(panels), [=](int i) {
+             constexpr Node kHalfRule[] = {{0.1834346424956498, 0.3626837833783620},
+                                           {0.5255324099163290, 0.3137066458778873},
+                                           {0.7966664774136267, 0.2223810344533745},
+                                           {0.9602898564975363, 0.1012285362903763}};
+             const int panel = i / kPoints;
+             const Node node = kHalfRule[i % kPoints / 2];
+             return Node{(first + (2 * panel + 1 + (i % 2 == 0 ? -node.time : node.time)) * half) * step,
+                         node.weight};
+           });
   }
 
   /// What Gregory's formula adds to the integral: weighted differences of the terms at both ends.
@@ -107,8 +123,11 @@ struct FluidItem {
     constexpr int kOrders = 7;
     constexpr double kWeights[kOrders] = {1.0 / 2,   1.0 / 12,      1.0 / 24,     19.0 / 720,
                                           3.0 / 160, 863.0 / 60480, 275.0 / 24192};
-    double ends[kOrders];
-    for (int k = 0; k < kOrders; ++k) ends[k] = fee((first + k) * step) + fee((last - k) * step);
+    const auto time = [=](int i) { return (i < kOrders ? first + i : last - (i - kOrders)) * step; };
+    double ends[kOrders] = {};
+    each_tail(
+        2 * kOrders, [&](int i) { return tail_after(time(i)); },
+        [&](int i, PoissonTail tail) { ends[i % kOrders] += fee(time(i), tail); });
     double sum = 0;
     for (int order = 0; order < kOrders; ++order) {
       sum += kWeights[order] * ends[0];
@@ -202,7 +221,9 @@ class FluidSite {
 
   /// G(Q − λt) − A
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE double shortage_cost(double time) const {
-    return sum_of([=](const FluidItem& item) { return item.shortage_cost(time); });
+    return sum_over_tails<Team>(
+        item_count_, [&](int i) { return item_at_(i).tail_after(time, 1); },
+        [&](int i, PoissonTail above) { return item_at_(i).shortage_cost(time, above); });
   }
 
   /// G(Q − λt)/(t + τ), from the shortage cost at that time.
@@ -224,7 +245,7 @@ class FluidSite {
   /// for.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE double risk_after(double n) const {
     if ((n - 1) * step_ > all_empty_after_) return HUGE_VAL;
-    return sum_of<Solo>([&](const FluidItem& item) { return item.fee(n * step_); });
+    return risk_at<Solo>(n * step_);
   }
 
   /// Eq. 15's ratio, from the sum of the risks up to customer `last`.
@@ -270,15 +291,14 @@ class FluidSite {
   }
 
  private:
-  // Items with no stockout cost have no part in either estimate.
-  template <class Crew = Team, class Term>
-  RESTOCK_TEAM double sum_of(Term term) const {
-    return Crew::sum(item_count_, [&](int i) {
-      const FluidItem item = item_at_(i);
-      return item.stockout_cost > 0 ? term(item) : 0.0;
-    });
+  template <class Crew>
+  RESTOCK_TEAM double risk_at(double time) const {
+    return sum_over_tails<Crew>(
+        item_count_, [&](int i) { return item_at_(i).tail_after(time); },
+        [&](int i, PoissonTail tail) { return item_at_(i).fee(time, tail); });
   }
 
+  // Items with no stockout cost have no part in either estimate.
   template <class Term>
   RESTOCK_TEAM double least_of_items(Term term) const {
     return least_of<Team>(item_count_, [&](int i) {
@@ -310,12 +330,15 @@ class FluidSite {
   }
 
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE double risk_sum(double first, double last) const {
-    return sum_of([&](const FluidItem& item) { return item.fee_sum(first, last, step_); });
+    return Team::sum(item_count_, [&](int i) {
+      const FluidItem item = item_at_(i);
+      return item.stockout_cost > 0 ? item.fee_sum(first, last, step_) : 0.0;
+    });
   }
 
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool is_within(double alpha, double n) const {
     if ((n - 1) * step_ > all_empty_after_) return false;
-    return n <= 0 || sum_of([&](const FluidItem& item) { return item.fee(n * step_); }) <= alpha;
+    return n <= 0 || risk_at<Team>(n * step_) <= alpha;
   }
 
   /// The last n, or 0, whose risk is at most `alpha`: by doubling steps from `near`, then halving.

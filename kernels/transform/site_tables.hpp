@@ -1,8 +1,7 @@
 // An item's demand laws and fees, and their sums over the site.
 #pragma once
 
-#include "core/poisson.hpp"
-#include "core/team.hpp"
+#include "core/tails.hpp"
 #include "transform/workspace.hpp"
 
 namespace restock::kernels {
@@ -89,26 +88,26 @@ struct AtSlots {
 };
 
 /// All three follow from the tail one level higher.
-RESTOCK_TEAM inline AtSlots poisson_at_slots(int slots, double mean) {
+RESTOCK_TEAM inline AtSlots poisson_at_slots(int slots, double mean, PoissonTail above) {
   if (slots == 0) return {1, exp(-mean), mean};
-  const PoissonTail above = poisson_tail(slots + 1.0, mean);
   const double mass =
       above.mass < kLeastCarriedMass ? poisson_mass(slots, mean) : above.mass * ((slots + 1) / mean);
-  return {smaller(1.0, above.at_least + mass), mass,
-          larger(0.0, (mean - slots) * above.at_least + (slots + 1) * above.mass)};
+  return {smaller(1.0, above.at_least + mass), mass, poisson_shortage(slots, mean, above)};
 }
 
 /// The fee at a level is λb·P(D(τ) ≥ level), so each unit of demand adds λb times one mass.
-RESTOCK_TEAM inline FullItem tabulate_single_units(const SiteView& site, const ItemParameters& item) {
+RESTOCK_TEAM inline FullItem tabulate_single_units(const SiteView& site, const ItemParameters& item,
+                                                   PoissonTail above) {
   double* rise = site.memory.rise + item.first_rung;
   const double mean = item.rate * site.lead_time;
   const double empty_fee = item.rate * item.stockout_cost;
-  const AtSlots full = poisson_at_slots(item.slots, mean);
+  const AtSlots full = poisson_at_slots(item.slots, mean, above);
+  const double inverse = 1 / mean;
   double mass = full.mass;
   rise[0] = 0;
   for (int demanded = 1; demanded <= item.slots; ++demanded) {
     const int level = item.slots - demanded;
-    mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) / mean);
+    mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) * inverse);
     rise[demanded] = rise[demanded - 1] + empty_fee * mass;
   }
   return {empty_fee * full.at_least, full.shortage};
@@ -138,7 +137,7 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline double fill_tails(const SiteView& site, 
                                                           double time, double* tails) {
   const double mean = item.rate * time;
   if (item.first_size == kSingleUnits) {
-    const AtSlots full = poisson_at_slots(item.slots, mean);
+    const AtSlots full = poisson_at_slots(item.slots, mean, poisson_tail(item.slots + 1.0, mean));
     double mass = full.mass;
     tails[item.slots] = full.at_least;
     for (int level = item.slots - 1; level >= 0; --level) {
@@ -190,10 +189,15 @@ struct SiteTotals {
 
 /// Fills in the workspace's rises, shortages and fees.
 RESTOCK_TEAM inline SiteTotals tabulate_site(const SiteView& site) {
-  const Numbers<6> sums = Team::sum(site.item_count, [&](int index) {
+  const auto ask = [&](int index) {
+    const ItemParameters item = site.items[index];
+    const bool is_plain = site.review == 0 && item.first_size == kSingleUnits;
+    return is_plain ? TailAt{item.slots + 1.0, item.rate * site.lead_time} : TailAt{};
+  };
+  const Numbers<6> sums = sum_over_tails<Team>(site.item_count, ask, [&](int index, PoissonTail above) {
     const ItemParameters item = site.items[index];
     const FullItem full = site.review > 0                   ? tabulate_reviewed(site, item)
-                          : item.first_size == kSingleUnits ? tabulate_single_units(site, item)
+                          : item.first_size == kSingleUnits ? tabulate_single_units(site, item, above)
                                                             : tabulate_batches(site, item);
     site.memory.fee[index] = full.fee;
     double* rise = site.memory.rise + item.first_rung;
