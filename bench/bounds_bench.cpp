@@ -144,13 +144,14 @@ void add_pass_share() {
                                  kernels::Workspace(memory.data(), parameters.items, parameters.rungs)};
     kernels::tabulate_site(view);
     kernels::choose_rows(view, kFrequencies.period, 1e-9);
-    const auto add_tile = [](const kernels::SiteView& own, const kernels::Frequencies& frequencies) {
-      kernels::fill_masses(own, [](int) {});
-      for (int first = 0; first < frequencies.count; first += kernels::kTile)
-        kernels::multiply_tile(own, frequencies, first);
+    const auto add_nodes = [&](int) {
+      kernels::fill_masses(view, [](int) {});
+      for (int first = 0; first < kFrequencies.count; first += kernels::kTile)
+        kernels::multiply_tile(view, {kFrequencies}, first);
     };
+    kernels::discount_rows(view, kFrequencies.tilt);
     for (int pass = 0; pass < kPasses; ++pass)
-      kernels::run_pass(view, kFrequencies, 12, kernels::kTile, add_tile);
+      kernels::sum_all_nodes(view, kFrequencies, 12, kernels::kTile, add_nodes);
     double steps = 0;
     for (int item = 0; item < parameters.items; ++item) steps += 2 * (view.memory.rows[item].count - 1) + 4;
     return steps * kPasses * kernels::kTile * kFrequencies.count;

@@ -67,17 +67,22 @@ struct PassShape {
     constexpr double kLeastLowShare = 0.18;
     constexpr double kUsualBlursPerSpan = 70;
     constexpr double kNodesOfPhases = 4;  // A tile's phases take as long as so many nodes.
+    constexpr double kLeastBlursFromFull =
+        8;  // Nearer to the full site's kink, the second part is not small.
     constexpr double kMostWorkShare = 0.8;
     const double period = frequencies.period;
     const double excess = log(8 + 8 * plan.span / (kUsualBlursPerSpan * cost * plan.precision));
     const double bandwidth = ramp_bandwidth(frequencies.tilt * plan.span + excess);
-    const double widest = (period - plan.span) / ramp_reach(frequencies.tilt * period + excess);
+    // The second part has both blurs, whose variances add up. The fine one counts twice, for its ripples.
+    const double room = (period - plan.span) / ramp_reach(frequencies.tilt * period + excess);
+    const double widest = sqrt(larger(0.0, room * room - 2 * blur * blur));
     const double needed = larger(bandwidth * period / (kTwoPi * widest), kLeastLowShare * frequencies.count);
     const int low = kTile * static_cast<int>(ceil(smaller<double>(needed, kMostLowFrequencies) / kTile));
     const double wide_blur = bandwidth * period / (kTwoPi * low);
     const double work_of_all = plan.degree * (1 + kNodesOfPhases / kTile);
-    if (wide_blur <= widest && work_of_all * low + (plan.few_nodes + kNodesOfPhases) * frequencies.count <
-                                   kMostWorkShare * work_of_all * frequencies.count)
+    if (wide_blur <= widest && plan.least > kLeastBlursFromFull * wide_blur &&
+        work_of_all * low + (plan.few_nodes + kNodesOfPhases) * frequencies.count <
+            kMostWorkShare * work_of_all * frequencies.count)
       split = {plan.few_nodes, low, wide_blur, smaller(plan.least, plan.span - wide_blur), plan.span};
   }
 };
@@ -124,8 +129,9 @@ class TransformCurve {
                horizon,
                row_error + 1e-15 * (totals_.empty_risk +
                                     (site_.review > 0 ? totals_.stock_value / site_.review : 0.0)),
-               rounding_of_pass(site_.item_count)};
-    series_.prepare(is_split ? split.largest() : series_.terms[0], is_split ? split.cut() : 0);
+               rounding_of_pass(site_.item_count),
+               is_split ? split.errors() : PassErrors{site_.memory.series[0]}};  // No |U(s)| exceeds U(σ).
+    series_.prepare();
     const double rate = totals_.customer_rate;
     wait_when_full_ = site_.review > 0
                           ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
@@ -278,7 +284,8 @@ class TransformCurve {
     const double step = 1.4142135623730951 * series_.blur;
     const Surplus there = series_.at<Crew>(rise + direction * step);
     const double quadrature = quadrature_error(there.last_coefficients[0] - here.last_coefficients[0],
-                                               there.last_coefficients[1] - here.last_coefficients[1]);
+                                               there.last_coefficients[1] - here.last_coefficients[1]) +
+                              step * series_.errors.unseen_slope;
     return {direction * (there.upper() - here.lower() + quadrature) / step, (there.slack + here.slack) / step,
             quadrature / step};
   }

@@ -17,14 +17,18 @@ class GaussRule {
   RESTOCK_TEAM GaussRule(SplitTables& tables, int known, int nodes)
       : tables_(tables), known_(known), nodes_(nodes) {}
 
-  /// Writes the times and the three weights into a tile. False if the known nodes resolve g too coarsely.
+  /// Writes the times and the three weights into a tile. False if the known nodes resolve g too coarsely, or
+  /// if it is much like noise.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool write_to(double* tile) {
     noise_ = -kNoiseShare * least_of<Team>(known_, [&](int i) { return -tables_.gaps[i]; });
-    const Numbers<2> sums = Team::sum(known_, [&](int i) {
-      return Numbers<2>{{mass(i), mass(i) > 0 ? 1.0 : 0.0}};
+    const Numbers<3> sums = Team::sum(known_, [&](int i) {
+      return Numbers<3>{
+          {mass(i), mass(i) > 0 ? 1.0 : 0.0, tables_.weights[i] * fabs(tables_.gaps[i]) - mass(i)}};
     });
-    if (!(noise_ > 0) || sums.at[1] < nodes_ + kSpareNodes) return false;
+    if (!(noise_ > 0) || sums.at[1] < nodes_ + kSpareNodes || sums.at[2] > kMostUnseenShare * sums.at[0])
+      return false;
     total_ = sums.at[0];
+    unseen_ = sums.at[2];
     find_recurrence();
     Team::each(nodes_, [&](int i) {
       const Numbers<1 + kNodeSums> node = weigh(find_node(i));
@@ -34,9 +38,13 @@ class GaussRule {
     return true;
   }
 
+  /// The part of ∫ g dt that the rule leaves out.
+  RESTOCK_TEAM double unseen() const { return unseen_; }
+
  private:
   /// Below this share of its greatest, g is mostly the error of its own series, and counts as 0.
   static constexpr double kNoiseShare = 1e-5;
+  static constexpr double kMostUnseenShare = 1e-3;
   static constexpr int kSpareNodes = 8;
 
   RESTOCK_TEAM double mass(int i) const {
@@ -131,6 +139,7 @@ class GaussRule {
   int nodes_;
   double noise_ = 0;
   double total_ = 0;
+  double unseen_ = 0;
 };
 
 }  // namespace RESTOCK_TEAM_SIDE

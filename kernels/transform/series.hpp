@@ -23,6 +23,7 @@ struct Surplus {
   double gap;                   ///< From one side to the other.
   double slack;                 ///< The most that the other known errors add to either.
   double last_coefficients[2];  ///< Of the integrand over time; see `quadrature_error`.
+  double unseen;                ///< See `PassErrors`.
 
   RESTOCK_TEAM double lower() const { return value - (1 - kGapAbove) * gap - slack; }
   RESTOCK_TEAM double upper() const { return value + kGapAbove * gap + slack; }
@@ -34,7 +35,7 @@ RESTOCK_TEAM inline double quadrature_error(double highest, double next) {
 }
 
 RESTOCK_TEAM inline double quadrature_error(const Surplus& surplus) {
-  return quadrature_error(surplus.last_coefficients[0], surplus.last_coefficients[1]);
+  return quadrature_error(surplus.last_coefficients[0], surplus.last_coefficients[1]) + surplus.unseen;
 }
 
 /// The relative rounding of U, which the tilt magnifies. It grows with the items, whose factors it
@@ -61,6 +62,15 @@ struct Terms {
   }
 };
 
+/// What a pass tells about its sums.
+struct PassErrors {
+  double largest;  ///< No sum is larger, at any frequency.
+  double cut;      ///< What the pass itself has cut off, as a share of that and at a rise of 0.
+  /// The most that H, and its slope, have at times which the quadrature leaves out.
+  double unseen;
+  double unseen_slope;
+};
+
 struct Series {
   double* terms;
   Frequencies frequencies;
@@ -68,13 +78,13 @@ struct Series {
   double horizon;
   double rise_error;  ///< The most by which the pass misstated X.
   double rounding;
+  PassErrors errors;
   double growing_slack;  ///< The errors that grow like exp(σa), at a rise of 0.
   double alias_share;    ///< q/(1 − q), with q = exp(−σP).
 
-  /// Multiplies the pass's sums by the ramp's transforms, once for all evaluations. No sum exceeds `largest`,
-  /// and `other_cut` times that is what the pass has already cut off.
-  RESTOCK_TEAM void prepare(double largest, double other_cut) {
-    bound_errors(largest, other_cut);
+  /// Multiplies the pass's sums by the ramp's transforms, once for all evaluations.
+  RESTOCK_TEAM void prepare() {
+    bound_errors();
     Team::each(frequencies.count, [&](int m) {
       const RampTransform ramp = ramp_transform(frequency(frequencies, m), blur);
       const double share = m == 0 ? 0.5 : 1.0;
@@ -95,7 +105,8 @@ struct Series {
                     scale * (frequencies.tilt * sums.at[0] + sums.at[kSlopeSum]),
                     larger(0.0, scale * sums.at[kGapSum]),
                     0,
-                    {scale * sums.at[1], scale * sums.at[2]}};
+                    {scale * sums.at[1], scale * sums.at[2]},
+                    errors.unseen};
 
     // Aliasing. The series also sums H(a + nP)·qⁿ for n ≥ 1, and H(x) ≤ horizon·x. That only adds, so half of
     // it is taken off. Moving every X by ε moves H by at most ε·horizon.
@@ -106,13 +117,13 @@ struct Series {
   }
 
  private:
-  RESTOCK_TEAM void bound_errors(double largest, double other_cut) {
+  RESTOCK_TEAM void bound_errors() {
     const double tilt = frequencies.tilt;
     const double period = frequencies.period;
     const double cut =
         2 / period * ramp_tail(frequency(frequencies, frequencies.count), frequencies.spacing(), blur);
     // Rounding. Without U, the terms' sizes sum to at most 1/2σ for the ramp, and two blurs for the gap.
-    growing_slack = largest * (cut + other_cut + rounding * (1 / (2 * tilt) + 2 * blur));
+    growing_slack = errors.largest * (cut + errors.cut + rounding * (1 / (2 * tilt) + 2 * blur));
     alias_share = 1 / expm1(tilt * period);
   }
 

@@ -43,22 +43,22 @@ class SplitPass {
   RESTOCK_TEAM bool run(double horizon, int degree) {
     RESTOCK_EXPECT(degree <= kMostSplitDegree && low_.frequencies.count <= kMostLowFrequencies);
     sum_low_frequencies(horizon, degree);
-    if (!GaussRule(tables_, degree, shape_.few_nodes).write_to(site_.memory.nodes)) return false;
+    GaussRule rule(tables_, degree, shape_.few_nodes);
+    if (!rule.write_to(site_.memory.nodes)) return false;
     start_series(site_.memory, all_.frequencies, {});
     add_tile_(site_, {all_.frequencies, shape_.few_nodes});
-    largest_ = low_.at(0, 0).real + all_.at(0, 0).real;
+    const Frequencies& low = low_.frequencies;
+    errors_.largest = low_.at(0, 0).real + all_.at(0, 0).real;
+    errors_.cut = 2 / low.period * ramp_tail(frequency(low, low.count), low.spacing(), shape_.wide_blur);
+    // The rises span a wide blur at least. So what a kink adds to the second part is less than what it adds
+    // to g, over that blur, and what it adds to the slope is less than twice that again.
+    errors_.unseen = rule.unseen() * 2 / low.period * exp(low.tilt * shape_.span) / shape_.wide_blur;
+    errors_.unseen_slope = 2 * errors_.unseen / shape_.wide_blur;
     blend();
     return true;
   }
 
-  /// The two rules' U(σ) together, which bounds their difference at any frequency.
-  RESTOCK_TEAM double largest() const { return largest_; }
-
-  /// What ending W at the low frequencies can cost, for each unit of `largest` and at a rise of 0.
-  RESTOCK_TEAM double cut() const {
-    const Frequencies& low = low_.frequencies;
-    return 2 / low.period * ramp_tail(frequency(low, low.count), low.spacing(), shape_.wide_blur);
-  }
+  RESTOCK_TEAM const PassErrors& errors() const { return errors_; }
 
  private:
   RESTOCK_TEAM void sum_low_frequencies(double horizon, int degree) const {
@@ -104,7 +104,7 @@ class SplitPass {
   Terms all_;
   Terms low_;
   const AddTile& add_tile_;
-  double largest_ = 0;
+  PassErrors errors_{};
 };
 
 }  // namespace RESTOCK_TEAM_SIDE
