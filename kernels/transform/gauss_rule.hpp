@@ -13,22 +13,24 @@ inline namespace RESTOCK_TEAM_SIDE {
 
 class GaussRule {
  public:
-  /// The tables have the times, weights and gaps of `known` nodes, in rising order.
-  RESTOCK_TEAM GaussRule(SplitTables& tables, int known, int nodes)
-      : tables_(tables), known_(known), nodes_(nodes) {}
+  /// The tables have the times, weights and gaps of `known` nodes, in rising order. `error` is that of their
+  /// own rule for g.
+  RESTOCK_TEAM GaussRule(SplitTables& tables, int known, double error, int nodes)
+      : tables_(tables), known_(known), nodes_(nodes), unseen_(error) {}
 
   /// Writes the times and the three weights into a tile. False if the known nodes resolve g too coarsely, or
   /// if it is much like noise.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool write_to(double* tile) {
-    noise_ = -kNoiseShare * least_of<Team>(known_, [&](int i) { return -tables_.gaps[i]; });
+    const double greatest = -least_of<Team>(known_, [&](int i) { return -tables_.gaps[i]; });
+    noise_ = larger(kNoiseShare * greatest, unseen_ / tables_.times[known_ - 1]);
     const Numbers<3> sums = Team::sum(known_, [&](int i) {
       return Numbers<3>{
           {mass(i), mass(i) > 0 ? 1.0 : 0.0, tables_.weights[i] * fabs(tables_.gaps[i]) - mass(i)}};
     });
-    if (!(noise_ > 0) || sums.at[1] < nodes_ + kSpareNodes || sums.at[2] > kMostUnseenShare * sums.at[0])
-      return false;
     total_ = sums.at[0];
-    unseen_ = sums.at[2];
+    unseen_ += sums.at[2];
+    if (!(greatest > 0) || sums.at[1] < nodes_ + kSpareNodes || unseen_ > kMostUnseenShare * total_)
+      return false;
     find_recurrence();
     Team::each(nodes_, [&](int i) {
       const Numbers<1 + kNodeSums> node = weigh(find_node(i));
@@ -38,7 +40,7 @@ class GaussRule {
     return true;
   }
 
-  /// The part of ∫ g dt that the rule leaves out.
+  /// The part of ∫ g dt that the rule leaves out, or may have wrong.
   RESTOCK_TEAM double unseen() const { return unseen_; }
 
  private:
@@ -123,7 +125,7 @@ class GaussRule {
   /// no gap.
   RESTOCK_TEAM double gap_at(double time) const {
     const double horizon = tables_.times[known_ - 1];
-    double above = tables_.gaps[0] / (2 * time);
+    double above = tables_.gap_at_start / (2 * time);
     double below = 1 / (2 * time) + 1 / (2 * (time - 2 * horizon));
     for (int i = 0; i < known_; ++i) {
       const double sign = i % 2 == 0 ? -1 : 1;
@@ -137,9 +139,9 @@ class GaussRule {
   SplitTables& tables_;
   int known_;
   int nodes_;
+  double unseen_;
   double noise_ = 0;
   double total_ = 0;
-  double unseen_ = 0;
 };
 
 }  // namespace RESTOCK_TEAM_SIDE

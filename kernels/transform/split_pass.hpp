@@ -43,7 +43,7 @@ class SplitPass {
   RESTOCK_TEAM bool run(double horizon, int degree) {
     RESTOCK_EXPECT(degree <= kMostSplitDegree && low_.frequencies.count <= kMostLowFrequencies);
     sum_low_frequencies(horizon, degree);
-    GaussRule rule(tables_, degree, shape_.few_nodes);
+    GaussRule rule(tables_, degree, error_of_gap(), shape_.few_nodes);
     if (!rule.write_to(site_.memory.nodes)) return false;
     start_series(site_.memory, all_.frequencies, {});
     add_tile_(site_, {all_.frequencies, shape_.few_nodes});
@@ -72,6 +72,8 @@ class SplitPass {
           Phasor::exponential({s.real * (shape_.least - shape_.span), s.imaginary * shape_.least});
       probe.set(0, m, (m == 0 ? 0.5 : 1.0) * ramp_transform(s, shape_.wide_blur).gap * rises * s.inverse());
     });
+    const double at_start = Team::sum(low.count, [&](int m) { return probe.at(0, m).real; });
+    Team::each(1, [&](int) { tables_.gap_at_start = at_start; });
     const Workspace& memory = site_.memory;
     double* products = memory.series + low.start_of(kNodeSums);
     sum_all_nodes(site_, low, horizon, degree, [&](int done) {
@@ -87,6 +89,14 @@ class SplitPass {
       });
     });
     Team::each(low.start_of(kNodeSums), [&](int i) { tables_.low_sums[i] = memory.series[i]; });
+  }
+
+  RESTOCK_TEAM double error_of_gap() const {
+    const Terms probe{tables_.probe, low_.frequencies};
+    const Numbers<2> last = Team::sum(low_.frequencies.count, [&](int m) {
+      return Numbers<2>{{(probe.at(0, m) * low_.at(1, m)).real, (probe.at(0, m) * low_.at(2, m)).real}};
+    });
+    return quadrature_error(last.at[0], last.at[1]);
   }
 
   RESTOCK_TEAM void blend() const {

@@ -64,6 +64,7 @@ struct alignas(64) SplitTables {
   // The recurrence of the orthonormal polynomials.
   double centres[kMostFewNodes];
   double spreads[kMostFewNodes + 1];
+  double gap_at_start;
 };
 
 struct Workspace {
