@@ -6,6 +6,8 @@
 // loops for that; the choice of rows, the horizon and the nodes are here.
 #pragma once
 
+#include <array>
+
 #include "transform/site_tables.hpp"
 
 namespace restock::kernels {
@@ -65,6 +67,16 @@ class HorizonSearch {
       if (room < kNearShare * span) room_ = room;
     }
     discount_rows(site, kLeastTilt / span);
+    Team::each(site.item_count, [&](int index) {
+      const int first_rung = site.items[index].first_rung;
+      for (int rung = first_rung; rung < first_rung + site.memory.rows[index].count; ++rung) {
+        double discount = site.memory.discount[rung];
+        for (double& tilted : discounts()[rung].at) {
+          tilted = discount;
+          discount *= discount * discount;
+        }
+      }
+    });
   }
 
   /// A time by which the bound is below `chance`, and not far below; 0 if none is found. The logarithm of the
@@ -102,6 +114,11 @@ class HorizonSearch {
   static constexpr double kLeastTilt = 2;
   static constexpr int kTilts = 6;
 
+  /// By row. They borrow the place of the masses.
+  RESTOCK_TEAM Numbers<kTilts>* discounts() const {
+    return reinterpret_cast<Numbers<kTilts>*>(site_.memory.masses);
+  }
+
   RESTOCK_TEAM double rise_of_row(int index, int row) const {
     return row == 0 ? 0
                     : site_.memory.rise[site_.items[index].first_rung + site_.memory.rows[index].first + row];
@@ -116,11 +133,7 @@ class HorizonSearch {
       row_masses(site_, index, time, masses, 1);
       Numbers<kTilts> mean{};
       for (int row = 0; row < site_.memory.rows[index].count; ++row) {
-        double discount = site_.memory.discount[first_rung + row];
-        for (double& sum : mean.at) {
-          sum += masses[row] * discount;
-          discount *= discount * discount;
-        }
+        for (int k = 0; k < kTilts; ++k) mean.at[k] += masses[row] * discounts()[first_rung + row].at[k];
       }
       product = product * mean;
       const int top = room_ > 0 ? site_.memory.rows[index].count - 1 : 0;
@@ -173,6 +186,19 @@ RESTOCK_TEAM inline Numbers<1 + kNodeSums> chebyshev_node(int i, int last) {
   return {{1 - cosine, scale * weight, scale * sign, 2 * scale * sign * cosine}};
 }
 
+/// The CPU keeps the rule that nearly all passes use.
+RESTOCK_TEAM inline Numbers<1 + kNodeSums> known_chebyshev_node(int i, int last) {
+#ifndef __CUDACC__
+  static const auto one_tile = [] {
+    std::array<Numbers<1 + kNodeSums>, kTile + 1> nodes{};
+    for (int node = 0; node <= kTile; ++node) nodes[node] = chebyshev_node(node, kTile);
+    return nodes;
+  }();
+  if (last == kTile) return one_tile[i];
+#endif
+  return chebyshev_node(i, last);
+}
+
 /// Sets the three sums to those of a node at time 0, where the transform is 1.
 RESTOCK_TEAM inline void start_series(const Workspace& memory, const Frequencies& frequencies,
                                       Numbers<1 + kNodeSums> node) {
@@ -194,7 +220,7 @@ RESTOCK_TEAM void sum_all_nodes(const SiteView& site, const Frequencies& frequen
   const auto node_at = [&](int i) {
     // With a review the integral is a sum over the looks, and has no error to estimate.
     if (site.review > 0) return Numbers<1 + kNodeSums>{{site.time_of_look(i - 1), i > 0 ? site.review : 0.0}};
-    Numbers<1 + kNodeSums> node = chebyshev_node(i, degree);
+    Numbers<1 + kNodeSums> node = known_chebyshev_node(i, degree);
     for (double& number : node.at) number *= horizon;
     return node;
   };

@@ -11,8 +11,11 @@ inline namespace RESTOCK_TEAM_SIDE {
 RESTOCK_TEAM inline PassPlan coarse_plan(double span, double reach, const SiteTotals& totals) {
   constexpr double kBlursPerSpan = 34;
   constexpr double kPrecision = 1e-3;
+  constexpr double kLeastReach =
+      0.4;  // Two tiles of frequencies. A third would serve less than a new pass does.
   span = larger(span, 1e-9 * (totals.full_risk + 1e-3 * totals.empty_risk));
-  return {span, reach * span / kBlursPerSpan, reach * kPrecision, kTile, kFewestNodes, 0};
+  return {span, larger(reach, kLeastReach) * span / kBlursPerSpan, reach * kPrecision, kTile, kFewestNodes,
+          0};
 }
 
 RESTOCK_TEAM inline PassPlan unsplit(const PassPlan& plan, double span) {
@@ -30,11 +33,14 @@ class Refinement {
 
   /// For the rises from `least` to `span`. A wide range of them is reached over a wide range of times.
   RESTOCK_TEAM PassPlan plan(double least, double span) const {
-    constexpr double kWideRange = 0.6;
+    constexpr double kWideRange = 0.3;
     PassPlan plan = next_;
     plan.least = least;
     plan.span = span;
-    if (plan.few_nodes > 0 && least < kWideRange * span) plan.few_nodes = kMostFewNodes;
+    if (plan.few_nodes > 0 && least < kWideRange * span) {
+      plan.few_nodes = kMostFewNodes;
+      plan.degree = larger(plan.degree, 2 * kTile);
+    }
     return plan;
   }
 

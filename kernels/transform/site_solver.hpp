@@ -139,7 +139,7 @@ class CurveSolver {
   /// ρ = e. The spans that are left are cut into equal such bands.
   RESTOCK_TEAM Band band_of(int leader) const {
     constexpr double kRootRoom = 0.85;  // A root is not always the same share of its span.
-    constexpr double kWidestBand = 4;
+    constexpr double kWidestBand = 2.7;
     const int left = task_.count - leader;
     if (left == 1) return {};
     const Answer* answers = task_.answers + leader;
