@@ -31,6 +31,7 @@ add_unit(restock_tests library_tests
   vending/study_test.cpp
   vending/transform_test.cpp
   newsvendor/per_test.cpp
+  kernels/fine_pass_test.cpp
   kernels/lattice_test.cpp
   kernels/random_test.cpp
   kernels/states_test.cpp)

@@ -117,6 +117,19 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
   CHECK(met > 0.9 * count);
 }
 
+TEST_CASE("A fine pass's bounds hold where its few nodes would mislead", "[extremes]") {
+  // The first three have a threshold next to the full site's risk, and the others no state near the optimum.
+  const int seed = GENERATE(202, 569, 1370, 1932, 2367, 3860);
+  const double tolerance = GENERATE(1e-4, 1e-6);
+  CAPTURE(seed, tolerance);
+  Draws draws(seed);
+  const Site site = extreme_site(draws);
+  const Solution lattice = solve(site, {Method::kLattice, 1e-7}, cpu_context(1));
+  const Solution transform = solve(site, {Method::kTransform, tolerance}, cpu_context(1));
+  for (const auto rule : {&Solution::optimal, &Solution::alpha_g, &Solution::alpha_ghat})
+    check_overlap((transform.*rule).cost, (lattice.*rule).cost);
+}
+
 TEST_CASE("With reviews, the transform's bounds hold the listed costs of extreme sites", "[extremes]") {
   const int first = setting("RESTOCK_TEST_FIRST_SITE", 0);
   const int count = setting("RESTOCK_TEST_SITES", 300);
