@@ -85,7 +85,8 @@ add_test(NAME claims COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/docs/check_c
 
 function(add_gpu_test name tags)
   add_test(NAME gpu.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-gpu ${emulator} $<TARGET_FILE:restock_tests> ${tags})
-  set_tests_properties(gpu.${name} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77 ENVIRONMENT "${ARGN}")
+  set(settings PTXSIM_DEFER=1 PTXSIM_RACES=1 ${ARGN})
+  set_tests_properties(gpu.${name} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77 ENVIRONMENT "${settings}")
 endfunction()
 foreach(area dispatch joint kernels newsvendor planning related review simulate vending)
   add_gpu_test(${area} "[${area}][backends]")

@@ -106,7 +106,7 @@ class Team {
     if (rank() == 0) result = value;
     __syncthreads();
     value = result;
-    __syncthreads();
+    __syncthreads();  // Everyone has read it before the next total writes it.
     return value;
   }
 

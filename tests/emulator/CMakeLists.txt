@@ -39,7 +39,8 @@ add_unit(ptxsim_instructions ptxsim_instructions
   src/ops_convert.cpp
   src/ops_float.cpp
   src/ops_integer.cpp
-  src/ops_memory.cpp)
+  src/ops_memory.cpp
+  src/races.cpp)
 target_compile_options(ptxsim_instructions PRIVATE -O2 $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -fpeel-loops>)
 target_link_libraries(ptxsim_instructions PUBLIC ptxsim_flags)
 
@@ -51,6 +52,7 @@ add_unit(ptxsim ptxsim
   src/memory.cpp
   src/module.cpp
   src/parser.cpp
+  src/queue.cpp
   src/totals.cpp
   src/api_device.cpp
   src/api_launch.cpp
