@@ -13,6 +13,8 @@ int cuda_device_count(std::string& reason);
 void require_usable_device(int device);
 /// With what this process holds there now.
 std::size_t cuda_available_bytes(int device);
+/// A model: as how many CPU cores the card counts for the transform, from its rate in double precision.
+double cuda_speed_in_cores(int device);
 std::string cuda_device_name(int device);
 
 }  // namespace restock::kernels

@@ -28,6 +28,18 @@ std::size_t cuda_available_bytes(int device) {
   return smaller(total, free + held_bytes(device));
 }
 
+double cuda_speed_in_cores(int device) {
+  // The peak rate of double-precision instructions, counted by lane, at which bench/gpu_model.py equals one
+  // core.
+  constexpr double kRateOfOneCore = 3e10;
+  const int major = device_attribute(cudaDevAttrComputeCapabilityMajor, device);
+  const int minor = device_attribute(cudaDevAttrComputeCapabilityMinor, device);
+  const double single_lanes = major < 8 || (major == 8 && minor == 0) ? 64 : 128;
+  const double lanes = single_lanes / device_attribute(cudaDevAttrSingleToDoublePrecisionPerfRatio, device) *
+                       device_attribute(cudaDevAttrMultiProcessorCount, device);
+  return lanes * 1e3 * device_attribute(cudaDevAttrClockRate, device) / kRateOfOneCore;
+}
+
 std::string cuda_device_name(int device) {
   cudaDeviceProp properties{};
   RESTOCK_CUDA(cudaGetDeviceProperties(&properties, device));

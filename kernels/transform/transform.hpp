@@ -149,6 +149,7 @@ struct CurveBatch {
   std::vector<ItemParameters> items;
   std::vector<double> sizes;
   std::vector<Scenario> scenarios;
+  std::vector<double> seconds;  ///< By curve: about how long one core would take.
 };
 
 /// What one team needs for a site of this size, in bytes.

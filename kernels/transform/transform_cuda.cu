@@ -5,6 +5,7 @@
 #include <cstring>
 #include <map>
 #include <mutex>
+#include <span>
 #include <thread>
 
 #include "core/cuda_support.cuh"
@@ -16,9 +17,11 @@ namespace {
 
 constexpr int kLanesPerDevice = 2;
 constexpr int kBlocksPerMultiprocessor = 2;
-/// A part fills an A100 three times over or more, and takes a card with slow doubles about a second at 1e-6.
+/// A part fills an A100 three times over or more, unless it would take too long.
 constexpr std::size_t kLeastCurvesPerPart = 1024;
 constexpr std::size_t kMostCurvesPerPart = 4096;
+/// A longer launch would trip a display's watchdog, and hold up a cancellation.
+constexpr double kMostSecondsPerPart = 0.25;
 
 /// A block takes a curve, and then the next that no block has taken. Its answers do not depend on which block
 /// that is.
@@ -96,6 +99,7 @@ class Lane {
   explicit Lane(int device) : device_(device) {
     RESTOCK_CUDA(cudaSetDevice(device));
     most_blocks_ = kBlocksPerMultiprocessor * device_attribute(cudaDevAttrMultiProcessorCount, device);
+    most_core_seconds_ = kMostSecondsPerPart * cuda_speed_in_cores(device);
     RESTOCK_CUDA(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking));
   }
   Lane(const Lane&) = delete;
@@ -103,6 +107,16 @@ class Lane {
   ~Lane() {
     abandon();
     static_cast<void>(cudaStreamDestroy(stream_));
+  }
+
+  /// How many of these curves one launch may take. Fewer than the card holds at once would be no quicker.
+  std::size_t affordable(std::span<const double> seconds) const {
+    std::size_t count = 0;
+    for (double sum = 0; count < seconds.size(); ++count) {
+      sum += seconds[count];
+      if (count >= most_blocks_ && sum > most_core_seconds_) break;
+    }
+    return count;
   }
 
   /// Returns at once. The part's answers reach `answers` in `finish`.
@@ -115,9 +129,9 @@ class Lane {
     staged_answers_.reserve(part.scenarios * sizeof(Answer));
     input_.resize_discarding(bytes);
     answers_.resize_discarding(part.scenarios);
-    const double affordable = memory_budget / static_cast<double>(sizeof(double) * part.workspace_size);
+    const double room = memory_budget / static_cast<double>(sizeof(double) * part.workspace_size);
     const auto blocks = static_cast<unsigned>(
-        std::clamp<double>(affordable, 1, static_cast<double>(std::min(most_blocks_, part.curves))));
+        std::clamp<double>(room, 1, static_cast<double>(std::min(most_blocks_, part.curves))));
     workspaces_.resize_discarding(blocks * part.workspace_size);
 
     // One copy takes the counter of curves and all tables. The curves' indices then count from the part's own
@@ -156,15 +170,10 @@ class Lane {
                                  cudaMemcpyDeviceToHost, stream_));
   }
 
-  /// Sleeps while it waits, because the runtime's own wait would spin on a core.
   void finish(const Executor& executor) {
     if (target_ == nullptr) return;
     RESTOCK_CUDA(cudaSetDevice(device_));
-    while (cudaStreamQuery(stream_) == cudaErrorNotReady) {
-      executor.check_cancelled();
-      std::this_thread::sleep_for(std::chrono::microseconds(100));
-    }
-    RESTOCK_CUDA(cudaStreamSynchronize(stream_));
+    wait_for_stream(executor);
     std::memcpy(std::exchange(target_, nullptr), staged_answers_.data(), answers_.size() * sizeof(Answer));
   }
 
@@ -176,8 +185,18 @@ class Lane {
   }
 
  private:
+  /// It sleeps, because the runtime's own wait would spin on a core.
+  void wait_for_stream(const Executor& executor) const {
+    while (cudaStreamQuery(stream_) == cudaErrorNotReady) {
+      executor.check_cancelled();
+      std::this_thread::sleep_for(std::chrono::microseconds(100));
+    }
+    RESTOCK_CUDA(cudaStreamSynchronize(stream_));
+  }
+
   int device_;
   std::size_t most_blocks_ = 0;
+  double most_core_seconds_ = 0;
   cudaStream_t stream_ = nullptr;
   PinnedBuffer staged_input_;
   PinnedBuffer staged_answers_;
@@ -204,13 +223,17 @@ class DeviceArena {
     const std::size_t curves = batch.curves.size();
     const std::size_t parts = part_count(curves, executor.devices);
     try {
-      for (std::size_t i = 0; i < parts; ++i) {
+      for (std::size_t i = 0, begin = 0; begin < curves; ++i) {
         const int device = *executor.device + static_cast<int>(i % executor.devices);
         const auto key = std::pair(device, i / executor.devices % kLanesPerDevice);
         Lane& lane = lanes_.try_emplace(key, device).first->second;
         lane.finish(executor);
-        lane.start(batch, BatchPart(batch, curves * i / parts, curves * (i + 1) / parts),
-                   memory_budget / kLanesPerDevice, answers);
+        const std::size_t share = divide_up(curves - begin, i < parts ? parts - i : 1);
+        const std::size_t end =
+            begin +
+            lane.affordable(std::span(batch.seconds).subspan(begin, std::min(share, kMostCurvesPerPart)));
+        lane.start(batch, BatchPart(batch, begin, end), memory_budget / kLanesPerDevice, answers);
+        begin = end;
       }
       for (auto& [key, lane] : lanes_) lane.finish(executor);
     } catch (...) {

@@ -90,6 +90,7 @@ kernels::CurveBatch pack_curves(const Job& job, std::span<const Curve* const> cu
   for (std::size_t i = 0; i < curves.size(); ++i) items += shares_items(i) ? 0 : curves[i]->size.items;
   batch.items.reserve(items);
   batch.curves.reserve(curves.size());
+  batch.seconds.reserve(curves.size());
   for (std::size_t i = 0; i < curves.size(); ++i) {
     const Curve& curve = *curves[i];
     const Case first = job.cases[curve.rows.front()];
@@ -105,6 +106,7 @@ kernels::CurveBatch pack_curves(const Job& job, std::span<const Curve* const> cu
                             .first_scenario = static_cast<int>(batch.scenarios.size()),
                             .scenarios = static_cast<int>(curve.rows.size()),
                             .is_listed = curve.route == Route::kListed});
+    batch.seconds.push_back(seconds_of(curve));
     for (const std::size_t row : curve.rows) batch.scenarios.push_back(scenario_of(job, row));
   }
   return batch;

@@ -155,6 +155,12 @@ kernels::Scenario scenario_of(const Job& job, std::size_t row) {
           time * kernels::least_whole_cycle(job.cases.lead_time[row])};
 }
 
+double seconds_of(const Curve& curve) {
+  constexpr double kSecondsPerRoot = 2e-6;
+  return kSecondsPerRoot * static_cast<double>(curve.rows.size()) +
+         (curve.size.suits_kernel ? transform_seconds(curve.size, curve.questions) : 0);
+}
+
 Plan plan_curves(const Job& job) {
   Plan plan;
   std::vector<CaseKey> keys;

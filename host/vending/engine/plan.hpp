@@ -32,4 +32,7 @@ kernels::Questions questions_of(const Query& query, const Policy* policy, Job::P
 /// A case in the units of its curve, where both scales are 1.
 kernels::Scenario scenario_of(const Job& job, std::size_t row);
 
+/// About how long one core takes for it in the kernel.
+double seconds_of(const Curve& curve);
+
 }  // namespace restock::vending

@@ -144,10 +144,8 @@ bool gains_from_gpu(double curves, double cpu_seconds, const Context& context) {
 }
 
 double plan_seconds(const Plan& plan) {
-  constexpr double kSecondsPerRoot = 2e-6;
-  double seconds = kSecondsPerRoot * static_cast<double>(plan.rows.size());
-  for (const Curve& curve : plan.curves)
-    seconds += curve.size.suits_kernel ? transform_seconds(curve.size, curve.questions) : 0;
+  double seconds = 0;
+  for (const Curve& curve : plan.curves) seconds += seconds_of(curve);
   return seconds;
 }
 

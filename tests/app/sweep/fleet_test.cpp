@@ -68,6 +68,18 @@ TEST_CASE("A fleet goes to the GPUs as its parameters, and keeps their lanes bus
   CHECK(fleet.read("three/results.csv") == fleet.read("one/results.csv"));
 }
 
+TEST_CASE("A slow card gets a fleet in several launches, with the same results", "[emulator]") {
+  const FleetStudy fleet(24);
+  REQUIRE(on_emulator());
+  const std::string sweep = " restock sweep study.toml --backend cuda --out ";
+  REQUIRE(fleet.run("PTXSIM_TOTALS=quick.json" + sweep + "quick").status == 0);
+  REQUIRE(fleet.run("PTXSIM_CLOCK_MHZ=1 PTXSIM_TOTALS=slow.json" + sweep + "slow").status == 0);
+  CHECK(nlohmann::json::parse(fleet.read("quick.json")).at("launches") == 1);
+  CHECK(nlohmann::json::parse(fleet.read("slow.json")).at("launches") ==
+        3);  // It holds eight blocks at once.
+  CHECK(fleet.read("slow/results.csv") == fleet.read("quick/results.csv"));
+}
+
 TEST_CASE("A figure has only the digits that its bounds allow", "[cli]") {
   using commands::known_figure;
   using commands::known_percent;
