@@ -40,7 +40,7 @@ class SplitPass {
         add_tile_(add_tile) {}
 
   /// Leaves the three sums in the workspace's series. False if there is no Gauss rule.
-  RESTOCK_TEAM bool run(double horizon, int degree) {
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool run(double horizon, int degree) {
     RESTOCK_EXPECT(degree <= kMostSplitDegree && low_.frequencies.count <= kMostLowFrequencies);
     sum_low_frequencies(horizon, degree);
     GaussRule rule(tables_, degree, error_of_gap(), shape_.few_nodes);
