@@ -123,8 +123,8 @@ def test_a_folder_of_format_1_becomes_parquet(tmp_path):
         frame = restock.merge(tmp_path / "old/folder", format="parquet").to_frame()
     with open(tmp_path / "old/expected.csv", newline="") as file:
         wanted = list(csv.DictReader(file))
-    costs = [float(row["optimal.cost_rate"] or "nan") for row in wanted]
-    numpy.testing.assert_array_equal(frame["optimal.cost_rate"], costs)
+    costs = [float(row["cost_rate"] or "nan") for row in wanted]
+    numpy.testing.assert_array_equal(frame["cost_rate"], costs)
     assert list(frame["error"].isna()) == [not row["error"] for row in wanted]
 
 
