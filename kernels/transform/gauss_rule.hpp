@@ -22,6 +22,8 @@ class GaussRule {
   /// if it is much like noise.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool write_to(double* tile) {
     const double greatest = -least_of<Team>(known_, [&](int i) { return -tables_.gaps[i]; });
+    // The full site is far from these rises, so its gap is all error.
+    if (fabs(tables_.gap_at_start) > kMostUnseenShare * greatest) return false;
     noise_ = larger(kNoiseShare * greatest, unseen_ / tables_.times[known_ - 1]);
     const Numbers<3> sums = Team::sum(known_, [&](int i) {
       return Numbers<3>{

@@ -119,7 +119,7 @@ TEST_CASE("On extreme sites the methods' bounds overlap, and units scale the ans
 
 TEST_CASE("A fine pass's bounds hold where its few nodes would mislead", "[extremes]") {
   // The first three have a threshold next to the full site's risk, and the others no state near the optimum.
-  const int seed = GENERATE(202, 569, 1370, 1932, 2367, 3860);
+  const int seed = GENERATE(202, 569, 1370, 379, 1932, 2367, 3860, 5428, 6009);
   const double tolerance = GENERATE(1e-4, 1e-6);
   CAPTURE(seed, tolerance);
   Draws draws(seed);
