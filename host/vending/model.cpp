@@ -25,28 +25,6 @@ void check_item(const Item& item) {
   if (describes_batches(item.batches)) demand::batch_probabilities(item.batches);
 }
 
-/// The mean rate of loss between `lead_time` and one review later, by level. One unit less in stock loses one
-/// more if demand reaches the level.
-std::vector<double> reviewed_loss_rates(const demand::DemandLaw& demand, int slots, double lead_time,
-                                        double review) {
-  std::vector<double> steps(slots + 1, 0.0);
-  demand::Window law;
-  for (const auto& [time, sign] : {std::pair{lead_time + review, 1.0}, {lead_time, -1.0}}) {
-    demand.capped(time, slots, 1e-290, law);
-    double at_least = 0;
-    for (int level = law.end() - 1; level > 0; --level) {
-      if (level >= law.first) at_least += law.mass[level - law.first];
-      steps[level] += sign * at_least / review;
-    }
-  }
-  std::vector<double> rates(slots + 1, demand.rate());
-  double rate =
-      std::max(0.0, demand.shortage(lead_time + review, slots) - demand.shortage(lead_time, slots)) / review;
-  for (int level = slots; level > 0; rate += std::max(0.0, steps[level--]))
-    rates[level] = std::min(rate, demand.rate());
-  return rates;
-}
-
 }  // namespace
 
 bool is_single_units(const Batches& batches) {
@@ -116,8 +94,7 @@ Model::Model(const Site& site)
     const Item& item = site.items[index];
     if (item.rate == 0) continue;
     demand::DemandLaw demand(item.rate, item.batches);
-    std::vector<double> fees = site.review ? reviewed_loss_rates(demand, item.slots, drive_time, review)
-                                           : demand.loss_rates(lead_time, item.slots);
+    std::vector<double> fees = demand.loss_rates(drive_time, item.slots, review);
     std::reverse(fees.begin(), fees.end());
     for (double& fee : fees) fee *= item.stockout_cost;
     customer_rate += demand.customer_rate();

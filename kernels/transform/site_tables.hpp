@@ -1,6 +1,7 @@
 // An item's demand laws and fees, and their sums over the site.
 #pragma once
 
+#include "core/fees.hpp"
 #include "core/tails.hpp"
 #include "transform/workspace.hpp"
 
@@ -95,7 +96,8 @@ RESTOCK_TEAM inline AtSlots poisson_at_slots(int slots, double mean, PoissonTail
   return {smaller(1.0, above.at_least + mass), mass, poisson_shortage(slots, mean, above)};
 }
 
-/// The fee at a level is λb·P(D(τ) ≥ level), so each unit of demand adds λb times one mass.
+/// With single units, `fill_loss_rates` comes to λ·P(D(τ) ≥ level). So each unit of demand adds λb times one
+/// mass, and no rise is a difference.
 RESTOCK_TEAM inline FullItem tabulate_single_units(const SiteView& site, const ItemParameters& item,
                                                    PoissonTail above) {
   double* rise = site.memory.rise + item.first_rung;
@@ -111,25 +113,6 @@ RESTOCK_TEAM inline FullItem tabulate_single_units(const SiteView& site, const I
     rise[demanded] = rise[demanded - 1] + empty_fee * mass;
   }
   return {empty_fee * full.at_least, full.shortage};
-}
-
-/// The fee at a level is b times the rate of the units that are demanded one lead time later, and not sold.
-RESTOCK_TEAM inline FullItem tabulate_batches(const SiteView& site, const ItemParameters& item) {
-  const double* sizes = site.sizes + item.first_size;
-  double* rise = site.memory.rise + item.first_rung;
-  double* shortage = site.memory.shortage + item.first_rung;
-  double* law = site.memory.law + item.first_rung;
-  compound_law(sizes, site.lead_time, item.slots, law, 1);
-  const double full_sales = sales_rate(sizes, law, item.slots);
-  double at_least = 1;
-  rise[0] = 0;
-  shortage[0] = item.rate * site.lead_time;
-  for (int k = 1; k <= item.slots; ++k) {
-    rise[k] = larger(rise[k - 1], item.stockout_cost * (full_sales - sales_rate(sizes, law, item.slots - k)));
-    at_least -= law[k - 1];
-    shortage[k] = larger(0.0, shortage[k - 1] - at_least);
-  }
-  return {item.stockout_cost * larger(0.0, item.rate - full_sales), shortage[item.slots]};
 }
 
 /// Writes P(D(time) ≥ level) for each level up to the slots, and returns E(D(time) − Q)⁺.
@@ -156,23 +139,47 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline double fill_tails(const SiteView& site, 
   return larger(0.0, shortage);
 }
 
-/// The fee is the mean rate of loss between τ and τ + Δ. One unit less in stock loses one more if demand
-/// reaches the level.
-RESTOCK_TEAM inline FullItem tabulate_reviewed(const SiteView& site, const ItemParameters& item) {
-  double* rise = site.memory.rise + item.first_rung;
+/// The loss rates of an item with batches. The sizes beyond its rungs are one more kind of customer.
+RESTOCK_TEAM inline void fill_batch_losses(const SiteView& site, const ItemParameters& item,
+                                           const double* tails, const double* added_shortages,
+                                           double* losses) {
+  const double* sizes = site.sizes + item.first_size;
+  double large_rate = sizes[0];
+  double large_units = item.rate;
+  int largest = 0;
+  for (int size = 1; size <= item.slots; ++size) {
+    large_rate -= sizes[0] * sizes[size];
+    large_units -= sizes[0] * sizes[size] * size;
+    if (sizes[size] > 0) largest = size;
+  }
+  // What is left may be rounding alone, and the least rate keeps their units finite.
+  large_rate = larger(large_rate, kLastDigit * kLastDigit * sizes[0]);
+  const Customers large{larger(item.slots + 1.0, large_units / large_rate), large_rate};
+  const auto customers = [=](int size) {
+    return size == 0 ? large : Customers{1.0 * size, sizes[0] * sizes[size]};
+  };
+  fill_loss_rates(tails, added_shortages, item.slots, item.rate, largest + 1, customers, losses);
+}
+
+/// With batches or a review.
+RESTOCK_TEAM inline FullItem tabulate_from_tails(const SiteView& site, const ItemParameters& item) {
   double* shortage = site.memory.shortage + item.first_rung;
-  double* soon = site.memory.law + item.first_rung;
-  double* later = site.memory.discount + item.first_rung;
-  const double price = item.stockout_cost / site.review;
-  const double soon_shortage = fill_tails(site, item, site.drive_time, soon);
-  const double fee = price * (fill_tails(site, item, site.drive_time + site.review, later) - soon_shortage);
-  rise[0] = 0;
-  for (int level = item.slots; level > 0; --level)
-    rise[item.slots - level + 1] = rise[item.slots - level] + price * larger(0.0, later[level] - soon[level]);
-  shortage[item.slots] =
-      site.lead_time == site.drive_time ? soon_shortage : fill_tails(site, item, site.lead_time, soon);
-  for (int level = item.slots; level > 0; --level) shortage[level - 1] = shortage[level] + soon[level];
-  return {larger(0.0, fee), shortage[item.slots]};
+  double* tails = site.memory.law + item.first_rung;
+  double* losses = site.memory.discount + item.first_rung;
+  double full_shortage = fill_tails(site, item, site.drive_time, tails);
+  if (site.review > 0) {
+    const double lost = fill_tails(site, item, site.drive_time + site.review, losses) - full_shortage;
+    fill_reviewed_loss_rates(tails, losses, item.slots, item.rate, lost, site.review, losses);
+    if (site.lead_time != site.drive_time) full_shortage = fill_tails(site, item, site.lead_time, tails);
+  }
+  fill_added_shortages(tails, item.slots, shortage);
+  if (site.review == 0) fill_batch_losses(site, item, tails, shortage, losses);
+  for (int level = 0; level <= item.slots; ++level) {
+    site.memory.rise[item.first_rung + item.slots - level] =
+        item.stockout_cost * (losses[level] - losses[item.slots]);
+    shortage[level] += full_shortage;
+  }
+  return {item.stockout_cost * losses[item.slots], full_shortage};
 }
 
 struct SiteTotals {
@@ -189,16 +196,17 @@ struct SiteTotals {
 
 /// Fills in the workspace's rises, shortages and fees.
 RESTOCK_TEAM inline SiteTotals tabulate_site(const SiteView& site) {
+  const auto is_plain = [&](const ItemParameters& item) {
+    return site.review == 0 && item.first_size == kSingleUnits;
+  };
   const auto ask = [&](int index) {
     const ItemParameters item = site.items[index];
-    const bool is_plain = site.review == 0 && item.first_size == kSingleUnits;
-    return is_plain ? TailAt{item.slots + 1.0, item.rate * site.lead_time} : TailAt{};
+    return is_plain(item) ? TailAt{item.slots + 1.0, item.rate * site.lead_time} : TailAt{};
   };
   const Numbers<6> sums = sum_over_tails<Team>(site.item_count, ask, [&](int index, PoissonTail above) {
     const ItemParameters item = site.items[index];
-    const FullItem full = site.review > 0                   ? tabulate_reviewed(site, item)
-                          : item.first_size == kSingleUnits ? tabulate_single_units(site, item, above)
-                                                            : tabulate_batches(site, item);
+    const FullItem full =
+        is_plain(item) ? tabulate_single_units(site, item, above) : tabulate_from_tails(site, item);
     site.memory.fee[index] = full.fee;
     double* rise = site.memory.rise + item.first_rung;
     for (int k = item.slots + 1; k < rungs_of(item.slots, site.floor); ++k) rise[k] = rise[item.slots];

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/expect.hpp"
+#include "core/fees.hpp"
 #include "core/flush_denormals.hpp"
 #include "numerics/special.hpp"
 
@@ -26,36 +27,6 @@ void trim(Window& law, double negligible) {
 std::vector<double> times_size(std::vector<double> chances) {
   for (std::size_t size = 0; size < chances.size(); ++size) chances[size] *= static_cast<double>(size);
   return chances;
-}
-
-/// Σ_m P(Y > m)·at_least[i − m] for each i, where at_least is 1 below 0. For a size k, that sums k
-/// neighbouring entries: a difference of two running sums, which start from the small end so that they keep
-/// their digits.
-std::vector<double> sparse_losses(const std::vector<double>& at_least, const std::vector<double>& chances,
-                                  const std::vector<int>& sizes) {
-  const int top = static_cast<int>(at_least.size()) - 1;
-  std::vector<double> above(top + 1, 0.0);
-  for (int i = top; i > 0; --i) above[i - 1] = above[i] + at_least[i];
-  std::vector<double> losses(top + 1, 0.0);
-  for (const int size : sizes) {
-    for (int i = 1; i <= top; ++i)
-      losses[i] += chances[size] * (above[std::max(0, i - size)] - above[i] + std::max(0, size - i));
-  }
-  return losses;
-}
-
-std::vector<double> dense_losses(const std::vector<double>& at_least, const std::vector<double>& chances) {
-  const int top = static_cast<int>(at_least.size()) - 1;
-  std::vector<double> losses(top + 1, 0.0);
-  double larger = 0;
-  double beyond_level = 0;  // Σ P(Y > j) over j ≥ m
-  for (int m = static_cast<int>(chances.size()) - 2; m >= 0; --m) {
-    larger += chances[m + 1];
-    beyond_level += larger;
-    if (m <= top) losses[m] += beyond_level;
-    for (int i = m + 1; i <= top; ++i) losses[i] += larger * at_least[i - m];
-  }
-  return losses;
 }
 
 }  // namespace
@@ -214,8 +185,7 @@ double DemandLaw::shortage(double time, int level) const {
   return std::max(0.0, rate_ * time - sold);
 }
 
-// ν·(E L(i − Y) − L(i)) = ν·Σ_m P(Y > m)·P(D ≥ i − m), which for single units is λ·P(D ≥ i).
-std::vector<double> DemandLaw::loss_rates(double time, int top) const {
+std::vector<double> DemandLaw::tails(double time, int top) const {
   Window law;
   capped(time, top, kUnderflow, law);
   std::vector<double> at_least(top + 1, 0.0);
@@ -224,12 +194,27 @@ std::vector<double> DemandLaw::loss_rates(double time, int top) const {
     tail += k >= law.first ? law.mass[k - law.first] : 0.0;
     at_least[k] = k <= law.first ? 1.0 : std::min(tail, 1.0);
   }
-  std::vector<double> rates = size_chances().is_sparse()
-                                  ? sparse_losses(at_least, sizes(), size_chances().sizes())
-                                  : dense_losses(at_least, sizes());
-  rates[0] = rate_;
-  for (int i = 1; i <= top; ++i) rates[i] = std::min(customer_rate_ * rates[i], rates[i - 1]);
-  return rates;
+  return at_least;
+}
+
+std::vector<double> DemandLaw::loss_rates(double time, int top, double review) const {
+  const std::vector<double> soon = tails(time, top);
+  std::vector<double> losses(top + 1);
+  if (review > 0) {
+    const double lost = shortage(time + review, top) - shortage(time, top);
+    kernels::fill_reviewed_loss_rates(soon.data(), tails(time + review, top).data(), top, rate_, lost, review,
+                                      losses.data());
+    return losses;
+  }
+  std::vector<double> added(top + 1);
+  kernels::fill_added_shortages(soon.data(), top, added.data());
+  const std::vector<int>& taken = size_chances().sizes();
+  const auto customers = [&, &chances = sizes()](int kind) {
+    return kernels::Customers{1.0 * taken[kind], customer_rate_ * chances[taken[kind]]};
+  };
+  kernels::fill_loss_rates(soon.data(), added.data(), top, rate_, static_cast<int>(taken.size()), customers,
+                           losses.data());
+  return losses;
 }
 
 double DemandLaw::shortage_convexity(double time, int level) const {

@@ -58,13 +58,17 @@ class DemandLaw {
   /// E(D(time) − level)⁺.
   double shortage(double time, int level) const;
 
-  /// The rate at which units are being lost after `time`, for each starting level from 0 to `top`.
-  std::vector<double> loss_rates(double time, int top) const;
+  /// The rate at which units are being lost after `time`, for each starting level from 0 to `top`. With a
+  /// `review`, it is the mean rate over that much longer.
+  std::vector<double> loss_rates(double time, int top, double review = 0) const;
 
   /// time · d/dt shortage − shortage: the units of eqs. 20 and 21. It rises with time, from 0 to `level`.
   double shortage_convexity(double time, int level) const;
 
  private:
+  /// P(D(time) ≥ level), for each level from 0 to `top`.
+  std::vector<double> tails(double time, int top) const;
+
   void capped_compound(double time, int top, double negligible, Window& law) const;
 
   void capped_negative_binomial(double time, int top, double negligible, Window& law) const;

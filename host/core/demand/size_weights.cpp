@@ -17,7 +17,7 @@ SizeWeights::SizeWeights(const std::vector<double>& weights) {
 
 double SizeWeights::convolve(const double* values, int n) const {
   double sum = 0;
-  if (is_sparse()) {
+  if (reversed_.empty()) {
     for (std::size_t i = 0; i < sizes_.size() && sizes_[i] <= n; ++i)
       sum += weights_[i] * values[n - sizes_[i]];
     return sum;

@@ -12,7 +12,6 @@ class SizeWeights {
   /// By size, from 0, whose weight is ignored.
   explicit SizeWeights(const std::vector<double>& weights);
 
-  bool is_sparse() const { return reversed_.empty(); }
   /// Those with a weight, rising.
   const std::vector<int>& sizes() const { return sizes_; }
 
