@@ -8,7 +8,7 @@
 // at a threshold changes no time below it.
 #pragma once
 
-#include "transform/pass.hpp"
+#include "transform/horizon.hpp"
 
 namespace restock::kernels {
 inline namespace RESTOCK_TEAM_SIDE {

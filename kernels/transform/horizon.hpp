@@ -1,0 +1,158 @@
+// What a pass has to cover: each item's rows, and the time by which a cycle has all but surely ended.
+#pragma once
+
+#include "transform/site_tables.hpp"
+
+namespace restock::kernels {
+inline namespace RESTOCK_TEAM_SIDE {
+
+/// Chooses each item's rows, and returns the most by which they misstate the site's rise.
+///
+/// Rungs that rise above `reach` are dropped, which changes nothing below it. For single units, rungs within
+/// `negligible` of the item's least or greatest rise share a row.
+RESTOCK_TEAM inline double choose_rows(const SiteView& site, double reach, double negligible) {
+  return Team::sum(site.item_count, [&](int index) {
+    const ItemParameters item = site.items[index];
+    const double* rise = site.memory.rise + item.first_rung;
+    const int rungs = smaller(rungs_of(item.slots, site.floor), limit_of(item.slots, site.floor));
+    const int kept = count_leading(rungs, [=](int k) { return rise[k] <= reach; });
+    if (item.first_size != kSingleUnits) {
+      site.memory.rows[index] = {0, kept, kept == rungs && !site.has_floor()};
+      return 0.0;
+    }
+    const double top = rise[kept - 1];
+    const int first = count_leading(kept, [=](int k) { return rise[k] <= negligible; }) - 1;
+    int last = kept - 1;
+    if (kept == rungs)
+      last = larger(first, count_leading(kept, [=](int k) { return rise[k] < top - negligible; }));
+    site.memory.rows[index] = {first, last - first + 1, kept == rungs};
+    return larger(rise[first], top - (last > first ? rise[last] : 0.0));
+  });
+}
+
+/// Sets each row's discount to exp(−tilt·rise).
+RESTOCK_TEAM inline void discount_rows(const SiteView& site, double tilt) {
+  Team::each(site.item_count, [&](int index) {
+    const int first_rung = site.items[index].first_rung;
+    const Rows rows = site.memory.rows[index];
+    site.memory.discount[first_rung] = 1;
+    for (int row = 1; row < rows.count; ++row) {
+      site.memory.discount[first_rung + row] = exp(-tilt * site.memory.rise[first_rung + rows.first + row]);
+    }
+  });
+}
+
+/// Finds the horizon. A cycle that has lasted is no younger than a new one, so cutting time at t loses at
+/// most the share P(X ≤ span at t) of H and of H′. For every θ ≥ 0 that is at most exp(θ·span)·Π E
+/// exp(−θ·rise), by Chernoff's argument. The rows never overstate a rise, so the bound holds for them too.
+///
+/// Within a few per cent of the greatest rise no tilt is steep enough. A site with a review has no lattice to
+/// turn to, so it also tries Markov's inequality on what the rise lacks of its greatest.
+class HorizonSearch {
+ public:
+  RESTOCK_TEAM HorizonSearch(const SiteView& site, double span) : site_(site) {
+    constexpr double kNearShare = 0.1;
+    if (site.review > 0) {
+      const double room =
+          Team::sum(site.item_count,
+                    [&](int index) { return rise_of_row(index, site.memory.rows[index].count - 1); }) -
+          span;
+      if (room < kNearShare * span) room_ = room;
+    }
+    discount_rows(site, kLeastTilt / span);
+    Team::each(site.item_count, [&](int index) {
+      const int first_rung = site.items[index].first_rung;
+      for (int rung = first_rung; rung < first_rung + site.memory.rows[index].count; ++rung) {
+        double discount = site.memory.discount[rung];
+        for (double& tilted : discounts()[rung].at) {
+          tilted = discount;
+          discount *= discount * discount;
+        }
+      }
+    });
+  }
+
+  /// A time by which the bound is below `chance`, and not far below; 0 if none is found. The logarithm of the
+  /// bound is nearly a line in time, so this is the secant method.
+  RESTOCK_TEAM double find(double chance, double guess) const {
+    constexpr int kMostSteps = 16;
+    constexpr double kRoom = 0.12;  // Of the logarithm.
+    const double wanted = log(chance);
+    const double aim = wanted * (1 + kRoom / 2);
+    double early = 0;
+    double late = HUGE_VAL;
+    double last_time = guess / 3;
+    double last_value = 0;
+    double time = guess;
+    for (int step = 0; step < kMostSteps; ++step) {
+      const double value = log_bound(time);
+      if (value > wanted) {
+        early = time;
+      } else {
+        late = time;
+        if (value > wanted * (1 + kRoom)) break;
+      }
+      if (late - early < 0.02 * early) break;
+      const double slope = (value - last_value) / (time - last_time);
+      last_time = time;
+      last_value = value;
+      time = slope < 0 ? clamped(time + (aim - value) / slope, time / 2, 2 * time) : 2 * time;
+      if (time <= early || time >= late) time = (early + late) / 2;
+    }
+    return late < HUGE_VAL ? late : 0;
+  }
+
+ private:
+  // θ·span takes the values 2, 6, 18, ...: each is three times the last, so a cube gives the next discount.
+  static constexpr double kLeastTilt = 2;
+  static constexpr int kTilts = 6;
+
+  /// By row. They borrow the place of the masses.
+  RESTOCK_TEAM Numbers<kTilts>* discounts() const {
+    return reinterpret_cast<Numbers<kTilts>*>(site_.memory.masses);
+  }
+
+  RESTOCK_TEAM double rise_of_row(int index, int row) const {
+    return row == 0 ? 0
+                    : site_.memory.rise[site_.items[index].first_rung + site_.memory.rows[index].first + row];
+  }
+
+  RESTOCK_TEAM double log_bound(double time) const {
+    Numbers<kTilts> product{{1, 1, 1, 1, 1, 1}};
+    double lack = 0;
+    for (int index = Team::rank(); index < site_.item_count; index += Team::kSize) {
+      const int first_rung = site_.items[index].first_rung;
+      double* masses = site_.memory.law + first_rung;
+      row_masses(site_, index, time, masses, 1);
+      Numbers<kTilts> mean{};
+      for (int row = 0; row < site_.memory.rows[index].count; ++row) {
+        for (int k = 0; k < kTilts; ++k) mean.at[k] += masses[row] * discounts()[first_rung + row].at[k];
+      }
+      product = product * mean;
+      const int top = room_ > 0 ? site_.memory.rows[index].count - 1 : 0;
+      for (int row = 0; row < top; ++row)
+        lack += masses[row] * (rise_of_row(index, top) - rise_of_row(index, row));
+    }
+    product = Team::total(product, Times());
+    double least = room_ > 0 ? smaller(0.0, log(Team::total(lack, Plus()) / room_ + 1e-300)) : 0;
+    double tilt = kLeastTilt;
+    for (const double mean : product.at) {
+      least = smaller(least, tilt + log(mean + 1e-300));
+      tilt *= 3;
+    }
+    return least;
+  }
+
+  const SiteView& site_;
+  double room_ = 0;  ///< From the span to the greatest rise, if Markov's inequality is tried.
+};
+
+/// The looks that reach a horizon, in whole tiles; 0 if they are too many.
+RESTOCK_TEAM inline int looks_until(const SiteView& site, double horizon) {
+  constexpr double kMostTiles = 512;
+  const double tiles = ceil(horizon / site.review / kTile);
+  return tiles > kMostTiles ? 0 : kTile * static_cast<int>(tiles);
+}
+
+}  // namespace RESTOCK_TEAM_SIDE
+}  // namespace restock::kernels
