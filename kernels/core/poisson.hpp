@@ -22,6 +22,21 @@ RESTOCK_HOST_DEVICE inline double poisson_reach(double mean) { return mean + 12 
 /// A series ends with a term that is this share of its sum.
 inline constexpr double kLastDigit = 1e-16;
 
+/// 1/count, for a count from 1. A GPU has no instruction that divides doubles, and on a CPU it is slow, so
+/// loops over small counts read a table.
+RESTOCK_HOST_DEVICE inline double reciprocal(int count) {
+  constexpr int kTabled = 256;
+  struct Table {
+    double at[kTabled]{};
+
+    constexpr Table() {
+      for (int n = 1; n < kTabled; ++n) at[n] = 1.0 / n;
+    }
+  };
+  static constexpr Table kTable;
+  return count < kTabled ? kTable.at[count] : 1.0 / count;
+}
+
 struct GammaFit {
   double at[15];
 };
@@ -69,11 +84,51 @@ struct PoissonTail {
   double mass;      ///< P(D = level)
 };
 
+/// 1 + mean/(level + 1) + mean²/(level + 1)(level + 2) + ..., for a mean below level + 1. It is summed over a
+/// common denominator, whose factors are in units of the first so that it stays small.
+RESTOCK_HOST_DEVICE inline double tail_over_mass(double level, double mean) {
+  const double unit = 1 / (level + 1);
+  const double ratio = mean * unit;
+  double power = 1;
+  double above = 1;
+  double below = 1;
+  for (double terms = 0; power > kLastDigit * above; ++terms) {
+    const double factor = 1 + terms * unit;
+    power *= ratio;
+    above = above * factor + power;
+    below *= factor;
+  }
+  return above / below;
+}
+
+/// Legendre's continued fraction for P(D < level)/(level·mass), for a mean of at least level + 1. Wallis's
+/// recurrences give its convergents, and two in a row differ by the product of the numerators so far over
+/// that of their own denominators.
+RESTOCK_HOST_DEVICE inline double head_over_mass(double level, double mean) {
+  constexpr double kHuge = 0x1p300;
+  double b = mean + 1 - level;
+  double above_before = 0;
+  double above = 1;
+  double below_before = 1;
+  double below = b;
+  double numerators = 1;
+  for (double i = 1; fabs(numerators) > kLastDigit * fabs(above * below_before); ++i) {
+    const double scale = below > kHuge ? 1 / kHuge : 1;
+    const double a = i * (level - i);
+    b += 2;
+    const double next_above = scale * (b * above + a * above_before);
+    const double next_below = scale * (b * below + a * below_before);
+    above_before = scale * above;
+    below_before = scale * below;
+    above = next_above;
+    below = next_below;
+    numerators *= scale * scale * a;
+  }
+  return above / below;
+}
+
 /// The regularised incomplete gamma function P(level, mean), which is P(D ≥ level) at whole levels. It keeps
 /// its relative accuracy where it is tiny. The level is not negative.
-///
-/// Below the mean's side of the level it is mass·(1 + mean/(level + 1) + ...). On the other, it is one less
-/// Legendre's continued fraction, evaluated from the front by Lentz's method.
 RESTOCK_HOST_DEVICE RESTOCK_OUT_OF_LINE inline PoissonTail poisson_tail(double level, double mean) {
   // One less a sum of masses has lost at most three digits down to here.
   constexpr double kLeastDifference = 1e-3;
@@ -82,37 +137,17 @@ RESTOCK_HOST_DEVICE RESTOCK_OUT_OF_LINE inline PoissonTail poisson_tail(double l
   if (level == floor(level) && level <= kMostCountedLevel && mean < kLargestCountedMean) {
     double below = 0;
     mass = exp(-mean);
-    for (double count = 1; count <= level; ++count) {
+    for (int count = 1; count <= static_cast<int>(level); ++count) {
       below += mass;
-      mass *= mean / count;
+      mass *= mean * reciprocal(count);
     }
     if (1 - below > kLeastDifference) return {1 - below, mass};
   } else {
     mass = poisson_mass(level, mean);
   }
   if (mass == 0) return {mean > level ? 1.0 : 0.0, 0};
-
-  if (mean < level + 1) {
-    double sum = 1;
-    double term = 1;
-    for (double count = level + 1; term > kLastDigit * sum; ++count) {
-      term *= mean / count;
-      sum += term;
-    }
-    return {smaller(1.0, mass * sum), mass};
-  }
-  double b = mean + 1 - level;
-  double c = 1e300;
-  double d = 1 / b;
-  double fraction = d;
-  for (double i = 1; fabs(c * d - 1) > 4 * kLastDigit; ++i) {
-    const double a = i * (level - i);
-    b += 2;
-    d = 1 / (a * d + b);
-    c = b + a / c;
-    fraction *= c * d;
-  }
-  return {1 - level * mass * fraction, mass};
+  if (mean < level + 1) return {smaller(1.0, mass * tail_over_mass(level, mean)), mass};
+  return {1 - level * mass * head_over_mass(level, mean), mass};
 }
 
 /// E(D − level)⁺ = mean·P(level, mean) − level·P(level + 1, mean), from the tail one level higher.

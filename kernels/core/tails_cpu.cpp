@@ -1,5 +1,5 @@
-// `poisson_tail` on vectors, for small levels and means. Its series holds on both sides of the mean, and here
-// it is summed over a common denominator, so that no loop divides.
+// `poisson_tail` on vectors, for small levels and means. Its series holds on both sides of the mean, so no
+// lane needs the continued fraction.
 #include "core/tails.hpp"
 
 #undef HWY_TARGET_INCLUDE

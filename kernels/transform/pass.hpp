@@ -29,7 +29,7 @@ RESTOCK_TEAM inline Numbers<1 + kNodeSums> chebyshev_node(int i, int last) {
   double harmonic = double_angle;
   double weight = 1;
   for (int k = 2; k <= n; k += 2) {
-    weight -= harmonic * ((k == n ? 1.0 : 2.0) / (1.0 * k * k - 1));
+    weight -= harmonic * ((k == n ? 1.0 : 2.0) * reciprocal(k - 1) * reciprocal(k + 1));
     const double next = 2 * double_angle * harmonic - before;
     before = harmonic;
     harmonic = next;

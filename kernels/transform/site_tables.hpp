@@ -18,7 +18,7 @@ RESTOCK_TEAM inline void compound_law(const double* sizes, double time, int coun
   for (int n = 1; n < count; ++n) {
     double sum = 0;
     for (int k = 1; k <= n; ++k) sum += k * sizes[k] * law[(n - k) * stride];
-    law[n * stride] = sum * customers / n;
+    law[n * stride] = sum * customers * reciprocal(n);
   }
 }
 
@@ -53,7 +53,7 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline void row_masses(const SiteView& site, in
       mass = exp(-mean);
       taken = mass;
       for (int count = 1; count <= rows.first; ++count) {
-        mass *= mean / count;
+        mass *= mean * reciprocal(count);
         taken += mass;
       }
     } else {
@@ -64,7 +64,8 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline void row_masses(const SiteView& site, in
     masses[0] = taken;
     for (int row = 1; row < plain_rows; ++row) {
       const int count = rows.first + row;
-      mass = mass < kLeastCarriedMass && count < mean ? poisson_mass(count, mean) : mass * (mean / count);
+      mass = mass < kLeastCarriedMass && count < mean ? poisson_mass(count, mean)
+                                                      : mass * (mean * reciprocal(count));
       masses[row * stride] = mass;
       taken += mass;
     }
@@ -121,10 +122,11 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline double fill_tails(const SiteView& site, 
   const double mean = item.rate * time;
   if (item.first_size == kSingleUnits) {
     const AtSlots full = poisson_at_slots(item.slots, mean, poisson_tail(item.slots + 1.0, mean));
+    const double inverse = 1 / mean;
     double mass = full.mass;
     tails[item.slots] = full.at_least;
     for (int level = item.slots - 1; level >= 0; --level) {
-      mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) / mean);
+      mass = mass < kLeastCarriedMass ? poisson_mass(level, mean) : mass * ((level + 1) * inverse);
       tails[level] = tails[level + 1] + mass;
     }
     return full.shortage;

@@ -46,7 +46,7 @@ void fill_poisson_masses(const SiteView& site, int index) {
       left[v] = hn::Set(real, 1.0);
     }
     for (int count = 0; count < end; ++count) {
-      const Vector share = hn::Set(real, 1.0 / (count + 1));
+      const Vector share = hn::Set(real, reciprocal(count + 1));
       const bool ends_row = count >= rows.first && count < last;
 #pragma GCC unroll 4
       for (int v = 0; v < kVectors; ++v) {
@@ -91,7 +91,7 @@ void fill_compound_masses(const SiteView& site, int index) {
           sums[v] = hn::MulAdd(weight, hn::Load(real, masses + (n - k) * kTile + v * kLanes), sums[v]);
       }
       for (int v = 0; v < kVectors; ++v) {
-        const Vector mass = hn::Mul(sums[v], hn::Mul(customers[v], hn::Set(real, 1.0 / n)));
+        const Vector mass = hn::Mul(sums[v], hn::Mul(customers[v], hn::Set(real, reciprocal(n))));
         hn::Store(mass, real, masses + n * kTile + v * kLanes);
         left[v] = hn::Sub(left[v], mass);
       }
