@@ -22,19 +22,24 @@ RESTOCK_HOST_DEVICE inline double poisson_reach(double mean) { return mean + 12 
 /// A series ends with a term that is this share of its sum.
 inline constexpr double kLastDigit = 1e-16;
 
+/// It has no constructor, since nvcc would then leave a constant of it all zeros on the device.
+struct Reciprocals {
+  static constexpr int kCount = 256;
+
+  double at[kCount];
+};
+
+RESTOCK_HOST_DEVICE constexpr Reciprocals tabulate_reciprocals() {
+  Reciprocals table{};
+  for (int n = 1; n < Reciprocals::kCount; ++n) table.at[n] = 1.0 / n;
+  return table;
+}
+
 /// 1/count, for a count from 1. A GPU has no instruction that divides doubles, and on a CPU it is slow, so
 /// loops over small counts read a table.
 RESTOCK_HOST_DEVICE inline double reciprocal(int count) {
-  constexpr int kTabled = 256;
-  struct Table {
-    double at[kTabled]{};
-
-    constexpr Table() {
-      for (int n = 1; n < kTabled; ++n) at[n] = 1.0 / n;
-    }
-  };
-  static constexpr Table kTable;
-  return count < kTabled ? kTable.at[count] : 1.0 / count;
+  static constexpr Reciprocals kTable = tabulate_reciprocals();
+  return count < Reciprocals::kCount ? kTable.at[count] : 1.0 / count;
 }
 
 struct GammaFit {
