@@ -31,21 +31,28 @@ struct LookView {
     std::uint32_t events = 0;
     std::uint32_t counts_drawn = 0;
     std::int64_t risen = 0;
+    const auto take = [&](std::uint32_t word) {
+      const std::uint32_t outcome = customers(word);
+      const Customer customer = batches != nullptr ? batches[outcome] : Customer{outcome, 1};
+      const std::uint32_t before = first[customer.item] + units[customer.item * spacing];
+      units[customer.item * spacing] += customer.units;
+      // Once the rule must call, further rises could only overflow.
+      if (risen <= shape.threshold)
+        risen += rise[smaller(before + customer.units, last[customer.item])] -
+                 rise[smaller(before, last[customer.item])];
+    };
+    // A draw serves four customers. The loop goes by draws, so that a GPU's lanes all make theirs at once.
     Words words{};
     const auto serve = [&](InverseView law) {
-      for (std::uint32_t left = law(stream.draw(Purpose::kCount, replication, counts_drawn++).pair(0));
-           left > 0; --left, ++events) {
-        // Shifting the words along keeps them in registers, which an index would not.
-        words = events % 4 == 0 ? stream.draw(Purpose::kEvents, replication, events / 4)
-                                : Words{{words.word[1], words.word[2], words.word[3], 0}};
-        const std::uint32_t outcome = customers(words.word[0]);
-        const Customer customer = batches != nullptr ? batches[outcome] : Customer{outcome, 1};
-        const std::uint32_t before = first[customer.item] + units[customer.item * spacing];
-        units[customer.item * spacing] += customer.units;
-        // Once the rule must call, further rises could only overflow.
-        if (risen <= shape.threshold)
-          risen += rise[smaller(before + customer.units, last[customer.item])] -
-                   rise[smaller(before, last[customer.item])];
+      const std::uint32_t end =
+          events + law(stream.draw(Purpose::kCount, replication, counts_drawn++).pair(0));
+      while (events < end) {
+        if (events % 4 == 0) words = stream.draw(Purpose::kEvents, replication, events / 4);
+        for (const std::uint32_t stop = smaller(end, events / 4 * 4 + 4); events < stop; ++events) {
+          take(words.word[0]);
+          // Shifting the words along keeps them in registers, which an index would not.
+          words = {{words.word[1], words.word[2], words.word[3], 0}};
+        }
       }
     };
     double waits = 0;
