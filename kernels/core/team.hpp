@@ -1,10 +1,12 @@
-// A team is the threads that work on one site: a block on the GPU, and a single thread on the CPU. Code that
+// A team is the threads that work on one site: a warp on the GPU, and a single thread on the CPU. Code that
 // is written for a team runs on both. All members take the same branches, and share only the loops that they
 // hand to it.
 //
 //     Team::each(count, step)    calls step(i) for each i below count; afterwards all see what it wrote
 //     Team::sum(count, term)     gives every member the sum of term(i), in an order fixed by the count
 //     Team::total(value, join)   gives every member the join of all members' values
+//
+// A `Block` is several teams that work on one job.
 #pragma once
 
 #include <cmath>
@@ -12,7 +14,7 @@
 #include "core/host_device.hpp"
 
 #ifdef __CUDACC__
-#include <cub/block/block_reduce.cuh>
+#include <cub/warp/warp_reduce.cuh>
 #define RESTOCK_TEAM __device__
 #define RESTOCK_TEAM_SIDE on_device
 #else
@@ -69,6 +71,11 @@ class Solo {
     for (int i = 0; i < count; ++i) step(i);
   }
 
+  template <class Step>
+  RESTOCK_TEAM static void each_team(int count, Step step) {
+    each(count, step);
+  }
+
   template <class T, class Join>
   RESTOCK_TEAM static T total(T value, Join /*join*/) {
     return value;
@@ -86,28 +93,24 @@ class Solo {
 
 class Team {
  public:
-  static constexpr int kSize = 128;
+  static constexpr int kSize = 32;
 
-  __device__ static int rank() { return static_cast<int>(threadIdx.x); }
+  __device__ static int rank() { return static_cast<int>(threadIdx.x) % kSize; }
 
   template <class Step>
   __device__ static void each(int count, Step step) {
-    __syncthreads();  // Nobody still reads what the steps will overwrite.
+    __syncwarp();  // Nobody still reads what the steps will overwrite.
     for (int i = rank(); i < count; i += kSize) step(i);
-    __syncthreads();
+    __syncwarp();
   }
 
   template <class T, class Join>
   __device__ static T total(T value, Join join) {
-    using Reduce = cub::BlockReduce<T, kSize>;
-    __shared__ typename Reduce::TempStorage storage;
-    __shared__ T result;
-    value = Reduce(storage).Reduce(value, join);
-    if (rank() == 0) result = value;
-    __syncthreads();
-    value = result;
-    __syncthreads();  // Everyone has read it before the next total writes it.
-    return value;
+    constexpr unsigned kAllLanes = ~0U;
+    using Reduce = cub::WarpReduce<T>;
+    __shared__ typename Reduce::TempStorage storage;  // A whole warp only shuffles, so teams can share it.
+    __syncwarp();
+    return cub::ShuffleIndex<kSize>(Reduce(storage).Reduce(value, join), 0, kAllLanes);
   }
 
   template <class Term>
@@ -118,9 +121,32 @@ class Team {
   }
 };
 
+class Block {
+ public:
+  static constexpr int kTeams = 4;
+  static constexpr int kSize = kTeams * Team::kSize;
+
+  __device__ static int rank() { return static_cast<int>(threadIdx.x); }
+
+  /// Afterwards all see what it wrote. Unlike a team's, it does not wait for those who still read.
+  template <class Step>
+  __device__ static void each(int count, Step step) {
+    for (int i = rank(); i < count; i += kSize) step(i);
+    __syncthreads();
+  }
+
+  /// The same, with a whole team for each step.
+  template <class Step>
+  __device__ static void each_team(int count, Step step) {
+    for (int i = rank() / Team::kSize; i < count; i += kTeams) step(i);
+    __syncthreads();
+  }
+};
+
 #else
 
 using Team = Solo;
+using Block = Solo;
 
 #endif
 

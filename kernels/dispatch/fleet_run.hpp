@@ -1,4 +1,4 @@
-// One run of a fleet, by a team. Its members share the sites, and then one member for each rule chooses the
+// One run of a fleet, by a block. Its members share the sites, and then one team for each rule chooses the
 // visits.
 #pragma once
 
@@ -33,10 +33,10 @@ class FleetRun {
 
   /// The days from `first` to before `end`, or to the run's last. The warm-up's are negative.
   RESTOCK_TEAM void advance(std::int64_t first, std::int64_t end) const {
-    if (first == -tables_.settings.warm_up) Team::each(tables_.site_count, [&](int site) { start(site); });
+    if (first == -tables_.settings.warm_up) Block::each(tables_.site_count, [&](int site) { start(site); });
     for (std::int64_t day = first; day < smaller(end, tables_.settings.days_of(run_)); ++day) {
-      Team::each(kFleetRules, [&](int rule) { call_vans(rule, day >= 0); });
-      Team::each(tables_.site_count, [&](int site) { pass_day(site, day); });
+      Block::each_team(kFleetRules, [&](int rule) { call_vans(rule, day >= 0); });
+      Block::each(tables_.site_count, [&](int site) { pass_day(site, day); });
     }
   }
 
@@ -141,39 +141,57 @@ class FleetRun {
     return low.prize + (high.prize - low.prize) * (risk - low.risk) / (high.risk - low.risk);
   }
 
-  /// Takes the sites in order of urgency, from a heap, and passes over those that no longer fit.
+  struct Claim {
+    double urgency;
+    int site;
+
+    /// Of equal claims, the first site's wins.
+    RESTOCK_TEAM bool beats(const Claim& other) const {
+      return urgency > other.urgency || (urgency == other.urgency && site < other.site);
+    }
+  };
+
+  RESTOCK_TEAM Claim claim_of(int site, int rule) const {
+    return {memory_.states[site * kFleetRules + rule].urgency, site};
+  }
+
+  /// Takes the sites in order of urgency, and passes over those that no longer fit. Each member keeps a heap
+  /// of its own sites, in their own places of the rule's queue.
   RESTOCK_TEAM void call_vans(int rule, bool is_counted) const {
-    int* heap = memory_.queues + std::ptrdiff_t{rule} * tables_.site_count;
+    int* heap = memory_.queues + std::ptrdiff_t{rule} * tables_.site_count + Team::rank();
     int size = 0;
-    for (int site = 0; site < tables_.site_count; ++site) {
-      if (memory_.states[site * kFleetRules + rule].urgency > 0) heap[size++] = site;
+    for (int site = Team::rank(); site < tables_.site_count; site += Team::kSize) {
+      if (claim_of(site, rule).urgency > 0) heap[Team::kSize * size++] = site;
     }
     for (int place = size / 2 - 1; place >= 0; --place) sink(heap, size, place, rule);
-    VanUse left = tables_.settings.room;
-    while (size > 0 && left.visits >= 1) {
-      const int site = heap[0];
-      heap[0] = heap[--size];
+    for (VanUse left = tables_.settings.room; left.visits >= 1;) {
+      const Claim best = Team::total(size > 0 ? claim_of(heap[0], rule) : Claim{},
+                                     [](const Claim& a, const Claim& b) { return a.beats(b) ? a : b; });
+      if (best.urgency == 0) return;
+      SiteState& state = memory_.states[best.site * kFleetRules + rule];
+      const FleetSiteTable& table = tables_.sites[best.site];
+      const bool fits = table.minutes <= left.minutes && state.load <= left.units;
+      if (fits) left = {left.visits - 1, left.minutes - table.minutes, left.units - state.load};
+      if (best.site % Team::kSize != Team::rank()) continue;
+      heap[0] = heap[Team::kSize * --size];
       sink(heap, size, 0, rule);
-      SiteState& state = memory_.states[site * kFleetRules + rule];
-      const FleetSiteTable& table = tables_.sites[site];
-      if (table.minutes > left.minutes || state.load > left.units) continue;
-      left = {left.visits - 1, left.minutes - table.minutes, left.units - state.load};
+      if (!fits) continue;
       state.days_to_refill = larger(table.days_away, 1);
       state.age = 0;
-      if (is_counted) memory_.tallies[site * kFleetRules + rule].visits += 1;
+      if (is_counted) memory_.tallies[best.site * kFleetRules + rule].visits += 1;
     }
   }
 
   RESTOCK_TEAM void sink(int* heap, int size, int place, int rule) const {
-    const auto key = [&](int site) { return memory_.states[site * kFleetRules + rule].urgency; };
-    const int site = heap[place];
+    const auto claim_at = [&](int at) { return claim_of(heap[Team::kSize * at], rule); };
+    const Claim sinking = claim_at(place);
     for (int child = 2 * place + 1; child < size; child = 2 * place + 1) {
-      if (child + 1 < size && key(heap[child + 1]) > key(heap[child])) ++child;
-      if (key(heap[child]) <= key(site)) break;
-      heap[place] = heap[child];
+      if (child + 1 < size && claim_at(child + 1).beats(claim_at(child))) ++child;
+      if (sinking.beats(claim_at(child))) break;
+      heap[Team::kSize * place] = heap[Team::kSize * child];
       place = child;
     }
-    heap[place] = site;
+    heap[Team::kSize * place] = sinking.site;
   }
 
   const FleetTables& tables_;
