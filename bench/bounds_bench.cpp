@@ -10,8 +10,8 @@
 #include "per/per.hpp"
 #include "restock/per.hpp"
 #include "split/split.hpp"
-#include "transform/pass.hpp"
-#include "transform/tile_cpu.hpp"
+#include "transform/horizon.hpp"
+#include "transform/pass_cpu.hpp"
 #include "vending/engine/curve_batch.hpp"
 #include "vending/exact/state_space.hpp"
 
@@ -144,14 +144,9 @@ void add_pass_share() {
                                  kernels::Workspace(memory.data(), parameters.items, parameters.rungs)};
     kernels::tabulate_site(view);
     kernels::choose_rows(view, kFrequencies.period, 1e-9);
-    const auto add_nodes = [&](int) {
-      kernels::fill_masses(view, [](int) {});
-      for (int first = 0; first < kFrequencies.count; first += kernels::kTile)
-        kernels::multiply_tile(view, {kFrequencies}, first);
-    };
     kernels::discount_rows(view, kFrequencies.tilt);
     for (int pass = 0; pass < kPasses; ++pass)
-      kernels::sum_all_nodes(view, kFrequencies, 12, kernels::kTile, add_nodes);
+      kernels::run_pass_cpu(view, {kFrequencies, kernels::kTile, 12, kernels::kTile}, {});
     double steps = 0;
     for (int item = 0; item < parameters.items; ++item) steps += 2 * (view.memory.rows[item].count - 1) + 4;
     return steps * kPasses * kernels::kTile * kFrequencies.count;

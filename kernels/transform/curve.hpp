@@ -87,65 +87,91 @@ struct PassShape {
   }
 };
 
-/// The whole team computes it. A `Crew` reads it: the `Team` again, or a `Solo`.
+/// The whole team computes it, and stops for each pass of the back end. A `Crew` reads it: the `Team` again,
+/// or a `Solo`.
 class TransformCurve {
  public:
-  RESTOCK_TEAM TransformCurve(const SiteView& site, const SiteTotals& totals)
-      : site_(site), totals_(totals) {}
+  /// All that it keeps while a pass runs.
+  struct State {
+    Pass pass;
+    PassPlan plan;
+    SplitShape split;
+    Series series;
+    double cut_share;
+    /// The full site is always waited in: for 1/Λ on average, or for as many looks as find it full.
+    double wait_when_full;
+  };
+
+  RESTOCK_TEAM TransformCurve(const SiteView& site, const SiteTotals& totals, State& state)
+      : site_(site), totals_(totals), state_(state) {}
 
   /// That of the last pass, with the blur and the least rise that it really had. Its span is 0 before the
   /// first.
-  RESTOCK_TEAM const PassPlan& plan() const { return plan_; }
-  RESTOCK_TEAM bool is_split() const { return plan_.least > -HUGE_VAL; }
-  RESTOCK_TEAM int frequencies() const { return series_.frequencies.count; }
+  RESTOCK_TEAM const PassPlan& plan() const { return state_.plan; }
+  RESTOCK_TEAM bool is_split() const { return state_.plan.least > -HUGE_VAL; }
+  RESTOCK_TEAM int frequencies() const { return state_.series.frequencies.count; }
 
-  /// False if no horizon was found, as when the span is nearly the whole rise. The curve is then unusable.
-  template <class AddTile>
-  RESTOCK_TEAM bool compute(const PassPlan& plan, const PassShape& shape, double cycle_guess,
-                            const AddTile& add_tile) {
+  /// Asks for the state's `pass`, after which comes `resume`. False if no horizon was found, as when the span
+  /// is nearly the whole rise. The curve is then unusable.
+  RESTOCK_TEAM bool start(const PassPlan& plan, const PassShape& shape, double cycle_guess) {
     constexpr double kRowShare = 0.007;
     constexpr double kCutShare = 0.02;
     const double cost = totals_.full_risk + plan.span;
-    plan_.span = 0;
+    state_.plan.span = 0;
     const double row_error =
         choose_rows(site_, shape.frequencies.period, kRowShare * plan.precision * cost / site_.item_count);
-    cut_share_ = kCutShare * plan.precision;
-    double horizon =
-        HorizonSearch(site_, plan.span).find(cut_share_, (1 - 0.1 * log(cut_share_)) * cycle_guess);
+    state_.cut_share = kCutShare * plan.precision;
+    double horizon = HorizonSearch(site_, plan.span)
+                         .find(state_.cut_share, (1 - 0.1 * log(state_.cut_share)) * cycle_guess);
     const int degree = site_.review > 0 ? looks_until(site_, horizon) : plan.degree;
     if (site_.review > 0) horizon = degree * site_.review;
     if (horizon == 0) return false;
     discount_rows(site_, shape.frequencies.tilt);
-    SplitPass split(site_, shape.frequencies, shape.split, add_tile);
-    // The sum over looks stays exact.
-    const bool is_split = shape.split.few_nodes > 0 && site_.review == 0 && split.run(horizon, degree);
-    if (!is_split)
-      sum_all_nodes(site_, shape.frequencies, horizon, degree,
-                    [&](int) { add_tile(site_, {shape.frequencies}); });
+
     // The fees themselves are rounded too.
-    series_ = {site_.memory.series,
-               shape.frequencies,
-               shape.blur,
-               horizon,
-               row_error + 1e-15 * (totals_.empty_risk +
-                                    (site_.review > 0 ? totals_.stock_value / site_.review : 0.0)),
-               rounding_of_pass(site_.item_count),
-               is_split ? split.errors() : PassErrors{site_.memory.series[0]}};  // No |U(s)| exceeds U(σ).
-    series_.prepare();
+    const double fee_error =
+        1e-15 * (totals_.empty_risk + (site_.review > 0 ? totals_.stock_value / site_.review : 0.0));
+    state_.series = {site_.memory.series,
+                     shape.frequencies,
+                     shape.blur,
+                     horizon,
+                     row_error + fee_error,
+                     rounding_of_pass(site_.item_count)};
     const double rate = totals_.customer_rate;
-    wait_when_full_ = site_.review > 0
-                          ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
-                          : 1 / rate;
-    plan_ = {plan.span, shape.blur,     plan.precision,
-             degree,    plan.few_nodes, is_split ? shape.split.least : -HUGE_VAL};
+    state_.wait_when_full =
+        site_.review > 0 ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
+                         : 1 / rate;
+    state_.plan = {plan.span, shape.blur, plan.precision, degree, plan.few_nodes, -HUGE_VAL};
+    state_.split = shape.split;
+    // The sum over looks stays exact.
+    const bool splits = shape.split.few_nodes > 0 && site_.review == 0;
+    state_.pass = splits ? split_pass().start(horizon, degree) : pass_on_all_nodes();
     return true;
+  }
+
+  /// True if it asks for another pass, and false once it can be read.
+  RESTOCK_TEAM bool resume() {
+    Series& series = state_.series;
+    if (state_.pass.probes) {
+      const bool has_nodes = split_pass().choose_nodes(state_.plan.degree, series.errors);
+      state_.pass = has_nodes ? Pass{series.frequencies, state_.split.few_nodes} : pass_on_all_nodes();
+      return true;
+    }
+    if (state_.pass.nodes < kTile) {
+      split_pass().blend(series.errors);
+      state_.plan.least = state_.split.least;
+    } else {
+      series.errors = {site_.memory.series[0]};  // No |U(s)| exceeds U(σ).
+    }
+    series.prepare();
+    return false;
   }
 
   /// A threshold θ with the span a costs θ + (G(Q) − θτ − H(a))/(τ + H′(a)). The span is within the plan's.
   template <class Crew>
   RESTOCK_TEAM BoundedRule rule(double threshold, double full_cost) const {
     const double span = totals_.span(threshold);
-    const Surplus surplus = series_.at<Crew>(span);
+    const Surplus surplus = state_.series.at<Crew>(span);
     const Wait shortest = least_wait<Crew>(span, surplus);
     const Wait longest = most_wait<Crew>(span, surplus);
     const double lead_time = site_.lead_time;
@@ -153,7 +179,7 @@ class TransformCurve {
     const double error = quadrature_error(surplus);
     const double theta = totals_.full_risk + span;
     const double excess = full_cost - theta * lead_time;
-    const double least = excess - (surplus.upper() + error) / (1 - cut_share_);
+    const double least = excess - (surplus.upper() + error) / (1 - state_.cut_share);
     const double most = excess - larger(0.0, surplus.lower() - error);
     const double lower = larger(0.0, theta + least / (lead_time + (least < 0 ? shortest : longest).time));
     const double upper = theta + most / (lead_time + (most < 0 ? longest : shortest).time);
@@ -163,7 +189,7 @@ class TransformCurve {
     const double lever = fabs(cost - theta);
     const double scale = 1 / (length * upper);
     const double slack = 2 * surplus.slack + lever * (shortest.slack + longest.slack) +
-                         cut_share_ * (surplus.value + lever * wait);
+                         state_.cut_share * (surplus.value + lever * wait);
     const double quadrature = 2 * error + lever * (shortest.quadrature + longest.quadrature);
     const RuleAnswer rule{
         threshold, cost, lower, upper, length, lead_time + shortest.time, lead_time + longest.time, -1};
@@ -175,15 +201,15 @@ class TransformCurve {
   /// H if that is more, and stand in for the cost's.
   template <class Crew>
   RESTOCK_TEAM BoundedRule prize(double threshold, double full_cost) const {
-    const Surplus surplus = series_.at<Crew>(totals_.span(threshold));
+    const Surplus surplus = state_.series.at<Crew>(totals_.span(threshold));
     const double error = quadrature_error(surplus);
     const double excess = full_cost - threshold * site_.lead_time;
     const double least = larger(0.0, surplus.lower() - error) - excess;
-    const double most = (surplus.upper() + error) / (1 - cut_share_) - excess;
+    const double most = (surplus.upper() + error) / (1 - state_.cut_share) - excess;
     const double scale = full_cost + larger(0.0, most);
     RuleAnswer rule{threshold, scale, scale - (most - least), scale};
     rule.prize = {clamped(surplus.value - excess, least, most), least, most};
-    const double slack = 2 * surplus.slack + cut_share_ * larger(0.0, surplus.value);
+    const double slack = 2 * surplus.slack + state_.cut_share * larger(0.0, surplus.value);
     return {rule, {surplus.gap / scale, slack / scale, 2 * error / scale}};
   }
 
@@ -204,11 +230,11 @@ class TransformCurve {
     const double lead_time = site_.lead_time;
     const double excess = full_cost - totals_.full_risk * lead_time;
     Surplus surplus{};
-    const double root = estimate_root<Crew>(excess, smaller(start, plan_.span), surplus);
-    const double length = lead_time + larger(surplus.slope, wait_when_full_);
+    const double root = estimate_root<Crew>(excess, smaller(start, state_.plan.span), surplus);
+    const double length = lead_time + larger(surplus.slope, state_.wait_when_full);
     const double cost = totals_.full_risk + root;
     const double quadrature = quadrature_error(surplus);
-    const double slack = surplus.slack + cut_share_ * larger(0.0, surplus.value) / 2;
+    const double slack = surplus.slack + state_.cut_share * larger(0.0, surplus.value) / 2;
     const Widths widths{surplus.gap / (length * cost), 2 * slack / (length * cost),
                         2 * quadrature / (length * cost)};
 
@@ -219,32 +245,40 @@ class TransformCurve {
     Surplus at_high{};
     for (double step = step_for(surplus.value - surplus.lower());; step *= 1.5) {
       high = root + step;
-      if (high > plan_.span && plan_.span >= highest_span()) {
+      if (high > state_.plan.span && state_.plan.span >= highest_span()) {
         high = totals_.largest_rise;
         break;
       }
-      if (!(high <= plan_.span)) return {{cost, beyond + step, totals_.full_risk, HUGE_VAL, length}, widths};
-      at_high = series_.at<Crew>(high);
+      if (!(high <= state_.plan.span))
+        return {{cost, beyond + step, totals_.full_risk, HUGE_VAL, length}, widths};
+      at_high = state_.series.at<Crew>(high);
       if (excess - high * lead_time <= at_high.lower() - quadrature_error(at_high)) break;
     }
     double low = root;
     Surplus at_low = surplus;
-    for (double step = step_for(surplus.upper() - surplus.value + cut_share_ * fabs(surplus.value)); low > 0;
-         step *= 1.5) {
+    for (double step = step_for(surplus.upper() - surplus.value + state_.cut_share * fabs(surplus.value));
+         low > 0; step *= 1.5) {
       low = larger(0.0, root - step);
-      at_low = series_.at<Crew>(low);
-      if (excess - low * lead_time >= (at_low.upper() + quadrature_error(at_low)) / (1 - cut_share_)) break;
+      at_low = state_.series.at<Crew>(low);
+      if (excess - low * lead_time >= (at_low.upper() + quadrature_error(at_low)) / (1 - state_.cut_share))
+        break;
     }
-    if (low < plan_.least) return {{cost, cost, totals_.full_risk, HUGE_VAL, length}, widths};
+    if (low < state_.plan.least) return {{cost, cost, totals_.full_risk, HUGE_VAL, length}, widths};
     const double shortest = lead_time + least_wait<Crew>(low, at_low).time;
-    const double longest =
-        high > plan_.span ? HUGE_VAL : larger(shortest, lead_time + most_wait<Crew>(high, at_high).time);
+    const double longest = high > state_.plan.span
+                               ? HUGE_VAL
+                               : larger(shortest, lead_time + most_wait<Crew>(high, at_high).time);
     return {{cost, cost, totals_.full_risk + low, totals_.full_risk + high,
              clamped(length, shortest, longest), shortest, longest, -1},
             widths};
   }
 
  private:
+  RESTOCK_TEAM SplitPass split_pass() const { return {site_, state_.series.frequencies, state_.split}; }
+  RESTOCK_TEAM Pass pass_on_all_nodes() const {
+    return {state_.series.frequencies, kTile, state_.series.horizon, state_.plan.degree};
+  }
+
   /// A bound on the mean wait H′, and how much of its distance from the truth is not the blur's.
   struct Wait {
     double time;
@@ -259,18 +293,18 @@ class TransformCurve {
     double low = 0;
     double high = HUGE_VAL;
     for (int steps = 0; steps < kMostSteps; ++steps) {
-      surplus = series_.at<Crew>(at);
+      surplus = state_.series.at<Crew>(at);
       const double psi = excess - at * site_.lead_time - surplus.value;
-      if (psi > 0 && at >= plan_.span) break;
+      if (psi > 0 && at >= state_.plan.span) break;
       if (psi > 0) {
         low = at;
       } else {
         high = at;
       }
-      const double step = psi / (site_.lead_time + larger(surplus.slope, 0.5 * wait_when_full_));
+      const double step = psi / (site_.lead_time + larger(surplus.slope, 0.5 * state_.wait_when_full));
       // The next step would be of the order of this one's square over the blur.
-      if (fabs(step) < 1e-5 * series_.blur) return larger(0.0, at + step);
-      at = smaller(at + step, plan_.span);
+      if (fabs(step) < 1e-5 * state_.series.blur) return larger(0.0, at + step);
+      at = smaller(at + step, state_.plan.span);
       if (at <= low || at >= high) at = (low + high) / 2;
     }
     return at;
@@ -281,11 +315,11 @@ class TransformCurve {
   // estimated for the chord itself.
   template <class Crew>
   RESTOCK_TEAM Wait chord(double rise, const Surplus& here, double direction) const {
-    const double step = 1.4142135623730951 * series_.blur;
-    const Surplus there = series_.at<Crew>(rise + direction * step);
+    const double step = 1.4142135623730951 * state_.series.blur;
+    const Surplus there = state_.series.at<Crew>(rise + direction * step);
     const double quadrature = quadrature_error(there.last_coefficients[0] - here.last_coefficients[0],
                                                there.last_coefficients[1] - here.last_coefficients[1]) +
-                              step * series_.errors.unseen_slope;
+                              step * state_.series.errors.unseen_slope;
     return {direction * (there.upper() - here.lower() + quadrature) / step, (there.slack + here.slack) / step,
             quadrature / step};
   }
@@ -293,24 +327,20 @@ class TransformCurve {
   template <class Crew>
   RESTOCK_TEAM Wait least_wait(double rise, const Surplus& here) const {
     Wait wait = chord<Crew>(rise, here, -1);
-    wait.time = larger(wait.time, wait_when_full_);
+    wait.time = larger(wait.time, state_.wait_when_full);
     return wait;
   }
 
   template <class Crew>
   RESTOCK_TEAM Wait most_wait(double rise, const Surplus& here) const {
     Wait wait = chord<Crew>(rise, here, 1);
-    wait.time = smaller(wait.time, series_.horizon) / (1 - cut_share_);
+    wait.time = smaller(wait.time, state_.series.horizon) / (1 - state_.cut_share);
     return wait;
   }
 
   const SiteView& site_;
   const SiteTotals& totals_;
-  PassPlan plan_{};
-  Series series_{};
-  double cut_share_ = 0;
-  /// The full site is always waited in: for 1/Λ on average, or for as many looks as find it full.
-  double wait_when_full_ = 0;
+  State& state_;
 };
 
 }  // namespace RESTOCK_TEAM_SIDE

@@ -2,6 +2,9 @@
 #pragma once
 
 #include "transform/site_tables.hpp"
+#ifndef __CUDACC__
+#include "transform/tile_cpu.hpp"
+#endif
 
 namespace restock::kernels {
 inline namespace RESTOCK_TEAM_SIDE {
@@ -32,6 +35,7 @@ RESTOCK_TEAM inline double choose_rows(const SiteView& site, double reach, doubl
 
 /// Sets each row's discount to exp(−tilt·rise).
 RESTOCK_TEAM inline void discount_rows(const SiteView& site, double tilt) {
+#ifdef __CUDACC__
   Team::each(site.item_count, [&](int index) {
     const int first_rung = site.items[index].first_rung;
     const Rows rows = site.memory.rows[index];
@@ -40,6 +44,9 @@ RESTOCK_TEAM inline void discount_rows(const SiteView& site, double tilt) {
       site.memory.discount[first_rung + row] = exp(-tilt * site.memory.rise[first_rung + rows.first + row]);
     }
   });
+#else
+  fill_discounts(site, tilt);
+#endif
 }
 
 /// Finds the horizon. A cycle that has lasted is no younger than a new one, so cutting time at t loses at
@@ -64,9 +71,9 @@ class HorizonSearch {
       const int first_rung = site.items[index].first_rung;
       for (int rung = first_rung; rung < first_rung + site.memory.rows[index].count; ++rung) {
         double discount = site.memory.discount[rung];
-        for (double& tilted : discounts()[rung].at) {
-          tilted = discount;
-          discount *= discount * discount;
+        for (int k = 0; k < kTiltsPerRow; ++k) {
+          site.memory.masses[rung * kTiltsPerRow + k] = discount;
+          discount = k + 1 < kTilts ? discount * discount * discount : 0;
         }
       }
     });
@@ -105,38 +112,47 @@ class HorizonSearch {
  private:
   // θ·span takes the values 2, 6, 18, ...: each is three times the last, so a cube gives the next discount.
   static constexpr double kLeastTilt = 2;
-  static constexpr int kTilts = 6;
-
-  /// By row. They borrow the place of the masses.
-  RESTOCK_TEAM Numbers<kTilts>* discounts() const {
-    return reinterpret_cast<Numbers<kTilts>*>(site_.memory.masses);
-  }
 
   RESTOCK_TEAM double rise_of_row(int index, int row) const {
     return row == 0 ? 0
                     : site_.memory.rise[site_.items[index].first_rung + site_.memory.rows[index].first + row];
   }
 
-  RESTOCK_TEAM double log_bound(double time) const {
+  /// E exp(−θX) for each tilt. It leaves each row's mass in the workspace's law.
+  RESTOCK_TEAM Numbers<kTilts> tilted_means(double time) const {
     Numbers<kTilts> product{{1, 1, 1, 1, 1, 1}};
-    double lack = 0;
+#ifdef __CUDACC__
     for (int index = Team::rank(); index < site_.item_count; index += Team::kSize) {
       const int first_rung = site_.items[index].first_rung;
-      double* masses = site_.memory.law + first_rung;
-      row_masses(site_, index, time, masses, 1);
+      row_masses(site_, index, time, site_.memory.law + first_rung, 1);
       Numbers<kTilts> mean{};
-      for (int row = 0; row < site_.memory.rows[index].count; ++row) {
-        for (int k = 0; k < kTilts; ++k) mean.at[k] += masses[row] * discounts()[first_rung + row].at[k];
+      for (int rung = first_rung; rung < first_rung + site_.memory.rows[index].count; ++rung) {
+        for (int k = 0; k < kTilts; ++k)
+          mean.at[k] += site_.memory.law[rung] * site_.memory.masses[rung * kTiltsPerRow + k];
       }
       product = product * mean;
-      const int top = room_ > 0 ? site_.memory.rows[index].count - 1 : 0;
-      for (int row = 0; row < top; ++row)
-        lack += masses[row] * (rise_of_row(index, top) - rise_of_row(index, row));
     }
-    product = Team::total(product, Times());
-    double least = room_ > 0 ? smaller(0.0, log(Team::total(lack, Plus()) / room_ + 1e-300)) : 0;
+#else
+    multiply_tilted_means(site_, time, product.at);
+#endif
+    return Team::total(product, Times());
+  }
+
+  /// What the rise lacks of its greatest on average, from those masses.
+  RESTOCK_TEAM double mean_lack() const {
+    return Team::sum(site_.item_count, [&](int index) {
+      const double* masses = site_.memory.law + site_.items[index].first_rung;
+      const int top = site_.memory.rows[index].count - 1;
+      return Solo::sum(
+          top, [&](int row) { return masses[row] * (rise_of_row(index, top) - rise_of_row(index, row)); });
+    });
+  }
+
+  RESTOCK_TEAM double log_bound(double time) const {
+    const Numbers<kTilts> means = tilted_means(time);
+    double least = room_ > 0 ? smaller(0.0, log(mean_lack() / room_ + 1e-300)) : 0;
     double tilt = kLeastTilt;
-    for (const double mean : product.at) {
+    for (const double mean : means.at) {
       least = smaller(least, tilt + log(mean + 1e-300));
       tilt *= 3;
     }

@@ -8,7 +8,7 @@
 
 #include <array>
 
-#include "transform/horizon.hpp"
+#include "transform/site_tables.hpp"
 
 namespace restock::kernels {
 inline namespace RESTOCK_TEAM_SIDE {
@@ -51,38 +51,41 @@ RESTOCK_TEAM inline Numbers<1 + kNodeSums> known_chebyshev_node(int i, int last)
   return chebyshev_node(i, last);
 }
 
-/// Sets the three sums to those of a node at time 0, where the transform is 1.
-RESTOCK_TEAM inline void start_series(const Workspace& memory, const Frequencies& frequencies,
-                                      Numbers<1 + kNodeSums> node) {
+/// Node i of a pass over all the nodes, and its weights. Node 0 is at time 0.
+RESTOCK_TEAM inline Numbers<1 + kNodeSums> node_of(const SiteView& site, const Pass& pass, int i) {
+  // With a review the integral is a sum over the looks, and has no error to estimate.
+  if (site.review > 0) return {{site.time_of_look(i - 1), i > 0 ? site.review : 0.0}};
+  Numbers<1 + kNodeSums> node = known_chebyshev_node(i, pass.degree);
+  for (double& number : node.at) number *= pass.horizon;
+  return node;
+}
+
+/// Leaves the three sums in the workspace's series. The back end's `add_tile(tile)` adds a `Tile` to them,
+/// and ends with all of the block in step.
+template <class AddTile>
+RESTOCK_TEAM void run_pass(const SiteView& site, const Pass& pass, const AddTile& add_tile) {
+  const Frequencies& frequencies = pass.frequencies;
   RESTOCK_EXPECT(frequencies.count % kTile == 0 && frequencies.count <= kMostFrequencies);
-  Team::each(frequencies.count, [&](int m) {
+  RESTOCK_EXPECT(pass.degree % kTile == 0);
+  const Workspace& memory = site.memory;
+  const bool takes_all = pass.nodes == kTile;
+  // The transform is 1 at time 0.
+  const Numbers<1 + kNodeSums> start = takes_all ? node_of(site, pass, 0) : Numbers<1 + kNodeSums>{};
+  Block::each(frequencies.count, [&](int m) {
     for (int sum = 0; sum < kNodeSums; ++sum) {
-      memory.series[frequencies.start_of(sum) + m] = node.at[1 + sum];
+      memory.series[frequencies.start_of(sum) + m] = start.at[1 + sum];
       memory.series[frequencies.start_of(sum) + frequencies.count + m] = 0;
     }
   });
-}
-
-/// Leaves the three sums over all the nodes in the workspace's series. `degree` is a multiple of `kTile`.
-/// `add_nodes(done)` adds those that are in the workspace, after so many others.
-template <class AddNodes>
-RESTOCK_TEAM void sum_all_nodes(const SiteView& site, const Frequencies& frequencies, double horizon,
-                                int degree, const AddNodes& add_nodes) {
-  RESTOCK_EXPECT(degree % kTile == 0);
-  const auto node_at = [&](int i) {
-    // With a review the integral is a sum over the looks, and has no error to estimate.
-    if (site.review > 0) return Numbers<1 + kNodeSums>{{site.time_of_look(i - 1), i > 0 ? site.review : 0.0}};
-    Numbers<1 + kNodeSums> node = known_chebyshev_node(i, degree);
-    for (double& number : node.at) number *= horizon;
-    return node;
-  };
-  start_series(site.memory, frequencies, node_at(0));
-  for (int done = 0; done < degree; done += kTile) {
-    Team::each(kTile, [&](int i) {
-      const Numbers<1 + kNodeSums> node = node_at(done + i + 1);
-      for (int k = 0; k <= kNodeSums; ++k) site.memory.nodes[k * kTile + i] = node.at[k];
+  for (int done = 0; done < (takes_all ? pass.degree : kTile); done += kTile) {
+    Block::each(takes_all ? kTile : 0, [&](int i) {
+      const Numbers<1 + kNodeSums> node = node_of(site, pass, done + i + 1);
+      for (int k = 0; k <= kNodeSums; ++k) memory.nodes[k * kTile + i] = node.at[k];
+      if (!pass.probes) return;
+      memory.split->times[done + i] = node.at[0];
+      memory.split->weights[done + i] = node.at[1];
     });
-    add_nodes(done);
+    add_tile(Tile{frequencies, pass.nodes, pass.probes ? memory.split->gaps + done : nullptr});
   }
 }
 

@@ -57,7 +57,13 @@ struct RampTransform {
   Phasor gap;       ///< Of their difference.
 };
 
-RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline RampTransform ramp_transform(Phasor s, double blur) {
+/// η²
+RESTOCK_TEAM inline double variance_of(double blur) {
+  return blur * blur * (1 / (kBlurPerDeviation * kBlurPerDeviation));
+}
+
+/// From w and η²·exp(w/2).
+RESTOCK_TEAM inline RampTransform ramp_of_gaussian(Phasor w, Phasor gaussian) {
   // The c_j, from the highest.
   constexpr int kTerms = 7;
   constexpr double kMajorant[kTerms] = {0,
@@ -70,16 +76,18 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline RampTransform ramp_transform(Phasor s, d
   constexpr double kMinorant[kTerms] = {4.329841274997819e-05, 0.0010279827337001779, 0.010627976446784844,
                                         0.04231207514569536,   0.11783380149004531,   -0.07748687848358561,
                                         0.609112000129945};
-  const double variance = blur * blur * (1 / (kBlurPerDeviation * kBlurPerDeviation));
-  const Phasor w = variance * (s * s);
   Phasor taken{0, 0};
   Phasor gap{0, 0};
   for (int j = 0; j < kTerms; ++j) {
     taken = taken * w + Phasor{kMajorant[j], 0};
     gap = gap * w + Phasor{kMinorant[j] - kMajorant[j], 0};
   }
-  const Phasor gaussian = variance * Phasor::exponential(0.5 * w);
   return {gaussian * (w.inverse() - taken - kGapAbove * gap), gaussian * gap};
+}
+
+RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline RampTransform ramp_transform(Phasor s, double blur) {
+  const Phasor w = variance_of(blur) * (s * s);
+  return ramp_of_gaussian(w, variance_of(blur) * Phasor::exponential(0.5 * w));
 }
 
 /// Where the transforms have fallen to exp(−decay), as ω times the blur. It is a fit, so no bound rests on

@@ -7,11 +7,8 @@
 // is a bound on H, but for the errors that `Series::at` adds to it.
 #pragma once
 
-#include "transform/pass.hpp"
+#include "transform/horizon.hpp"
 #include "transform/ramp.hpp"
-#ifndef __CUDACC__
-#include "transform/tile_cpu.hpp"
-#endif
 
 namespace restock::kernels {
 inline namespace RESTOCK_TEAM_SIDE {
@@ -44,6 +41,21 @@ RESTOCK_TEAM inline double rounding_of_pass(int items) { return 5e-16 * (items +
 
 RESTOCK_TEAM inline Phasor frequency(const Frequencies& frequencies, int m) {
   return {frequencies.tilt, frequencies.spacing() * m};
+}
+
+/// Calls `step(m, transform)` with the ramp's transform at each frequency, like `Team::each`.
+template <class Step>
+RESTOCK_TEAM void each_ramp(const Frequencies& frequencies, double blur, Step step) {
+#ifdef __CUDACC__
+  Team::each(frequencies.count, [&](int m) { step(m, ramp_transform(frequency(frequencies, m), blur)); });
+#else
+  for (int first = 0; first < frequencies.count; first += kTile) {
+    double parts[4][kTile];
+    fill_ramps(frequencies, blur, first, parts);
+    for (int i = 0; i < kTile; ++i)
+      step(first + i, RampTransform{{parts[0][i], parts[1][i]}, {parts[2][i], parts[3][i]}});
+  }
+#endif
 }
 
 /// The numbers of a series, by sum and frequency.
@@ -85,10 +97,8 @@ struct Series {
   /// Multiplies the pass's sums by the ramp's transforms, once for all evaluations.
   RESTOCK_TEAM void prepare() {
     bound_errors();
-    Team::each(frequencies.count, [&](int m) {
-      const RampTransform ramp = ramp_transform(frequency(frequencies, m), blur);
+    each_ramp(frequencies, blur, [own = Terms{terms, frequencies}](int m, const RampTransform& ramp) {
       const double share = m == 0 ? 0.5 : 1.0;
-      const Terms own{terms, frequencies};
       own.set(kGapSum, m, share * ramp.gap * own.at(0, m));
       for (int sum = 0; sum < kNodeSums; ++sum) own.set(sum, m, share * ramp.estimate * own.at(sum, m));
     });

@@ -3,6 +3,8 @@
 // The dearest scenario that is still open *leads*: the whole team makes the passes, or the list of states,
 // that it needs. The cheaper ones then *follow*, a thread each, and are only roots of that curve. The first
 // for which it is too coarse leads next.
+//
+// The team does not run a pass itself. It stops, and takes up its `Progress` again once the back end has.
 #pragma once
 
 #include "transform/closed_forms.hpp"
@@ -12,36 +14,79 @@
 namespace restock::kernels {
 inline namespace RESTOCK_TEAM_SIDE {
 
-template <class AddTile>
+/// What the leader's passes owe to its followers.
+struct Band {
+  double reach = 1;        ///< Their errors must be so many times its own,
+  double least_share = 1;  ///< and their rises go down to this share of its own.
+};
+
+/// How far a leader's bounds have got.
+struct Lead {
+  Band band;
+  double optimum_span;
+  double root;  ///< A guess of the optimum's rise.
+  int passes;
+  bool has_bounds;
+};
+
+/// All that a team keeps of a curve while a pass runs, besides its workspace and its answers.
+struct Progress {
+  SiteTotals totals;
+  double cycle_guess;
+  double root_share = 1;  ///< The last leader's root, as a share of its cap. Its followers start there.
+  int leader = -1;
+  Lead lead{};
+  TransformCurve::State curve{};
+};
+
 class CurveSolver {
  public:
-  RESTOCK_TEAM CurveSolver(const SiteView& site, const SiteTotals& totals, const CurveTask& task,
-                           const AddTile& add_tile)
+  RESTOCK_TEAM CurveSolver(const SiteView& site, const CurveTask& task, Progress& progress)
       : site_(site),
-        totals_(totals),
+        totals_(progress.totals),
         task_(task),
         questions_(task.questions),
-        add_tile_(add_tile),
-        curve_(site, totals),
-        listed_(site, totals),
-        cycle_guess_(0.5 * totals.stock_value / totals.empty_risk) {}
+        progress_(progress),
+        curve_(site, totals_, progress.curve),
+        listed_(site, totals_) {}
 
-  /// The answers have their closed forms.
-  RESTOCK_TEAM void run() {
-    for (int leader = follow(0); leader < task_.count; leader = follow(leader + 1)) {
+  /// True if it stops for a pass, and false once all scenarios are answered.
+  RESTOCK_TEAM bool advance() {
+    int& leader = progress_.leader;
+    bool has_leader = leader >= 0;
+    if (has_leader && curve_.resume()) return true;
+    for (;; has_leader = false) {
+      if (!has_leader) leader = follow(leader + 1);
+      if (leader == task_.count) return false;
       Answer answer = task_.answers[leader];
-      if (questions_.optimum && answer.cycle.length < HUGE_VAL) cycle_guess_ = answer.cycle.length;
+      if (!has_leader) take_lead(answer);
       const double full_cost = full_cost_of(leader);
-      const bool is_answered = task_.is_listed ? list_up_to(answer.span) && read_list<Team>(full_cost, answer)
-                                               : bound(full_cost, band_of(leader), answer);
-      if (!is_answered) answer.outcome = Answer::Outcome::kDeclined;
-      if (is_answered && questions_.optimum && answer.cap > totals_.full_risk)
-        root_share_ = totals_.span(answer.optimum.cost) / totals_.span(answer.cap);
+      const bool stops = !task_.is_listed && refine(full_cost, answer);
+      if (!stops) {
+        conclude(task_.is_listed ? list_up_to(answer.span) && read_list<Team>(full_cost, answer)
+                                 : progress_.lead.has_bounds,
+                 answer);
+      }
       Team::each(1, [&](int) { task_.answers[leader] = answer; });
+      if (stops) return true;
     }
   }
 
  private:
+  RESTOCK_TEAM void take_lead(const Answer& answer) {
+    if (questions_.optimum && answer.cycle.length < HUGE_VAL) progress_.cycle_guess = answer.cycle.length;
+    const double span = questions_.optimum ? totals_.span(answer.cap) : 0;
+    if (!task_.is_listed) progress_.lead = {band_of(progress_.leader), span, span};
+  }
+
+  RESTOCK_TEAM void conclude(bool is_answered, Answer& answer) {
+    if (!is_answered) {
+      answer.outcome = Answer::Outcome::kDeclined;
+    } else if (questions_.optimum && answer.cap > totals_.full_risk) {
+      progress_.root_share = totals_.span(answer.optimum.cost) / totals_.span(answer.cap);
+    }
+  }
+
   /// G(Q)
   RESTOCK_TEAM double full_cost_of(int i) const {
     return task_.scenarios[i].fixed_cost + totals_.full_shortage;
@@ -71,7 +116,7 @@ class CurveSolver {
     if (task_.is_listed) return answer.span <= listed_span_ && read_list<Solo>(full_cost, answer);
     if (!holds(spans_of_rules(answer))) return false;
     if (questions_.optimum) {
-      answer.optimum = curve_.optimum<Solo>(full_cost, root_share_ * totals_.span(answer.cap)).rule;
+      answer.optimum = curve_.optimum<Solo>(full_cost, progress_.root_share * totals_.span(answer.cap)).rule;
       if (!(answer.optimum.upper < HUGE_VAL && answer.optimum.width() <= questions_.tolerance)) return false;
     }
     for (int rule = 0; rule < 2; ++rule) {
@@ -112,7 +157,7 @@ class CurveSolver {
     // The list adds the rises up in another order, so its last state can be a rounding above the largest.
     listed_span_ = larger(site_.has_floor() ? larger(span, totals_.largest_rise * (1 + kTie)) : span,
                           1e-12 * totals_.empty_risk);
-    if (!listed_.compute_by_looks(listed_span_, cycle_guess_)) listed_span_ = -1;
+    if (!listed_.compute_by_looks(listed_span_, progress_.cycle_guess)) listed_span_ = -1;
     return listed_span_ >= 0;
   }
 
@@ -127,12 +172,6 @@ class CurveSolver {
     }
     return true;
   }
-
-  /// What the leader's passes owe to its followers.
-  struct Band {
-    double reach = 1;        ///< Their errors must be so many times its own,
-    double least_share = 1;  ///< and their rises go down to this share of its own.
-  };
 
   /// A pass takes work in proportion to its span over its blur, and a scenario needs a blur in proportion to
   /// √(span·cost). So passes that each serve spans within a ratio ρ take ρ/log ρ in all, which is flat around
@@ -156,58 +195,61 @@ class CurveSolver {
     return served * reach > 1 ? Band{reach, kRootRoom * lowest / span} : Band{};
   }
 
-  /// Runs passes until the bounds meet their tolerances, or no affordable pass would narrow them. The first
-  /// is coarse, and shows how fine the next must be. False if none gave bounds.
-  RESTOCK_TEAM bool bound(double full_cost, Band band, Answer& answer) {
+  /// Reads the leader's bounds from the last pass, and starts a finer one. False if they meet their
+  /// tolerances, or if no affordable pass would narrow them. The first pass is coarse, and shows how fine the
+  /// next must be.
+  RESTOCK_TEAM bool refine(double full_cost, Answer& answer) {
     constexpr int kMostPasses = 10;
+    Lead& lead = progress_.lead;
+    const Spans rules = spans_of_rules(answer);
+    // Above the largest rise only the floor calls, which needs no pass.
+    if (rules.most >= totals_.largest_rise) return false;
+    PassPlan plan = coarse_plan(span_to_cover(rules), lead.band.reach, totals_);
+    if (holds(rules) && !read_and_plan(full_cost, rules, answer, plan)) return false;
+    PassShape shape;
+    const bool starts = lead.passes < kMostPasses &&
+                        afford_pass(curve_, totals_.full_risk + plan.span, site_.item_count,
+                                    questions_.most_work, lead.has_bounds && lead.passes > 0, plan, shape) &&
+                        curve_.start(plan, shape, progress_.cycle_guess);
+    ++lead.passes;
+    answer.misses_tolerance = !starts;
+    return starts;
+  }
+
+  RESTOCK_TEAM double span_to_cover(Spans rules) const {
+    return larger(rules.most, smaller(progress_.lead.optimum_span, curve_.highest_span()));
+  }
+
+  /// False if the bounds need no other pass.
+  RESTOCK_TEAM bool read_and_plan(double full_cost, Spans rules, Answer& answer, PassPlan& plan) {
     // A span has this much room beyond a root's bound, and beyond a mere guess of it.
     constexpr double kBoundRoom = 1.001;
     constexpr double kGuessRoom = 1.05;
     constexpr double kLeastRoom = 0.98;
-    const Spans rules = spans_of_rules(answer);
-    // Above the largest rise only the floor calls, which needs no pass.
-    if (rules.most >= totals_.largest_rise) return false;
-    double optimum_span = questions_.optimum ? totals_.span(answer.cap) : 0;
-    double start = optimum_span;
-    const auto span = [&] { return larger(rules.most, smaller(optimum_span, curve_.highest_span())); };
-
-    bool has_bounds = false;
-    for (int passes = 0; passes <= kMostPasses; ++passes) {
-      PassPlan plan = coarse_plan(span(), band.reach, totals_);
-      if (holds(rules)) {
-        Refinement refinement(curve_, band.reach);
-        double least = rules.least;
-        const BoundedRule optimum =
-            questions_.optimum ? curve_.optimum<Team>(full_cost, start) : BoundedRule{};
-        if (optimum.rule.upper < HUGE_VAL) {
-          if (questions_.optimum) {
-            keep_narrower(answer.optimum, optimum.rule, has_bounds);
-            refinement.judge(optimum, questions_.tolerance, 2);
-            start = totals_.span(optimum.rule.cost);
-            least = smaller(least, totals_.span(optimum.rule.lower));
-            optimum_span = kBoundRoom * totals_.span(2 * optimum.rule.upper - optimum.rule.cost);
-          }
-          judge_rules(full_cost, answer, refinement, has_bounds);
-          has_bounds = true;
-          if (!refinement.is_needed()) return true;
-          plan = refinement.plan(kLeastRoom * band.least_share * least, span());
-        } else {
-          // The root is beyond the span, or the pass is too coarse to tell.
-          optimum_span = larger(optimum_span, kGuessRoom * totals_.span(optimum.rule.cost));
-          plan = coarse_plan(span(), band.reach, totals_);
-          if (passes > 0) plan.degree = curve_.plan().degree + kTile;
-          if (passes > 0 && curve_.is_split()) plan = unsplit(curve_.plan(), span());
-        }
-      }
-      PassShape shape;
-      if (passes == kMostPasses ||
-          !afford_pass(curve_, totals_.full_risk + plan.span, site_.item_count, questions_.most_work,
-                       has_bounds && passes > 0, plan, shape) ||
-          !curve_.compute(plan, shape, cycle_guess_, add_tile_))
-        break;
+    Lead& lead = progress_.lead;
+    const BoundedRule optimum =
+        questions_.optimum ? curve_.optimum<Team>(full_cost, lead.root) : BoundedRule{};
+    if (!(optimum.rule.upper < HUGE_VAL)) {
+      // The root is beyond the span, or the pass is too coarse to tell.
+      lead.optimum_span = larger(lead.optimum_span, kGuessRoom * totals_.span(optimum.rule.cost));
+      plan = coarse_plan(span_to_cover(rules), lead.band.reach, totals_);
+      if (lead.passes > 0) plan.degree = curve_.plan().degree + kTile;
+      if (lead.passes > 0 && curve_.is_split()) plan = unsplit(curve_.plan(), span_to_cover(rules));
+      return true;
     }
-    answer.misses_tolerance = true;
-    return has_bounds;
+    Refinement refinement(curve_, lead.band.reach);
+    double least = rules.least;
+    if (questions_.optimum) {
+      keep_narrower(answer.optimum, optimum.rule, lead.has_bounds);
+      refinement.judge(optimum, questions_.tolerance, 2);
+      lead.root = totals_.span(optimum.rule.cost);
+      least = smaller(least, totals_.span(optimum.rule.lower));
+      lead.optimum_span = kBoundRoom * totals_.span(2 * optimum.rule.upper - optimum.rule.cost);
+    }
+    judge_rules(full_cost, answer, refinement, lead.has_bounds);
+    lead.has_bounds = true;
+    plan = refinement.plan(kLeastRoom * lead.band.least_share * least, span_to_cover(rules));
+    return refinement.is_needed();
   }
 
   RESTOCK_TEAM static void keep_narrower(RuleAnswer& kept, const RuleAnswer& found, bool has_bounds) {
@@ -234,48 +276,29 @@ class CurveSolver {
   const SiteTotals& totals_;
   const CurveTask& task_;
   const Questions& questions_;
-  const AddTile& add_tile_;
+  Progress& progress_;
   TransformCurve curve_;
-  ListedCurve listed_;
-  double cycle_guess_;
+  ListedCurve listed_;       ///< It needs no pass, so it never outlasts a stop.
   double listed_span_ = -1;  ///< How far the list of states holds.
-  double root_share_ = 1;    ///< The last leader's root, as a share of its cap. Its followers start there.
 };
 
-/// A batch's tables, wherever they are.
-struct BatchTables {
-  const CurveParameters* curves;
-  const ItemParameters* items;
-  const double* sizes;
-  const Scenario* scenarios;
-  Answer* answers;
-};
+RESTOCK_TEAM inline CurveTask task_of(const BatchTables& batch, std::size_t index) {
+  const CurveParameters& curve = batch.curves[index];
+  return {curve.questions, curve.is_listed, curve.scenarios, batch.scenarios + curve.first_scenario,
+          batch.answers + curve.first_scenario};
+}
 
-/// Stands for a team's memory that holds no site's table of cycles.
-inline constexpr int kNoSite = -1;
-
-/// `memory` has room for the site's `Workspace`. The team keeps `tabled_site` with it from curve to curve.
-template <class AddTile>
-RESTOCK_TEAM void answer_curve(const BatchTables& batch, std::size_t index, double* memory, int& tabled_site,
-                               const AddTile& add_tile) {
-  const CurveParameters curve = batch.curves[index];
-  const SiteView site{batch.items + curve.first_item,
-                      curve.items,
-                      batch.sizes,
-                      curve.lead_time + first_look_after(curve.lead_time, curve.review),
-                      curve.floor,
-                      Workspace(memory, curve.items, curve.rungs),
-                      curve.lead_time,
-                      curve.review};
-  const CurveTask task{curve.questions, curve.is_listed, curve.scenarios,
-                       batch.scenarios + curve.first_scenario, batch.answers + curve.first_scenario};
+/// Fills in a curve's tables and its closed forms. `tabled_site` stays with the workspace from curve to
+/// curve: it has the items of the site whose table of cycles is there, and starts as null.
+RESTOCK_TEAM inline Progress start_curve(const SiteView& site, const CurveTask& task,
+                                         const ItemParameters*& tabled_site) {
   const SiteTotals totals = tabulate_site(site);
-  if (task.count >= ClosedForms::kLeastForTables && tabled_site != curve.first_item) {
+  if (task.count >= ClosedForms::kLeastForTables && tabled_site != site.items) {
     CycleTable(site, totals).forget();
-    tabled_site = curve.first_item;
+    tabled_site = site.items;
   }
   ClosedForms(site, totals, task).fill();
-  CurveSolver<AddTile>(site, totals, task, add_tile).run();
+  return {totals, 0.5 * totals.stock_value / totals.empty_risk};
 }
 
 }  // namespace RESTOCK_TEAM_SIDE

@@ -36,9 +36,9 @@ RESTOCK_TEAM inline double sales_rate(const double* sizes, const double* law, in
   return sizes[0] * sum;
 }
 
-/// The masses of an item's rows at `time`, `stride` apart.
-RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline void row_masses(const SiteView& site, int index, double time,
-                                                        double* masses, int stride) {
+/// The masses of an item's rows at `time`, `stride` apart. `none` is exp(−λt).
+RESTOCK_TEAM inline void row_masses(const SiteView& site, int index, double time, double none, double* masses,
+                                    int stride) {
   const ItemParameters item = site.items[index];
   const Rows rows = site.memory.rows[index];
   const int plain_rows = rows.is_open ? rows.count - 1 : rows.count;
@@ -50,7 +50,7 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline void row_masses(const SiteView& site, in
   } else if (plain_rows > 0) {
     double mass = 0;
     if (rows.first <= kMostCountedLevel && mean < kLargestCountedMean) {
-      mass = exp(-mean);
+      mass = none;
       taken = mass;
       for (int count = 1; count <= rows.first; ++count) {
         mass *= mean * reciprocal(count);
@@ -74,6 +74,11 @@ RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline void row_masses(const SiteView& site, in
   const double at_limit =
       site.has_floor() ? poisson_tail(limit_of(item.slots, site.floor), mean).at_least : 0.0;
   masses[plain_rows * stride] = larger(0.0, 1 - taken - at_limit);
+}
+
+RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline void row_masses(const SiteView& site, int index, double time,
+                                                        double* masses, int stride) {
+  row_masses(site, index, time, exp(-site.items[index].rate * time), masses, stride);
 }
 
 /// What a full item brings to the site's sums.

@@ -27,70 +27,61 @@ struct SplitShape {
   double span = 0;
 };
 
-template <class AddTile>
+/// Its three steps have a pass of the back end between each two.
 class SplitPass {
  public:
-  RESTOCK_TEAM SplitPass(const SiteView& site, const Frequencies& frequencies, const SplitShape& shape,
-                         const AddTile& add_tile)
+  RESTOCK_TEAM SplitPass(const SiteView& site, const Frequencies& frequencies, const SplitShape& shape)
       : site_(site),
         tables_(*site.memory.split),
         shape_(shape),
         all_{site.memory.series, frequencies},
-        low_{tables_.low_sums, {frequencies.tilt, frequencies.period, shape.low_frequencies}},
-        add_tile_(add_tile) {}
+        low_{tables_.low_sums, {frequencies.tilt, frequencies.period, shape.low_frequencies}} {}
 
-  /// Leaves the three sums in the workspace's series. False if there is no Gauss rule.
-  RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool run(double horizon, int degree) {
-    RESTOCK_EXPECT(degree <= kMostSplitDegree && low_.frequencies.count <= kMostLowFrequencies);
-    sum_low_frequencies(horizon, degree);
-    GaussRule rule(tables_, degree, error_of_gap(), shape_.few_nodes);
-    if (!rule.write_to(site_.memory.nodes)) return false;
-    start_series(site_.memory, all_.frequencies, {});
-    add_tile_(site_, {all_.frequencies, shape_.few_nodes});
+  /// Gives the pass of the low frequencies, with the probe that makes it find g.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE Pass start(double horizon, int degree) const {
     const Frequencies& low = low_.frequencies;
-    errors_.largest = low_.at(0, 0).real + all_.at(0, 0).real;
-    errors_.cut = 2 / low.period * ramp_tail(frequency(low, low.count), low.spacing(), shape_.wide_blur);
-    // The rises span a wide blur at least. So what a kink adds to the second part is less than what it adds
-    // to g, over that blur, and what it adds to the slope is less than twice that again.
-    errors_.unseen = rule.unseen() * 2 / low.period * exp(low.tilt * shape_.span) / shape_.wide_blur;
-    errors_.unseen_slope = 2 * errors_.unseen / shape_.wide_blur;
-    blend();
-    return true;
-  }
-
-  RESTOCK_TEAM const PassErrors& errors() const { return errors_; }
-
- private:
-  RESTOCK_TEAM void sum_low_frequencies(double horizon, int degree) const {
-    const Frequencies& low = low_.frequencies;
+    RESTOCK_EXPECT(degree <= kMostSplitDegree && low.count <= kMostLowFrequencies);
     const Terms probe{tables_.probe, low};
     // The Gauss rule does not depend on the scale of g, so the factor exp(σ·span) is left out.
-    Team::each(low.count, [&](int m) {
+    each_ramp(low, shape_.wide_blur, [&](int m, const RampTransform& ramp) {
       const Phasor s = frequency(low, m);
       const Phasor rises =
           Phasor::exponential({0, s.imaginary * shape_.span}) -
           Phasor::exponential({s.real * (shape_.least - shape_.span), s.imaginary * shape_.least});
-      probe.set(0, m, (m == 0 ? 0.5 : 1.0) * ramp_transform(s, shape_.wide_blur).gap * rises * s.inverse());
+      probe.set(0, m, (m == 0 ? 0.5 : 1.0) * ramp.gap * rises * s.inverse());
     });
     const double at_start = Team::sum(low.count, [&](int m) { return probe.at(0, m).real; });
     Team::each(1, [&](int) { tables_.gap_at_start = at_start; });
-    const Workspace& memory = site_.memory;
-    double* products = memory.series + low.start_of(kNodeSums);
-    sum_all_nodes(site_, low, horizon, degree, [&](int done) {
-      add_tile_(site_, {low, kTile, products});
-      Team::each(kTile, [&](int i) {
-        double gap = 0;
-        for (int m = 0; m < low.count; ++m)
-          gap +=
-              (probe.at(0, m) * Phasor{products[2 * m * kTile + i], products[(2 * m + 1) * kTile + i]}).real;
-        tables_.times[done + i] = memory.nodes[i];
-        tables_.weights[done + i] = memory.weights(0)[i];
-        tables_.gaps[done + i] = gap;
-      });
-    });
-    Team::each(low.start_of(kNodeSums), [&](int i) { tables_.low_sums[i] = memory.series[i]; });
+    return {low, kTile, horizon, degree, true};
   }
 
+  /// Leaves the few nodes in the workspace, and sets the errors that they bring. False if there is no Gauss
+  /// rule.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool choose_nodes(int degree, PassErrors& errors) const {
+    const Frequencies& low = low_.frequencies;
+    Team::each(low.start_of(kNodeSums), [&](int i) { tables_.low_sums[i] = site_.memory.series[i]; });
+    GaussRule rule(tables_, degree, error_of_gap(), shape_.few_nodes);
+    if (!rule.write_to(site_.memory.nodes)) return false;
+    errors.cut = 2 / low.period * ramp_tail(frequency(low, low.count), low.spacing(), shape_.wide_blur);
+    // The rises span a wide blur at least. So what a kink adds to the second part is less than what it adds
+    // to g, over that blur, and what it adds to the slope is less than twice that again.
+    errors.unseen = rule.unseen() * 2 / low.period * exp(low.tilt * shape_.span) / shape_.wide_blur;
+    errors.unseen_slope = 2 * errors.unseen / shape_.wide_blur;
+    return true;
+  }
+
+  /// Leaves the three sums of both parts in the workspace's series.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE void blend(PassErrors& errors) const {
+    errors.largest = low_.at(0, 0).real + all_.at(0, 0).real;
+    each_ramp(low_.frequencies, shape_.wide_blur, [&](int m, const RampTransform& ramp) {
+      const Phasor s = frequency(low_.frequencies, m);
+      const Phasor window = s * s * ramp.estimate;
+      for (int sum = 0; sum < kNodeSums; ++sum)
+        all_.set(sum, m, all_.at(sum, m) + window * (low_.at(sum, m) - all_.at(sum, m)));
+    });
+  }
+
+ private:
   RESTOCK_TEAM double error_of_gap() const {
     const Terms probe{tables_.probe, low_.frequencies};
     const Numbers<2> last = Team::sum(low_.frequencies.count, [&](int m) {
@@ -99,22 +90,11 @@ class SplitPass {
     return quadrature_error(last.at[0], last.at[1]);
   }
 
-  RESTOCK_TEAM void blend() const {
-    Team::each(low_.frequencies.count, [&](int m) {
-      const Phasor s = frequency(low_.frequencies, m);
-      const Phasor window = s * s * ramp_transform(s, shape_.wide_blur).estimate;
-      for (int sum = 0; sum < kNodeSums; ++sum)
-        all_.set(sum, m, all_.at(sum, m) + window * (low_.at(sum, m) - all_.at(sum, m)));
-    });
-  }
-
   const SiteView& site_;
   SplitTables& tables_;
   SplitShape shape_;
   Terms all_;
   Terms low_;
-  const AddTile& add_tile_;
-  PassErrors errors_{};
 };
 
 }  // namespace RESTOCK_TEAM_SIDE

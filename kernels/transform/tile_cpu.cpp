@@ -1,10 +1,12 @@
 // The pass on the CPU's vectors, which run along the nodes.
 #include "transform/tile_cpu.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "core/host_buffer.hpp"
-#include "core/poisson.hpp"
+#include "transform/ramp.hpp"
+#include "transform/site_tables.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "transform/tile_cpu.cpp"
@@ -103,6 +105,52 @@ void fill_compound_masses(const SiteView& site, int index) {
   }
 }
 
+/// What it writes beyond an item's rows is replaced by the next item's, or is not read.
+void fill_discount_vectors(const SiteView& site, double tilt) {
+  const Real real;
+  for (int index = 0; index < site.item_count; ++index) {
+    const Rows rows = site.memory.rows[index];
+    const double* rise = site.memory.rise + site.items[index].first_rung + rows.first;
+    double* discount = site.memory.discount + site.items[index].first_rung;
+    discount[0] = 1;
+    for (int row = 1; row < rows.count; row += kLanes) {
+      const Vector rises =
+          hn::IfThenElseZero(hn::FirstN(real, rows.count - row), hn::LoadU(real, rise + row));
+      hn::StoreU(hn::Exp(real, hn::Mul(rises, hn::Set(real, -tilt))), real, discount + row);
+    }
+  }
+}
+
+HWY_FLATTEN void multiply_tilted_vectors(const SiteView& site, double time, double* product) {
+  constexpr int kParts = kTiltsPerRow / kLanes;
+  const Real real;
+  HWY_ALIGN_MAX double nones[kLanes];
+  HWY_ALIGN_MAX double products[kTiltsPerRow];
+  std::fill_n(products, kTiltsPerRow, 1.0);
+  for (int index = 0; index < site.item_count; ++index) {
+    if (index % kLanes == 0) {
+      for (int i = 0; i < kLanes; ++i)
+        nones[i] = -time * site.items[smaller(index + i, site.item_count - 1)].rate;
+      hn::Store(hn::Exp(real, hn::Load(real, nones)), real, nones);
+    }
+    const int first_rung = site.items[index].first_rung;
+    row_masses(site, index, time, nones[index % kLanes], site.memory.law + first_rung, 1);
+    Vector means[kParts];
+    for (Vector& mean : means) mean = hn::Zero(real);
+    for (int rung = first_rung; rung < first_rung + site.memory.rows[index].count; ++rung) {
+      for (int part = 0; part < kParts; ++part) {
+        means[part] =
+            hn::MulAdd(hn::Set(real, site.memory.law[rung]),
+                       hn::Load(real, site.memory.masses + rung * kTiltsPerRow + part * kLanes), means[part]);
+      }
+    }
+    for (int part = 0; part < kParts; ++part)
+      hn::Store(hn::Mul(hn::Load(real, products + part * kLanes), means[part]), real,
+                products + part * kLanes);
+  }
+  std::copy_n(products, kTilts, product);
+}
+
 struct Complex {
   Vector real;
   Vector imaginary;
@@ -169,15 +217,16 @@ HWY_INLINE void fill_phases(const double* rise, const double* discount, int coun
 /// The hot loop: one item's factor at a few nodes and frequencies, multiplied into the product. Row 0 has no
 /// rise, so its masses start the sums.
 template <int kHeight, int kColumns>
-HWY_INLINE void multiply_block(const double* masses, int rows, const double* phases, double* product) {
+HWY_INLINE void multiply_block(const double* masses, std::size_t rows, const double* phases,
+                               double* product) {
   const Real real;
   Complex sums[kColumns][kHeight];
 #pragma GCC unroll 8
   for (int i = 0; i < kColumns * kHeight; ++i) {
     sums[i / kHeight][i % kHeight] = {hn::Load(real, masses + i % kHeight * kLanes), hn::Zero(real)};
   }
-  for (int row = 1; row < rows; ++row) {
-    const double* own = phases + (row - 1) / kLanes * 2 * kTile * kLanes + (row - 1) % kLanes;
+  const double* own = phases;
+  for (std::size_t row = 1; row < rows; ++row) {
 #pragma GCC unroll 8
     for (int column = 0; column < kColumns; ++column) {
       const Vector phase_real = hn::Set(real, own[2 * column * kLanes]);
@@ -189,6 +238,7 @@ HWY_INLINE void multiply_block(const double* masses, int rows, const double* pha
         sum = {hn::MulAdd(mass, phase_real, sum.real), hn::MulAdd(mass, phase_imaginary, sum.imaginary)};
       }
     }
+    own += row % kLanes == 0 ? 2 * kTile * kLanes - (kLanes - 1) : 1;
   }
 #pragma GCC unroll 8
   for (int i = 0; i < kColumns * kHeight; ++i) {
@@ -238,14 +288,59 @@ void multiply_nodes(const SiteView& site, const Frequencies& frequencies, int fi
   }
 }
 
+void probe_nodes(const double* probe, int count, const double* product, double* gaps) {
+  const Real real;
+  for (int node = 0; node < kTile; node += kLanes) {
+    Vector gap = hn::Zero(real);
+    for (int m = 0; m < kTile; ++m) {
+      const double* own = product + 2 * m * kTile + node;
+      gap = hn::Add(gap, times({hn::Set(real, probe[m]), hn::Set(real, probe[count + m])},
+                               {hn::Load(real, own), hn::Load(real, own + kTile)})
+                             .real);
+    }
+    hn::StoreU(gap, real, gaps + node);
+  }
+}
+
 /// `phases` has room for 2·kTile numbers for each row of the longest item, rounded up to 8 rows.
 void multiply_vectors(const SiteView& site, const Tile& tile, int first, double* phases) {
-  HWY_ALIGN_MAX double own[kTile * 2 * kTile];  // It stays in the first-level cache.
-  double* product = tile.products != nullptr ? tile.products + 2 * first * kTile : own;
+  // By frequency: the real parts by node, and then the imaginary ones. It stays in the first-level cache.
+  HWY_ALIGN_MAX double product[kTile * 2 * kTile];
   const auto multiply = tile.nodes == kTile           ? multiply_nodes<kTile>
                         : tile.nodes == kMostFewNodes ? multiply_nodes<kMostFewNodes>
                                                       : multiply_nodes<kFewestNodes>;
   multiply(site, tile.frequencies, first, phases, product);
+  if (tile.gaps != nullptr)
+    probe_nodes(site.memory.split->probe + first, tile.frequencies.count, product, tile.gaps);
+}
+
+/// The compiler puts the second loop on vectors itself.
+HWY_FLATTEN void fill_ramp_vectors(const Frequencies& frequencies, double blur, int first,
+                                   double (*parts)[kTile]) {
+  const Real real;
+  const double variance = variance_of(blur);
+  const Vector half_variance = hn::Set(real, variance / 2);
+  HWY_ALIGN_MAX double w[2][kTile];
+  HWY_ALIGN_MAX double gaussian[2][kTile];
+  for (int i = 0; i < kTile; i += kLanes) {
+    const Complex s{hn::Set(real, frequencies.tilt),
+                    hn::Mul(hn::Iota(real, first + i), hn::Set(real, frequencies.spacing()))};
+    const Complex square = times(s, s);
+    const Complex half{hn::Mul(half_variance, square.real), hn::Mul(half_variance, square.imaginary)};
+    const Vector size = hn::Mul(hn::Set(real, variance), hn::Exp(real, half.real));
+    const Complex phase = turned(hn::Mul(half.imaginary, hn::Set(real, -1 / kTwoPi)));
+    hn::Store(hn::Add(half.real, half.real), real, w[0] + i);
+    hn::Store(hn::Add(half.imaginary, half.imaginary), real, w[1] + i);
+    hn::Store(hn::Mul(size, phase.real), real, gaussian[0] + i);
+    hn::Store(hn::Mul(size, phase.imaginary), real, gaussian[1] + i);
+  }
+  for (int i = 0; i < kTile; ++i) {
+    const RampTransform ramp = ramp_of_gaussian({w[0][i], w[1][i]}, {gaussian[0][i], gaussian[1][i]});
+    parts[0][i] = ramp.estimate.real;
+    parts[1][i] = ramp.estimate.imaginary;
+    parts[2][i] = ramp.gap.real;
+    parts[3][i] = ramp.gap.imaginary;
+  }
 }
 
 /// From one vector of frequencies to the next: the square of the middle lane's phase.
@@ -294,6 +389,21 @@ HWY_EXPORT(fill_poisson_masses);
 HWY_EXPORT(fill_compound_masses);
 HWY_EXPORT(multiply_vectors);
 HWY_EXPORT(sum_series_vectors);
+HWY_EXPORT(fill_discount_vectors);
+HWY_EXPORT(multiply_tilted_vectors);
+HWY_EXPORT(fill_ramp_vectors);
+
+void fill_discounts(const SiteView& site, double tilt) {
+  HWY_DYNAMIC_DISPATCH(fill_discount_vectors)(site, tilt);
+}
+
+void multiply_tilted_means(const SiteView& site, double time, double* product) {
+  HWY_DYNAMIC_DISPATCH(multiply_tilted_vectors)(site, time, product);
+}
+
+void fill_ramps(const Frequencies& frequencies, double blur, int first, double (*parts)[kTile]) {
+  HWY_DYNAMIC_DISPATCH(fill_ramp_vectors)(frequencies, blur, first, parts);
+}
 
 void sum_series(const double* terms, const Frequencies& frequencies, double rise, double* sums) {
   HWY_DYNAMIC_DISPATCH(sum_series_vectors)(terms, frequencies, rise, sums);

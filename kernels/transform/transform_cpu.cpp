@@ -4,32 +4,20 @@
 
 #include "core/flush_denormals.hpp"
 #include "core/host_buffer.hpp"
+#include "transform/pass_cpu.hpp"
 #include "transform/site_solver.hpp"
-#include "transform/tile_cpu.hpp"
 
 namespace restock::kernels {
-namespace {
-
-struct CpuTile {
-  const Executor& executor;
-
-  void operator()(const SiteView& site, const Tile& tile) const {
-    fill_masses(site, [&](int index) {
-      double* masses = site.memory.masses + site.items[index].first_rung * kTile;
-      for (int node = 0; node < kTile; ++node)
-        row_masses(site, index, site.memory.nodes[node], masses + node, kTile);
-    });
-    executor.for_each(tile.frequencies.count / kTile, [&](std::size_t part) {
-      const FlushDenormals flush;
-      multiply_tile(site, tile, static_cast<int>(part) * kTile);
-    });
-  }
-};
-
-}  // namespace
 
 double team_bytes(int items, int rungs) {
   return static_cast<double>(sizeof(double) * Workspace::size(items, rungs));
+}
+
+double team_bytes(const CurveBatch& batch) {
+  double bytes = 0;
+  for (const CurveParameters& curve : batch.curves)
+    bytes = std::max(bytes, team_bytes(curve.items, curve.rungs));
+  return bytes;
 }
 
 // Threads take whole curves if there are enough of them, and otherwise share each curve's frequencies.
@@ -40,13 +28,10 @@ void answer_curves_cpu(const CurveBatch& batch, const Executor& executor, double
   const BatchTables tables{batch.curves.data(), batch.items.data(), batch.sizes.data(),
                            batch.scenarios.data(), answers};
   const std::size_t curves = batch.curves.size();
-  std::size_t size = 0;
-  for (const CurveParameters& curve : batch.curves)
-    size = std::max(size, Workspace::size(curve.items, curve.rungs));
+  const double bytes = team_bytes(batch);
 
   Executor across = executor;
-  across.threads = static_cast<int>(
-      std::clamp<double>(memory_budget / static_cast<double>(sizeof(double) * size), 1, executor.threads));
+  across.threads = static_cast<int>(std::clamp<double>(memory_budget / bytes, 1, executor.threads));
   Executor within = executor;
   within.threads = curves < static_cast<std::size_t>(executor.threads) ? executor.threads : 1;
   const std::size_t per_turn =
@@ -59,12 +44,16 @@ void answer_curves_cpu(const CurveBatch& batch, const Executor& executor, double
   std::atomic<std::size_t> taken = 0;
   const auto take_turns = [&] {
     const FlushDenormals flush;
-    HostBuffer<double> memory(size);
-    int tabled_site = kNoSite;
+    HostBuffer<double> memory(static_cast<std::size_t>(bytes) / sizeof(double));
+    const ItemParameters* tabled_site = nullptr;
     for (std::size_t first = 0; (first = taken.fetch_add(per_turn)) < curves;) {
       for (std::size_t curve = first; curve < std::min(curves, first + per_turn); ++curve) {
         within.check_cancelled();
-        answer_curve(tables, curve, memory.data(), tabled_site, CpuTile{within});
+        const SiteView site = tables.site_of(curve, memory.data());
+        const CurveTask task = task_of(tables, curve);
+        Progress progress = start_curve(site, task, tabled_site);
+        for (CurveSolver solver(site, task, progress); solver.advance();)
+          run_pass_cpu(site, progress.curve.pass, within);
       }
     }
   };

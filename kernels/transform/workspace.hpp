@@ -27,6 +27,10 @@ struct Rows {
   bool is_open : 1;
 };
 
+/// The horizon tries six tilts, which have a cache line for each row. They borrow the place of the masses.
+inline constexpr int kTilts = 6;
+inline constexpr int kTiltsPerRow = 8;
+
 inline constexpr int kPanelNodes = 16;
 
 /// So many functions on an interval; see panel.hpp.
@@ -145,13 +149,45 @@ struct Frequencies {
   RESTOCK_HOST_DEVICE int start_of(int sum) const { return 2 * sum * count; }
 };
 
+/// What a team asks of its back end: the three sums over some nodes, in the workspace's series.
+struct Pass {
+  Frequencies frequencies;
+  /// `kTile` for all the nodes up to the horizon. Otherwise they are the workspace's own, and are
+  /// `kFewestNodes` or `kMostFewNodes`.
+  int nodes = kTile;
+  double horizon = 0;
+  int degree = 0;       ///< The number of all the nodes, which is a multiple of `kTile`.
+  bool probes = false;  ///< Whether it also gives the split tables each node's time, weight and gap.
+};
+
 /// What a back end adds to the series at a time: the workspace's first nodes, at all these frequencies.
 struct Tile {
   Frequencies frequencies;
-  int nodes = kTile;  ///< Or `kFewestNodes` or `kMostFewNodes`.
-  /// If it is not null, it takes the transform at each frequency: its real part by node, in `kTile` places,
-  /// and then its imaginary part.
-  double* products = nullptr;
+  int nodes = kTile;
+  /// If it is not null, it takes Σ Re(probe·transform) over the frequencies, for each node.
+  double* gaps = nullptr;
+};
+
+/// A batch's tables, wherever they are.
+struct BatchTables {
+  const CurveParameters* curves;
+  const ItemParameters* items;
+  const double* sizes;
+  const Scenario* scenarios;
+  Answer* answers;
+
+  /// `memory` has room for the site's `Workspace`.
+  RESTOCK_HOST_DEVICE SiteView site_of(std::size_t index, double* memory) const {
+    const CurveParameters& curve = curves[index];
+    return {items + curve.first_item,
+            curve.items,
+            sizes,
+            curve.lead_time + first_look_after(curve.lead_time, curve.review),
+            curve.floor,
+            Workspace(memory, curve.items, curve.rungs),
+            curve.lead_time,
+            curve.review};
+  }
 };
 
 }  // namespace restock::kernels

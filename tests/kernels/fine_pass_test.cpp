@@ -6,6 +6,8 @@
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "transform/curve.hpp"
+#include "transform/pass.hpp"
+#include "transform/pass_cpu.hpp"
 
 using namespace restock;
 using namespace restock::test;
@@ -41,12 +43,6 @@ class KernelSite {
   kernels::HostBuffer<double> memory_;
   int rungs_ = 0;
 };
-
-void add_tile_plainly(const kernels::SiteView& site, const kernels::Tile& tile) {
-  kernels::fill_masses(site, [](int) { FAIL("the items are small"); });
-  for (int first = 0; first < tile.frequencies.count; first += kernels::kTile)
-    kernels::multiply_tile(site, tile, first);
-}
 
 }  // namespace
 
@@ -134,8 +130,10 @@ TEST_CASE("A pass on few nodes meets one on all nodes, within its own estimate o
     const auto optimum_on = [&](int nodes, int degree, double least) {
       const kernels::PassPlan plan{1.02 * root, root / 800, 1e-6, degree, nodes, least};
       const kernels::PassShape shape(plan, rough.cost_rate, view.item_count, kernels::kMostFrequencies);
-      kernels::TransformCurve curve(view, totals);
-      REQUIRE(curve.compute(plan, shape, *rough.cycle_length, add_tile_plainly));
+      kernels::TransformCurve::State state{};
+      kernels::TransformCurve curve(view, totals, state);
+      REQUIRE(curve.start(plan, shape, *rough.cycle_length));
+      for (bool waits = true; waits; waits = curve.resume()) kernels::run_pass_cpu(view, state.pass, {});
       REQUIRE(curve.is_split() == (nodes > 0));
       return curve.optimum<kernels::Solo>(site.fixed_cost + totals.full_shortage, root);
     };
