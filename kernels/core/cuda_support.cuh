@@ -1,10 +1,8 @@
-// Checked calls, buffers and launches. Every job keeps to the default stream, so its steps run in order.
+// Checked calls, buffers and launches. The launches here are on the default stream, so they run in order.
 #pragma once
 
 #include <cuda_runtime.h>
 
-#include <array>
-#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <stdexcept>
@@ -12,6 +10,7 @@
 #include <vector>
 
 #include "core/device.hpp"
+#include "core/executor.hpp"
 #include "core/expect.hpp"
 #include "core/host_device.hpp"
 #include "core/remedies.hpp"
@@ -27,12 +26,25 @@ inline void check_cuda(cudaError_t status, const char* call) {
                     {remedy::use(Setting::kBackend, "cpu")});
 }
 
-/// What this process's buffers hold on a device. A thread's share of the card must not shrink with what its
-/// neighbours have taken.
-inline std::atomic<std::size_t>& held_bytes(int device) {
-  static std::array<std::atomic<std::size_t>, 64> held{};
-  return held[device % held.size()];
-}
+/// While it lasts, this thread's calls go to one device, and its new buffers come from one arena, if it has
+/// one. Then the thread has the device that it had before, which may be that of the program that called us.
+class DeviceScope {
+ public:
+  explicit DeviceScope(int device, std::shared_ptr<DeviceArena> arena = nullptr);
+  explicit DeviceScope(const Executor& executor) : DeviceScope(*executor.device, executor.arena) {}
+  DeviceScope(const DeviceScope&) = delete;
+  DeviceScope& operator=(const DeviceScope&) = delete;
+  ~DeviceScope();
+
+  /// Memory of this thread's innermost scope. It may outlast the scope.
+  static std::shared_ptr<void> allocate(std::size_t bytes);
+
+ private:
+  int device_;
+  std::shared_ptr<DeviceArena> arena_;
+  const DeviceScope* outer_;
+  std::optional<int> device_before_;
+};
 
 /// Device storage. Unlike `thrust::device_vector` it launches no kernel to initialise or destroy, and it
 /// spares each kernel the compilation of Thrust.
@@ -42,9 +54,11 @@ class DeviceBuffer {
   DeviceBuffer() = default;
   explicit DeviceBuffer(std::size_t size) { resize_discarding(size); }
   explicit DeviceBuffer(const std::vector<T>& values) { upload(values); }
+  DeviceBuffer(DeviceBuffer&&) noexcept = default;
+  DeviceBuffer& operator=(DeviceBuffer&&) noexcept = default;
 
-  T* data() { return data_.get(); }
-  const T* data() const { return data_.get(); }
+  T* data() { return static_cast<T*>(data_.get()); }
+  const T* data() const { return static_cast<const T*>(data_.get()); }
   std::size_t size() const { return size_; }
 
   /// Allocates only to grow, so a buffer that is used in a loop is allocated once. One that shrinks keeps its
@@ -53,18 +67,7 @@ class DeviceBuffer {
     if (size > capacity_) {
       data_.reset();
       capacity_ = 0;
-      T* memory = nullptr;
-      const cudaError_t status = cudaMalloc(&memory, size * sizeof(T));
-      if (status == cudaErrorMemoryAllocation) {
-        static_cast<void>(cudaGetLastError());  // It must not fail a later call.
-        throw DeviceError("out of device memory for " + std::to_string(size * sizeof(T)) + " more bytes",
-                          {remedy::lower(Setting::kMemoryBudget), remedy::use(Setting::kBackend, "cpu")});
-      }
-      check_cuda(status, "cudaMalloc");
-      Free release{0, size * sizeof(T)};
-      static_cast<void>(cudaGetDevice(&release.device));
-      held_bytes(release.device) += release.bytes;
-      data_ = {memory, release};
+      data_ = DeviceScope::allocate(size * sizeof(T));
       capacity_ = size;
     }
     size_ = size;
@@ -98,36 +101,26 @@ class DeviceBuffer {
   }
 
  private:
-  struct Free {
-    int device;
-    std::size_t bytes;
-
-    // It fails only after an earlier fault, which a checked call reports.
-    void operator()(T* pointer) const {
-      static_cast<void>(cudaFree(pointer));
-      held_bytes(device) -= bytes;
-    }
-  };
-
-  std::unique_ptr<T, Free> data_;
+  std::shared_ptr<void> data_;
   std::size_t capacity_ = 0;
   std::size_t size_ = 0;
 };
 
 inline constexpr int kBlockThreads = 256;
 
-template <class Step>
-__global__ void __launch_bounds__(kBlockThreads) for_each_kernel(std::size_t count, Step step) {
+template <int kLeastBlocks, class Step>
+__global__ void __launch_bounds__(kBlockThreads, kLeastBlocks) for_each_kernel(std::size_t count, Step step) {
   const std::size_t index = std::size_t{blockIdx.x} * kBlockThreads + threadIdx.x;
   if (index < count) step(index);
 }
 
-/// Runs `step(i)` for each i below `count`, one thread each.
-template <class Step>
+/// Runs `step(i)` for each i below `count`, one thread each. `kLeastBlocks` on a multiprocessor are enough,
+/// for a step whose registers the compiler would otherwise spill to make room for more.
+template <int kLeastBlocks = 0, class Step>
 void launch_for_each(std::size_t count, Step step) {
   if (count == 0) return;
   const auto blocks = static_cast<unsigned>(divide_up<std::size_t>(count, kBlockThreads));
-  for_each_kernel<<<blocks, kBlockThreads>>>(count, step);
+  for_each_kernel<kLeastBlocks><<<blocks, kBlockThreads>>>(count, step);
   RESTOCK_CUDA(cudaGetLastError());
 }
 

@@ -1,9 +1,25 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 
 namespace restock::kernels {
+
+/// A GPU that a job may use, and how many bytes of it.
+struct Card {
+  int device;
+  double memory_budget;
+};
+
+/// A model: as how many CPU cores a card counts, for work in double precision and for work on whole numbers.
+struct CardSpeed {
+  double in_doubles;
+  double in_whole_numbers;
+};
+
+/// Keeps the device memory that jobs free, for the next ones. Any threads may share it.
+class DeviceArena;
 
 // Defined only in builds with CUDA: call them under `if constexpr (kWithCuda)`.
 
@@ -13,8 +29,9 @@ int cuda_device_count(std::string& reason);
 void require_usable_device(int device);
 /// With what this process holds there now.
 std::size_t cuda_available_bytes(int device);
-/// A model: as how many CPU cores the card counts for the transform, from its rate in double precision.
-double cuda_speed_in_cores(int device);
+/// It does not start the card.
+CardSpeed cuda_speed(int device);
 std::string cuda_device_name(int device);
+std::shared_ptr<DeviceArena> make_device_arena();
 
 }  // namespace restock::kernels

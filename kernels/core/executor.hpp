@@ -2,9 +2,12 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <optional>
 
 namespace restock::kernels {
+
+class DeviceArena;
 
 /// Where a kernel runs.
 struct Executor {
@@ -12,7 +15,7 @@ struct Executor {
   std::optional<int> device;   ///< The CUDA device; none for the CPU.
   std::function<void()> poll;  ///< Called between steps, on the calling thread; throws to cancel.
 
-  int devices = 1;  ///< From `device` on, for kernels that can spread over several.
+  std::shared_ptr<DeviceArena> arena;  ///< If there is one, the device's buffers come from it.
 
   void check_cancelled() const {
     if (poll) poll();

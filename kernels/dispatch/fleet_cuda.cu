@@ -5,7 +5,7 @@ namespace restock::kernels {
 namespace {
 
 /// A block takes a run.
-__global__ void __launch_bounds__(Team::kSize)
+__global__ void __launch_bounds__(Block::kSize)
     fleet_kernel(FleetTables tables, FleetMemory all, std::size_t items, std::int64_t first,
                  std::int64_t end) {
   FleetRun(tables, memory_of_run(all, blockIdx.x, items, tables.site_count), static_cast<int>(blockIdx.x))
@@ -15,7 +15,7 @@ __global__ void __launch_bounds__(Team::kSize)
 }  // namespace
 
 std::vector<SiteTally> run_fleet_cuda(const FleetJob& job, const Executor& executor) {
-  RESTOCK_CUDA(cudaSetDevice(*executor.device));
+  const DeviceScope scope(executor);
   const DeviceBuffer<FleetSiteTable> sites(job.sites);
   const DeviceBuffer<FleetItem> items(job.items);
   const DeviceBuffer<FleetRung> rungs(job.rungs);
@@ -34,7 +34,7 @@ std::vector<SiteTally> run_fleet_cuda(const FleetJob& job, const Executor& execu
   const std::int64_t stretch = days_per_stretch(job);
   for (std::int64_t day = -job.settings.warm_up; day < job.settings.days_of(0); day += stretch) {
     executor.check_cancelled();
-    fleet_kernel<<<job.settings.runs, Team::kSize>>>(tables, all, job.items.size(), day, day + stretch);
+    fleet_kernel<<<job.settings.runs, Block::kSize>>>(tables, all, job.items.size(), day, day + stretch);
     RESTOCK_CUDA(cudaGetLastError());
     RESTOCK_CUDA(cudaDeviceSynchronize());
   }

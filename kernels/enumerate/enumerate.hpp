@@ -122,11 +122,11 @@ inline constexpr double kCpuBytesPerState = 33;
 inline constexpr double kCudaBytesPerState = 42;
 
 std::unique_ptr<RankedStates> enumerate_cpu(const StateSpace& space, const Executor& executor);
-std::unique_ptr<RankedStates> enumerate_cuda(const StateSpace& space, int device);
+std::unique_ptr<RankedStates> enumerate_cuda(const StateSpace& space, const Executor& executor);
 
 inline std::unique_ptr<RankedStates> enumerate(const StateSpace& space, const Executor& executor) {
   if constexpr (kWithCuda) {
-    if (executor.device) return enumerate_cuda(space, *executor.device);
+    if (executor.device) return enumerate_cuda(space, executor);
   }
   return enumerate_cpu(space, executor);
 }

@@ -43,8 +43,8 @@ __global__ void __launch_bounds__(kBlockThreads)
 
 class CudaRankedStates final : public RankedStates {
  public:
-  explicit CudaRankedStates(const StateSpace& space)
-      : ranking_(space), before_chunk_(ranking_.size() / kChunk + 1), result_(1) {
+  CudaRankedStates(const StateSpace& space, int device)
+      : device_(device), ranking_(space), before_chunk_(ranking_.size() / kChunk + 1), result_(1) {
     sum_chunks_kernel<<<static_cast<unsigned>(before_chunk_.size()), kBlockThreads>>>(view(),
                                                                                       before_chunk_.data());
     RESTOCK_CUDA(cudaGetLastError());
@@ -52,6 +52,7 @@ class CudaRankedStates final : public RankedStates {
   }
 
   ContinueSet up_to(double threshold) override {
+    const DeviceScope scope(device_);
     continue_set_kernel<<<1, kBlockThreads>>>(view(), before_chunk_.data(), threshold, result_.data());
     RESTOCK_CUDA(cudaGetLastError());
     return result_.at(0);
@@ -60,6 +61,7 @@ class CudaRankedStates final : public RankedStates {
   std::size_t size() const override { return ranking_.size(); }
 
   std::vector<State> states(std::size_t first, std::size_t count) const override {
+    const DeviceScope scope(device_);
     std::vector<double> rise(count);
     std::vector<std::uint64_t> code(count);
     ranking_.rise.copy_to(rise.data(), first, count);
@@ -72,6 +74,7 @@ class CudaRankedStates final : public RankedStates {
  private:
   RankingView view() const { return {ranking_.view, ranking_.rise.data(), ranking_.code.data(), size()}; }
 
+  int device_;
   DeviceRanking ranking_;
   DeviceBuffer<VisitSums> before_chunk_;
   DeviceBuffer<ContinueSet> result_;
@@ -79,9 +82,9 @@ class CudaRankedStates final : public RankedStates {
 
 }  // namespace
 
-std::unique_ptr<RankedStates> enumerate_cuda(const StateSpace& space, int device) {
-  RESTOCK_CUDA(cudaSetDevice(device));
-  return std::make_unique<CudaRankedStates>(space);
+std::unique_ptr<RankedStates> enumerate_cuda(const StateSpace& space, const Executor& executor) {
+  const DeviceScope scope(executor);
+  return std::make_unique<CudaRankedStates>(space, *executor.device);
 }
 
 }  // namespace restock::kernels

@@ -119,7 +119,7 @@ struct SumVisits {
 JointCounts run_joint_cuda(const JointJob& job, std::uint64_t first_run, std::size_t runs,
                            const Executor& executor) {
   using joint_lanes::kRunsPerTile;
-  RESTOCK_CUDA(cudaSetDevice(*executor.device));
+  const DeviceScope scope(executor);
   const JointRules& rules = job.rules;
   const std::size_t tiles = divide_up<std::size_t>(runs, kRunsPerTile);
   const DeviceBuffer<std::uint32_t> words(job.words);

@@ -94,7 +94,7 @@ void lattice_cuda(const LatticeJob& job, const Executor& executor, double* laws)
   executor.for_each(job.nodes, [&](std::size_t node) { nodes[node] = job.chains(node); });
   const JoinedChains joined(nodes, job.cells);
 
-  RESTOCK_CUDA(cudaSetDevice(*executor.device));
+  const DeviceScope scope(executor);
   const DeviceBuffer<Tap> taps(joined.taps);
   const DeviceBuffer<std::size_t> term_starts(joined.term_starts);
   const DeviceBuffer<Chain> chains(joined.chains);

@@ -125,13 +125,13 @@ inline std::vector<double> sum_plans(const PlanJob& job, const std::vector<PathG
 void count_outcomes_cpu(const Stream& stream, const AliasTable& law, std::uint64_t first, std::size_t draws,
                         std::vector<std::uint64_t>& counts, const Executor& executor);
 void count_outcomes_cuda(const Stream& stream, const AliasTable& law, std::uint64_t first, std::size_t draws,
-                         std::vector<std::uint64_t>& counts, int device);
+                         std::vector<std::uint64_t>& counts, const Executor& executor);
 
 inline void count_outcomes(const Stream& stream, const AliasTable& law, std::uint64_t first,
                            std::size_t draws, std::vector<std::uint64_t>& counts, const Executor& executor) {
   RESTOCK_EXPECT(first % 4 == 0);
   if constexpr (kWithCuda) {
-    if (executor.device) return count_outcomes_cuda(stream, law, first, draws, counts, *executor.device);
+    if (executor.device) return count_outcomes_cuda(stream, law, first, draws, counts, executor);
   }
   count_outcomes_cpu(stream, law, first, draws, counts, executor);
 }

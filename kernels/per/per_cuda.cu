@@ -140,7 +140,7 @@ struct CountOutcomes {
 
 std::vector<double> sum_plans_cuda(const PlanJob& job, const std::vector<PathGroup>& groups,
                                    const Executor& executor) {
-  RESTOCK_CUDA(cudaSetDevice(*executor.device));
+  const DeviceScope scope(executor);
   std::vector<double> rates;
   std::vector<Slice> slices;
   for (const PathGroup& group : groups) {
@@ -184,8 +184,8 @@ std::vector<double> sum_plans_cuda(const PlanJob& job, const std::vector<PathGro
 }
 
 void count_outcomes_cuda(const Stream& stream, const AliasTable& law, std::uint64_t first, std::size_t draws,
-                         std::vector<std::uint64_t>& counts, int device) {
-  RESTOCK_CUDA(cudaSetDevice(device));
+                         std::vector<std::uint64_t>& counts, const Executor& executor) {
+  const DeviceScope scope(executor);
   const DeviceBuffer<std::uint32_t> entries(law.entries);
   DeviceBuffer<unsigned long long> drawn(counts.size());
   drawn.zero();

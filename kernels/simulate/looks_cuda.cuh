@@ -19,6 +19,8 @@ struct LookWalk {
 /// Each walk has so many threads. One takes every so-manieth cycle, and keeps its items' demand in a column
 /// of its own.
 struct RunLooks {
+  static constexpr int kLeastBlocks = 4;
+
   const LookWalk* walks;
   std::size_t threads;
 

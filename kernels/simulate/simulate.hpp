@@ -128,6 +128,6 @@ inline constexpr std::size_t kMostItemsOnGpu = 11'000;
 CycleTotals walk_cycles_cpu(const CycleDraw& draw, const Executor& executor);
 
 /// For any jobs, in a few launches for them all. A draw's totals do not depend on the others.
-std::vector<CycleTotals> draw_cycles_cuda(std::span<const CycleDraw> draws, int device);
+std::vector<CycleTotals> draw_cycles_cuda(std::span<const CycleDraw> draws, const Executor& executor);
 
 }  // namespace restock::kernels

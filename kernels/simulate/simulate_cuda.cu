@@ -144,7 +144,8 @@ class DrawsOnDevice {
 
   std::vector<CycleTotals> run() {
     walk();
-    launch_for_each(looks_.size() * look_threads_, RunLooks{looks_on_device_, look_threads_});
+    launch_for_each<RunLooks::kLeastBlocks>(looks_.size() * look_threads_,
+                                            RunLooks{looks_on_device_, look_threads_});
     const dim3 grid(static_cast<unsigned>(pairs_.size()),
                     static_cast<unsigned>(divide_up(most_cycles_, kCyclesPerSum)));
     DeviceBuffer<double> parts(std::size_t{grid.x} * grid.y);
@@ -293,9 +294,9 @@ class DrawsOnDevice {
 
 }  // namespace
 
-std::vector<CycleTotals> draw_cycles_cuda(std::span<const CycleDraw> draws, int device) {
-  RESTOCK_CUDA(cudaSetDevice(device));
-  return DrawsOnDevice(draws, device).run();
+std::vector<CycleTotals> draw_cycles_cuda(std::span<const CycleDraw> draws, const Executor& executor) {
+  const DeviceScope scope(executor);
+  return DrawsOnDevice(draws, *executor.device).run();
 }
 
 }  // namespace restock::kernels

@@ -48,11 +48,11 @@ inline constexpr std::size_t kCudaCheckpointSpacing = 64;
 inline constexpr double kHalfBytesPerState = 20;
 
 std::unique_ptr<ContinueSets> split_cpu(const SplitSpace& space, const Executor& executor);
-std::unique_ptr<ContinueSets> split_cuda(const SplitSpace& space, int device);
+std::unique_ptr<ContinueSets> split_cuda(const SplitSpace& space, const Executor& executor);
 
 inline std::unique_ptr<ContinueSets> split(const SplitSpace& space, const Executor& executor) {
   if constexpr (kWithCuda) {
-    if (executor.device) return split_cuda(space, *executor.device);
+    if (executor.device) return split_cuda(space, executor);
   }
   return split_cpu(space, executor);
 }

@@ -116,8 +116,9 @@ __global__ void __launch_bounds__(kBlockThreads)
 
 class CudaSplit final : public ContinueSets {
  public:
-  explicit CudaSplit(const SplitSpace& space)
-      : x_(space.x),
+  CudaSplit(const SplitSpace& space, int device)
+      : device_(device),
+        x_(space.x),
         y_(space.y),
         x_totals_(space.x_totals()),
         y_totals_(space.y_totals()),
@@ -134,6 +135,7 @@ class CudaSplit final : public ContinueSets {
   }
 
   ContinueSet up_to(double threshold) override {
+    const DeviceScope scope(device_);
     const JoinState join{x_.view(), y_.view(),   x_totals_,           y_totals_,
                          spans_,    mix_.data(), checkpoints_.data(), threshold};
     join_kernel<<<static_cast<unsigned>(block_sums_.size()), kBlockThreads>>>(join, block_sums_.data());
@@ -144,6 +146,7 @@ class CudaSplit final : public ContinueSets {
   }
 
  private:
+  int device_;
   DeviceHalf x_;
   DeviceHalf y_;
   std::size_t x_totals_;
@@ -157,9 +160,9 @@ class CudaSplit final : public ContinueSets {
 
 }  // namespace
 
-std::unique_ptr<ContinueSets> split_cuda(const SplitSpace& space, int device) {
-  RESTOCK_CUDA(cudaSetDevice(device));
-  return std::make_unique<CudaSplit>(space);
+std::unique_ptr<ContinueSets> split_cuda(const SplitSpace& space, const Executor& executor) {
+  const DeviceScope scope(executor);
+  return std::make_unique<CudaSplit>(space, *executor.device);
 }
 
 }  // namespace restock::kernels

@@ -4,12 +4,20 @@ namespace restock {
 
 std::shared_ptr<SharedWork> make_shared_work() { return std::make_shared<SharedWork>(); }
 
-kernels::DeviceArena& SharedWork::device_arena() {
+kernels::DeviceLanes& SharedWork::device_lanes() {
+  const std::lock_guard lock(mutex_);
+  if constexpr (kernels::kWithCuda) {
+    if (!lanes_) lanes_ = kernels::make_device_lanes();
+  }
+  return *lanes_;
+}
+
+std::shared_ptr<kernels::DeviceArena> SharedWork::device_arena() {
   const std::lock_guard lock(mutex_);
   if constexpr (kernels::kWithCuda) {
     if (!arena_) arena_ = kernels::make_device_arena();
   }
-  return *arena_;
+  return arena_;
 }
 
 std::shared_ptr<const void> SharedWork::find(const std::string& key) {

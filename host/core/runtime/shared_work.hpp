@@ -23,8 +23,9 @@ class SharedWork {
     return value;
   }
 
-  /// Only in a build with CUDA.
-  kernels::DeviceArena& device_arena();
+  // Only in a build with CUDA.
+  kernels::DeviceLanes& device_lanes();
+  std::shared_ptr<kernels::DeviceArena> device_arena();
 
  private:
   struct Entry {
@@ -40,6 +41,7 @@ class SharedWork {
   std::list<Entry> entries_;  ///< The most recently used first.
   std::unordered_map<std::string_view, std::list<Entry>::iterator> index_;
   std::size_t bytes_ = 0;
+  std::shared_ptr<kernels::DeviceLanes> lanes_;
   std::shared_ptr<kernels::DeviceArena> arena_;
 };
 

@@ -107,8 +107,8 @@ runtime::Demands checked_demands(const kernels::CycleJob& job, double cycles, do
                      {remedy::use(Setting::kBackend, "cpu")});
   }
   const double seconds = cycles * seconds_per_cycle(job);
-  const runtime::Demands demands{fits_gpu ? seconds : 0, tables,
-                                 tables + batch * rules * (24 + 8 * kColumns)};
+  const runtime::Demands demands{fits_gpu ? seconds : 0, tables, tables + batch * rules * (24 + 8 * kColumns),
+                                 false};
   if (const auto reason = runtime::shortfall(context, demands))
     throw BudgetError("the simulation " + *reason, {remedy::raise(Setting::kMemoryBudget)});
   return demands;
@@ -243,7 +243,7 @@ class SimulationRun {
 std::vector<kernels::CycleTotals> draw_cycles(std::span<const kernels::CycleDraw> draws,
                                               const kernels::Executor& executor) {
   if constexpr (kernels::kWithCuda) {
-    if (executor.device) return kernels::draw_cycles_cuda(draws, *executor.device);
+    if (executor.device) return kernels::draw_cycles_cuda(draws, executor);
   }
   std::vector<kernels::CycleTotals> totals;
   for (const kernels::CycleDraw& draw : draws)
