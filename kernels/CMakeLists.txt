@@ -17,6 +17,7 @@ add_unit(restock_kernels kernels
   enumerate/enumerate_cpu.cpp
   simulate/looks_cpu.cpp
   simulate/simulate_cpu.cpp
+  transform/pass_cpu.cpp
   transform/transform_cpu.cpp)
 if(RESTOCK_WITH_CUDA)
   add_unit(restock_kernels kernels
@@ -30,11 +31,12 @@ if(RESTOCK_WITH_CUDA)
     per/per_cuda.cu
     simulate/simulate_cuda.cu
     split/split_cuda.cu)
-  target_sources(restock_kernels PRIVATE transform/transform_cuda.cu)  # It takes as long as all the others.
+  # The site kernel takes as long to compile as all the others.
+  target_sources(restock_kernels PRIVATE transform/pass_cuda.cu transform/site_cuda.cu transform/transform_cuda.cu)
 endif()
 target_include_directories(restock_kernels PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(restock_kernels PUBLIC RESTOCK_WITH_CUDA=${RESTOCK_WITH_CUDA})
 # The kernels keep vectors in arrays and structs, which vectors of no fixed size cannot be. Those CPUs take NEON.
 target_compile_definitions(restock_kernels PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-target_link_libraries(restock_kernels PUBLIC TBB::tbb hwy::hwy hwy::hwy_contrib)
+target_link_libraries(restock_kernels PUBLIC TBB::tbb hwy::hwy hwy::hwy_contrib ${CMAKE_DL_LIBS})

@@ -3,17 +3,20 @@
 //
 //     site_tables.hpp    its demand laws and fees,
 //     closed_forms.hpp   its fixed cycles (fixed_cycle.hpp) and approximate thresholds (fluid.hpp),
-//     pass.hpp           the Laplace transform of the time that a cycle spends at each rise,
-//     curve.hpp          bounds on the cost of any threshold, from that transform,
-//     listing.hpp        or the same exactly, for a site with few states,
-//     site_solver.hpp    and its answers, refining until they meet the tolerance.
+//     horizon.hpp        the rows and the stretch of time that matter,
+//     pass.hpp           the Laplace transform of the time that a cycle spends at each rise, by a whole
+//     block, curve.hpp          bounds on the cost of any threshold, from that transform, listing.hpp or the
+//     same exactly, for a site with few states, site_solver.hpp    and its answers, refining until they meet
+//     the tolerance.
 #pragma once
 
 #include <cmath>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
+#include "core/device.hpp"
 #include "core/executor.hpp"
 #include "core/expect.hpp"
 #include "core/host_device.hpp"
@@ -154,15 +157,17 @@ struct CurveBatch {
 
 /// What one team needs for a site of this size, in bytes.
 double team_bytes(int items, int rungs);
+/// The same for a batch's largest.
+double team_bytes(const CurveBatch& batch);
 
 /// The GPUs' streams and buffers, kept from one batch to the next. Batches on several threads take turns with
 /// it.
-class DeviceArena;
-std::shared_ptr<DeviceArena> make_device_arena();
+class DeviceLanes;
+std::shared_ptr<DeviceLanes> make_device_lanes();
 
 void answer_curves_cpu(const CurveBatch& batch, const Executor& executor, double memory_budget,
                        Answer* answers);
-void answer_curves_cuda(const CurveBatch& batch, const Executor& executor, double memory_budget,
-                        DeviceArena& arena, Answer* answers);
+void answer_curves_cuda(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor,
+                        DeviceLanes& lanes, Answer* answers);
 
 }  // namespace restock::kernels

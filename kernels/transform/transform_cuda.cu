@@ -1,6 +1,6 @@
-// A batch goes to the GPUs in parts. Each GPU has two lanes, so that one part's copies overlap another's
-// kernel. A lane is a stream with its own buffers, and nothing is shared between lanes, so no step waits on
-// another stream.
+// A batch goes to the GPUs in parts. Each GPU has two lanes, so that one part's copies and warps overlap
+// another's passes. A lane is a stream with its own buffers, and nothing is shared between lanes, so no step
+// waits on another stream.
 #include <algorithm>
 #include <cstring>
 #include <map>
@@ -9,33 +9,23 @@
 #include <thread>
 
 #include "core/cuda_support.cuh"
-#include "transform/site_solver.hpp"
-#include "transform/tile_cuda.cuh"
+#include "transform/slots_cuda.cuh"
 
 namespace restock::kernels {
 namespace {
 
 constexpr int kLanesPerDevice = 2;
-constexpr int kBlocksPerMultiprocessor = 2;
-/// A part fills an A100 three times over or more, unless it would take too long.
+/// Twice the warps that it holds at once, and four times the blocks, which evens out unequal passes.
+constexpr int kSlotsPerMultiprocessor = 16;
+/// A part with fewer would be no quicker.
+constexpr int kLeastCurvesPerMultiprocessor = 2;
+/// A part fills an A100 or more, unless it would take too long.
 constexpr std::size_t kLeastCurvesPerPart = 1024;
 constexpr std::size_t kMostCurvesPerPart = 4096;
 /// A longer launch would trip a display's watchdog, and hold up a cancellation.
 constexpr double kMostSecondsPerPart = 0.25;
-
-/// A block takes a curve, and then the next that no block has taken. Its answers do not depend on which block
-/// that is.
-__global__ void __launch_bounds__(Team::kSize, kBlocksPerMultiprocessor)
-    site_kernel(BatchTables batch, unsigned count, unsigned* taken, double* workspaces,
-                std::size_t workspace_size) {
-  __shared__ unsigned curve;
-  int tabled_site = kNoSite;
-  while (true) {
-    Team::each(1, [&](int) { curve = atomicAdd(taken, 1U); });
-    if (curve >= count) return;
-    answer_curve(batch, curve, workspaces + blockIdx.x * workspace_size, tabled_site, CudaTile());
-  }
-}
+/// A lone scenario with the defaults needs four rounds, or up to seven.
+constexpr int kRoundsPerLook = 8;
 
 /// Host memory that the GPU can reach without the CPU's help. It only grows.
 class PinnedBuffer {
@@ -96,10 +86,12 @@ struct BatchPart {
 
 class Lane {
  public:
-  explicit Lane(int device) : device_(device) {
-    RESTOCK_CUDA(cudaSetDevice(device));
-    most_blocks_ = kBlocksPerMultiprocessor * device_attribute(cudaDevAttrMultiProcessorCount, device);
-    most_core_seconds_ = kMostSecondsPerPart * cuda_speed_in_cores(device);
+  explicit Lane(int device)
+      : device_(device),
+        multiprocessors_(device_attribute(cudaDevAttrMultiProcessorCount, device)),
+        most_core_seconds_(kMostSecondsPerPart * cuda_speed(device).in_doubles) {
+    const DeviceScope scope(device);
+    staged_counts_.reserve(sizeof(CurveCounts));
     RESTOCK_CUDA(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking));
   }
   Lane(const Lane&) = delete;
@@ -109,34 +101,38 @@ class Lane {
     static_cast<void>(cudaStreamDestroy(stream_));
   }
 
-  /// How many of these curves one launch may take. Fewer than the card holds at once would be no quicker.
+  bool is_busy() const { return target_ != nullptr; }
+
+  /// How many of these curves one part may take.
   std::size_t affordable(std::span<const double> seconds) const {
     std::size_t count = 0;
     for (double sum = 0; count < seconds.size(); ++count) {
       sum += seconds[count];
-      if (count >= most_blocks_ && sum > most_core_seconds_) break;
+      if (count >= kLeastCurvesPerMultiprocessor * multiprocessors_ && sum > most_core_seconds_) break;
     }
     return count;
   }
 
-  /// Returns at once. The part's answers reach `answers` in `finish`.
+  /// Returns at once. The part's answers reach `answers` in some call of `carry_on`.
   void start(const CurveBatch& batch, const BatchPart& part, double memory_budget, Answer* answers) {
-    RESTOCK_CUDA(cudaSetDevice(device_));
-    const std::size_t bytes = sizeof(std::uint64_t) + part.curves * sizeof(CurveParameters) +
+    const DeviceScope scope(device_);
+    const std::size_t bytes = sizeof(CurveCounts) + part.curves * sizeof(CurveParameters) +
                               part.items * sizeof(ItemParameters) + part.sizes * sizeof(double) +
                               part.scenarios * sizeof(Scenario);
     char* const packed = staged_input_.reserve(bytes);
     staged_answers_.reserve(part.scenarios * sizeof(Answer));
     input_.resize_discarding(bytes);
     answers_.resize_discarding(part.scenarios);
-    const double room = memory_budget / static_cast<double>(sizeof(double) * part.workspace_size);
-    const auto blocks = static_cast<unsigned>(
-        std::clamp<double>(room, 1, static_cast<double>(std::min(most_blocks_, part.curves))));
-    workspaces_.resize_discarding(blocks * part.workspace_size);
+    const std::size_t slot_size = Slots::kHeadSize + part.workspace_size;
+    const std::size_t most_slots = std::min(kSlotsPerMultiprocessor * multiprocessors_, part.curves);
+    const auto slots =
+        static_cast<unsigned>(std::clamp(memory_budget / static_cast<double>(sizeof(double) * slot_size), 1.0,
+                                         static_cast<double>(most_slots)));
+    slot_memory_.resize_discarding(slots * slot_size);
 
-    // One copy takes the counter of curves and all tables. The curves' indices then count from the part's own
+    // One copy takes the counts of curves and all tables. The curves' indices then count from the part's own
     // start.
-    std::size_t used = sizeof(std::uint64_t);
+    std::size_t used = sizeof(CurveCounts);
     std::memset(packed, 0, used);
     const auto pack = [&]<class T>(const std::vector<T>& table, std::size_t first, std::size_t count,
                                    auto rebase) {
@@ -160,50 +156,67 @@ class Lane {
     tables.scenarios = pack(batch.scenarios, part.first_scenario, part.scenarios, unchanged);
     tables.answers = answers_.data();
 
+    slots_ = {tables,
+              static_cast<unsigned>(part.curves),
+              reinterpret_cast<CurveCounts*>(input_.data()),
+              slot_memory_.data(),
+              slot_size,
+              slots};
     target_ = answers + part.first_scenario;
+    is_fetching_ = false;
     RESTOCK_CUDA(cudaMemcpyAsync(input_.data(), packed, bytes, cudaMemcpyHostToDevice, stream_));
-    site_kernel<<<blocks, Team::kSize, 0, stream_>>>(tables, static_cast<unsigned>(part.curves),
-                                                     reinterpret_cast<unsigned*>(input_.data()),
-                                                     workspaces_.data(), part.workspace_size);
-    RESTOCK_CUDA(cudaGetLastError());
-    RESTOCK_CUDA(cudaMemcpyAsync(staged_answers_.data(), answers_.data(), part.scenarios * sizeof(Answer),
-                                 cudaMemcpyDeviceToHost, stream_));
+    queue_rounds(true);
   }
 
-  void finish(const Executor& executor) {
-    if (target_ == nullptr) return;
-    RESTOCK_CUDA(cudaSetDevice(device_));
-    wait_for_stream(executor);
-    std::memcpy(std::exchange(target_, nullptr), staged_answers_.data(), answers_.size() * sizeof(Answer));
+  /// Returns at once, with false if the stream is still at work. Otherwise it queues more rounds, or the
+  /// answers' way back, or hands them over.
+  bool carry_on() {
+    const cudaError_t status = cudaStreamQuery(stream_);
+    if (status == cudaErrorNotReady) return false;
+    check_cuda(status, "cudaStreamQuery");
+    const DeviceScope scope(device_);
+    const std::size_t bytes = answers_.size() * sizeof(Answer);
+    if (is_fetching_) {
+      std::memcpy(std::exchange(target_, nullptr), staged_answers_.data(), bytes);
+    } else if (reinterpret_cast<const CurveCounts*>(staged_counts_.data())->answered < slots_.curves) {
+      queue_rounds(false);
+    } else {
+      RESTOCK_CUDA(
+          cudaMemcpyAsync(staged_answers_.data(), answers_.data(), bytes, cudaMemcpyDeviceToHost, stream_));
+      is_fetching_ = true;
+    }
+    return true;
   }
 
   /// After an error or a cancellation: lets the stream end, and forgets its answers.
   void abandon() {
     target_ = nullptr;
-    static_cast<void>(cudaSetDevice(device_));
     static_cast<void>(cudaStreamSynchronize(stream_));
   }
 
  private:
-  /// It sleeps, because the runtime's own wait would spin on a core.
-  void wait_for_stream(const Executor& executor) const {
-    while (cudaStreamQuery(stream_) == cudaErrorNotReady) {
-      executor.check_cancelled();
-      std::this_thread::sleep_for(std::chrono::microseconds(100));
+  void queue_rounds(bool are_first) {
+    for (int round = 0; round < kRoundsPerLook; ++round) {
+      launch_site_kernel(slots_, are_first && round == 0, stream_);
+      launch_pass_kernel(slots_, stream_);
     }
-    RESTOCK_CUDA(cudaStreamSynchronize(stream_));
+    RESTOCK_CUDA(cudaMemcpyAsync(staged_counts_.data(), slots_.counts, sizeof(CurveCounts),
+                                 cudaMemcpyDeviceToHost, stream_));
   }
 
   int device_;
-  std::size_t most_blocks_ = 0;
-  double most_core_seconds_ = 0;
+  std::size_t multiprocessors_;
+  double most_core_seconds_;
   cudaStream_t stream_ = nullptr;
   PinnedBuffer staged_input_;
+  PinnedBuffer staged_counts_;
   PinnedBuffer staged_answers_;
   DeviceBuffer<char> input_;
   DeviceBuffer<Answer> answers_;
-  DeviceBuffer<double> workspaces_;
+  DeviceBuffer<double> slot_memory_;
+  Slots slots_{};
   Answer* target_ = nullptr;
+  bool is_fetching_ = false;
 };
 
 /// One for each GPU at least, if there are curves enough, and a whole number of rounds over the GPUs.
@@ -216,26 +229,12 @@ std::size_t part_count(std::size_t curves, std::size_t devices) {
 
 }  // namespace
 
-class DeviceArena {
+class DeviceLanes {
  public:
-  void run(const CurveBatch& batch, const Executor& executor, double memory_budget, Answer* answers) {
+  void run(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor, Answer* answers) {
     const std::lock_guard lock(mutex_);
-    const std::size_t curves = batch.curves.size();
-    const std::size_t parts = part_count(curves, executor.devices);
     try {
-      for (std::size_t i = 0, begin = 0; begin < curves; ++i) {
-        const int device = *executor.device + static_cast<int>(i % executor.devices);
-        const auto key = std::pair(device, i / executor.devices % kLanesPerDevice);
-        Lane& lane = lanes_.try_emplace(key, device).first->second;
-        lane.finish(executor);
-        const std::size_t share = divide_up(curves - begin, i < parts ? parts - i : 1);
-        const std::size_t end =
-            begin +
-            lane.affordable(std::span(batch.seconds).subspan(begin, std::min(share, kMostCurvesPerPart)));
-        lane.start(batch, BatchPart(batch, begin, end), memory_budget / kLanesPerDevice, answers);
-        begin = end;
-      }
-      for (auto& [key, lane] : lanes_) lane.finish(executor);
+      deal_parts(batch, cards, executor, answers);
     } catch (...) {
       for (auto& [key, lane] : lanes_) lane.abandon();
       throw;
@@ -243,15 +242,44 @@ class DeviceArena {
   }
 
  private:
+  /// Whichever lane is free takes the next part, so a quick card takes more than a slow one.
+  void deal_parts(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor,
+                  Answer* answers) {
+    const std::size_t curves = batch.curves.size();
+    const std::size_t share = divide_up(curves, part_count(curves, cards.size()));
+    std::size_t dealt = 0;
+    while (true) {
+      bool is_busy = false;
+      bool has_moved = false;
+      for (std::size_t i = 0; i < kLanesPerDevice * cards.size(); ++i) {
+        const Card& card = cards[i % cards.size()];
+        Lane& lane = lanes_.try_emplace({card.device, i / cards.size()}, card.device).first->second;
+        has_moved = (lane.is_busy() && lane.carry_on()) || has_moved;
+        if (!lane.is_busy() && dealt < curves) {
+          const std::size_t count =
+              lane.affordable(std::span(batch.seconds).subspan(dealt, std::min(share, curves - dealt)));
+          lane.start(batch, BatchPart(batch, dealt, dealt + count), card.memory_budget / kLanesPerDevice,
+                     answers);
+          dealt += count;
+        }
+        is_busy = is_busy || lane.is_busy();
+      }
+      if (!is_busy) return;
+      executor.check_cancelled();
+      // The runtime's own wait would spin on a core.
+      if (!has_moved) std::this_thread::sleep_for(std::chrono::microseconds(100));
+    }
+  }
+
   std::mutex mutex_;
   std::map<std::pair<int, std::size_t>, Lane> lanes_;
 };
 
-std::shared_ptr<DeviceArena> make_device_arena() { return std::make_shared<DeviceArena>(); }
+std::shared_ptr<DeviceLanes> make_device_lanes() { return std::make_shared<DeviceLanes>(); }
 
-void answer_curves_cuda(const CurveBatch& batch, const Executor& executor, double memory_budget,
-                        DeviceArena& arena, Answer* answers) {
-  arena.run(batch, executor, memory_budget, answers);
+void answer_curves_cuda(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor,
+                        DeviceLanes& lanes, Answer* answers) {
+  if (!batch.curves.empty()) lanes.run(batch, cards, executor, answers);
 }
 
 }  // namespace restock::kernels

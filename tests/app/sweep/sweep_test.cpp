@@ -164,7 +164,8 @@ TEST_CASE("On a GPU, small scenarios share launches and keep their results", "[g
   const auto on_device = bench.column("gpu", "optimal.cost_rate");
   for (std::size_t i = 0; i < on_cpu.size(); ++i)
     CHECK_THAT(std::stod(on_device[i]), near(std::stod(on_cpu[i]), 1e-10));
-  if (on_emulator() && method == "auto") CHECK(std::stoi(bench.run("wc -l <stats").out) == 1);
+  if (on_emulator() && method == "auto")
+    CHECK(std::stoi(bench.run("wc -l <stats").out) == 16);  // One queue of eight rounds.
 }
 
 TEST_CASE("Each local rank takes its own GPU", "[gpu-ranks]") {
