@@ -193,7 +193,8 @@ void Replications::add(std::uint64_t runs, const Context& context) {
   const double seconds =
       count < kLeastRunsForGpu ? 0 : kSecondsPerDraw * count * rules.length * rules.words_per_step();
   const double run_bytes = 4.0 * (kernels::first_visit_word(rules) + rules.rows);
-  const runtime::Demands demands{seconds, 32 * run_bytes, std::min<double>(count + 32, batch) * run_bytes};
+  const runtime::Demands demands{seconds, 32 * run_bytes, std::min<double>(count + 32, batch) * run_bytes,
+                                 false};
   if (const auto shortfall = runtime::shortfall(context, demands))
     throw BudgetError("the simulation " + *shortfall, {remedy::raise(Setting::kMemoryBudget)});
   kernels::Executor executor = runtime::place(context, demands);

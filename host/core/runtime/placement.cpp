@@ -5,31 +5,30 @@
 #include <algorithm>
 #include <atomic>
 #include <mutex>
+#include <numeric>
 #include <thread>
 #include <utility>
 #include <vector>
 
-#include "core/device.hpp"
 #include "core/host_device.hpp"
 #include "core/remedies.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/resources.hpp"
+#include "runtime/shared_work.hpp"
 
 namespace restock::runtime {
 namespace {
 
-// Starting the CUDA runtime takes a good part of this. The rule leaves the thread count out, so that the
-// choice, and with it the result's last bits, does not depend on it.
-constexpr double kLeastSecondsForGpu = 1.0;
+constexpr double kSecondsToStartGpu = 0.5;
 constexpr double kShareOfMemory = 0.8;
 constexpr int kMostThreads = 4096;
 
-double device_budget(const Context& context) {
+double device_budget(const Context& context, int device) {
   constexpr double kShareOfFreeBytes = 0.95;
   double budget = 0;
   if constexpr (kernels::kWithCuda)
-    budget = kShareOfFreeBytes * static_cast<double>(kernels::cuda_available_bytes(context.device)) /
+    budget = kShareOfFreeBytes * static_cast<double>(kernels::cuda_available_bytes(device)) /
              context.device_sharers;
   // Threads that divide the host's memory divide the card's alike.
   if (context.whole_memory_budget > 0)
@@ -42,17 +41,69 @@ Context undivided(Context context) {
   return context;
 }
 
-bool takes_gpu(const Context& context, const Demands& demands) {
-  if (context.backend != Backend::kAuto) return context.backend == Backend::kCuda;
+/// The end of the devices that the context allows.
+int end_of_devices(const Context& context) {
   std::string reason;
-  if (demands.cpu_seconds < kLeastSecondsForGpu || context.device >= count_gpus(reason)) return false;
+  const int count = count_gpus(reason);
+  return context.devices > 0 ? std::min(count, context.device + context.devices) : count;
+}
+
+void leave_out(const Context& context, int device, const std::string& reason) {
+  if (context.on_gpu_fault) context.on_gpu_fault(fmt::format("GPU {} was left out ({})", device, reason));
+}
+
+/// Up to `most` of the devices that the context allows, without those that are busy or have no code. With
+/// none, it throws the first one's `DeviceError`.
+std::vector<int> usable_devices(const Context& context, std::size_t most) {
+  std::vector<int> devices;
+  std::vector<std::pair<int, DeviceError>> faults;
+  for (int device = context.device, end = end_of_devices(context); device < end && devices.size() < most;
+       ++device) {
+    try {
+      if constexpr (kernels::kWithCuda) kernels::require_usable_device(device);
+      devices.push_back(device);
+    } catch (const DeviceError& error) {
+      faults.emplace_back(device, error);
+    }
+  }
+  if (devices.empty()) throw faults.empty() ? DeviceError("there is no GPU") : faults.front().second;
+  for (const auto& [device, error] : faults) leave_out(context, device, error.what());
+  return devices;
+}
+
+/// Whether starting these devices pays. They are weighed against the cores that the process has, and not
+/// against the context's threads, on which no result's last bits may depend.
+bool is_quicker_on(const std::vector<int>& devices, const Context& context, const Demands& demands) {
+  double cores = 0;
+  for (const int device : devices) {
+    kernels::CardSpeed speed{};
+    if constexpr (kernels::kWithCuda) speed = kernels::cuda_speed(device);
+    const double own = demands.is_in_doubles ? speed.in_doubles : speed.in_whole_numbers;
+    cores = demands.spreads ? cores + own : std::max(cores, own);
+  }
+  return cores > 0 && kSecondsToStartGpu + demands.cpu_seconds * context.device_sharers / cores <
+                          demands.cpu_seconds / process_resources().threads;
+}
+
+/// The device for a job, or the first of them; none for the CPU.
+std::optional<int> choose_gpu(const Context& context, const Demands& demands) {
+  if (context.backend == Backend::kCuda) return usable_devices(context, 1).front();
+  if (context.backend == Backend::kCpu ||
+      demands.cpu_seconds < kSecondsToStartGpu * process_resources().threads)
+    return std::nullopt;
   try {
-    if constexpr (kernels::kWithCuda) kernels::require_usable_device(context.device);
-    return demands.device_bytes <= device_budget(undivided(context));
+    // Probing starts a card, so they are weighed before it as well.
+    std::vector<int> devices(std::max(0, end_of_devices(context) - context.device));
+    std::iota(devices.begin(), devices.end(), context.device);
+    if (!is_quicker_on(devices, context, demands)) return std::nullopt;
+    devices = usable_devices(context, demands.spreads ? devices.size() : 1);
+    if (is_quicker_on(devices, context, demands) &&
+        demands.device_bytes <= device_budget(undivided(context), devices.front()))
+      return devices.front();
   } catch (const DeviceError& error) {
     fall_back_to_cpu(context, error);
-    return false;
   }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -71,7 +122,8 @@ int count_gpus(std::string& reason) {
 }
 
 double memory_budget_on(const Context& context, const kernels::Executor& executor) {
-  return executor.device ? std::min(memory_budget(context), device_budget(context)) : memory_budget(context);
+  return executor.device ? std::min(memory_budget(context), device_budget(context, *executor.device))
+                         : memory_budget(context);
 }
 
 std::size_t whole_budget(const Context& context) {
@@ -80,9 +132,11 @@ std::size_t whole_budget(const Context& context) {
 }
 
 std::optional<std::string> shortfall(const Context& context, const Demands& demands) {
-  const bool on_gpu = takes_gpu(context, demands);
+  const std::optional<int> on_gpu = choose_gpu(context, demands);
   const double needed = on_gpu ? demands.device_bytes : demands.host_bytes;
-  const auto budget_of = [&](const Context& own) { return on_gpu ? device_budget(own) : memory_budget(own); };
+  const auto budget_of = [&](const Context& own) {
+    return on_gpu ? device_budget(own, *on_gpu) : memory_budget(own);
+  };
   if (needed <= budget_of(context)) return std::nullopt;
   const double whole = budget_of(undivided(context));
   if (needed <= whole) {
@@ -102,16 +156,23 @@ kernels::Executor place_on_cpu(const Context& context) {
 
 kernels::Executor place(const Context& context, const Demands& demands) {
   kernels::Executor executor = place_on_cpu(context);
-  if (takes_gpu(context, demands)) executor.device = context.device;
+  executor.device = choose_gpu(context, demands);
+  if (executor.device)
+    executor.arena = (context.shared ? context.shared : make_shared_work())->device_arena();
   return executor;
 }
 
-kernels::Executor place_on_gpus(const Context& context) {
-  kernels::Executor executor = place_on_cpu(context);
-  executor.device = context.device;
-  executor.devices = gpu_count() - context.device;
-  if (context.devices > 0) executor.devices = std::min(executor.devices, context.devices);
-  return executor;
+std::vector<kernels::Card> usable_cards(const Context& context, double least_bytes) {
+  std::vector<kernels::Card> cards;
+  for (const int device : usable_devices(context, SIZE_MAX))
+    cards.push_back({device, std::min(memory_budget(context), device_budget(context, device))});
+  const auto is_too_small = [&](const kernels::Card& card) { return card.memory_budget < least_bytes; };
+  if (std::ranges::all_of(cards, is_too_small)) return cards;
+  for (const kernels::Card& card : cards) {
+    if (is_too_small(card)) leave_out(context, card.device, "too little of its memory is free");
+  }
+  std::erase_if(cards, is_too_small);
+  return cards;
 }
 
 void for_each_scenario(const Context& context, std::size_t count, const Scenario& scenario,

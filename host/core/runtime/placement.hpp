@@ -3,7 +3,9 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "core/device.hpp"
 #include "core/executor.hpp"
 #include "core/philox.hpp"
 #include "restock/context.hpp"
@@ -16,6 +18,8 @@ struct Demands {
   double cpu_seconds = 0;  ///< A rough estimate for one thread.
   double host_bytes = 0;
   double device_bytes = 0;
+  bool is_in_doubles = true;  ///< Otherwise its work is on whole numbers, at which every card is quick.
+  bool spreads = false;       ///< Over all the GPUs that the context allows.
 };
 
 /// For data that is held on both the host and the executor's device, if it has one.
@@ -39,8 +43,9 @@ std::optional<std::string> shortfall(const Context& context, const Demands& dema
 
 kernels::Executor place(const Context& context, const Demands& demands);
 kernels::Executor place_on_cpu(const Context& context);
-/// On all the GPUs that the context allows. It has been checked, and asks for CUDA.
-kernels::Executor place_on_gpus(const Context& context);
+/// Those GPUs that the context allows which can be used, each with its own budget. It has been checked, and
+/// asks for CUDA. One with less than `least_bytes` is left out too, unless all have.
+std::vector<kernels::Card> usable_cards(const Context& context, double least_bytes);
 
 inline Backend backend_of(const kernels::Executor& executor) {
   return executor.device ? Backend::kCuda : Backend::kCpu;

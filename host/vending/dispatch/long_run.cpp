@@ -53,7 +53,7 @@ FleetSimulation simulate_fleet(std::span<const FleetSite> fleet, const VanLimits
   const std::vector<kernels::SiteTally> tallies =
       runtime::with_cpu_fallback(context, [&](const Context& own) {
         const kernels::Executor executor =
-            runtime::place(own, {kSecondsPerItemAndDay * item_days, job.bytes(), job.bytes()});
+            runtime::place(own, {kSecondsPerItemAndDay * item_days, job.bytes(), job.bytes(), false});
         result.backend = runtime::backend_of(executor);
         if constexpr (kernels::kWithCuda) {
           if (executor.device) return kernels::run_fleet_cuda(job, executor);

@@ -30,13 +30,13 @@ class JobRun {
       : job_(job),
         context_(context),
         on_cpu_(runtime::place_on_cpu(context)),
-        executor_(context.backend == Backend::kCuda ? runtime::place_on_gpus(context) : on_cpu_),
+        backend_(context.backend == Backend::kCuda ? Backend::kCuda : Backend::kCpu),
         found_{blank_answers(job.cases.size(), job.query)} {
     if (job.purpose == Job::Purpose::kPrizes) found_.prizes.resize(job.cases.size());
   }
 
   JobAnswers run(Plan& plan) && {
-    plan_routes(job_, {executor_.device.has_value(), runtime::whole_budget(context_)}, on_cpu_, plan);
+    plan_routes(job_, {backend_ == Backend::kCuda, runtime::whole_budget(context_)}, on_cpu_, plan);
     Curves round;
     std::size_t cases = 0;
     std::size_t items = 0;
@@ -92,18 +92,18 @@ class JobRun {
   }
 
   void run_on_back_end(const kernels::CurveBatch& batch, kernels::Answer* answers) const {
-    const double budget = runtime::memory_budget_on(context_, executor_);
     if constexpr (kernels::kWithCuda) {
-      if (executor_.device)
-        return kernels::answer_curves_cuda(batch, executor_, budget, context_.shared->device_arena(),
-                                           answers);
+      if (backend_ == Backend::kCuda) {
+        return kernels::answer_curves_cuda(batch, runtime::usable_cards(context_, kernels::team_bytes(batch)),
+                                           on_cpu_, context_.shared->device_lanes(), answers);
+      }
     }
-    kernels::answer_curves_cpu(batch, executor_, budget, answers);
+    kernels::answer_curves_cpu(batch, on_cpu_, memory_budget(context_), answers);
   }
 
   void take(const Curve& curve, std::span<const kernels::Answer> answers) {
     const Provenance provenance{curve.route == Route::kListed ? Method::kEnumerate : Method::kTransform,
-                                runtime::backend_of(executor_)};
+                                backend_};
     for (std::size_t k = 0; k < answers.size(); ++k) {
       const std::size_t row = curve.rows[k];
       const kernels::Answer& answer = answers[k];
@@ -131,7 +131,7 @@ class JobRun {
   const Job& job_;
   const Context& context_;
   kernels::Executor on_cpu_;
-  kernels::Executor executor_;
+  Backend backend_;
   JobAnswers found_;
 };
 
@@ -139,8 +139,9 @@ bool uses_kernel(Method method) { return method == Method::kAuto || method == Me
 
 /// Whether so many curves, which would take one thread so long, gain from the context's GPUs.
 bool gains_from_gpu(double curves, double cpu_seconds, const Context& context) {
-  constexpr double kLeastCurvesForGpu = 64;  // A curve has only one multiprocessor to itself.
-  return curves >= kLeastCurvesForGpu && runtime::place(context, {cpu_seconds}).device.has_value();
+  constexpr double kLeastCurvesForGpu = 64;  // A curve has only one block to itself.
+  return curves >= kLeastCurvesForGpu &&
+         runtime::place(context, {.cpu_seconds = cpu_seconds, .spreads = true}).device.has_value();
 }
 
 double plan_seconds(const Plan& plan) {

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
+#include <sstream>
+
 #include "report/layout.hpp"
 #include "restock/text.hpp"
 #include "support/program.hpp"
@@ -28,6 +31,19 @@ class FleetStudy : public TempFolder {
   Outcome run(const std::string& commands) const { return shell("cd '" + path() + "'; " + commands); }
 };
 
+/// The host queues so many before it looks whether a part is done.
+constexpr int kLaunchesPerLook = 16;
+
+/// The emulator's statistics of the kernels with this in their names.
+std::vector<nlohmann::json> launches_of(const std::string& statistics, const std::string& kernel) {
+  std::vector<nlohmann::json> launches;
+  std::istringstream lines(statistics);
+  for (std::string line; std::getline(lines, line);) {
+    if (line.find(kernel) != std::string::npos) launches.push_back(nlohmann::json::parse(line));
+  }
+  return launches;
+}
+
 }  // namespace
 
 TEST_CASE("A fleet's rows are those of single solves, and a bad site fails alone", "[sweep]") {
@@ -55,29 +71,64 @@ TEST_CASE("A fleet goes to the GPUs as its parameters, and keeps their lanes bus
       fleet.run("PTXSIM_STATS=stats PTXSIM_TOTALS=totals restock sweep study.toml --out one --backend cuda")
           .status == 0);
   const nlohmann::json totals = nlohmann::json::parse(fleet.read("totals"));
-  CHECK(totals.at("launches") == 1);
+  CHECK(totals.at("launches") == kLaunchesPerLook);
   CHECK(totals.at("bytes_to_device").get<int>() + totals.at("bytes_to_host").get<int>() < 4000 * kSites);
-  CHECK(nlohmann::json::parse(fleet.read("stats")).at("lane_efficiency") > 0.9);
+  const auto counted = [&](const char* kernel, const char* counter) {
+    double sum = 0;
+    for (const nlohmann::json& launch : launches_of(fleet.read("stats"), kernel))
+      sum += launch.at(counter).get<double>();
+    return sum;
+  };
+  CHECK(counted("pass_kernel", "thread_instructions") >
+        0.9 * 32 * counted("pass_kernel", "warp_instructions"));
+  CHECK(counted("pass_kernel", "barriers") <= 20 * kSites);
+  CHECK(counted("site_kernel", "barriers") == 0);
 
   REQUIRE(
       fleet
           .run(
               "PTXSIM_DEVICES=3 PTXSIM_TOTALS=three.json restock sweep study.toml --out three --backend cuda")
           .status == 0);
-  CHECK(nlohmann::json::parse(fleet.read("three.json")).at("launches") == 3);
+  CHECK(nlohmann::json::parse(fleet.read("three.json")).at("launches") == 3 * kLaunchesPerLook);
   CHECK(fleet.read("three/results.csv") == fleet.read("one/results.csv"));
 }
 
-TEST_CASE("A slow card gets a fleet in several launches, with the same results", "[emulator]") {
+TEST_CASE("A slow card gets a fleet in smaller parts, and a small one in more rounds, with the same results",
+          "[emulator]") {
   const FleetStudy fleet(24);
   REQUIRE(on_emulator());
-  const std::string sweep = " restock sweep study.toml --backend cuda --out ";
-  REQUIRE(fleet.run("PTXSIM_TOTALS=quick.json" + sweep + "quick").status == 0);
-  REQUIRE(fleet.run("PTXSIM_CLOCK_MHZ=1 PTXSIM_TOTALS=slow.json" + sweep + "slow").status == 0);
-  CHECK(nlohmann::json::parse(fleet.read("quick.json")).at("launches") == 1);
-  CHECK(nlohmann::json::parse(fleet.read("slow.json")).at("launches") ==
-        3);  // It holds eight blocks at once.
-  CHECK(fleet.read("slow/results.csv") == fleet.read("quick/results.csv"));
+  const auto slots_with = [&](const std::string& name, const std::string& setting) {
+    REQUIRE(
+        fleet
+            .run(fmt::format("{1} PTXSIM_STATS={0}.json restock sweep study.toml --backend cuda --out {0}",
+                             name, setting))
+            .status == 0);
+    CHECK(fleet.read(name + "/results.csv") == fleet.read("quick/results.csv"));
+    std::vector<int> slots;
+    for (const nlohmann::json& launch : launches_of(fleet.read(name + ".json"), "_kernel"))
+      slots.push_back(launch.at("grid").at(0));
+    return slots;
+  };
+  CHECK(slots_with("quick", "") == std::vector(kLaunchesPerLook, 24));
+  CHECK(slots_with("slow", "PTXSIM_CLOCK_MHZ=1") == std::vector(3 * kLaunchesPerLook, 8));
+  CHECK(slots_with("small", "PTXSIM_MEMORY_MB=8") == std::vector(2 * kLaunchesPerLook, 2));
+}
+
+TEST_CASE("A card that is busy or unfit is left out, and named", "[emulator]") {
+  const FleetStudy fleet(6);
+  REQUIRE(on_emulator());
+  REQUIRE(fleet.run("restock sweep study.toml --backend cuda --out sound").status == 0);
+  const auto [fault, reason] =
+      GENERATE(std::pair("PTXSIM_BUSY=1", "busy"), std::pair("PTXSIM_LAUNCH_ERROR=209", "no kernel image"),
+               std::pair("PTXSIM_MEMORY_MB=1", "memory"));
+  const int device = GENERATE(0, 1);
+  const Outcome outcome = fleet.run(fmt::format(
+      "PTXSIM_DEVICES=2 PTXSIM_FAULTY_DEVICE={} {} restock sweep study.toml --backend cuda --out faulty",
+      device, fault));
+  CAPTURE(fault, outcome.err);
+  REQUIRE(outcome.status == 0);
+  CHECK_THAT(outcome.err, has(fmt::format("GPU {} was left out", device)) && has(reason));
+  CHECK(fleet.read("faulty/results.csv") == fleet.read("sound/results.csv"));
 }
 
 TEST_CASE("A figure has only the digits that its bounds allow", "[cli]") {
