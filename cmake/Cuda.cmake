@@ -25,8 +25,14 @@ if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
 endif()
 
 if(RESTOCK_RELEASE)
-  # The PTX of sm_90 serves newer cards.
+  # Machine code also runs on the later cards of its generation, and the last one's PTX serves newer ones.
   set(default_architectures 75-real 80-real 90)
+  set(release_nvcc ${CMAKE_CUDA_COMPILER} $ENV{CUDACXX})
+  list(GET release_nvcc 0 release_nvcc)
+  execute_process(COMMAND ${release_nvcc} --list-gpu-code OUTPUT_VARIABLE known_cards)
+  if(known_cards MATCHES "sm_120")
+    set(default_architectures 75-real 80-real 90-real 100-real 120)
+  endif()
   set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
 else()
   execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
