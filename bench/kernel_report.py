@@ -15,6 +15,7 @@ KERNELS = {
     "scan_rows_kernel": 0,
     "continue_set_kernel": 0,
     "site_kernel": 0,
+    "pass_kernel": 0,
     "VisitState": 0,
     "SumSpan": 0,
     "join_kernel": 0,
@@ -49,13 +50,13 @@ def main(resources_path: str, counters_path: str) -> None:
     resources: dict[str, dict[str, tuple[int, int]]] = defaultdict(dict)
     spills: dict[str, int] = defaultdict(int)
     for entry in Path(resources_path).read_text().split("Compiling entry function")[1:]:
-        found = re.search(r"'sm_(\d+)'.*?(\d+) bytes spill stores.*?Used (\d+) registers([^\n]*)", entry, re.DOTALL)
+        found = re.search(r"'sm_(\d+)'.*?Used (\d+) registers([^\n]*)", entry, re.DOTALL)
         if found is None:
             raise ValueError("ptxas's output has changed: " + entry)
-        static = re.search(r"(\d+) bytes smem", found[4])
-        spills[found[1]] += int(found[2])
+        static = re.search(r"(\d+) bytes smem", found[3])
+        spills[found[1]] += sum(map(int, re.findall(r"(\d+) bytes spill stores", entry)))
         for name in (name for name in KERNELS if name in entry.splitlines()[0]):
-            used = (int(found[3]), KERNELS[name] + (int(static[1]) if static else 0))
+            used = (int(found[2]), KERNELS[name] + (int(static[1]) if static else 0))
             resources[name][found[1]] = max(used, resources[name].get(found[1], used))
 
     launches = [json.loads(line) for line in Path(counters_path).read_text().splitlines()]
