@@ -16,3 +16,7 @@ target_compile_definitions(restock_bench PRIVATE
 target_include_directories(restock_bench PRIVATE .)
 target_link_libraries(restock_bench PRIVATE restock_internals benchmark::benchmark)
 add_dependencies(restock_bench restock_cli)
+
+# against_release.py builds these itself. Here they meet the warnings and the linter.
+add_library(restock_bench_helpers OBJECT hold_to_avx2.cpp time_solve.cpp)
+target_link_libraries(restock_bench_helpers PRIVATE restock_internals)

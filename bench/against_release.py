@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import unittest.mock
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -137,6 +138,46 @@ def heatmap() -> None:
     compare("`heatmap` of 100 × 100", 10, lambda program: run(program, *line, "--backend", "cpu"), check)
 
 
+def compile_beside(name: str, source: str, *flags: object) -> Path:
+    subprocess.run(["c++", "-std=c++20", "-O2", ROOT / "bench" / source, "-o", name, *map(str, flags)], check=True)
+    return Path(name).resolve()
+
+
+def compare_library_calls(name: str) -> None:
+    plant = ROOT / "examples/plant316.csv"
+    callers = {}
+    for program in (NEW, RELEASE):
+        library = program.parent / "host"
+        flags = (f"-I{program.parents[1]}/include", f"-L{library}", f"-Wl,-rpath,{library}", "-lrestock")
+        callers[program] = compile_beside(f"caller{len(callers)}", "time_solve.cpp", *flags)
+
+    def call(program: Path) -> list[float]:
+        output = subprocess.run([callers[program], plant], check=True, capture_output=True).stdout
+        return [float(number) for number in output.split()]
+
+    def check() -> None:
+        require_cost(call(NEW)[1], plant, {"fixed-cost": 200, "lead-time": 0.5}, 1e-6)
+
+    compare(name, 4, lambda program: Run(call(program)[0], 0), check)
+
+
+def fleets(ending: str = "") -> None:
+    write_study(fleet_lines(20_000), QUICK + VISIT)
+    compare(f"20,000 sites at 1e-3{ending}", 2, sweep, lambda: check_csv(1e-3))
+    write_study(fleet_lines(4000), VISIT)
+    compare(f"4,000 sites with the defaults{ending}", 6, sweep, lambda: check_csv(1e-6))
+    compare_library_calls(f"`solve` of `plant316.csv` from C++{ending}")
+
+
+def held_to_avx2() -> None:
+    holder = compile_beside("hold.so", "hold_to_avx2.cpp", "-shared", "-fPIC", "-lhwy")
+    with unittest.mock.patch.dict(os.environ, LD_PRELOAD=str(holder)):
+        for program in (NEW, RELEASE):
+            if "AVX2" not in subprocess.run([program, "info"], check=True, capture_output=True, text=True).stdout:
+                raise ValueError(f"{program} could not be held to AVX2")
+        fleets(", held to AVX2")
+
+
 def emulated_sweep(program: Path) -> dict[str, Any]:
     """The emulator's totals."""
     Path("totals").unlink(missing_ok=True)
@@ -198,7 +239,7 @@ def simulations() -> None:
     report("`simulate` of 1,000 sites on a GPU", f"{launches} launches", "10 launches", launches <= 10)
 
 
-JOBS = [quick_grid, default_grid, small_sites, heatmap, ten_million]
+JOBS = [quick_grid, default_grid, small_sites, heatmap, fleets, held_to_avx2, ten_million]
 EMULATED_JOBS = [host_time_from_csv, host_time_from_arrays, simulations]
 
 
