@@ -121,11 +121,12 @@ class TransformCurve {
     const double row_error =
         choose_rows(site_, shape.frequencies.period, kRowShare * plan.precision * cost / site_.item_count);
     state_.cut_share = kCutShare * plan.precision;
-    double horizon = HorizonSearch(site_, plan.span)
-                         .find(state_.cut_share, (1 - 0.1 * log(state_.cut_share)) * cycle_guess);
-    const int degree = site_.review > 0 ? looks_until(site_, horizon) : plan.degree;
-    if (site_.review > 0) horizon = degree * site_.review;
-    if (horizon == 0) return false;
+    const double guess = (1 - 0.1 * log(state_.cut_share)) * cycle_guess;
+    const Pass pass = pass_until(site_, shape.frequencies,
+                                 HorizonSearch(site_, plan.span).find(state_.cut_share, guess), plan.degree);
+    if (pass.degree == 0) return false;
+    const double horizon = pass.horizon;
+    const int degree = pass.looks < pass.degree ? plan.degree : pass.degree;
     discount_rows(site_, shape.frequencies.tilt);
 
     // The fees themselves are rounded too.
@@ -143,9 +144,8 @@ class TransformCurve {
                          : 1 / rate;
     state_.plan = {plan.span, shape.blur, plan.precision, degree, plan.few_nodes, -HUGE_VAL};
     state_.split = shape.split;
-    // The sum over looks stays exact.
     const bool splits = shape.split.few_nodes > 0 && site_.review == 0;
-    state_.pass = splits ? split_pass().start(horizon, degree) : pass_on_all_nodes();
+    state_.pass = splits ? split_pass().start(horizon, degree) : pass;
     return true;
   }
 

@@ -170,5 +170,39 @@ RESTOCK_TEAM inline int looks_until(const SiteView& site, double horizon) {
   return tiles > kMostTiles ? 0 : kTile * static_cast<int>(tiles);
 }
 
+/// The looks, in whole tiles, after which the chance of a cycle's lasting changes little from one to the
+/// next. By the time t at most N = Σ min(λt, Q) customers have mattered, so nothing happens faster than in
+/// t/√N. Once that is a review, a sum over looks and an integral differ by about exp(−2π²) of one look's
+/// change.
+RESTOCK_TEAM inline int looks_until_smooth(const SiteView& site, int most) {
+  int looks = kTile;
+  for (; looks < most; looks *= 2) {
+    const double smooth_from = looks - kEndLooks;
+    const double customers = Team::sum(site.item_count, [&](int index) {
+      const ItemParameters item = site.items[index];
+      return smaller<double>(site.customer_rate(item) * smooth_from * site.review,
+                             rungs_of(item.slots, site.floor));
+    });
+    if (customers <= smooth_from * smooth_from) break;
+  }
+  return looks;
+}
+
+/// The nodes of a pass up to a horizon, with a quadrature of this degree. Its own degree is 0 if it has none.
+RESTOCK_TEAM inline Pass pass_until(const SiteView& site, const Frequencies& frequencies, double horizon,
+                                    int degree) {
+  // A quadrature takes over from the looks only where it saves most of them, since their sum has no error.
+  constexpr int kLeastSaving = 4;
+  constexpr int kMostSmoothLooks = 4096;
+  if (site.review == 0) return {frequencies, kTile, horizon, horizon > 0 ? degree : 0};
+  if (horizon > kLeastSaving * (kTile + degree) * site.review) {
+    const int looks = looks_until_smooth(site, kMostSmoothLooks);
+    if (looks < kMostSmoothLooks && horizon > kLeastSaving * (looks + degree) * site.review)
+      return {frequencies, kTile, horizon, looks + degree, false, looks};
+  }
+  const int looks = looks_until(site, horizon);
+  return {frequencies, kTile, looks * site.review, looks, false, looks};
+}
+
 }  // namespace RESTOCK_TEAM_SIDE
 }  // namespace restock::kernels

@@ -51,13 +51,43 @@ RESTOCK_TEAM inline Numbers<1 + kNodeSums> known_chebyshev_node(int i, int last)
   return chebyshev_node(i, last);
 }
 
-/// Node i of a pass over all the nodes, and its weights. Node 0 is at time 0.
-RESTOCK_TEAM inline Numbers<1 + kNodeSums> node_of(const SiteView& site, const Pass& pass, int i) {
-  // With a review the integral is a sum over the looks, and has no error to estimate.
-  if (site.review > 0) return {{site.time_of_look(i - 1), i > 0 ? site.review : 0.0}};
-  Numbers<1 + kNodeSums> node = known_chebyshev_node(i, pass.degree);
-  for (double& number : node.at) number *= pass.horizon;
+/// Gregory's formula: a sum of f(j) over j ≥ 0 is its integral plus Σ c_k·Σ_j (−1)ʲ·C(k, j)·f(j). This gives
+/// the weight of f(j) in that, and in its last term, which estimates the error.
+RESTOCK_TEAM inline Numbers<2> gregory_weights(int j) {
+  constexpr double kCoefficients[kEndLooks] = {1.0 / 2,   1.0 / 12,      1.0 / 24,      19.0 / 720,
+                                               3.0 / 160, 863.0 / 60480, 275.0 / 24192, 33953.0 / 3628800};
+  Numbers<2> weights{};
+  double binomial = j % 2 == 0 ? 1 : -1;
+  for (int k = j; k < kEndLooks; ++k) {
+    weights = {{weights.at[0] + kCoefficients[k] * binomial, kCoefficients[k] * binomial}};
+    binomial *= (k + 1) * reciprocal(k + 1 - j);
+  }
+  return weights;
+}
+
+/// Node i of a pass's quadrature, which starts at `from`.
+RESTOCK_TEAM inline Numbers<1 + kNodeSums> quadrature_node(const Pass& pass, double from, int i) {
+  Numbers<1 + kNodeSums> node = known_chebyshev_node(i, pass.degree - pass.looks);
+  for (double& number : node.at) number *= pass.horizon - from;
+  node.at[0] += from;
   return node;
+}
+
+/// Node i of a pass over all the nodes, and its weights. Node 0 is at time 0.
+RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline Numbers<1 + kNodeSums> node_of(const SiteView& site, const Pass& pass,
+                                                                       int i) {
+  if (site.review == 0) return quadrature_node(pass, 0, i);
+  if (i == 0) return {};
+  // With a review the integral is a sum over the looks, which has no error to estimate.
+  const int look = i - 1;
+  const int first_end_look = pass.looks < pass.degree ? pass.looks - kEndLooks : pass.looks;
+  if (look < first_end_look) return {{site.time_of_look(look), site.review}};
+  const double from = site.time_of_look(first_end_look);
+  if (look >= pass.looks) return quadrature_node(pass, from, i - pass.looks);
+  const Numbers<2> end = gregory_weights(look - first_end_look);
+  const Numbers<1 + kNodeSums> node{{0, site.review * end.at[0], site.review * end.at[1]}};
+  return node + (look == first_end_look ? quadrature_node(pass, from, 0)
+                                        : Numbers<1 + kNodeSums>{{site.time_of_look(look)}});
 }
 
 /// Leaves the three sums in the workspace's series. The back end's `add_tile(tile)` adds a `Tile` to them,

@@ -27,6 +27,9 @@ struct Rows {
   bool is_open : 1;
 };
 
+/// Where a quadrature takes over from the looks, so many of them correct it at its start.
+inline constexpr int kEndLooks = 8;
+
 /// The horizon tries six tilts, which have a cache line for each row. They borrow the place of the masses.
 inline constexpr int kTilts = 6;
 inline constexpr int kTiltsPerRow = 8;
@@ -158,6 +161,7 @@ struct Pass {
   double horizon = 0;
   int degree = 0;       ///< The number of all the nodes, which is a multiple of `kTile`.
   bool probes = false;  ///< Whether it also gives the split tables each node's time, weight and gap.
+  int looks = 0;        ///< With a review, so many of the nodes are looks. The others stand for the rest.
 };
 
 /// What a back end adds to the series at a time: the workspace's first nodes, at all these frequencies.

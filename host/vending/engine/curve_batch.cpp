@@ -105,7 +105,7 @@ kernels::CurveBatch pack_curves(const Job& job, std::span<const Curve* const> cu
                             .rungs = static_cast<int>(curve.size.rungs),
                             .first_scenario = static_cast<int>(batch.scenarios.size()),
                             .scenarios = static_cast<int>(curve.rows.size()),
-                            .is_listed = curve.route == Route::kListed});
+                            .is_listed = is_listed(curve.route)});
     batch.seconds.push_back(seconds_of(curve));
     for (const std::size_t row : curve.rows) batch.scenarios.push_back(scenario_of(job, row));
   }

@@ -57,6 +57,16 @@ Route weigh_listing(const Site& site, double value, const SiteSize& size, const 
   return kernel_seconds + kSecondsToPlan < seconds ? Route::kListed : listed;
 }
 
+/// For a reviewed site that the kernel could list. A list visits every look, and the transform need not.
+Route weigh_looks(const Case& dearest, const SiteSize& size, const kernels::Questions& questions) {
+  constexpr double kManyLooks = 1000;
+  constexpr double kRoughTolerance = 1e-4;
+  const bool is_slow = size.slowest > kManyLooks * dearest.demand_scale * *dearest.review;
+  return size.states > kStatesListedAtOnce || (is_slow && questions.tolerance >= kRoughTolerance)
+             ? Route::kTransformOrListed
+             : Route::kListedOrTransform;
+}
+
 }  // namespace
 
 void check_options(const SolveOptions& options) {
@@ -81,6 +91,7 @@ SiteSize::SiteSize(const Sites& sites, std::size_t site, std::optional<int> floo
     const int own_rungs = kernels::rungs_of(slots[i], floor.value_or(kernels::kNoFloor));
     ++items;
     rungs += own_rungs;
+    slowest = std::max(slowest, own_rungs / rates[i]);
     states *= floor ? slots[i] - *floor : slots[i] + 1;
     if (batches.empty() || is_single_units(batches[i])) continue;
     has_batches = true;
@@ -116,13 +127,12 @@ Route choose_route(const Sites& sites, const Case& dearest, double value, const 
   if (method == Method::kTransform) return Route::kTransform;
   if (method != Method::kAuto && method != Method::kEnumerate) return Route::kOtherMethods;
   const Route unlisted = method == Method::kAuto ? Route::kTransform : Route::kOtherMethods;
-  const bool is_few = size.states <= kStatesListedAtOnce;
   if (dearest.review && size.states <= kernels::kMostListedStates)
-    return is_few || method == Method::kEnumerate ? Route::kListed : Route::kTransformOrListed;
+    return method == Method::kEnumerate ? Route::kListed : weigh_looks(dearest, size, questions);
   const bool needs_curve =
       questions.optimum || questions.alpha_g || questions.alpha_ghat || questions.given_threshold;
   if (dearest.review || !needs_curve || size.has_batches || size.items > kMostItemsToList) return unlisted;
-  if (method == Method::kAuto && is_few) return Route::kListed;
+  if (method == Method::kAuto && size.states <= kStatesListedAtOnce) return Route::kListed;
   return weigh_listing(site_of_case(sites, dearest), value, size, questions, method, hardware);
 }
 

@@ -17,7 +17,8 @@ struct SiteSize {
 
   int items = 0;
   double rungs = 0;
-  double states = 1;  ///< With all demand beyond empty lumped.
+  double states = 1;   ///< With all demand beyond empty lumped.
+  double slowest = 0;  ///< The longest time in which an item would sell its slots.
   bool has_batches = false;
   bool suits_kernel = false;  ///< It is within the kernel's limits, and not at its floor when full.
 };
@@ -30,7 +31,10 @@ enum class Route : char {
   kTransform,
   kListed,
   kTransformOrListed,  ///< It is listed if the transform misses a tolerance.
+  kListedOrTransform,  ///< It is transformed if its looks are too many to list.
 };
+
+inline bool is_listed(Route route) { return route == Route::kListed || route == Route::kListedOrTransform; }
 
 struct Hardware {
   /// This decides only where a site's states are listed, which every list does to twelve digits.

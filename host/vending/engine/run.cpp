@@ -58,13 +58,13 @@ class JobRun {
 
  private:
   void run_round(const Curves& curves) {
-    const std::vector<Curve> to_list = run_kernel(curves);
+    const std::vector<Curve> seconds = run_kernel(curves);
     Curves again;
-    for (const Curve& curve : to_list) again.push_back(&curve);
+    for (const Curve& curve : seconds) again.push_back(&curve);
     run_kernel(again);
   }
 
-  /// Returns the curves that must be listed after all.
+  /// Returns the curves that must go their second way. What that answers replaces what the first did.
   std::vector<Curve> run_kernel(const Curves& curves) {
     constexpr std::size_t kCasesPerTask = 2048;
     if (curves.empty()) return {};
@@ -74,21 +74,18 @@ class JobRun {
     const auto answers_of_curve = [&](std::size_t i) {
       return std::span(&answers[batch.curves[i].first_scenario], curves[i]->rows.size());
     };
-    const auto must_list = [&](std::size_t i) {
-      return curves[i]->route == Route::kTransformOrListed &&
-             std::ranges::any_of(answers_of_curve(i), falls_short);
-    };
     const std::size_t per_task = kernels::divide_up(kCasesPerTask * curves.size(), answers.size());
     on_cpu_.for_chunks(curves.size(), per_task, [&](std::size_t, std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) {
-        if (!must_list(i)) take(*curves[i], answers_of_curve(i));
-      }
+      for (std::size_t i = begin; i < end; ++i) take(*curves[i], answers_of_curve(i));
     });
-    std::vector<Curve> to_list;
+    std::vector<Curve> seconds;
     for (std::size_t i = 0; i < curves.size(); ++i) {
-      if (must_list(i)) to_list.emplace_back(*curves[i]).route = Route::kListed;
+      const Route route = curves[i]->route;
+      const bool has_second = route == Route::kTransformOrListed || route == Route::kListedOrTransform;
+      if (has_second && std::ranges::any_of(answers_of_curve(i), falls_short))
+        seconds.emplace_back(*curves[i]).route = is_listed(route) ? Route::kTransform : Route::kListed;
     }
-    return to_list;
+    return seconds;
   }
 
   void run_on_back_end(const kernels::CurveBatch& batch, kernels::Answer* answers) const {
@@ -102,8 +99,7 @@ class JobRun {
   }
 
   void take(const Curve& curve, std::span<const kernels::Answer> answers) {
-    const Provenance provenance{curve.route == Route::kListed ? Method::kEnumerate : Method::kTransform,
-                                backend_};
+    const Provenance provenance{is_listed(curve.route) ? Method::kEnumerate : Method::kTransform, backend_};
     for (std::size_t k = 0; k < answers.size(); ++k) {
       const std::size_t row = curve.rows[k];
       const kernels::Answer& answer = answers[k];
