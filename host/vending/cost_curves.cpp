@@ -28,7 +28,7 @@ std::map<double, Cost> trace_curve(const Site& site, const vending::Model& model
   for (std::size_t i = 0; i < thresholds.size(); ++i) {
     const Cost found = evaluation_at(answers, i).cost;
     const bool is_blank = std::isnan(found.cost_rate);
-    if (is_blank && site.review) continue;
+    if (is_blank && (site.review || site.longest_cycle)) continue;
     if (is_blank && !curve) {
       const vending::OtherMethods others(model, thresholds[i], {Method::kAuto, kOtherTolerance}, context);
       curve = others.make_curve(others.order().front());

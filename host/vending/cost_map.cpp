@@ -68,7 +68,9 @@ CellResult simulated_cell(const Site& site, const CostMapOptions& options, const
   for (const auto& [policy, cost] : {std::pair{&options.policy, &result.cell.policy_cost},
                                      {&options.baseline, &result.cell.baseline_cost}}) {
     const Policy rule = vending::resolve(site, model, *policy, context, warnings);
-    if (rule.kind == Policy::Kind::kCycle && rule.value < site.lead_time) result.cell.feasible = false;
+    if (rule.kind == Policy::Kind::kCycle &&
+        !kernels::can_be_driven(rule.value, site.lead_time, model.longest_cycle))
+      result.cell.feasible = false;
     if (vending::never_visits(model, rule)) continue;
     visiting.push_back(rule);
     costs.push_back(cost);
@@ -125,8 +127,9 @@ CostMap map_cost_ratio(const Site& site, const SiteAxis& x, const SiteAxis& y, c
     rough += result.accurate ? 0 : 1;
   }
   if (infeasible > 0) {
-    map.warnings.push_back(fmt::format(
-        "in {} cells a fixed cycle is shorter than the lead time, so it cannot be driven", infeasible));
+    map.warnings.push_back(
+        fmt::format("in {} cells a fixed cycle is shorter than the lead time{}, so it cannot be driven",
+                    infeasible, site.longest_cycle ? " or longer than the longest cycle" : ""));
   }
   if (rough > 0)
     map.warnings.push_back(fmt::format("in {} cells the tolerance or precision was not met", rough));

@@ -16,7 +16,8 @@ auto terms_of(const Model& model) {
 }
 
 FixedCycle fixed_cycle_of(const Model& model, kernels::CycleAnswer cycle) {
-  return {cycle.length, cycle.cost, cycle.length >= model.drive_time};
+  return {cycle.length, cycle.cost,
+          kernels::can_be_driven(cycle.length, model.drive_time, model.longest_cycle)};
 }
 
 }  // namespace
@@ -45,11 +46,11 @@ double least_visit_cost(const Model& model) {
 }
 
 FixedCycle best_cycle(const Model& model) {
-  // Within rounding of Σ bQ the root is lost in the noise, and so is the gain over never visiting.
-  if (model.fixed_cost >= model.stock_value * (1 - 1e-14)) return {std::nullopt, model.empty_risk};
-  if (model.fixed_cost == 0) return cycle_of_length(model, 0);
+  if (model.fixed_cost == 0 && model.stock_value > 0) return cycle_of_length(model, 0);
   auto terms = terms_of(model);
-  return fixed_cycle_of(model, kernels::best_cycle(terms, model.fixed_cost, kernels::first_bracket(model)));
+  const kernels::CycleAnswer best = kernels::best_cycle_within(
+      terms, model.fixed_cost, kernels::first_bracket(model), model, model.longest_cycle);
+  return std::isinf(best.length) ? FixedCycle{std::nullopt, best.cost} : fixed_cycle_of(model, best);
 }
 
 FixedCycle drivable(const Model& model, const FixedCycle& best) {
@@ -64,7 +65,8 @@ FixedCycle best_integer_cycle(const Model& model, const FixedCycle& best) {
   if (!best.cycle_length) return best;
   auto terms = terms_of(model);
   return fixed_cycle_of(model, kernels::best_cycle_in_steps(terms, model.fixed_cost, *best.cycle_length,
-                                                            kernels::least_whole_cycle(model.drive_time), 1));
+                                                            kernels::least_whole_cycle(model.drive_time), 1,
+                                                            model.longest_cycle));
 }
 
 std::optional<double> largest_visit_cost(const Model& model) {

@@ -33,6 +33,11 @@ bool is_single_units(const Batches& batches) {
                      [](const BatchSize& size) { return size.units <= 1 || size.probability == 0; });
 }
 
+bool allows_a_cycle(double longest_cycle, double lead_time, double review) {
+  const double wait = kernels::longest_wait_within(longest_cycle, lead_time, review);
+  return runtime::is_amount(longest_cycle) && (wait > 0 || (wait == 0 && lead_time > 0));
+}
+
 void check_items(std::span<const Item> items) {
   if (items.empty()) throw InputError("the site has no items");
   if (items.size() > kMostItems)
@@ -58,6 +63,14 @@ void check_site(const Site& site) {
   runtime::require_amount("the lead time", site.lead_time);
   if (site.review) runtime::require_positive("the review interval", *site.review);
   if (site.floor) runtime::require_between("the floor", *site.floor, -kMostSlotsPerItem, kMostSlotsPerItem);
+  if (!site.longest_cycle) return;
+  runtime::require_positive("the longest cycle", *site.longest_cycle);
+  const double review = site.review.value_or(0);
+  if (vending::allows_a_cycle(*site.longest_cycle, site.lead_time, review)) return;
+  throw InputError(
+      fmt::format("the longest cycle is {:g}, but with this lead time{} no cycle is shorter than {:g}",
+                  *site.longest_cycle, site.review ? " and review" : "",
+                  std::max(review, site.lead_time + kernels::first_look_after(site.lead_time, review))));
 }
 
 namespace vending {
@@ -86,7 +99,9 @@ Model::Model(const Site& site)
       fixed_cost(site.fixed_cost),
       lead_time(site.lead_time),
       drive_time(site.lead_time),
-      review(site.review.value_or(0)) {
+      review(site.review.value_or(0)),
+      longest_cycle(site.longest_cycle.value_or(HUGE_VAL)),
+      longest_wait(kernels::longest_wait_within(longest_cycle, drive_time, review)) {
   check_site(site);
   lead_time += kernels::first_look_after(drive_time, review);
   items.reserve(site.items.size());

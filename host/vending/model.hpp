@@ -53,19 +53,24 @@ struct Model : kernels::SiteTotals {
   /// Also calls when a level is at or below its point. There is one point for each of the site's items.
   void add_reorder_points(const Site& site, const std::vector<int>& points);
 
-  /// Whether the rule with this threshold calls as soon as the site is full, or never.
-  bool always_calls(double threshold) const { return limit_at_full || span(threshold) < 0; }
+  /// Whether the rule with this threshold calls as soon as the site is full, or never before the deadline.
+  bool always_calls(double threshold) const {
+    return limit_at_full || longest_wait == 0 || span(threshold) < 0;
+  }
   bool never_calls(double threshold) const { return !has_limit && with_ties(threshold) >= empty_risk; }
 
   std::vector<ModelItem> items;  ///< Those with demand.
   double fixed_cost;
-  double lead_time;   ///< The shortest cycle: τ, and with a review the time to the first look as well.
-  double drive_time;  ///< τ
-  double review;      ///< Δ, or 0.
+  double lead_time;      ///< The shortest cycle: τ, and with a review the time to the first look as well.
+  double drive_time;     ///< τ
+  double review;         ///< Δ, or 0.
+  double longest_cycle;  ///< Endless if there is none.
+  double longest_wait;   ///< The deadline for a call, from the end of the shortest cycle.
   bool has_batches = false;
   bool has_limit = false;
   bool limit_at_full = false;
 
+  bool has_deadline() const { return longest_wait < HUGE_VAL; }
   double full_cost() const { return fixed_cost + full_shortage; }  ///< G(Q)
 };
 
@@ -74,6 +79,9 @@ inline bool describes_batches(const Batches& batches) {
   return !batches.sizes.empty() || batches.mean != 1 || batches.cv2 != 0;
 }
 bool is_single_units(const Batches& batches);
+
+/// Whether it is a sound amount, and some cycle that takes time fits into it.
+bool allows_a_cycle(double longest_cycle, double lead_time, double review);
 
 /// The part of `check_site` that concerns the items.
 void check_items(std::span<const Item> items);

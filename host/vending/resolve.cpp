@@ -19,8 +19,9 @@ namespace {
 
 Policy best_reorder_policy(const Site& site, const Model& model, const Context& context,
                            std::vector<std::string>& warnings) {
-  if (site.review)
-    throw InputError("the search for the best reorder points does not cover reviews; give the points");
+  if (site.review || site.longest_cycle)
+    throw InputError(
+        "the search for the best reorder points does not cover reviews or a longest cycle; give the points");
   if (regime_of(model) == Regime::kAlways) {
     Policy always{Kind::kReorder};
     for (const Item& item : site.items) always.reorder_points.push_back(item.slots);
@@ -82,11 +83,14 @@ Policy resolve(const Site& site, const Model& model, const Policy& policy, const
 
 bool never_visits(const Model& model, const Policy& policy) {
   if (policy.kind == Kind::kCycle) return std::isinf(policy.value);
+  if (model.has_deadline()) return false;
   if (policy.kind == Kind::kReorder) return model.items.empty();
   return !model.always_calls(policy.value) && model.never_calls(policy.value);
 }
 
 std::string short_cycle_warning(double length, double lead_time) {
+  if (length >= lead_time)
+    return fmt::format("a fixed cycle of {:.6g} is longer than the longest cycle that is allowed", length);
   return fmt::format("a fixed cycle of {:.6g} is shorter than the lead time {:.6g}, so it cannot be driven",
                      length, lead_time);
 }

@@ -56,6 +56,7 @@ struct Case {
   std::size_t policy = 0;     ///< Its place in `Query::policies`, if there are any.
   /// A case shares work only with those of the same site and group, and its last digits depend on no others.
   std::uint64_t group = 0;
+  std::optional<double> longest_cycle;
 };
 
 /// The columns are equally long.
@@ -69,11 +70,12 @@ struct Cases {
   std::vector<double> stockout_scale;
   std::vector<std::size_t> policy;
   std::vector<std::uint64_t> group;
+  std::vector<std::optional<double>> longest_cycle;
 
   std::size_t size() const { return site.size(); }
   Case operator[](std::size_t i) const {
     return {site[i],         fixed_cost[i],     lead_time[i], floor[i], review[i],
-            demand_scale[i], stockout_scale[i], policy[i],    group[i]};
+            demand_scale[i], stockout_scale[i], policy[i],    group[i], longest_cycle[i]};
   }
   void add(const Case& row) {
     site.push_back(row.site);
@@ -85,6 +87,7 @@ struct Cases {
     stockout_scale.push_back(row.stockout_scale);
     policy.push_back(row.policy);
     group.push_back(row.group);
+    longest_cycle.push_back(row.longest_cycle);
   }
 };
 
@@ -151,8 +154,9 @@ struct Answers {
 /// stops no other. Bad options or a bad context throw, as do a cancellation and a fault of the machine.
 ///
 /// With rates scaled by c and stockout costs by k, α*(A, τ, c, k) = c·k·α*(A/k, c·τ, 1, 1). So the cases of a
-/// site and group that agree in c·τ, c·Δ and the floor share one curve, and each is then only a root of it.
-/// Their bounds hold as for a lone case. No digit depends on the threads, or on the other groups and sites.
+/// site and group that agree in c·τ, c·Δ, c·T and the floor share one curve, and each is then only a root of
+/// it. Their bounds hold as for a lone case. No digit depends on the threads, or on the other groups and
+/// sites.
 ///
 /// Both back ends take a case by the same kind of method. `Backend::kAuto` judges the call as a whole, and
 /// the GPUs are those of `Context::device` and `Context::devices`.

@@ -34,6 +34,9 @@ struct Site {
   std::optional<double> review;
   bool in_days =
       false;  ///< The unit of time is known to be a day. It changes no number, only the words of reports.
+  /// T: the most time from one refill to the next. A rule calls at its threshold, or else just in time for
+  /// that.
+  std::optional<double> longest_cycle;
 };
 
 struct Policy {

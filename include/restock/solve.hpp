@@ -68,7 +68,7 @@ struct TriggerRule {
 struct FixedCycle {
   std::optional<double> cycle_length;  ///< None if no visit pays.
   double cost_rate = 0;                ///< Eq. 19.
-  bool feasible = true;                ///< False if the cycle is shorter than the lead time.
+  bool feasible = true;                ///< False if it is below the lead time, or above the longest cycle.
 };
 
 /// How a result was reached.
@@ -112,7 +112,7 @@ struct Evaluation {
   Policy policy;  ///< With its numbers worked out: a `kTrigger`, `kCycle` or `kReorder`. Endless cycles are
                   ///< infinite.
   Cost cost;
-  bool feasible = true;  ///< False for a cycle that is shorter than the lead time.
+  bool feasible = true;  ///< False for a cycle below the lead time, or above the longest cycle.
   Provenance provenance;
 };
 

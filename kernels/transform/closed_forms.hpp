@@ -49,7 +49,8 @@ class ClosedForms {
     });
     if (wants_best_cycle() || questions_.given_cycle) fill_cycles(terms);
     if (questions_.alpha_g || questions_.alpha_ghat) fill_thresholds();
-    Team::each(task_.count, [&](int i) { settle(task_.scenarios[i], task_.answers[i]); });
+    const double shortage = site_.has_deadline() ? terms(site_.lead_time + site_.longest_wait).shortage : 0;
+    Team::each(task_.count, [&](int i) { settle(task_.scenarios[i], shortage, task_.answers[i]); });
   }
 
  private:
@@ -88,19 +89,22 @@ class ClosedForms {
 
   RESTOCK_TEAM bool wants_best_cycle() const { return questions_.optimum || questions_.best_cycle; }
 
-  /// Not a visit that is free, or nearly as dear as all that it can save: there the transform has no
-  /// horizon, and closer still the best cycle is lost in rounding.
+  /// Not a visit that is free. Nor, without a deadline, one that is nearly as dear as all that it can save:
+  /// there the transform has no horizon, and closer still the best cycle is lost in rounding.
   RESTOCK_TEAM bool takes(double fixed_cost) const {
     constexpr double kLeastShare = 1e-9;
-    const double most_share = 1 - (task_.is_listed || site_.review > 0 ? 1e-7 : 1e-3);
     const double stock_value = totals_.stock_value;
     if (!(stock_value > 0)) return false;
     if (!wants_best_cycle() || fixed_cost >= stock_value * (1 + kTie)) return true;
-    return fixed_cost >= kLeastShare * stock_value && fixed_cost <= most_share * stock_value;
+    return fixed_cost >= kLeastShare * stock_value && (site_.has_deadline() || pays_clearly(fixed_cost));
+  }
+
+  RESTOCK_TEAM bool pays_clearly(double fixed_cost) const {
+    return fixed_cost <= (1 - (task_.is_listed || site_.review > 0 ? 1e-7 : 1e-3)) * totals_.stock_value;
   }
 
   RESTOCK_TEAM bool is_searched(double fixed_cost) const {
-    return takes(fixed_cost) && fixed_cost > 0 && fixed_cost < totals_.stock_value;
+    return takes(fixed_cost) && fixed_cost > 0 && pays_clearly(fixed_cost);
   }
 
   template <class Term>
@@ -125,20 +129,24 @@ class ClosedForms {
     Cycles found{never, never, never, never.cost};
     if (questions_.given_cycle) {
       found.best = cycle_of_length(terms, fixed_cost, scenario.value);
-    } else if (fixed_cost < totals_.stock_value) {
-      found.best = best_cycle(terms, fixed_cost, bracket);
+    } else if (fixed_cost < totals_.stock_value || site_.has_deadline()) {
+      const double longest = site_.longest_cycle;
+      found.best = best_cycle_within(terms, fixed_cost, bracket, totals_, longest);
       found.drivable = drivable_cycle(terms, fixed_cost, found.best, site_.drive_time);
       if (questions_.whole_cycle) {
         found.whole = best_cycle_in_steps(terms, fixed_cost, found.best.length, scenario.least_whole,
-                                          scenario.time_unit);
+                                          scenario.time_unit, longest);
       }
       // With a review, a cycle that a rule can follow must end at a look.
-      found.cap =
-          site_.review > 0 && questions_.optimum
-              ? best_cycle_in_steps(terms, fixed_cost, found.best.length, site_.lead_time, site_.review).cost
-              : found.best.cost;
+      found.cap = site_.review > 0 && questions_.optimum
+                      ? best_cycle_in_steps(terms, fixed_cost, found.best.length, site_.lead_time,
+                                            site_.review, longest)
+                            .cost
+                      : found.best.cost;
     }
-    found.cap = clamped(found.cap * (1 + kCapMargin), totals_.full_risk, highest_calling_threshold(totals_));
+    // A deadline ends the cycle at any threshold.
+    found.cap = clamped(found.cap * (1 + kCapMargin), totals_.full_risk,
+                        site_.has_deadline() ? HUGE_VAL : highest_calling_threshold(totals_));
     return found;
   }
 
@@ -223,20 +231,26 @@ class ClosedForms {
   RESTOCK_TEAM RuleAnswer always_calling(double threshold, double full_cost) const {
     return closed_form(threshold, full_cost / site_.lead_time, site_.lead_time, 0);
   }
-  RESTOCK_TEAM RuleAnswer never_calling(double threshold) const {
-    return closed_form(threshold, totals_.empty_risk, HUGE_VAL, -1);
+  /// The van then comes by the deadline alone, if there is one. `cycle_cost` is that of such a cycle.
+  RESTOCK_TEAM RuleAnswer never_calling(double threshold, double cycle_cost) const {
+    const double length = site_.lead_time + site_.longest_wait;
+    return closed_form(threshold, site_.has_deadline() ? cycle_cost / length : totals_.empty_risk, length,
+                       -1);
   }
 
-  /// The regime, thresholds below every risk or above every one, and the span of what is left.
-  RESTOCK_TEAM void settle(const Scenario& scenario, Answer& answer) const {
+  /// The regime, thresholds below every risk or above every one, and the span of what is left. `shortage` is
+  /// that of a cycle that lasts to the deadline.
+  RESTOCK_TEAM RESTOCK_OUT_OF_LINE void settle(const Scenario& scenario, double shortage,
+                                               Answer& answer) const {
     answer.span = -1;
     if (answer.outcome == Answer::Outcome::kDeclined) return;
     const double full_cost = scenario.fixed_cost + totals_.full_shortage;
     if (questions_.optimum)
-      answer.outcome = regime_of(scenario.fixed_cost, answer.a_min, totals_, site_.has_floor());
+      answer.outcome =
+          regime_of(scenario.fixed_cost, answer.a_min, totals_, site_.has_floor(), site_.longest_wait);
     if (answer.outcome != Answer::Outcome::kTrigger) {
       answer.optimum = answer.outcome == Answer::Outcome::kNever
-                           ? never_calling(totals_.empty_risk)
+                           ? never_calling(totals_.empty_risk, 0)
                            : always_calling(full_cost / site_.lead_time, full_cost);
       for (RuleAnswer& rule : answer.rules) {
         const double threshold = rule.threshold;
@@ -245,7 +259,7 @@ class ClosedForms {
       }
       return;
     }
-    double span = questions_.optimum ? larger(0.0, totals_.span(answer.cap)) : -1.0;
+    double span = -1;
     for (int i = 0; i < 2; ++i) {
       if (!task_.wants(i)) continue;
       const double threshold = answer.rules[i].threshold;
@@ -253,13 +267,21 @@ class ClosedForms {
         answer.outcome = Answer::Outcome::kDeclined;
         return;
       }
-      if (totals_.span(threshold) < 0) {
+      if (totals_.span(threshold) < 0 || site_.longest_wait == 0) {
         answer.rules[i] = always_calling(threshold, full_cost);
       } else if (!site_.has_floor() && threshold * (1 + kTie) >= totals_.empty_risk) {
-        answer.rules[i] = never_calling(threshold);
+        answer.rules[i] = never_calling(threshold, scenario.fixed_cost + shortage);
       } else {
         span = larger(span, totals_.span(threshold));
       }
+    }
+    // Where the longest cycle costs more than any risk, it is the optimum.
+    RuleAnswer longest = never_calling(0, scenario.fixed_cost + shortage);
+    longest.threshold = longest.cost;
+    if (span < 0 && site_.has_deadline() && !site_.has_floor() && longest.cost >= totals_.empty_risk) {
+      answer.optimum = longest;
+    } else if (questions_.optimum) {
+      span = larger(span, larger(0.0, totals_.span(answer.cap)));
     }
     answer.span = span;
   }

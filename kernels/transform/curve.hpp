@@ -142,9 +142,10 @@ class TransformCurve {
     state_.wait_when_full =
         site_.review > 0 ? site_.review * exp(-rate * site_.time_of_look(0)) / -expm1(-rate * site_.review)
                          : 1 / rate;
+    state_.wait_when_full *= -expm1(-rate * site_.longest_wait);
     state_.plan = {plan.span, shape.blur, plan.precision, degree, plan.few_nodes, -HUGE_VAL};
     state_.split = shape.split;
-    const bool splits = shape.split.few_nodes > 0 && site_.review == 0;
+    const bool splits = shape.split.few_nodes > 0 && site_.review == 0 && horizon < site_.longest_wait;
     state_.pass = splits ? split_pass().start(horizon, degree) : pass;
     return true;
   }
@@ -217,7 +218,7 @@ class TransformCurve {
   /// optimum in it is bounded by the empty site's risk.
   RESTOCK_TEAM double highest_span() const {
     constexpr double kSliver = 5e-5;
-    return site_.review > 0 && !site_.has_floor()
+    return site_.review > 0 && !site_.has_floor() && !site_.has_deadline()
                ? totals_.largest_rise - smaller(kSliver * totals_.empty_risk, totals_.largest_rise / 2)
                : HUGE_VAL;
   }
@@ -334,7 +335,8 @@ class TransformCurve {
   template <class Crew>
   RESTOCK_TEAM Wait most_wait(double rise, const Surplus& here) const {
     Wait wait = chord<Crew>(rise, here, 1);
-    wait.time = smaller(wait.time, state_.series.horizon) / (1 - state_.cut_share);
+    wait.time =
+        smaller(smaller(wait.time, state_.series.horizon) / (1 - state_.cut_share), site_.longest_wait);
     return wait;
   }
 

@@ -96,7 +96,19 @@ RESTOCK_TEAM CycleAnswer best_cycle(Terms& terms, double fixed_cost, CycleBracke
   }
 }
 
-// The cost falls up to the best cycle and rises after it (Theorem 4), which gives the next two.
+// The cost falls up to the best cycle and rises after it (Theorem 4), which gives the next three.
+
+/// For any visit cost above 0. With no longest cycle, it is endless if no visit pays.
+template <class Terms>
+RESTOCK_TEAM CycleAnswer best_cycle_within(Terms& terms, double fixed_cost, CycleBracket bracket,
+                                           const SiteTotals& totals, double longest) {
+  // Within rounding of Σ bQ the root is lost in the noise, and so is the gain over never visiting.
+  constexpr double kMostShare = 1 - 1e-14;
+  const CycleAnswer best = fixed_cost < kMostShare * totals.stock_value
+                               ? best_cycle(terms, fixed_cost, bracket)
+                               : CycleAnswer{HUGE_VAL, totals.empty_risk};
+  return best.length > longest ? cycle_of_length(terms, fixed_cost, longest) : best;
+}
 
 template <class Terms>
 RESTOCK_TEAM CycleAnswer drivable_cycle(Terms& terms, double fixed_cost, CycleAnswer best,
@@ -104,15 +116,20 @@ RESTOCK_TEAM CycleAnswer drivable_cycle(Terms& terms, double fixed_cost, CycleAn
   return best.length < drive_time ? cycle_of_length(terms, fixed_cost, drive_time) : best;
 }
 
-/// Of the lengths `first`, `first + step` and so on.
+/// Of the lengths `first`, `first + step` and so on, up to the longest; or the first, if that is longer.
 template <class Terms>
 RESTOCK_TEAM CycleAnswer best_cycle_in_steps(Terms& terms, double fixed_cost, double best_length,
-                                             double first, double step) {
+                                             double first, double step, double longest) {
   const double below = first + step * larger(0.0, floor((best_length - first) / step));
+  if (below > 0 && below + step > longest * (1 + kTimeTie)) return cycle_of_length(terms, fixed_cost, below);
   const CycleAnswer longer = cycle_of_length(terms, fixed_cost, below + step);
   if (below == 0) return longer;
   const CycleAnswer shorter = cycle_of_length(terms, fixed_cost, below);
   return longer.cost < shorter.cost ? longer : shorter;
+}
+
+RESTOCK_HOST_DEVICE inline bool can_be_driven(double length, double drive_time, double longest) {
+  return length >= drive_time && length <= longest * (1 + kTimeTie);
 }
 
 /// The shortest cycle of whole units of time that can be driven.
@@ -131,9 +148,10 @@ RESTOCK_TEAM double least_visit_cost(Terms& terms, const SiteTotals& totals, dou
 }
 
 RESTOCK_TEAM inline Answer::Outcome regime_of(double fixed_cost, double a_min, const SiteTotals& totals,
-                                              bool has_floor) {
-  if (!has_floor && fixed_cost >= totals.stock_value) return Answer::Outcome::kNever;
-  return fixed_cost <= a_min ? Answer::Outcome::kAlways : Answer::Outcome::kTrigger;
+                                              bool has_floor, double longest_wait) {
+  if (!has_floor && longest_wait == HUGE_VAL && fixed_cost >= totals.stock_value)
+    return Answer::Outcome::kNever;
+  return fixed_cost <= a_min || longest_wait == 0 ? Answer::Outcome::kAlways : Answer::Outcome::kTrigger;
 }
 
 /// The best fixed cycle costs at least α*, unless a floor forces dearer cycles. No method looks at risks

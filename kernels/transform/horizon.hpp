@@ -79,13 +79,14 @@ class HorizonSearch {
     });
   }
 
-  /// A time by which the bound is below `chance`, and not far below; 0 if none is found. The logarithm of the
-  /// bound is nearly a line in time, so this is the secant method.
+  /// A time by which the bound is below `chance`, and not far below, or else the deadline; 0 if there is
+  /// neither. The logarithm of the bound is nearly a line in time, so this is the secant method.
   RESTOCK_TEAM double find(double chance, double guess) const {
     constexpr int kMostSteps = 16;
     constexpr double kRoom = 0.12;  // Of the logarithm.
     const double wanted = log(chance);
     const double aim = wanted * (1 + kRoom / 2);
+    if (site_.has_deadline() && log_bound(site_.longest_wait) > wanted) return site_.longest_wait;
     double early = 0;
     double late = HUGE_VAL;
     double last_time = guess / 3;
@@ -106,6 +107,7 @@ class HorizonSearch {
       time = slope < 0 ? clamped(time + (aim - value) / slope, time / 2, 2 * time) : 2 * time;
       if (time <= early || time >= late) time = (early + late) / 2;
     }
+    late = smaller(late, site_.longest_wait);
     return late < HUGE_VAL ? late : 0;
   }
 
@@ -195,13 +197,13 @@ RESTOCK_TEAM inline Pass pass_until(const SiteView& site, const Frequencies& fre
   constexpr int kLeastSaving = 4;
   constexpr int kMostSmoothLooks = 4096;
   if (site.review == 0) return {frequencies, kTile, horizon, horizon > 0 ? degree : 0};
-  if (horizon > kLeastSaving * (kTile + degree) * site.review) {
+  if (horizon < site.longest_wait && horizon > kLeastSaving * (kTile + degree) * site.review) {
     const int looks = looks_until_smooth(site, kMostSmoothLooks);
     if (looks < kMostSmoothLooks && horizon > kLeastSaving * (looks + degree) * site.review)
       return {frequencies, kTile, horizon, looks + degree, false, looks};
   }
   const int looks = looks_until(site, horizon);
-  return {frequencies, kTile, looks * site.review, looks, false, looks};
+  return {frequencies, kTile, smaller(looks * site.review, site.longest_wait), looks, false, looks};
 }
 
 }  // namespace RESTOCK_TEAM_SIDE

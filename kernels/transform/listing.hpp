@@ -61,7 +61,7 @@ class ListedCurve {
                    site_.memory.masses + site_.items[i / kTile].first_rung * kTile + i % kTile, kTile);
       });
       const int needed = smaller(kTile, static_cast<int>(ceil(horizon / site_.review)) - done);
-      Team::each(lines(), [&](int line) { add_looks(line, span, needed); });
+      Team::each(lines(), [&](int line) { add_looks(line, span, done, needed); });
     }
     return looks > 0;
   }
@@ -160,14 +160,14 @@ class ListedCurve {
     }
   }
 
-  /// Adds at least the first `looks` of the tile.
-  RESTOCK_TEAM void add_looks(int line, double span, int looks) const {
+  /// Adds at least the first `looks` of the tile, which come after `done` others.
+  RESTOCK_TEAM void add_looks(int line, double span, int done, int looks) const {
     constexpr int kAtOnce = 16;
     const int waiting = waiting_states(line, span);
     double* times = times_ + line * rungs(0);
     for (int first = 0; first < looks && waiting > 0; first += kAtOnce) {
       Numbers<kAtOnce> others;
-      for (double& chance : others.at) chance = site_.review;
+      for (int k = 0; k < kAtOnce; ++k) others.at[k] = site_.may_wait_at(done + first + k) ? site_.review : 0;
       for (int j = 1, rest = line; j < site_.item_count; rest /= rungs(j++)) {
         const int rung = site_.items[j].first_rung + rest % rungs(j);
         for (int k = 0; k < kAtOnce; ++k) others.at[k] *= site_.memory.masses[rung * kTile + first + k];

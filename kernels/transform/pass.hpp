@@ -20,8 +20,10 @@ inline namespace RESTOCK_TEAM_SIDE {
 /// node lies at 1 − cos θ. Integrating the Chebyshev interpolant term by term gives its weight, 2·(1 − Σ
 /// 2·cos(kθ)/(k² − 1))/n over even k. The last k counts half, and so do the first node and the one at the
 /// step to 0.
-RESTOCK_TEAM inline Numbers<1 + kNodeSums> chebyshev_node(int i, int last) {
-  const int n = 2 * last;
+///
+/// At a deadline the integrand is not 0. Then `is_whole` gives all of the rule of degree n = last on [0, 2].
+RESTOCK_TEAM inline Numbers<1 + kNodeSums> chebyshev_node(int i, int last, bool is_whole = false) {
+  const int n = is_whole ? last : 2 * last;
   const double cosine = cos(kTwoPi / 2 * i / n);
   const double scale = (i == 0 || i == last ? 1.0 : 2.0) / n;
   const double double_angle = 2 * cosine * cosine - 1;
@@ -66,9 +68,12 @@ RESTOCK_TEAM inline Numbers<2> gregory_weights(int j) {
 }
 
 /// Node i of a pass's quadrature, which starts at `from`.
-RESTOCK_TEAM inline Numbers<1 + kNodeSums> quadrature_node(const Pass& pass, double from, int i) {
-  Numbers<1 + kNodeSums> node = known_chebyshev_node(i, pass.degree - pass.looks);
-  for (double& number : node.at) number *= pass.horizon - from;
+RESTOCK_TEAM inline Numbers<1 + kNodeSums> quadrature_node(const SiteView& site, const Pass& pass,
+                                                           double from, int i) {
+  const bool is_whole = pass.horizon == site.longest_wait;
+  const int last = pass.degree - pass.looks;
+  Numbers<1 + kNodeSums> node = is_whole ? chebyshev_node(i, last, true) : known_chebyshev_node(i, last);
+  for (double& number : node.at) number *= (pass.horizon - from) * (is_whole ? 0.5 : 1.0);
   node.at[0] += from;
   return node;
 }
@@ -76,17 +81,17 @@ RESTOCK_TEAM inline Numbers<1 + kNodeSums> quadrature_node(const Pass& pass, dou
 /// Node i of a pass over all the nodes, and its weights. Node 0 is at time 0.
 RESTOCK_TEAM RESTOCK_OUT_OF_LINE inline Numbers<1 + kNodeSums> node_of(const SiteView& site, const Pass& pass,
                                                                        int i) {
-  if (site.review == 0) return quadrature_node(pass, 0, i);
+  if (site.review == 0) return quadrature_node(site, pass, 0, i);
   if (i == 0) return {};
   // With a review the integral is a sum over the looks, which has no error to estimate.
   const int look = i - 1;
   const int first_end_look = pass.looks < pass.degree ? pass.looks - kEndLooks : pass.looks;
-  if (look < first_end_look) return {{site.time_of_look(look), site.review}};
+  if (look < first_end_look) return {{site.time_of_look(look), site.may_wait_at(look) ? site.review : 0.0}};
   const double from = site.time_of_look(first_end_look);
-  if (look >= pass.looks) return quadrature_node(pass, from, i - pass.looks);
+  if (look >= pass.looks) return quadrature_node(site, pass, from, i - pass.looks);
   const Numbers<2> end = gregory_weights(look - first_end_look);
   const Numbers<1 + kNodeSums> node{{0, site.review * end.at[0], site.review * end.at[1]}};
-  return node + (look == first_end_look ? quadrature_node(pass, from, 0)
+  return node + (look == first_end_look ? quadrature_node(site, pass, from, 0)
                                         : Numbers<1 + kNodeSums>{{site.time_of_look(look)}});
 }
 

@@ -202,8 +202,9 @@ class CurveSolver {
     constexpr int kMostPasses = 10;
     Lead& lead = progress_.lead;
     const Spans rules = spans_of_rules(answer);
-    // Above the largest rise only the floor calls, which needs no pass.
-    if (rules.most >= totals_.largest_rise) return false;
+    // Above the largest rise only the floor calls, which needs no pass. With a deadline the optimum may.
+    if (rules.most >= totals_.largest_rise && (questions_.given_threshold || !site_.has_deadline()))
+      return false;
     PassPlan plan = coarse_plan(span_to_cover(rules), lead.band.reach, totals_);
     if (holds(rules) && !read_and_plan(full_cost, rules, answer, plan)) return false;
     PassShape shape;

@@ -1,5 +1,6 @@
 // Whole solves of vending sites, from their items' parameters to their answers. A *curve* is a site with one
-// lead time, floor and review, and any number of visit costs share it. A team takes a curve, and works out
+// lead time, floor, review and longest cycle, and any number of visit costs share it. A team takes a curve,
+// and works out
 //
 //     site_tables.hpp    its demand laws and fees,
 //     closed_forms.hpp   its fixed cycles (fixed_cycle.hpp) and approximate thresholds (fluid.hpp),
@@ -66,6 +67,18 @@ RESTOCK_HOST_DEVICE inline double first_look_after(double lead_time, double revi
   return fabs(looks - rint(looks)) <= 1e-9 * looks ? 0 : (ceil(looks) - looks) * review;
 }
 
+/// A time within this share of the longest cycle counts as that.
+inline constexpr double kTimeTie = 1e-9;
+
+/// How long a rule may wait, after the shortest cycle and within the longest. It is negative if even the
+/// shortest is too long.
+RESTOCK_HOST_DEVICE inline double longest_wait_within(double longest_cycle, double lead_time, double review) {
+  const double room = longest_cycle - lead_time - first_look_after(lead_time, review);
+  if (longest_cycle == HUGE_VAL || room < -kTimeTie * longest_cycle) return room;
+  if (review > 0) return review * floor((room + kTimeTie * longest_cycle) / review);
+  return room > kTimeTie * longest_cycle ? room : 0;
+}
+
 /// One visit cost on a curve, in the curve's units of time and money.
 struct Scenario {
   double fixed_cost;
@@ -101,6 +114,7 @@ struct CurveParameters {
   int first_scenario;
   int scenarios;
   bool is_listed;  ///< Its costs come from a list of its states, and not from the transform.
+  double longest_cycle = HUGE_VAL;
 };
 
 /// What the visit cost would have to rise by for a threshold θ to be α*: θτ + H − G(Q).

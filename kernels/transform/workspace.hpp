@@ -131,7 +131,12 @@ struct SiteView {
   Workspace memory;
   double drive_time = 0;  ///< τ
   double review = 0;
+  double longest_cycle = HUGE_VAL;
+  double longest_wait = HUGE_VAL;  ///< The *deadline* for a call, from the end of the shortest cycle.
 
+  RESTOCK_HOST_DEVICE bool has_deadline() const { return longest_wait < HUGE_VAL; }
+  /// Whether a rule may still wait at this look.
+  RESTOCK_HOST_DEVICE bool may_wait_at(int look) const { return (look + 0.5) * review < longest_wait; }
   RESTOCK_HOST_DEVICE double time_of_look(int look) const { return lead_time - drive_time + look * review; }
 
   RESTOCK_HOST_DEVICE bool has_floor() const { return floor != kNoFloor; }
@@ -190,7 +195,9 @@ struct BatchTables {
             curve.floor,
             Workspace(memory, curve.items, curve.rungs),
             curve.lead_time,
-            curve.review};
+            curve.review,
+            curve.longest_cycle,
+            longest_wait_within(curve.longest_cycle, curve.lead_time, curve.review)};
   }
 };
 

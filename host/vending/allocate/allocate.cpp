@@ -110,7 +110,7 @@ class TriggerSearch {
     if (vending::regime_of(model) != Regime::kTrigger)
       return kSecondsPerClosedFormItem * static_cast<double>(slots_.size());
     double by_other_methods = HUGE_VAL;
-    if (!site.review) {
+    if (!site.review && !site.longest_cycle) {
       const Context on_cpu{.backend = Backend::kCpu};
       const vending::OtherMethods choice(model, std::max(model.full_risk, optimum_.policy.value), {}, on_cpu);
       by_other_methods = choice.demands(choice.order().front()).cpu_seconds;

@@ -124,8 +124,11 @@ std::vector<int> CycleAllocator::best(const Context& context) const {
 
   // A cycle costs at least A/T, and at least Σ λb − (Σ bQ − A)/T.
   const double shortest = std::max(site_.lead_time, site_.fixed_cost / best.cost_rate);
-  const double longest = (richest.stock_value - site_.fixed_cost) /
-                         std::max(richest.empty_risk - best.cost_rate, 1e-9 * best.cost_rate);
+  double longest = site_.longest_cycle.value_or(HUGE_VAL);
+  if (best.cost_rate < richest.empty_risk || !site_.longest_cycle) {
+    longest = std::min(longest, (richest.stock_value - site_.fixed_cost) /
+                                    std::max(richest.empty_risk - best.cost_rate, 1e-9 * best.cost_rate));
+  }
   std::vector<std::pair<Split, Split>> open;
   if (shortest < longest) open.emplace_back(split_at(shortest), split_at(longest));
   while (!open.empty()) {

@@ -121,7 +121,9 @@ std::vector<SlotValue> slot_values(const Site& site, double alpha, const kernels
     relief = std::max(relief, item.fee(1) - item.fee(0));
   }
   const Inversion inversion(std::max(span, -relief), std::max(span, 0.0) + relief);
-  const double step = Survival(model, std::max(0.0, model.span(alpha))).horizon(1e-3) / kNodes;
+  const double horizon =
+      model.never_calls(alpha) ? HUGE_VAL : Survival(model, std::max(0.0, model.span(alpha))).horizon(1e-3);
+  const double step = std::min(horizon, model.longest_wait) / kNodes;
   std::vector<std::vector<SlotValue>> nodes(kNodes);
   executor.for_each(kNodes, [&](std::size_t node) {
     nodes[node] = changes_at(model, (static_cast<double>(node) + 0.5) * step, inversion);

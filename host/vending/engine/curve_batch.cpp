@@ -49,15 +49,16 @@ class Units {
 
   FixedCycle cycle(const kernels::CycleAnswer& found, double length) const {
     if (std::isinf(length)) return {std::nullopt, rate_ * found.cost};
-    return {length, rate_ * found.cost, length >= row_.lead_time};
+    return {length, rate_ * found.cost,
+            kernels::can_be_driven(length, row_.lead_time, row_.longest_cycle.value_or(HUGE_VAL))};
   }
 
-  // The lengths that are a lead time or a whole number stay exactly that.
+  // The lengths that are a lead time, a longest cycle or a whole number stay exactly that.
   FixedCycle best_cycle(const kernels::Answer& answer) const {
-    return cycle(answer.cycle, time(answer.cycle.length));
+    return cycle(answer.cycle, best_length(answer));
   }
   FixedCycle drivable_cycle(const kernels::Answer& answer) const {
-    return cycle(answer.drivable_cycle, std::max(row_.lead_time, time(answer.cycle.length)));
+    return cycle(answer.drivable_cycle, std::max(row_.lead_time, best_length(answer)));
   }
   FixedCycle whole_cycle(const kernels::Answer& answer) const {
     return cycle(answer.whole_cycle, std::rint(time(answer.whole_cycle.length)));
@@ -65,6 +66,12 @@ class Units {
 
  private:
   double time(double length) const { return length / row_.demand_scale; }
+  double best_length(const kernels::Answer& answer) const {
+    const double length = time(answer.cycle.length);
+    return length * (1 + kTie) >= row_.longest_cycle.value_or(HUGE_VAL)
+               ? row_.longest_cycle.value_or(HUGE_VAL)
+               : length;
+  }
 
   const Case& row_;
   double rate_;
@@ -96,16 +103,18 @@ kernels::CurveBatch pack_curves(const Job& job, std::span<const Curve* const> cu
     const Case first = job.cases[curve.rows.front()];
     const int floor = first.floor.value_or(kernels::kNoFloor);
     if (!shares_items(i)) pack_items(job.sites, curve.site, floor, batch);
-    batch.curves.push_back({.questions = curve.questions,
-                            .lead_time = first.demand_scale * first.lead_time,
-                            .review = first.demand_scale * first.review.value_or(0),
-                            .floor = floor,
-                            .first_item = static_cast<int>(batch.items.size()) - curve.size.items,
-                            .items = curve.size.items,
-                            .rungs = static_cast<int>(curve.size.rungs),
-                            .first_scenario = static_cast<int>(batch.scenarios.size()),
-                            .scenarios = static_cast<int>(curve.rows.size()),
-                            .is_listed = is_listed(curve.route)});
+    batch.curves.push_back(
+        {.questions = curve.questions,
+         .lead_time = first.demand_scale * first.lead_time,
+         .review = first.demand_scale * first.review.value_or(0),
+         .floor = floor,
+         .first_item = static_cast<int>(batch.items.size()) - curve.size.items,
+         .items = curve.size.items,
+         .rungs = static_cast<int>(curve.size.rungs),
+         .first_scenario = static_cast<int>(batch.scenarios.size()),
+         .scenarios = static_cast<int>(curve.rows.size()),
+         .is_listed = is_listed(curve.route),
+         .longest_cycle = first.longest_cycle ? first.demand_scale * *first.longest_cycle : HUGE_VAL});
     batch.seconds.push_back(seconds_of(curve));
     for (const std::size_t row : curve.rows) batch.scenarios.push_back(scenario_of(job, row));
   }

@@ -35,7 +35,12 @@ JobAnswers run_job(const Job& job, Context context);
 
 /// The case of a site as it is.
 inline Case case_of(const Site& site, std::size_t number) {
-  return {number, site.fixed_cost, site.lead_time, site.floor, site.review};
+  return {.site = number,
+          .fixed_cost = site.fixed_cost,
+          .lead_time = site.lead_time,
+          .floor = site.floor,
+          .review = site.review,
+          .longest_cycle = site.longest_cycle};
 }
 
 /// Cases of one site that differ only in their threshold.

@@ -131,7 +131,9 @@ Route choose_route(const Sites& sites, const Case& dearest, double value, const 
     return method == Method::kEnumerate ? Route::kListed : weigh_looks(dearest, size, questions);
   const bool needs_curve =
       questions.optimum || questions.alpha_g || questions.alpha_ghat || questions.given_threshold;
-  if (dearest.review || !needs_curve || size.has_batches || size.items > kMostItemsToList) return unlisted;
+  if (dearest.review || dearest.longest_cycle || !needs_curve || size.has_batches ||
+      size.items > kMostItemsToList)
+    return unlisted;
   if (method == Method::kAuto && size.states <= kStatesListedAtOnce) return Route::kListed;
   return weigh_listing(site_of_case(sites, dearest), value, size, questions, method, hardware);
 }
@@ -139,13 +141,16 @@ Route choose_route(const Sites& sites, const Case& dearest, double value, const 
 OtherMethods::OtherMethods(const Model& model, double cap, const SolveOptions& options,
                            const Context& context, bool every_item)
     : model_(model), cap_(cap), tolerance_(options.tolerance), context_(context) {
-  if (model.review > 0) {
+  if (model.review > 0 || model.has_deadline()) {
+    const char* cause = model.review > 0 ? "review" : "longest cycle";
     const std::string limits = fmt::format(
-        "with a review, only the transform and small sites' lists of states give costs. They take up to {} "
-        "levels for an item with batches, 16,000 looks in a cycle, no visit that costs under a billionth of "
-        "the stock's stockout costs, and no threshold within 0.001% of the empty site's risk",
+        "with a {}, only the transform{} costs. That takes up to {} levels for an item with batches, no "
+        "visit "
+        "that costs under a billionth of the stock's stockout costs, and no threshold within 0.001% of the "
+        "empty site's risk",
+        cause, model.review > 0 ? " or a small site's list of states gives" : " gives",
         kernels::kMostBatchRungs);
-    if (options.method == Method::kAuto) throw LimitError(limits + "; leave out the review");
+    if (options.method == Method::kAuto) throw LimitError(fmt::format("{}; leave out the {}", limits, cause));
     throw LimitError(limits, {remedy::use(Setting::kMethod, "auto")});
   }
   if (options.method == Method::kTransform) {

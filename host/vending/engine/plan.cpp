@@ -15,6 +15,10 @@ using Kind = Policy::Kind;
 /// A longer curve is cut into pieces, which threads and blocks can share out.
 constexpr std::size_t kMostCasesPerCurve = 4096;
 
+// In nodes times frequencies. At the first, a pass takes about as long as the lattice does at 1e-6.
+constexpr double kMostWorkBeforeLattice = 1 << 19;
+constexpr double kMostWork = 1 << 22;
+
 /// Products that are equal but for their rounding, as 0.1·3 and 0.3·1 are, nearly always get the same key.
 /// Those with one key are within 4e-15 of each other.
 std::uint64_t key_of_product(double product) {
@@ -23,7 +27,7 @@ std::uint64_t key_of_product(double product) {
 }
 
 struct CaseKey {
-  std::tuple<std::size_t, int, std::uint64_t, Kind, std::uint64_t, std::uint64_t> curve;
+  std::tuple<std::size_t, int, std::uint64_t, Kind, std::uint64_t, std::uint64_t, std::uint64_t> curve;
   std::tuple<double, double, std::size_t> place;
 
   std::size_t row() const { return std::get<2>(place); }
@@ -61,6 +65,8 @@ class CaseCheck {
       return false;
     if (own.review && !(*own.review > 0 && runtime::is_amount(*own.review))) return false;
     if (own.floor && (*own.floor < -kMostSlotsPerItem || *own.floor > kMostSlotsPerItem)) return false;
+    if (own.longest_cycle && !allows_a_cycle(*own.longest_cycle, own.lead_time, own.review.value_or(0)))
+      return false;
     return suits_kernel(job_.policy_of(row)) && has_sound_scales(own);
   }
 
@@ -95,7 +101,8 @@ CaseKey key_of_case(const Job& job, std::size_t row) {
   return {
       {own.site, own.floor.value_or(kernels::kNoFloor), own.group,
        policy != nullptr ? policy->kind : Kind::kOptimal, key_of_product(own.demand_scale * own.lead_time),
-       key_of_product(own.demand_scale * own.review.value_or(0))},
+       key_of_product(own.demand_scale * own.review.value_or(0)),
+       key_of_product(own.demand_scale * own.longest_cycle.value_or(0))},
       {-scenario.value, -scenario.fixed_cost, row}};
 }
 
@@ -116,9 +123,6 @@ void add_curves(const Job& job, std::span<const std::size_t> rows, std::vector<C
 }  // namespace
 
 kernels::Questions questions_of(const Query& query, const Policy* policy, Job::Purpose purpose) {
-  // In nodes times frequencies. At the first, a pass takes about as long as the lattice does at 1e-6.
-  constexpr double kMostWorkBeforeLattice = 1 << 19;
-  constexpr double kMostWork = 1 << 22;
   const SolveOptions& options = query.options;
   kernels::Questions questions{
       .tolerance = options.tolerance,
@@ -197,7 +201,8 @@ void plan_routes(const Job& job, const Hardware& hardware, const kernels::Execut
       const Policy* policy = job.policy_of(dearest);
       curve.route = choose_route(job.sites, job.cases[dearest], policy != nullptr ? policy->value : 0,
                                  curve.size, curve.questions, job.query.options.method, hardware);
-      // With a review there is no other method to turn to.
+      // With a review or a deadline there is no other method to turn to.
+      if (job.cases.longest_cycle[dearest]) curve.questions.most_work = kMostWork;
       if (job.purpose == Job::Purpose::kSketch && !job.cases.review[dearest])
         curve.questions.most_work *= kSketchShareOfWork;
     }

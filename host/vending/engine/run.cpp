@@ -154,7 +154,8 @@ void check_job(const Job& job) {
   const Cases& cases = job.cases;
   for (const std::size_t length :
        {cases.fixed_cost.size(), cases.lead_time.size(), cases.floor.size(), cases.review.size(),
-        cases.demand_scale.size(), cases.stockout_scale.size(), cases.policy.size(), cases.group.size()}) {
+        cases.demand_scale.size(), cases.stockout_scale.size(), cases.policy.size(), cases.group.size(),
+        cases.longest_cycle.size()}) {
     if (length != cases.size()) throw InputError("the columns of the cases differ in length");
   }
   for (std::size_t row = 0; row < cases.size(); ++row) {

@@ -66,7 +66,12 @@ Site site_of_case(const Sites& sites, const Case& row) {
   runtime::require_amount("the demand scale", row.demand_scale);
   runtime::require_amount("the stockout scale", row.stockout_scale);
   Site site{items_of(sites.slots(row.site), sites.rates(row.site), sites.stockout_costs(row.site)),
-            row.fixed_cost, row.lead_time, row.floor, row.review};
+            row.fixed_cost,
+            row.lead_time,
+            row.floor,
+            row.review,
+            false,
+            row.longest_cycle};
   const std::span<const Batches> batches = sites.batches(row.site);
   for (std::size_t i = 0; i < site.items.size(); ++i) {
     site.items[i].rate *= row.demand_scale;

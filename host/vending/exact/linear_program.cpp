@@ -25,8 +25,9 @@ void check_linear_program(const Model& model) {
   if (RESTOCK_WITH_CLP == 0)
     throw InputError("this build has no Clp, which the lp method needs",
                      {remedy::use(Setting::kMethod, "auto")});
-  if (model.review > 0)
-    throw InputError("the lp method does not cover reviews", {remedy::use(Setting::kMethod, "auto")});
+  if (model.review > 0 || model.has_deadline())
+    throw InputError("the lp method does not cover reviews or a longest cycle",
+                     {remedy::use(Setting::kMethod, "auto")});
   if (model.has_batches)
     throw InputError("the lp method does not cover batch demand", {remedy::use(Setting::kMethod, "lattice")});
   double states = 1;

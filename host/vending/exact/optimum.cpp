@@ -94,7 +94,12 @@ Regime regime_of(kernels::Answer::Outcome outcome) {
 
 Regime regime_of(const Model& model) {
   if (model.limit_at_full) return Regime::kAlways;
-  return regime_of(kernels::regime_of(model.fixed_cost, least_visit_cost(model), model, model.has_limit));
+  return regime_of(kernels::regime_of(model.fixed_cost, least_visit_cost(model), model, model.has_limit,
+                                      model.longest_wait));
+}
+
+bool waits_for_deadline(const Model& model) {
+  return model.has_deadline() && model.never_calls(never_cost(model).cost_rate);
 }
 
 Solution solve_closed_forms(const Model& model, bool with_approximations) {
@@ -139,10 +144,14 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
                      const SolveOptions& options, const Context& context) {
   const Regime regime = regime_of(model);
   if (regime != Regime::kTrigger) return closed_form_optimum(model, regime, others);
+  const auto never_calls = [&](double threshold) { return model.never_calls(threshold); };
+  if (waits_for_deadline(model) && std::ranges::all_of(others, never_calls))
+    return closed_form_optimum(model, Regime::kNever, others);
   // The kernel declines this last sliver, and a review has no other method. α* is concave in A and not
   // negative, so it is at least this share of Σ λb.
   constexpr double kShareNearNever = 1 - 2e-7;
-  if (model.review > 0 && !model.has_limit && model.fixed_cost > kShareNearNever * model.stock_value) {
+  if (model.review > 0 && !model.has_limit && !model.has_deadline() &&
+      model.fixed_cost > kShareNearNever * model.stock_value) {
     Optimum never = closed_form_optimum(model, Regime::kNever, others);
     never.rule.cost.lower *= model.fixed_cost / model.stock_value;
     for (std::size_t i = 0; i < others.size(); ++i) {
@@ -155,7 +164,8 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
   }
   double cap = first_cap(model, best_cycle);
   // Then α* lies between ĝ(Q) and Σ λb, which differ only by rounding.
-  if (model.never_calls(cap)) return closed_form_optimum(model, Regime::kNever, others);
+  if (!model.has_deadline() && model.never_calls(cap))
+    return closed_form_optimum(model, Regime::kNever, others);
   for (const double threshold : others) {
     if (!model.never_calls(threshold)) cap = std::max(cap, threshold);
   }

@@ -10,6 +10,9 @@ namespace restock::vending {
 Regime regime_of(kernels::Answer::Outcome outcome);
 Regime regime_of(const Model& model);
 
+/// Whether the longest cycle costs more than any risk, so that the best rule never calls before its deadline.
+bool waits_for_deadline(const Model& model);
+
 /// The parts of a solution that need no sum over states: the cycles, the limits on A and the two approximate
 /// thresholds.
 Solution solve_closed_forms(const Model& model, bool with_approximations = true);

@@ -4,6 +4,7 @@
 
 #include "numerics/quadrature.hpp"
 #include "restock/error.hpp"
+#include "vending/fixed_cycle.hpp"
 #include "vending/survival.hpp"
 
 namespace restock::vending {
@@ -43,7 +44,8 @@ Cost reviewed_limits_cost(const Model& model) {
   double waiting = 0;
   double risks = 0;
   double values[2] = {1, 0};
-  for (int look = 0; values[0] > kAccuracy / 100; ++look) {
+  for (int look = 0; values[0] > kAccuracy / 100 && (look + 0.5) * model.review < model.longest_wait;
+       ++look) {
     if (look > kMostLooks)
       throw LimitError(
           "a cycle of this rule has over a million looks, the limit; leave out the review, which then "
@@ -71,15 +73,19 @@ Cost always_cost(const Model& model) {
   return cost;
 }
 
-Cost never_cost(const Model& model) { return rounded_cost(model.empty_risk, std::nullopt); }
+Cost never_cost(const Model& model) {
+  if (!model.has_deadline()) return rounded_cost(model.empty_risk, std::nullopt);
+  const double length = model.lead_time + model.longest_wait;
+  return rounded_cost(cycle_of_length(model, length).cost_rate, length);
+}
 
 // With S the event that no item has reached its limit, the cost is (G(Q) + ∫ E[ĝ; S] dt) / (τ + ∫ P(S) dt).
 Cost limits_cost(const Model& model) {
-  if (model.limit_at_full) return always_cost(model);
+  if (model.limit_at_full || model.longest_wait == 0) return always_cost(model);
   if (!model.has_limit) return never_cost(model);
   if (model.review > 0) return reviewed_limits_cost(model);
   const double top_risk = largest_risk(model);
-  const double horizon = Survival(model, 2 * top_risk).horizon(kAccuracy / 100);
+  const double horizon = std::min(model.longest_wait, Survival(model, 2 * top_risk).horizon(kAccuracy / 100));
   demand::Window law;
   numerics::Integrand integrand{.width = 2, .batch_nodes = numerics::kNodesPerPanel};
   integrand.fill = [&](std::span<const double> times, double* values) {
