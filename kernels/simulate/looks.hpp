@@ -1,6 +1,9 @@
 // Cycles of a site that is only looked at every so often. Between two looks the customers' order does not
 // matter, so a cycle draws how many come, and then who they are. Every rule sees the same customers in the
 // same order.
+//
+// A site that is watched all the time up to a deadline is looked at after every customer. If n come by then,
+// each of the n + 1 states lasts an equal share of that time on average.
 #pragma once
 
 #include "simulate/simulate.hpp"
@@ -43,9 +46,11 @@ struct LookView {
     };
     // A draw serves four customers. The loop goes by draws, so that a GPU's lanes all make theirs at once.
     Words words{};
-    const auto serve = [&](InverseView law) {
-      const std::uint32_t end =
-          events + law(stream.draw(Purpose::kCount, replication, counts_drawn++).pair(0));
+    const auto count = [&](InverseView law) {
+      return law(stream.draw(Purpose::kCount, replication, counts_drawn++).pair(0));
+    };
+    const auto serve = [&](std::uint32_t coming) {
+      const std::uint32_t end = events + coming;
       while (events < end) {
         if (events % 4 == 0) words = stream.draw(Purpose::kEvents, replication, events / 4);
         for (const std::uint32_t stop = smaller(end, events / 4 * 4 + 4); events < stop; ++events) {
@@ -57,22 +62,27 @@ struct LookView {
     };
     double waits = 0;
     double waited_rises = 0;
+    double stay = review;
     if (shape.wait == RuleShape::Wait::kForThreshold) {
-      for (serve(before_first_look); risen <= shape.threshold && waits + events < kMostEventsPerCycle;
-           serve(between_looks)) {
+      const std::uint32_t first_count = count(review > 0 ? before_first_look : between_looks);
+      const double most_waits = review > 0 ? rint(shape.longest_wait / review) : first_count + 1.0;
+      if (review == 0) stay = shape.longest_wait / most_waits;
+      for (serve(review > 0 ? first_count : 0);
+           risen <= shape.threshold && waits < most_waits && waits + events < kMostEventsPerCycle;) {
         waits += 1;
         waited_rises += static_cast<double>(risen);
+        serve(review > 0 ? count(between_looks) : static_cast<std::uint32_t>(waits < most_waits));
       }
     }
-    double cost = shape.base_cost + review * (waits * shape.base_risk + shape.risk_per_step * waited_rises);
+    double cost = shape.base_cost + stay * (waits * shape.base_risk + shape.risk_per_step * waited_rises);
     if (shape.counts_losses) {
-      serve(after_call);
+      serve(count(after_call));
       cost = 0;
       for (std::uint32_t item = 0; item < items; ++item)
         cost += stockout_cost[item] * lost(units[item * spacing], item);
     }
     columns[kCost * stride] = waits + events >= kMostEventsPerCycle ? NAN : cost;
-    columns[kLength * stride] = shape.fixed_time + waits * review;
+    columns[kLength * stride] = shape.fixed_time + waits * stay;
     columns[kEvents * stride] = events;
   }
 
@@ -81,7 +91,7 @@ struct LookView {
   }
 };
 
-/// For a job with a review.
+/// For a timed job.
 CycleTotals look_cycles_cpu(const CycleDraw& draw, const Executor& executor);
 
 }  // namespace restock::kernels

@@ -3,6 +3,7 @@
 // takes a number of further customers. Rises are integers, so every back end stops at the same customer.
 #pragma once
 
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -42,6 +43,7 @@ struct RuleShape {
   double base_cost = 0;
   double base_risk = 0;
   double risk_per_step = 0;
+  double longest_wait = HUGE_VAL;  ///< Only looks.hpp knows the time, and so can keep to it.
 
   /// The most customers to wait for, those of the jump included.
   RESTOCK_HOST_DEVICE std::uint32_t patience(std::uint32_t count, const JumpEnd& jump = {}) const {
@@ -88,9 +90,10 @@ struct CycleJob {
   JumpLaws jump;
   double expected_events = 1;  ///< In a cycle, roughly. It sizes the tasks, and caps the jump.
 
-  double review = 0;  ///< Above 0, the site is looked at (looks.hpp), and these count its customers.
+  bool is_timed = false;  ///< It has a review or a deadline (looks.hpp), and these count its customers.
+  double review = 0;
   InverseTable before_first_look;
-  InverseTable between_looks;
+  InverseTable between_looks;  ///< With no review, up to the deadline.
 };
 
 /// A sum over replications of the product of two columns, numbered `rule * kColumns + column`.
@@ -124,7 +127,7 @@ inline constexpr std::uint32_t kMostItemsForThread = 16;
 /// A warp keeps its site's levels in shared memory.
 inline constexpr std::size_t kMostItemsOnGpu = 11'000;
 
-/// For a job with no review.
+/// For a job that is not timed.
 CycleTotals walk_cycles_cpu(const CycleDraw& draw, const Executor& executor);
 
 /// For any jobs, in a few launches for them all. A draw's totals do not depend on the others.

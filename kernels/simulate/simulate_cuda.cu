@@ -213,7 +213,7 @@ class DrawsOnDevice {
       walk.lost = walk.demanded + job.rules.size() * items;
       for (int column = 0; column < kColumns; ++column)
         columns.push_back(walk.records == nullptr ? nullptr : walk.records + column * draw.count);
-      if (job.review > 0) {
+      if (job.is_timed) {
         looks_.add(look_walk(job, walk), draw.count, items);
         continue;
       }

@@ -81,7 +81,8 @@ class RuleBuilder {
                    .fixed_time = model_.lead_time,
                    .mean_gap = 1 / model_.customer_rate,
                    .base_cost = model_.full_shortage,
-                   .base_risk = model_.full_risk};
+                   .base_risk = model_.full_risk,
+                   .longest_wait = model_.longest_wait};
   }
 
   /// `duration` gets about how long a cycle lasts.
@@ -100,7 +101,8 @@ class RuleBuilder {
     } else {
       rule_.shape.wait = Wait::kForThreshold;
       if (span < whole_span) rule_.shape.threshold = span > 0 ? static_cast<std::int64_t>(kStepsInSpan) : 0;
-      duration += Survival(model_, span).horizon(0.5);
+      duration += std::min(model_.longest_wait,
+                           model_.never_calls(threshold) ? HUGE_VAL : Survival(model_, span).horizon(0.5));
     }
     tabulate_rises(model_, span, false, rule_);
     count_customers(rule_.shape.wait == Wait::kForThreshold ? model_.drive_time : model_.lead_time);
@@ -113,7 +115,8 @@ class RuleBuilder {
     require_cycles_take_time(length);
     kernels::RuleShape& shape = rule_.shape;
     shape.fixed_time = length;
-    if (model_.review > 0) shape.counts_losses = true;  // The fees are those of the looks.
+    if (model_.review > 0 || model_.has_deadline())
+      shape.counts_losses = true;  // A timed job waits for no count.
     if (!shape.counts_losses) {
       if (length < model_.lead_time) {
         throw InputError("the conditional estimator does not cover a cycle shorter than the lead time",
@@ -147,14 +150,15 @@ kernels::CycleJob walk_job(const Site& site, const Model& model, const std::vect
                            Estimator estimator, const Context& context, std::vector<std::string>& warnings) {
   kernels::CycleJob job{runtime::stream_of(context)};
   tabulate_customers(site, model, job, warnings);
-  if (site.review) {
+  job.is_timed = site.review || site.longest_cycle;
+  if (job.is_timed) {
     const auto customers_in = [&](double time) {
       return demand::inverse_sampler(
           demand::poisson_law(model.customer_rate * time, "the number of customers between two looks"));
     };
     job.review = model.review;
     job.before_first_look = customers_in(model.lead_time - model.drive_time);
-    job.between_looks = customers_in(model.review);
+    job.between_looks = customers_in(site.review.value_or(model.longest_wait));
   }
   double unit_rate = 0;
   for (const ModelItem& item : model.items) unit_rate += item.demand.rate();
@@ -183,8 +187,8 @@ kernels::CycleJob make_cycle_job(const Site& site, const Model& model, const std
                                  Estimator estimator, const Context& context,
                                  std::vector<std::string>& warnings) {
   // With batches, an item's rise does not follow from its number of customers.
-  const bool may_jump = estimator == Estimator::kConditional && !site.review && !model.has_batches &&
-                        model.items.size() > kernels::kMostItemsForThread;
+  const bool may_jump = estimator == Estimator::kConditional && !site.review && !site.longest_cycle &&
+                        !model.has_batches && model.items.size() > kernels::kMostItemsForThread;
   if (!may_jump) return walk_job(site, model, policies, estimator, context, warnings);
   // A group takes as long as its fastest item. This estimator reports nothing by item, so the order is free.
   Model sorted = model;

@@ -51,7 +51,8 @@ std::vector<Policy> resolve_all(const Site& site, const vending::Model& model,
                       "exactly {}, that of losing every sale",
                       to_string(policy), model.empty_risk));
     }
-    if (rule.kind == Policy::Kind::kCycle && rule.value < site.lead_time) {
+    if (rule.kind == Policy::Kind::kCycle &&
+        !kernels::can_be_driven(rule.value, site.lead_time, model.longest_cycle)) {
       warnings.push_back(vending::short_cycle_warning(rule.value, site.lead_time));
     }
   }
@@ -248,7 +249,7 @@ std::vector<kernels::CycleTotals> draw_cycles(std::span<const kernels::CycleDraw
   std::vector<kernels::CycleTotals> totals;
   for (const kernels::CycleDraw& draw : draws)
     totals.push_back(
-        (draw.job->review > 0 ? kernels::look_cycles_cpu : kernels::walk_cycles_cpu)(draw, executor));
+        (draw.job->is_timed ? kernels::look_cycles_cpu : kernels::walk_cycles_cpu)(draw, executor));
   return totals;
 }
 

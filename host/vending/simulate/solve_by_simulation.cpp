@@ -39,7 +39,8 @@ double search_threshold(const Site& site, const vending::Model& model, double th
 
 Solution solve_by_simulation(const Site& site, const SimulateOptions& options, const Context& context) {
   const vending::Model model(site);
-  if (vending::regime_of(model) != Regime::kTrigger || model.never_calls(model.full_risk))
+  if (vending::regime_of(model) != Regime::kTrigger || model.never_calls(model.full_risk) ||
+      vending::waits_for_deadline(model))
     return solve(site, {}, context);
   Solution solution = vending::solve_closed_forms(model);
   solution.optimal.threshold = search_threshold(site, model, solution.alpha_ghat.threshold, options, context);
