@@ -56,8 +56,10 @@ ItemColumns::ItemColumns(Table& table)
       time_unit_(table.find("time_unit")),
       fixed_cost_(site_ ? table.find("fixed_cost") : std::nullopt),
       lead_time_(site_ ? table.find("lead_time") : std::nullopt),
+      longest_cycle_(site_ ? table.find("longest_cycle") : std::nullopt),
       batches_(table),
-      has_extras_(least_ || most_ || pack_ || fixed_cost_ || lead_time_ || batches_.are_present()) {
+      has_extras_(least_ || most_ || pack_ || fixed_cost_ || lead_time_ || longest_cycle_ ||
+                  batches_.are_present()) {
   table.declare_numbers({slots_, rate_, cost_});
 }
 
@@ -111,6 +113,7 @@ void ItemColumns::parse_extras(Table& table, RowExtras& extras) const {
   extras.slot_limits = {whole(least_, 0), whole(most_, 0)};
   extras.fixed_cost = parse_setting(table, fixed_cost_);
   extras.lead_time = parse_setting(table, lead_time_);
+  extras.longest_cycle = parse_setting(table, longest_cycle_);
 }
 
 void ItemColumns::add_to_site(const Table& table, const ItemRows& parsed, std::span<const ItemRow> rows,
@@ -134,6 +137,7 @@ void ItemColumns::add_to_site(const Table& table, const ItemRows& parsed, std::s
     if (least_ || most_) site.slot_limits.push_back(extras.slot_limits);
     add_setting(table, row.line, fixed_cost_, extras.fixed_cost, site.fixed_cost);
     add_setting(table, row.line, lead_time_, extras.lead_time, site.lead_time);
+    add_setting(table, row.line, longest_cycle_, extras.longest_cycle, site.longest_cycle);
   }
 }
 

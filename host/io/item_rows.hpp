@@ -29,6 +29,7 @@ struct RowExtras {
   int pack = 1;
   SiteSetting fixed_cost;
   SiteSetting lead_time;
+  SiteSetting longest_cycle;
   std::exception_ptr fault;
   /// A product may be called Total. A row of that name is a total if a cell is blank, or if its slots are
   /// those above it together.
@@ -85,6 +86,7 @@ class ItemColumns {
   std::optional<std::size_t> time_unit_;
   std::optional<std::size_t> fixed_cost_;
   std::optional<std::size_t> lead_time_;
+  std::optional<std::size_t> longest_cycle_;
   BatchColumns batches_;
   bool has_extras_;
 };

@@ -53,8 +53,9 @@ struct SiteItems {
   std::vector<SlotLimits> slot_limits;  ///< Empty if the table has neither column.
   std::vector<int> packs;  ///< The units that are loaded together; empty if there is no `pack`  column.
   bool in_days = false;    ///< Every row's `time_unit` cell says "day".
-  SiteSetting fixed_cost;  ///< From the columns of these two names, in a table with a `site` column.
+  SiteSetting fixed_cost;  ///< From the columns of these names, in a table with a `site` column.
   SiteSetting lead_time;
+  SiteSetting longest_cycle;
 };
 
 struct ItemTable {

@@ -57,6 +57,7 @@ Parameters visit_parameters() {
       {"floor", Type::kInteger, "N", "always call when a level is at or below N; -2 means two sales lost"},
       {"review", Type::kNumber, "DELTA",
        "look at the site only this often, such as 1 for daily (default: all the time)"},
+      {"longest-cycle", Type::kNumber, "T", "the most time from one refill to the next"},
   };
 }
 
@@ -98,7 +99,7 @@ Parameter report_parameter() {
 
 bool is_case_parameter(std::string_view name) {
   return name == "fixed-cost" || name == "lead-time" || name == "floor" || name == "review" ||
-         name == "demand-scale" || name == "stockout-scale";
+         name == "longest-cycle" || name == "demand-scale" || name == "stockout-scale";
 }
 
 double amount_of_site(const Arguments& arguments, const char* name, const SiteSetting& in_table,
@@ -113,13 +114,20 @@ double amount_of_site(const Arguments& arguments, const char* name, const SiteSe
   return given;
 }
 
+std::optional<double> longest_cycle_from(const Arguments& arguments, const SiteSetting& in_table,
+                                         Texts& warnings) {
+  if (!arguments.has("longest-cycle")) return in_table.checked();
+  return amount_of_site(arguments, "longest-cycle", in_table, warnings);
+}
+
 Case case_from(const Arguments& arguments, const SiteItems& table, Texts& warnings) {
   return {.fixed_cost = amount_of_site(arguments, "fixed-cost", table.fixed_cost, warnings),
           .lead_time = amount_of_site(arguments, "lead-time", table.lead_time, warnings),
           .floor = arguments.optional_integer("floor"),
           .review = arguments.optional_number("review"),
           .demand_scale = arguments.amount("demand-scale"),
-          .stockout_scale = arguments.amount("stockout-scale")};
+          .stockout_scale = arguments.amount("stockout-scale"),
+          .longest_cycle = longest_cycle_from(arguments, table.longest_cycle, warnings)};
 }
 
 Site site_from(const Arguments& arguments, Texts& warnings) {
@@ -133,7 +141,8 @@ Site site_from(const Arguments& arguments, SiteItems table, Texts& warnings) {
           row.lead_time,
           row.floor,
           row.review,
-          table.in_days};
+          table.in_days,
+          row.longest_cycle};
 }
 
 std::vector<Item> scaled_items(const Arguments& arguments, std::vector<Item> items) {

@@ -12,7 +12,7 @@ namespace restock::commands {
 Parameters format_parameters();
 TableFormat format_from(const Arguments& arguments);
 
-/// --fixed-cost, --lead-time and --floor.
+/// --fixed-cost, --lead-time, --floor, --review and --longest-cycle.
 Parameters visit_parameters();
 
 /// The item table, the visit parameters, --site, the two scales, and the format parameters.
@@ -29,6 +29,10 @@ std::shared_ptr<const FleetFile> item_table_from(const Arguments& arguments);
 /// The fixed cost or the lead time: the one that was given, or else the table's.
 double amount_of_site(const Arguments& arguments, const char* name, const SiteSetting& in_table,
                       Texts& warnings);
+
+/// The same for the longest cycle, which neither need give.
+std::optional<double> longest_cycle_from(const Arguments& arguments, const SiteSetting& in_table,
+                                         Texts& warnings);
 
 /// The fields of a case that parameters give, and whether a parameter is one of those.
 Case case_from(const Arguments& arguments, const SiteItems& table, Texts& warnings);

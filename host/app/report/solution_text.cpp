@@ -48,11 +48,14 @@ std::string describe_site(const Site& site) {
   double slots = 0;
   for (const Item& item : site.items) slots += item.slots;
   return fmt::format(
-      "{} in {}; a visit costs {} and comes {}.{}", counted(static_cast<double>(site.items.size()), "item"),
+      "{} in {}; a visit costs {} and comes {}.{}{}", counted(static_cast<double>(site.items.size()), "item"),
       counted(slots, "slot"), figure(site.fixed_cost),
       site.lead_time > 0 ? duration(figure(site.lead_time), site.in_days) + " after the call" : "at once",
       site.review ? " The site is looked at once in " + duration(figure(site.review), site.in_days) + "."
-                  : "");
+                  : "",
+      site.longest_cycle
+          ? " Visits are at most " + duration(figure(site.longest_cycle), site.in_days) + " apart."
+          : "");
 }
 
 std::vector<std::string> recommendation(const Site& site, const Solution& solution) {
@@ -69,9 +72,10 @@ std::vector<std::string> recommendation(const Site& site, const Solution& soluti
   const std::string rule =
       solution.regime == Regime::kAlways
           ? "Call the van again as soon as it has refilled the site."
-          : fmt::format("Call the van when the site's risk exceeds {}{}.",
+          : fmt::format("Call the van when the site's risk exceeds {}{}{}.",
                         optimal_threshold(solution.optimal),
-                        site.floor ? fmt::format(", or a level falls to {}", *site.floor) : "");
+                        site.floor ? fmt::format(", or a level falls to {}", *site.floor) : "",
+                        site.longest_cycle ? ", or else in time for the longest cycle" : "");
   return {rule,
           fmt::format("Expect a visit every {} and a cost of {} {}.",
                       duration(cycle_figure(cost), site.in_days), cost_figure(cost), per_time(site.in_days)),

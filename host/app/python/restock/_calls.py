@@ -78,7 +78,7 @@ def _unpack_site(name: str, given: dict[str, Any]) -> None:
     site = given["items"]
     given["items"] = site.items
     on_axes = [str(given.get(axis, "")).split("=")[0].strip().lower().replace("-", "_") for axis in ("x", "y")]
-    for field in ("fixed_cost", "lead_time", "floor", "review"):
+    for field in ("fixed_cost", "lead_time", "floor", "review", "longest_cycle"):
         if getattr(site, field) is not None and not (name == "heatmap" and field in on_axes):
             given.setdefault(field, getattr(site, field))
 

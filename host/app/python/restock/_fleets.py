@@ -17,7 +17,7 @@ _Method: TypeAlias = Literal["auto", "enumerate", "split", "lattice", "transform
 _Backend: TypeAlias = Literal["auto", "cpu", "cuda"]
 _Result = TypeVar("_Result", FleetSolution, FleetEvaluation)
 
-_OF_SITE = ("fixed_cost", "lead_time", "floor", "review")
+_OF_SITE = ("fixed_cost", "lead_time", "floor", "review", "longest_cycle")
 _BY_CASE = (*_OF_SITE, "demand_scale", "stockout_scale", "policy")
 _PLAIN_COLUMNS = ("slots", "rate", "stockout_cost")
 
@@ -149,6 +149,7 @@ def solve_many(
     lead_time: float | Iterable[float] | None = None,
     floor: int | Iterable[int | None] | None = None,
     review: float | Iterable[float | None] | None = None,
+    longest_cycle: float | Iterable[float | None] | None = None,
     demand_scale: float | Iterable[float] | None = None,
     stockout_scale: float | Iterable[float] | None = None,
     method: _Method = "auto",
@@ -167,9 +168,9 @@ def solve_many(
         sites: a dict with the arrays slots, rate and stockout_cost, each of sites by items or broadcast to that, where
             a rate of 0 pads a short site; or a table with a site column; or a list of `Site`; or one site, as a `Site`
             or any item table
-        fixed_cost: one for all sites, or one for each, in their order; so are lead_time, floor, review and the two
-            scales. For one site they may be arrays of any length, whose cases share their work. Arrays of more
-            dimensions are broadcast together, and the results' arrays take their shape.
+        fixed_cost: one for all sites, or one for each, in their order; so are lead_time, floor, review,
+            longest_cycle and the two scales. For one site they may be arrays of any length, whose cases share their
+            work. Arrays of more dimensions are broadcast together, and the results' arrays take their shape.
 
     The other keywords are those of `solve`. The results need NumPy.
     """
@@ -184,6 +185,7 @@ def evaluate_many(
     lead_time: float | Iterable[float] | None = None,
     floor: int | Iterable[int | None] | None = None,
     review: float | Iterable[float | None] | None = None,
+    longest_cycle: float | Iterable[float | None] | None = None,
     demand_scale: float | Iterable[float] | None = None,
     stockout_scale: float | Iterable[float] | None = None,
     method: _Method = "auto",

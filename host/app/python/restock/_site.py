@@ -44,6 +44,7 @@ class Site:
         lead_time: τ, the time from the call to the refill.
         floor: A level at or below it always calls the van.
         review: Δ, the time between two looks at the site. With None, it is watched all the time.
+        longest_cycle: T, the most time from one refill to the next.
     """
 
     items: Sequence[Item] | Table
@@ -51,3 +52,4 @@ class Site:
     lead_time: float
     floor: int | None = None
     review: float | None = None
+    longest_cycle: float | None = None
