@@ -46,6 +46,7 @@ add_unit(restock_models vending
   vending/engine/run.cpp
   vending/engine/sites.cpp
   vending/fixed_cycle.cpp
+  vending/forecast.cpp
   vending/model.cpp
   vending/policy.cpp
   vending/resolve.cpp

@@ -5,63 +5,85 @@
 
 #include "core/host_device.hpp"
 #include "numerics/special.hpp"
-#include "runtime/checks.hpp"
+#include "vending/forecast.hpp"
 #include "vending/model.hpp"
 
 namespace restock {
-
 namespace {
 
-bool is_at_floor(const Site& site, int level) { return site.floor && level <= *site.floor; }
+using vending::Forecast;
 
-/// The trigger rule (Theorem 2).
-bool rule_calls(const Site& site, const std::vector<int>& levels, double risk, double threshold) {
-  return risk > vending::with_ties(threshold) ||
-         std::any_of(levels.begin(), levels.end(), [&](int level) { return is_at_floor(site, level); });
-}
-
-void set_refills_on_arrival(const vending::Model& model, const std::vector<int>& levels, double time,
-                            Decision& decision) {
-  for (const vending::ModelItem& item : model.items) {
-    ItemStatus& status = decision.items[item.index];
-    status.refill_on_arrival = status.refill + item.expected_sales(time, levels[item.index]);
-  }
-}
-
-/// The expected risk after a wait is the rate of loss one lead time later still. A floor is reached when the
-/// mean demand reaches it.
-std::optional<double> likely_wait(const Site& site, const vending::Model& model,
-                                  const std::vector<int>& levels, double threshold) {
+/// The time until the expected risk passes the threshold, or the mean demand reaches the floor. It may be
+/// endless.
+double likely_wait(const Site& site, const Forecast& forecast, const std::vector<int>& levels,
+                   double threshold) {
+  constexpr double kNearlyEmpty = 1 - 1e-9;
   double wait = HUGE_VAL;
-  for (const vending::ModelItem& item : model.items) {
-    if (site.floor) wait = std::min(wait, (levels[item.index] - *site.floor) / item.demand.rate());
+  double empty_risk = 0;
+  double stock_value = 0;
+  for (std::size_t i = 0; i < levels.size(); ++i) {
+    const Item& item = site.items[i];
+    if (item.rate == 0) continue;
+    if (site.floor) wait = std::min(wait, (levels[i] - *site.floor) / item.rate);
+    empty_risk += item.stockout_cost * item.rate;
+    stock_value += item.stockout_cost * item.slots;
   }
   const auto excess = [&](double time) {
-    double risk = 0;
-    for (const vending::ModelItem& item : model.items) {
-      risk +=
-          item.stockout_cost *
-          item.demand.loss_rates(time + site.lead_time + model.review / 2, std::max(levels[item.index], 0))
-              .back();
-    }
-    return risk - threshold;
+    return forecast.risk(levels, time) / forecast.weight(time) - threshold;
   };
-  if (threshold < model.empty_risk * (1 - 1e-9))
-    wait = std::min(
-        wait, excess(0) >= 0 ? 0 : numerics::find_rising_root(excess, model.stock_value / model.empty_risk));
-  if (std::isinf(wait)) return std::nullopt;
-  return site.review ? std::max(1.0, std::ceil(wait / model.review)) * model.review : wait;
+  if (excess(0) >= 0 && threshold < empty_risk) return 0;
+  if (threshold >= kNearlyEmpty * empty_risk) return wait;
+  return std::min(wait, numerics::find_rising_root(excess, stock_value / empty_risk));
+}
+
+std::optional<double> next_visit(const Site& site, const Forecast& forecast, const std::vector<int>& levels,
+                                 double threshold) {
+  const double wait = std::max(likely_wait(site, forecast, levels, threshold), site.review.value_or(0));
+  const double call = std::min(wait, forecast.last_chance());
+  const std::optional<double> chance =
+      call < HUGE_VAL ? forecast.chance_from(call * (1 - kernels::kTie)) : std::nullopt;
+  return chance ? std::optional((site.review ? *chance : call) + site.lead_time) : std::nullopt;
+}
+
+/// The least further demand for one item that raises the risk by more than `room`, or reaches the floor.
+std::optional<int> sales_to_call(const Site& site, const Forecast& forecast, std::size_t item, int level,
+                                 double room) {
+  if (site.items[item].rate == 0) return std::nullopt;
+  const double most_fee = forecast.fee(item, level) + room;
+  std::optional<int> sales;
+  if (site.floor) sales = level - *site.floor;
+  if (forecast.fee(item, 0) <= most_fee) return sales;
+  const int within = kernels::count_leading(
+      std::max(level, 0), [&](int sold) { return forecast.fee(item, level - sold) <= most_fee; });
+  return std::min(within, sales.value_or(within));
+}
+
+/// Settles the call and all that depends on it. The decision has its risk and threshold.
+void settle_call(const Site& site, const std::vector<int>& levels, const Situation& situation,
+                 const Forecast& forecast, Decision& decision) {
+  const double threshold = decision.threshold / forecast.weight();
+  decision.restock = forecast.calls(levels, decision.ghat, threshold);
+  const double arrival = decision.restock ? site.lead_time : situation.van_due.value_or(site.lead_time);
+  decision.next_visit =
+      decision.restock || situation.van_due ? arrival : next_visit(site, forecast, levels, threshold);
+  for (std::size_t i = 0; i < levels.size(); ++i)
+    decision.items[i].refill_on_arrival =
+        site.items[i].slots - std::max(levels[i], 0) + forecast.sales(i, levels[i], arrival);
+}
+
+void check_today(const Site& site, const std::vector<int>& levels, const Situation& situation) {
+  check_site(site);
+  vending::check_levels(site, levels);
+  vending::check_situation(site, situation);
 }
 
 }  // namespace
 
 void expect_van(const Site& site, const std::vector<int>& levels, double due, Decision& decision) {
-  runtime::require_amount("the time until the van comes", due);
-  vending::check_levels(site, levels);
+  const Situation situation{.van_due = due};
+  check_today(site, levels, situation);
   if (decision.items.size() != levels.size()) throw InputError("the decision is for another site");
-  set_refills_on_arrival(vending::Model(site), levels, due, decision);
-  decision.restock = false;
-  decision.next_visit = due;
+  settle_call(site, levels, situation, Forecast(site, situation), decision);
 }
 
 std::vector<bool> calls_visit(const Site& site, const std::vector<std::vector<int>>& states,
@@ -71,42 +93,45 @@ std::vector<bool> calls_visit(const Site& site, const std::vector<std::vector<in
   std::vector<bool> calls;
   for (const std::vector<int>& levels : states) {
     const std::vector<double> fees = vending::item_fees(site, model, levels);
-    calls.push_back(rule_calls(site, levels, std::accumulate(fees.begin(), fees.end(), 0.0), threshold));
+    calls.push_back(
+        std::accumulate(fees.begin(), fees.end(), 0.0) > vending::with_ties(threshold) ||
+        std::ranges::any_of(levels, [&](int level) { return vending::is_at_floor(site, level); }));
   }
   return calls;
 }
 
 Decision decide(const Site& site, const std::vector<int>& levels, std::optional<double> threshold,
                 const SolveOptions& options, const Context& context) {
-  const vending::Model model(site);
-  const std::vector<double> fees = vending::item_fees(site, model, levels);
-  Decision decision{.ghat = std::accumulate(fees.begin(), fees.end(), 0.0)};
+  return decide_today(site, levels, {}, threshold, options, context);
+}
+
+Decision decide_today(const Site& site, const std::vector<int>& levels, const Situation& situation,
+                      std::optional<double> threshold, const SolveOptions& options, const Context& context) {
+  check_today(site, levels, situation);
+  const Forecast forecast(site, situation);
+  Decision decision{.is_due = forecast.is_due(), .may_call = forecast.may_call()};
   if (threshold) {
     vending::check_threshold(*threshold);
   } else {
-    Evaluation optimum = evaluate(site, {Policy::Kind::kOptimal}, options, context);
+    Evaluation optimum = situation.outlook ? vending::learned_optimum(site, options, context)
+                                           : evaluate(site, {}, options, context);
     threshold = optimum.policy.value;
     decision.provenance = std::move(optimum.provenance);
   }
-  decision.threshold = *threshold;
-  decision.restock = rule_calls(site, levels, decision.ghat, *threshold);
-
+  decision.threshold = *threshold * forecast.weight();
   for (std::size_t i = 0; i < levels.size(); ++i) {
-    const int refill = site.items[i].slots - std::max(levels[i], 0);
-    decision.items.push_back({fees[i], refill, 1.0 * refill, std::nullopt, is_at_floor(site, levels[i])});
+    const int level = levels[i] - static_cast<int>(std::lround(forecast.sales(i, levels[i], 0)));
+    decision.items.push_back({.fee = forecast.fee(i, levels[i]),
+                              .refill = site.items[i].slots - std::max(level, 0),
+                              .at_floor = vending::is_at_floor(site, levels[i]),
+                              .level = level});
+    decision.ghat += decision.items.back().fee;
   }
-  set_refills_on_arrival(model, levels, site.lead_time, decision);
-  if (const std::optional<double> wait =
-          decision.restock ? 0.0 : likely_wait(site, model, levels, *threshold))
-    decision.next_visit = *wait + site.lead_time;
-  const double room = vending::with_ties(*threshold) - decision.ghat;
-  for (const vending::ModelItem& item : model.items) {
-    ItemStatus& status = decision.items[item.index];
-    const int level = levels[item.index];
-    if (decision.restock) break;
-    const int limit = item.limit_within(item.rise(item.slots - level) + room);
-    if (limit != vending::kNoLimit) status.sales_to_call = limit - (item.slots - level);
-  }
+  settle_call(site, levels, situation, forecast, decision);
+  const double room = vending::with_ties(decision.threshold) - decision.ghat;
+  const bool rule_waits = room >= 0 && std::ranges::none_of(decision.items, &ItemStatus::at_floor);
+  for (std::size_t i = 0; i < levels.size() && rule_waits && !decision.restock; ++i)
+    decision.items[i].sales_to_call = sales_to_call(site, forecast, i, levels[i], room);
   return decision;
 }
 

@@ -39,7 +39,12 @@ RESTOCK_HOST_DEVICE void fill_loss_rates(const double* tails, const double* adde
   }
 }
 
-/// For a site with a review: the mean rate between the lead time and one review later, from the tails at both
+/// For a site with a review: the mean rate over the wait for the next look, from the units that it loses.
+RESTOCK_HOST_DEVICE inline double reviewed_loss_rate(double lost, double looks_per_time, double most_rate) {
+  return clamped(lost * looks_per_time, 0.0, most_rate);
+}
+
+/// That by level: the mean rate between the lead time and one review later, from the tails at both
 /// times and what the full item loses between them. One unit less in stock loses one more if demand reaches
 /// the level. `losses` may be where `later` is.
 RESTOCK_HOST_DEVICE inline void fill_reviewed_loss_rates(const double* soon, const double* later, int slots,
@@ -49,7 +54,7 @@ RESTOCK_HOST_DEVICE inline void fill_reviewed_loss_rates(const double* soon, con
   double lost = larger(0.0, lost_when_full);
   for (int level = slots; level > 0; --level) {
     const double step = larger(0.0, later[level] - soon[level]);
-    losses[level] = smaller(lost * looks, rate);
+    losses[level] = reviewed_loss_rate(lost, looks, rate);
     lost += step;
   }
   losses[0] = rate;

@@ -4,18 +4,18 @@
 #include <span>
 #include <vector>
 
-#include "restock/site.hpp"
+#include "vending/weekdays.hpp"
 
 namespace restock::vending {
 
-/// A sale at the very moment of a visit finds the machine full, also where 3 × 0.1 is not quite 0.3.
-inline constexpr double kMoment = 1e-9;
+inline constexpr double kNoPrice = -1;
 
 struct SaleEvent {
   double time;
   int item;
   int units;
-  double price = 0;  ///< 0 if the row has none.
+  double price = kNoPrice;
+  bool has_time_of_day = true;  ///< If not, its place in the day is made up.
 
   auto operator<=>(const SaleEvent&) const = default;
 };
