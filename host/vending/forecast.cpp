@@ -90,6 +90,17 @@ double Forecast::sales(std::size_t item, int level, double time) const {
   return std::max(0.0, site_.items[item].rate * days_until(item, time) - shortage(item, level, time));
 }
 
+std::vector<int> Forecast::loads(const std::vector<int>& levels, const std::vector<int>& packs) const {
+  std::vector<int> loads;
+  loads.reserve(levels.size());
+  for (std::size_t i = 0; i < levels.size(); ++i) {
+    const double missing =
+        site_.items[i].slots - std::max(levels[i], 0) + sales(i, levels[i], site_.lead_time);
+    loads.push_back(units_to_load(missing, packs.empty() ? 1 : packs[i]));
+  }
+  return loads;
+}
+
 double Forecast::loss(const std::vector<int>& levels, double from, double to) const {
   double loss = 0;
   for (std::size_t i = 0; i < levels.size(); ++i)

@@ -14,6 +14,8 @@ class Forecast {
 
   /// The units that an item is expected to sell by a time, with no refill.
   double sales(std::size_t item, int level, double time) const;
+  /// What a van that is called now should bring of each item. `packs` is empty for single units.
+  std::vector<int> loads(const std::vector<int>& levels, const std::vector<int>& packs) const;
   /// The cost of the sales that would be lost between two times, with no refill.
   double loss(const std::vector<int>& levels, double from, double to) const;
 

@@ -4,8 +4,8 @@
 
 #include <span>
 
+#include "restock/decide.hpp"
 #include "restock/estimate.hpp"
-#include "restock/solve.hpp"
 
 namespace restock {
 
@@ -14,6 +14,7 @@ struct FleetSite {
   Site site;
   double minutes = 0;      ///< That a visit takes.
   std::vector<int> packs;  ///< The units of each item that are loaded together; empty for single units.
+  Situation situation;     ///< For today's plan.
 };
 
 /// What the vans can do in one day, all together.
@@ -34,6 +35,8 @@ struct SitePlan {
   bool visit = false;
   std::vector<int> loads;  ///< For each item, if the site is visited.
   std::int64_t units = 0;  ///< Their sum.
+  bool is_due = false;     ///< By its longest cycle. It then goes before all that are not.
+  bool may_call = true;    ///< False if the visit days, or a van on its way, rule a call out.
 };
 
 struct DayPlan {
@@ -48,7 +51,8 @@ inline constexpr double kIndexTolerance = 1e-3;
 
 /// Chooses the sites with the greatest sum of prizes within the limits. `levels` has each site's levels. The
 /// bounds on an index are `tolerance` apart, as a share of the index or the visit cost, whichever is more.
-/// Bad input throws `InputError`, naming the site.
+/// With no limits, it calls where `decide_today` does. A site whose threshold no method can bound gets a
+/// rough one, and a warning names it. Bad input throws `InputError`, naming the site.
 RESTOCK_API DayPlan plan_day(std::span<const FleetSite> fleet, const std::vector<std::vector<int>>& levels,
                              const VanLimits& limits = {}, double tolerance = kIndexTolerance,
                              const Context& context = {});

@@ -49,7 +49,8 @@ struct FleetSiteTable {
   int slots;
   int days_away;  ///< From a call to the first look after its refill.
   bool refills_midway;
-  int cycle;  ///< Its fixed cycle in days; 0 if no visit pays at the limits' prices.
+  int cycle;          ///< Its fixed cycle in days; 0 if no visit pays at the limits' prices.
+  int longest_cycle;  ///< In days; 0 if it has none.
   double fixed_cost;
   double minutes;
 };

@@ -116,11 +116,11 @@ class FleetRun {
 
   RESTOCK_TEAM double urgency(int site, int rule, const Sums& sums) const {
     constexpr double kLeastShareSold = 0.3;
+    constexpr double kDueUrgency = 1e290;  // Above any other.
     const FleetSiteTable& table = tables_.sites[site];
-    if (rule == kFixedCycles) {
-      const int age = memory_.states[site * kFleetRules + rule].age;
-      return table.cycle > 0 && age >= table.cycle ? 1.0 * age / table.cycle : 0;
-    }
+    const int age = memory_.states[site * kFleetRules + rule].age;
+    if (table.longest_cycle > 0 && age >= table.longest_cycle) return kDueUrgency * age / table.longest_cycle;
+    if (rule == kFixedCycles) return table.cycle > 0 && age >= table.cycle ? 1.0 * age / table.cycle : 0;
     if (rule == kEmptiestFirst) {
       const double share = 1.0 * sums.sold / larger(table.slots, 1);
       return share >= kLeastShareSold ? share : 0;
@@ -128,7 +128,7 @@ class FleetRun {
     const VanUse& price = tables_.settings.price;
     const double charge = price.visits + price.minutes * table.minutes + price.units * sums.load;
     const bool has_prices = price.visits + price.minutes + price.units > 0;
-    return prize(site, sums.risk) / (has_prices ? larger(charge, 1e-300) : 1.0);
+    return prize(site, sums.risk) / (has_prices ? larger(charge, 1e-100) : 1.0);
   }
 
   RESTOCK_TEAM double prize(int site, double risk) const {

@@ -53,8 +53,11 @@ RouteInstance route_instance(const FleetInput& fleet, const DayPlan& plan, const
   instance.nodes.resize(fleet.sites.size());
   int node = 1;
   for (std::size_t i = 0; i < fleet.sites.size(); ++i) {
-    const double prize = std::round(kHundredths * (plan.sites[i].index - settings.stop_cost));
-    if (prize <= 0) continue;
+    // A prize of 0 makes a stop compulsory.
+    const SitePlan& site = plan.sites[i];
+    const bool is_compulsory = site.is_due && site.visit;
+    const double prize = is_compulsory ? 0 : std::round(kHundredths * (site.index - settings.stop_cost));
+    if (!site.may_call || (prize <= 0 && !is_compulsory)) continue;
     const std::optional<Position>& position = fleet.positions[i];
     if (!position)
       throw InputError(fmt::format("site {} has no coordinates in the table of " RESTOCK_FLAG("sites"),

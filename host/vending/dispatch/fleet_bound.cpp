@@ -11,6 +11,8 @@
 
 #include "numerics/special.hpp"
 #include "vending/dispatch/fleet_checks.hpp"
+#include "vending/exact/optimum.hpp"
+#include "vending/forecast.hpp"
 
 namespace restock {
 namespace vending {
@@ -93,7 +95,10 @@ class BoundSearch {
     double value = constant;
     prices.cost_rate = constant;
     for (std::size_t i = 0; i < sites.size(); ++i) {
-      const Cost cost = vending::at_site(fleet_[i], [&] { return optima[i].value().cost; });
+      std::optional<Cost> found;
+      vending::unless_too_large(
+          [&] { found = vending::at_site(fleet_[i], [&] { return optima[i].value().cost; }); });
+      const Cost cost = found ? *found : vending::rough_optimum(sites[i]);
       value += cost.cost_rate;
       prices.cost_rate += cost.lower;
     }

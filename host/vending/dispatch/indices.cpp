@@ -3,7 +3,8 @@
 #include "runtime/placement.hpp"
 #include "vending/dispatch/fleet_checks.hpp"
 #include "vending/engine/job.hpp"
-#include "vending/model.hpp"
+#include "vending/exact/optimum.hpp"
+#include "vending/forecast.hpp"
 
 namespace restock::vending {
 namespace {
@@ -11,15 +12,23 @@ namespace {
 /// The index is convex in the risk, so its chord from the full site to the empty one is above it. A fixed
 /// cycle T costs at least α*, so risk·T less that cycle's losses is below it. At either end the two meet.
 Bounds simple_index_bounds(const Model& model, double risk) {
-  if (with_ties(risk) >= model.empty_risk) return {model.stock_value, model.stock_value};
-  const double at_full = model.full_risk * model.lead_time - model.full_shortage;
-  const double share = std::max(0.0, risk - model.full_risk) / (model.empty_risk - model.full_risk);
-  Bounds bounds{at_full, at_full + share * (model.stock_value - at_full)};
-  for (std::int64_t looks = 1; looks < (1 << 30); looks += 1 + looks / 16) {
-    const double length = model.lead_time + static_cast<double>(looks) * model.review;
-    double gain = risk * length;
+  const auto gain_of = [&](double cost_rate, double length) {
+    double gain = cost_rate * length;
     for (const ModelItem& item : model.items)
       gain -= item.stockout_cost * item.demand.shortage(length, item.slots);
+    return gain;
+  };
+  const double at_empty = model.has_deadline()
+                              ? gain_of(model.empty_risk, model.lead_time + model.longest_wait)
+                              : model.stock_value;
+  if (with_ties(risk) >= model.empty_risk) return {at_empty, at_empty};
+  const double at_full = model.full_risk * model.lead_time - model.full_shortage;
+  const double share = std::max(0.0, risk - model.full_risk) / (model.empty_risk - model.full_risk);
+  Bounds bounds{std::max(at_full, gain_of(risk, model.lead_time)), at_full + share * (at_empty - at_full)};
+  bounds.lower = std::min(bounds.lower, bounds.upper);
+  for (std::int64_t looks = 1; looks < (1 << 30); looks += 1 + looks / 16) {
+    const double gain = gain_of(
+        risk, model.lead_time + std::min(static_cast<double>(looks) * model.review, model.longest_wait));
     if (gain <= bounds.lower) break;
     bounds.lower = std::min(gain, bounds.upper);
   }
@@ -28,13 +37,14 @@ Bounds simple_index_bounds(const Model& model, double risk) {
 
 /// Fills in the indices that the kernel gives, and returns the sites that have none yet.
 std::vector<std::size_t> ask_prizes(std::span<const FleetSite> fleet, const Sites& sites,
-                                    const std::vector<std::size_t>& asked, Query query,
-                                    const Context& context, std::vector<SitePlan>& plans, Backend& backend) {
+                                    const std::vector<double>& risks, const std::vector<std::size_t>& asked,
+                                    Query query, const Context& context, std::vector<SitePlan>& plans,
+                                    Indices& indices) {
   Cases cases;
   for (const std::size_t i : asked) {
     Case row = case_of(fleet[i].site, i);
     row.policy = query.policies.size();
-    query.policies.push_back({Policy::Kind::kTrigger, plans[i].ghat});
+    query.policies.push_back({Policy::Kind::kTrigger, risks[i]});
     cases.add(row);
   }
   const JobAnswers found = run_job({sites, cases, query, Job::Purpose::kPrizes}, context);
@@ -42,11 +52,14 @@ std::vector<std::size_t> ask_prizes(std::span<const FleetSite> fleet, const Site
   for (std::size_t k = 0; k < asked.size(); ++k) {
     const FleetSite& site = fleet[asked[k]];
     SitePlan& plan = plans[asked[k]];
-    const Evaluation optimum = at_site(site, [&] { return evaluation_at(found.answers, k); });
-    if (optimum.provenance.backend == Backend::kCuda) backend = Backend::kCuda;
+    std::optional<Evaluation> optimum;
+    unless_too_large([&] { optimum = at_site(site, [&] { return evaluation_at(found.answers, k); }); });
+    if (optimum && optimum->provenance.backend == Backend::kCuda) indices.backend = Backend::kCuda;
     if (query.optimum) {
-      plan.threshold = optimum.cost.cost_rate;
-      plan.threshold_bounds = {optimum.cost.lower, optimum.cost.upper};
+      const Cost cost = optimum ? optimum->cost : at_site(site, [&] { return rough_optimum(site.site); });
+      plan.threshold = cost.cost_rate;
+      plan.threshold_bounds = {cost.lower, cost.upper};
+      if (!optimum) indices.unbounded.push_back(asked[k]);
     }
     if (const std::optional<kernels::Prize>& prize = found.prizes[k]) {
       plan.index = site.site.fixed_cost + prize->value;
@@ -61,22 +74,22 @@ std::vector<std::size_t> ask_prizes(std::span<const FleetSite> fleet, const Site
 }  // namespace
 
 // One pass mostly gives both numbers. A site that always or never calls needs a second for its index.
-Backend find_indices(std::span<const FleetSite> fleet, double tolerance, const Context& context,
-                     std::vector<SitePlan>& plans) {
+Indices find_indices(std::span<const FleetSite> fleet, const std::vector<double>& risks, double tolerance,
+                     const Context& context, std::vector<SitePlan>& plans) {
   Sites sites;
   std::vector<std::size_t> open;
   for (const FleetSite& site : fleet) open.push_back(sites.add(site.site.items));
-  Backend backend = Backend::kCpu;
+  Indices indices;
   for (const bool with_optimum : {true, false}) {
     const Query query{.options = {.tolerance = tolerance, .approximations = false}, .optimum = with_optimum};
-    open = ask_prizes(fleet, sites, open, query, context, plans, backend);
+    open = ask_prizes(fleet, sites, risks, open, query, context, plans, indices);
   }
   runtime::place_on_cpu(context).for_each(open.size(), [&](std::size_t k) {
     SitePlan& plan = plans[open[k]];
-    plan.index_bounds = simple_index_bounds(Model(fleet[open[k]].site), plan.ghat);
+    plan.index_bounds = simple_index_bounds(Model(fleet[open[k]].site), risks[open[k]]);
     plan.index = (plan.index_bounds.lower + plan.index_bounds.upper) / 2;
   });
-  return backend;
+  return indices;
 }
 
 }  // namespace restock::vending

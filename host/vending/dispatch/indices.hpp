@@ -6,8 +6,13 @@
 
 namespace restock::vending {
 
-/// Sets each plan's threshold, index and its bounds, from its risk.
-Backend find_indices(std::span<const FleetSite> fleet, double tolerance, const Context& context,
-                     std::vector<SitePlan>& plans);
+struct Indices {
+  Backend backend = Backend::kCpu;
+  std::vector<std::size_t> unbounded;  ///< The sites that have only `rough_optimum`.
+};
+
+/// Sets each plan's threshold, index and their bounds, from its risk on a mean day.
+Indices find_indices(std::span<const FleetSite> fleet, const std::vector<double>& risks, double tolerance,
+                     const Context& context, std::vector<SitePlan>& plans);
 
 }  // namespace restock::vending

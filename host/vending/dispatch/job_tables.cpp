@@ -6,12 +6,19 @@
 #include "vending/dispatch/fleet_bound.hpp"
 #include "vending/dispatch/fleet_checks.hpp"
 #include "vending/engine/job.hpp"
-#include "vending/model.hpp"
+#include "vending/exact/optimum.hpp"
+#include "vending/forecast.hpp"
 
 namespace restock::vending {
 namespace {
 
 using kernels::kPrizePoints;
+
+Cost optimum_or_rough(const Sites& sites, const Cases& cases, const Answers& optima, std::size_t row) {
+  std::optional<Cost> found;
+  unless_too_large([&] { found = evaluation_at(optima, row).cost; });
+  return found ? *found : rough_optimum(site_of_case(sites, cases[row]));
+}
 
 /// The prize as a function of the risk is α*(A + prize) read backwards. The points crowd towards a prize of
 /// 0, where the choices are close; the last is the empty site.
@@ -32,7 +39,8 @@ void add_prize_curves(std::span<const FleetSite> fleet, const std::vector<Model>
   for (std::size_t i = 0; i < fleet.size(); ++i) {
     double risk = 0;
     for (std::size_t k = i * kSolved; k < (i + 1) * kSolved; ++k) {
-      risk = std::max(risk, at_site(fleet[i], [&] { return evaluation_at(optima, k).cost.cost_rate; }));
+      risk = std::max(risk,
+                      at_site(fleet[i], [&] { return optimum_or_rough(sites, cases, optima, k).cost_rate; }));
       job.prize_points.push_back({risk, cases.fixed_cost[k] - models[i].fixed_cost});
     }
     job.prize_points.push_back(
@@ -40,10 +48,16 @@ void add_prize_curves(std::span<const FleetSite> fleet, const std::vector<Model>
   }
 }
 
+/// 0 if there is none.
+int longest_cycle_in_days(const Model& model) {
+  const double days = std::round((model.lead_time + model.longest_wait) / model.review);
+  return model.has_deadline() ? static_cast<int>(std::min(days, 1e9)) : 0;
+}
+
 /// The best whole number of days between visits, or 0 if none pays. Its cost falls and then rises.
 int best_cycle_in_days(const Model& model) {
   constexpr int kMostDays = 1 << 20;
-  if (model.fixed_cost >= model.stock_value) return 0;
+  if (model.fixed_cost >= model.stock_value) return longest_cycle_in_days(model);
   const auto cost = [&](int days) {
     double sum = model.fixed_cost;
     for (const ModelItem& item : model.items)
@@ -61,7 +75,7 @@ int best_cycle_in_days(const Model& model) {
       high = middle;
     }
   }
-  return low;
+  return model.has_deadline() ? std::min(low, longest_cycle_in_days(model)) : low;
 }
 
 kernels::DemandTable add_demand_table(const demand::DemandLaw& law, double time, kernels::FleetJob& job) {
@@ -89,6 +103,7 @@ void add_fleet_site(const FleetSite& site, const Model& model, const FleetBound&
       .days_away = static_cast<int>(std::min(std::round(model.lead_time / model.review), 1e9)),
       .refills_midway = after_refill > 0,
       .cycle = best_cycle_in_days(Model(priced_site(site, prices))),
+      .longest_cycle = longest_cycle_in_days(model),
       .fixed_cost = model.fixed_cost,
       .minutes = site.minutes};
   for (const ModelItem& item : model.items) {
