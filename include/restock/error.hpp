@@ -43,6 +43,9 @@ enum class Setting {
   kQuantityColumn,  ///< `LogColumns::quantity`
   kSiteColumn,      ///< `LogColumns::site`
   kConditions,      ///< `LogOptions::conditions`
+  kRefills,         ///< `LearnOptions::refills`
+  kVisitDays,       ///< `ReplayOptions::visit_days`
+  kSite,            ///< `TableKeys::site`
 };
 
 /// One change that may answer an error or a warning.
@@ -70,7 +73,11 @@ enum class WarningKind {
   kShortLastDay,
   kPartialItems,  ///< Items or machines start late, or stop early.
   kDemandShift,
-  kBursts,  ///< Demand varies far more than Poisson's.
+  kBursts,         ///< Demand varies far more than Poisson's.
+  kCutOffSales,    ///< Items seem to have sold out, and no refills say for how long.
+  kMissingRefill,  ///< An item has sold more than its slots since its last refill.
+  kZoneIgnored,    ///< A refill has a zone, and the log has none to compare it with.
+  kLooksMoved,     ///< So that they meet a visit day.
 };
 
 /// The kinds of a result's warnings, under their texts. One that is not there is `kOther`.

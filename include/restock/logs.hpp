@@ -6,9 +6,11 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "restock/dispatch.hpp"
 #include "restock/error.hpp"
 #include "restock/estimate.hpp"
 #include "restock/solve.hpp"
@@ -26,9 +28,10 @@ struct Sale {
   int item = 0;  ///< An index into the log's items; −1 for a row that counts only for the log's length.
   int units = 1;
   std::optional<double> price;
-  int site = 0;         ///< An index into the log's sites; `item` counts within it.
-  int days = 0;         ///< If above 0, this is the total of so many days from the midnight `time`.
-  double fraction = 0;  ///< Of a unit, beyond `units`.
+  int site = 0;           ///< An index into the log's sites; `item` counts within it.
+  int days = 0;           ///< If above 0, this is the total of so many days from the midnight `time`.
+  double fraction = 0;    ///< Of a unit, beyond `units`.
+  bool has_zone = false;  ///< Whether an `utc_offset` of 0 is known, and not just missing.
 };
 
 struct LogSite {
@@ -88,21 +91,57 @@ RESTOCK_API Fit fit(const SalesLog& log, const FitOptions& options = {});
 RESTOCK_API std::vector<Fit> fit_fleet(const SalesLog& log, const FitOptions& options = {});
 
 struct LearnedSite {
-  Fit fit;                  ///< Its items have today's rates and batches.
-  std::vector<int> levels;  ///< The slots less the sales since the last refill; empty if that is not known.
+  Fit fit;  ///< Its items have today's rates and batches.
+  std::vector<int>
+      levels;  ///< As given, or the slots less the sales since the last refill; empty if neither is known.
+  Situation situation;  ///< For `decide_today` and `plan_day`. It has an outlook.
+  /// The midnight before its last row, if it has been silent for so long since then that its feed must have
+  /// stopped. Those days teach nothing, and their sales are forecast.
+  std::optional<double> last_heard;
 };
+
+/// A time at which a site was filled, or only one of its items.
+struct Refill {
+  double time = 0;                   ///< On a local clock.
+  std::optional<double> utc_offset;  ///< With none, that clock is the log's.
+  std::string item;                  ///< Empty for all.
+  std::string site;                  ///< Where a table has several.
+};
+
+struct LearnOptions {
+  FitOptions fit;  ///< Its `until` stands in for `today`.
+  /// The midnight at which to decide. Later sales are left out. By default it is the one after the log's last
+  /// row.
+  std::optional<double> today;
+  std::optional<std::string> site;  ///< The only one to learn.
+  /// These two are called once the log has been scanned. The first gives all of a site's refills that are
+  /// known, in any order.
+  std::function<std::vector<Refill>(const std::string& site)> refills;
+  /// Today's levels of all these sites, if they are known from elsewhere.
+  std::function<std::vector<std::vector<int>>(std::span<const Fit>)> levels;
+};
+
+/// What the policy `learning` knows of each site that has a sale before today, in order of name. A day counts
+/// for an item only as long as it had stock, as far as the refills and levels show. It holds every sale in
+/// memory.
+RESTOCK_API std::vector<LearnedSite> learn_sites(const SalesLog& log, const LearnOptions& options = {},
+                                                 const Context& context = {});
 
 /// When a site was last filled, on the log's clock, if that is known.
 using LastRefill = std::function<std::optional<double>(const std::string& site)>;
 
-/// What the policy `learning` knows of each site at the end of the whole log, or at `options.until`. It holds
-/// every sale in memory.
+/// `learn_sites` with only the last refills.
 RESTOCK_API std::vector<LearnedSite> learn_fleet(const SalesLog& log, const FitOptions& options = {},
                                                  const LastRefill& last_refill = {},
                                                  const Context& context = {});
 
-/// From Monday.
-using Weekdays = std::array<bool, 7>;
+/// What differs between the sites of a replayed fleet.
+struct VisitTerms {
+  double fixed_cost = 0;
+  double lead_time = 0;
+  std::optional<double> longest_cycle;
+  double minutes = 0;  ///< That a visit takes.
+};
 
 struct ReplayOptions {
   double fixed_cost = 0;
@@ -116,7 +155,13 @@ struct ReplayOptions {
       review;  ///< Looks start at the first midnight. With none, `learning` looks once a day.
   /// When a van that is called can come, if the log's times are days since 1970. It needs a review. Fixed
   /// cycles ignore it.
-  Weekdays visit_days{true, true, true, true, true, true, true};
+  Weekdays visit_days = kEveryDay;
+  std::optional<double> longest_cycle;  ///< `foresight` ignores it.
+  /// On the vans of one look, which needs a review. `learning` then chooses as `plan_day` does, and the other
+  /// rules take the sites that are furthest over their thresholds or cycles. `foresight` ignores them.
+  VanLimits limits;
+  /// A site's own terms, in place of those above. It is called once for each, after the log has been scanned.
+  std::function<VisitTerms(const std::string& site)> terms;
 };
 
 struct RiskPoint {
@@ -142,6 +187,10 @@ struct ReplayedPolicy {
   /// Means over several starts, with each visit's cost spread over the cycle that it ends.
   std::vector<double> daily_costs;
   bool needs_hindsight = false;
+  /// A dear item runs out too seldom for a log to show how often, so in the daily costs the model speaks for
+  /// a share of its losses. This has the standard error of their sum, for each such item.
+  std::vector<double> model_errors;
+  std::optional<Bounds> forecast_range;  ///< For `learning`: where the total cost should lie, 19 times in 20.
 };
 
 struct Replay {
@@ -160,8 +209,8 @@ struct Replay {
 /// otherwise as `fit`.
 RESTOCK_API Replay replay(const SalesLog& log, const ReplayOptions& options, const Context& context = {});
 
-/// `replay` for each site by itself, in order of name. One that opens after `fit.until` is fitted on as many
-/// of its own first days as the earliest site had.
+/// `replay` for each site, in order of name: by itself, unless there are limits. One that opens after
+/// `fit.until` is fitted on as many of its own first days as the earliest site had.
 RESTOCK_API std::vector<Replay> replay_fleet(const SalesLog& log, const ReplayOptions& options,
                                              const Context& context = {});
 

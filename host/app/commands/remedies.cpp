@@ -65,6 +65,12 @@ const char* flag_of(Setting setting) {
       return "site-column";
     case Setting::kConditions:
       return "where";
+    case Setting::kRefills:
+      return "refills";
+    case Setting::kVisitDays:
+      return "visit-days";
+    case Setting::kSite:
+      return "site";
   }
   return "";
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numeric>
 #include <tuple>
 
 #include "core/remedies.hpp"
@@ -15,6 +16,9 @@ namespace {
 
 /// A growing list of them, and the pairs of `CycleLosses`.
 constexpr double kBytesPerSale = 5 * sizeof(SaleEvent);
+
+/// Between sales whose instants differ.
+constexpr double kLeastTick = 10 * kMoment;
 
 /// They add up to a unit whenever their running sum rounds to the next.
 struct Fraction {
@@ -54,21 +58,22 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
     : site_(site), first_day_(first_day) {
   std::vector<Event> undated;
   std::vector<Fraction> fractions;
-  std::pair<double, double> earliest{HUGE_VAL, 0};  // The instant, and its clock's offset.
+  std::vector<double> instants;  // Of the events.
+  bool has_zones = false;
   bool only_midnights = true;
   log.scan([&](const Sale& sale) {
     const double time = sale.time - first_day;
     days_ = std::max(days_, static_cast<std::int64_t>(std::floor(time)) + std::max(sale.days, 1));
-    if (sale.has_time_of_day && time >= 0)
-      earliest = std::min(earliest, {time - sale.utc_offset, sale.utc_offset});
     if (sale.item < 0) return;
     only_midnights = only_midnights && time == std::floor(time) && sale.utc_offset == 0;
-    const Event event{time - sale.utc_offset, position[sale.item], sale.units, sale.price.value_or(0)};
+    const Event event{time, position[sale.item], sale.units, sale.price.value_or(kNoPrice)};
+    has_zones = has_zones || sale.has_zone || sale.utc_offset != 0;
     if (sale.fraction > 0) fractions.push_back({event.time, event.item, sale.fraction, sale.has_time_of_day});
     if (sale.days > 1 || (sale.days == 1 && sale.units > site.items[event.item].slots)) {
       split_total(event, sale.days, undated);
     } else if (sale.units > 0) {
       (sale.has_time_of_day ? events_ : undated).push_back(event);
+      if (sale.has_time_of_day) instants.push_back(time - sale.utc_offset);
     }
     if (kBytesPerSale * static_cast<double>(events_.size() + undated.size()) > memory_budget) {
       throw BudgetError(fmt::format("a replay holds every sale, and these need more than the budget of {}",
@@ -76,6 +81,7 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
                         {remedy::raise(Setting::kMemoryBudget)});
     }
   });
+  if (has_zones && !only_midnights) keep_order_of_instants(instants);
   std::sort(fractions.begin(), fractions.end());
   std::vector<double> carried(site.items.size(), 0.5);
   for (const Fraction& fraction : fractions) {
@@ -88,10 +94,38 @@ Timeline::Timeline(const SalesLog& log, const Site& site, const std::vector<int>
     undated.insert(undated.end(), events_.begin(), events_.end());
     events_.clear();
   }
-  for (Event& event : events_)
-    event.time = std::min(event.time + earliest.second, static_cast<double>(days_) - 1e-7);
   spread_over_their_days(std::move(undated), first_day);
   std::sort(events_.begin(), events_.end());
+}
+
+// When the clocks go back, an hour comes twice. Its second round waits at the end of the first, in order.
+void Timeline::keep_order_of_instants(const std::vector<double>& instants) {
+  std::vector<std::size_t> order(events_.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t i) { return Tick{instants[i], events_[i].time}; });
+  for (const std::size_t i : order) {
+    double& time = events_[i].time;
+    if (!clock_.empty()) {
+      const bool is_later = instants[i] > clock_.back().instant + kMoment;
+      time = std::max(time, clock_.back().time + (is_later ? kLeastTick : 0));
+    }
+    clock_.push_back({instants[i], time});
+    days_ = std::max(days_, static_cast<std::int64_t>(std::floor(time)) + 1);
+  }
+}
+
+double Timeline::time_of(const Refill& refill) const {
+  const double time = refill.time - first_day_;
+  if (!refill.utc_offset || !has_zones()) return time;
+  const double instant = time - *refill.utc_offset;
+  const auto next = std::ranges::lower_bound(clock_, instant - kMoment, {}, &Tick::instant);
+  const bool takes_next =
+      next == clock_.begin() ||
+      (next != clock_.end() && next->instant - instant < instant - std::prev(next)->instant);
+  const Tick& nearest = takes_next ? *next : *std::prev(next);
+  const double local = instant + (nearest.time - nearest.instant);
+  const double earliest = next == clock_.begin() ? -HUGE_VAL : std::prev(next)->time + kLeastTick / 2;
+  return std::min(std::max(local, earliest), next == clock_.end() ? HUGE_VAL : next->time);
 }
 
 // An item's n rows of a day are 1/n of a day apart, from a start that its name and the date fix.
@@ -104,7 +138,7 @@ void Timeline::spread_over_their_days(std::vector<Event> undated, double first_d
     const auto date = static_cast<std::uint64_t>(static_cast<std::int64_t>(first_day + first->time));
     double place = 0.001 + 0.998 * kernels::uniform(stream.draw(kernels::Purpose::kTime, date, 0).pair(0));
     for (const auto count = static_cast<double>(end - first); first != end; ++first, ++place) {
-      events_.push_back({first->time + place / count, first->item, first->units, first->price});
+      events_.push_back({first->time + place / count, first->item, first->units, first->price, false});
     }
   }
 }
@@ -132,14 +166,15 @@ double Timeline::visits_in_cycles_of(double length) const {
 double Timeline::best_cycle_in_hindsight(std::vector<double> known, const Context& context) const {
   const auto days = static_cast<double>(days_);
   const double shortest = std::max(site_.lead_time, 0.01);
+  const double longest = site_.longest_cycle.value_or(HUGE_VAL);
   constexpr double kSalesToReplay = 3e8;  // In all, at the most.
   const double tries =
       std::clamp(kSalesToReplay / static_cast<double>(events_.size() + site_.items.size()), 60.0, 4000.0);
-  std::pair<double, double> best{HUGE_VAL, std::max(days, shortest)};
+  std::pair<double, double> best{HUGE_VAL, std::min(longest, std::max(days, shortest))};
   const CycleLosses losses(between(0, HUGE_VAL), site_);
   const auto try_all = [&](std::vector<double> lengths) {
     std::erase_if(lengths, [&](double length) {
-      return length < shortest || std::isinf(length) ||
+      return length < shortest || length > longest || std::isinf(length) ||
              std::floor(days / length) * site_.fixed_cost > best.first;
     });
     std::vector<double> costs(lengths.size());
