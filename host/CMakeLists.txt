@@ -66,23 +66,30 @@ add_unit(restock_models planning
   vending/allocate/allocate.cpp
   vending/allocate/cycle_allocation.cpp
   vending/allocate/slot_values.cpp
-  vending/logs/bins.cpp
-  vending/logs/census.cpp
-  vending/logs/cycle_losses.cpp
-  vending/logs/evidence.cpp
-  vending/logs/fit.cpp
-  vending/logs/fit_checks.cpp
-  vending/logs/learner.cpp
-  vending/logs/policy_runs.cpp
-  vending/logs/replay.cpp
-  vending/logs/site_logs.cpp
-  vending/logs/today.cpp
-  vending/logs/timeline.cpp
   vending/simulate/cycle_job.cpp
   vending/simulate/jump_tables.cpp
   vending/simulate/rare_losses.cpp
   vending/simulate/simulate.cpp
   vending/simulate/solve_by_simulation.cpp)
+add_unit(restock_models logs
+  vending/logs/bins.cpp
+  vending/logs/census.cpp
+  vending/logs/cut_off.cpp
+  vending/logs/cycle_losses.cpp
+  vending/logs/dear_items.cpp
+  vending/logs/evidence.cpp
+  vending/logs/fit.cpp
+  vending/logs/fit_checks.cpp
+  vending/logs/learner.cpp
+  vending/logs/learning_rule.cpp
+  vending/logs/look_runs.cpp
+  vending/logs/policy_runs.cpp
+  vending/logs/recorder.cpp
+  vending/logs/replay.cpp
+  vending/logs/site_logs.cpp
+  vending/logs/stock_marks.cpp
+  vending/logs/today.cpp
+  vending/logs/timeline.cpp)
 add_unit(restock_models joint
   can_order/coupled.cpp
   can_order/family.cpp

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/fees.hpp"
-#include "numerics/special.hpp"
+#include "core/remedies.hpp"
 #include "runtime/checks.hpp"
 #include "vending/exact/optimum.hpp"
 #include "vending/fixed_cycle.hpp"
@@ -193,18 +193,21 @@ Cost rough_optimum(const Site& site) {
   return {cycle.cost_rate, std::min(least, cycle.cost_rate), cycle.cost_rate, cycle.cycle_length};
 }
 
-Evaluation learned_optimum(Site site, const SolveOptions& options, const Context& context) {
-  site.floor.reset();
-  if (options.method != Method::kAuto) return evaluate(site, {}, options, context);
-  std::optional<Evaluation> optimum;
-  unless_too_large([&] { optimum = evaluate(site, {}, options, context); });
-  if (optimum) return *optimum;
+Evaluation stand_in_for_optimum(const Site& site) {
   const Cost rough = rough_optimum(site);
   Evaluation stand_in{{Policy::Kind::kTrigger, rough.cost_rate}, rough};
   stand_in.provenance.tolerance_met = false;
   warn(stand_in.provenance, WarningKind::kToleranceMissed,
        "no method bounds the best threshold of this site, so the cost of its best fixed cycle stands in");
   return stand_in;
+}
+
+Evaluation learned_optimum(Site site, const SolveOptions& options, const Context& context) {
+  site.floor.reset();
+  if (options.method != Method::kAuto) return evaluate(site, {}, options, context);
+  std::optional<Evaluation> optimum;
+  unless_too_large([&] { optimum = evaluate(site, {}, options, context); });
+  return optimum ? *optimum : stand_in_for_optimum(site);
 }
 
 }  // namespace restock::vending

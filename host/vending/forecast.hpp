@@ -59,8 +59,10 @@ inline bool is_at_floor(const Site& site, int level) { return site.floor && leve
 
 /// For a site whose α* no method can bound: the best fixed cycle's cost stands in, with wide bounds.
 Cost rough_optimum(const Site& site);
+/// The same with a warning.
+Evaluation stand_in_for_optimum(const Site& site);
 
-/// α* for a site as it has been learned, with no floor; or else the rough one, with a warning.
+/// α* for a site as it has been learned, with no floor; or else its stand-in.
 Evaluation learned_optimum(Site site, const SolveOptions& options, const Context& context);
 
 }  // namespace restock::vending

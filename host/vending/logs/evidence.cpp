@@ -33,8 +33,26 @@ std::vector<std::vector<double>> block_costs(const std::vector<Replay>& replays)
   return blocks;
 }
 
-/// One less the ratio of the totals, by the delta method.
-std::optional<Estimate> saving_of(const std::vector<double>& own, const std::vector<double>& rival) {
+/// The variance that the model's share of dear losses adds to one policy's total less `ratio` times
+/// another's. An error in an item's rate moves both alike.
+double model_variance(const std::vector<Replay>& replays, std::size_t own, std::size_t rival, double ratio) {
+  double variance = 0;
+  for (const Replay& replay : replays) {
+    const std::vector<double>& first = replay.policies[own].model_errors;
+    const std::vector<double>& second = replay.policies[rival].model_errors;
+    for (std::size_t i = 0; i < std::max(first.size(), second.size()); ++i)
+      variance +=
+          std::pow((i < first.size() ? first[i] : 0) - ratio * (i < second.size() ? second[i] : 0), 2);
+  }
+  return variance;
+}
+
+/// One less the ratio of two policies' totals, by the delta method.
+std::optional<Estimate> saving_of(const std::vector<Replay>& replays,
+                                  const std::vector<std::vector<double>>& blocks, std::size_t policy,
+                                  std::size_t against) {
+  const std::vector<double>& own = blocks[policy];
+  const std::vector<double>& rival = blocks[against];
   constexpr std::size_t kLeastBlocks = 3;
   const double total = std::accumulate(rival.begin(), rival.end(), 0.0);
   if (own.size() < kLeastBlocks || total == 0) return std::nullopt;
@@ -42,7 +60,9 @@ std::optional<Estimate> saving_of(const std::vector<double>& own, const std::vec
   double squares = 0;
   for (std::size_t i = 0; i < own.size(); ++i) squares += std::pow(own[i] - ratio * rival[i], 2);
   const auto count = static_cast<double>(own.size());
-  return numerics::make_estimate(1 - ratio, numerics::error_of_mean(squares, count) * count / total, count);
+  const double error = std::hypot(numerics::error_of_mean(squares, count) * count,
+                                  std::sqrt(model_variance(replays, policy, against, ratio)));
+  return numerics::make_estimate(1 - ratio, error / total, count);
 }
 
 }  // namespace
@@ -57,7 +77,8 @@ ReplayEvidence weigh_replays(const std::vector<Replay>& replays) {
     bool is_usable = !policies[p].needs_hindsight;
     for (const Replay& replay : replays) {
       is_usable = is_usable && replay.policies[p].feasible;
-      forecasts[p] += replay.policies[p].forecast_cost;
+      const double forecast = replay.policies[p].forecast_cost;
+      forecasts[p] += std::isnan(forecast) ? HUGE_VAL : forecast;
     }
     if (is_usable) candidates.push_back(p);
   }
@@ -72,9 +93,9 @@ ReplayEvidence weigh_replays(const std::vector<Replay>& replays) {
     reference = std::find_if(candidates.begin(), candidates.end(),
                              [&](std::size_t p) { return policies[p].policy.kind == Policy::Kind::kCycle; });
   evidence.reference = reference != candidates.end() ? *reference : 0;
-  for (const std::vector<double>& own : blocks) {
-    evidence.fair_costs.push_back(std::accumulate(own.begin(), own.end(), 0.0));
-    evidence.savings.push_back(saving_of(own, blocks[evidence.reference]));
+  for (std::size_t p = 0; p < blocks.size(); ++p) {
+    evidence.fair_costs.push_back(std::accumulate(blocks[p].begin(), blocks[p].end(), 0.0));
+    evidence.savings.push_back(saving_of(replays, blocks, p, evidence.reference));
   }
   if (candidates.empty()) return evidence;
 
@@ -89,7 +110,7 @@ ReplayEvidence weigh_replays(const std::vector<Replay>& replays) {
   }
   evidence.recommended = favourite;
   for (const std::size_t p : candidates) {
-    const std::optional<Estimate> saving = saving_of(blocks[p], blocks[favourite]);
+    const std::optional<Estimate> saving = saving_of(replays, blocks, p, favourite);
     const bool is_proven = saving && saving->value > kWiderInterval * (saving->value - saving->lower);
     if (is_proven && evidence.fair_costs[p] < evidence.fair_costs[*evidence.recommended])
       evidence.recommended = p;
