@@ -164,7 +164,7 @@ Moment DateColumn::read_moment(const Table& table) {
     table.fail(column, problem, {remedy::check(Setting::kDateOrder)});
   }
   return {*day + parts->seconds.value_or(0) / 86400, parts->offset_minutes.value_or(0) / 1440.0,
-          parts->seconds.has_value()};
+          parts->seconds.has_value(), 0, parts->offset_minutes || parts->form == DateParts::Form::kUnixTime};
 }
 
 DateOrder DateColumn::settle_order(const Table& table) {

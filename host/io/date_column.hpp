@@ -11,6 +11,9 @@ struct Moment {
   double utc_offset = 0;
   bool has_time_of_day = false;
   int days = 0;  ///< If above 0, it starts a period of so many days.
+  bool has_zone = false;
+
+  std::optional<double> known_offset() const { return has_zone ? std::optional(utc_offset) : std::nullopt; }
 };
 
 /// The period of a total with this date, unless the moment already is a period.

@@ -283,6 +283,12 @@ std::optional<double> parse_moment(std::string_view text, DateOrder order) {
   return day ? std::optional(*day + date->seconds.value_or(0) / io::kSecondsPerDay) : std::nullopt;
 }
 
+std::optional<double> parse_utc_offset(std::string_view text) {
+  const std::optional<io::DateParts> date = io::split_date(text);
+  return date && date->offset_minutes ? std::optional(*date->offset_minutes * 60 / io::kSecondsPerDay)
+                                      : std::nullopt;
+}
+
 std::string iso_date(double day) {
   const date::year_month_day date{date::sys_days(date::days(static_cast<int>(std::floor(day))))};
   return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),

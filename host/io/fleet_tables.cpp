@@ -8,44 +8,11 @@
 #include <unordered_set>
 
 #include "io/date_column.hpp"
-#include "io/table.hpp"
+#include "io/key_columns.hpp"
 #include "io/text.hpp"
 
 namespace restock {
 namespace {
-
-constexpr int kUnread = INT32_MIN;
-constexpr int kLargestLevel = 1'000'000'000;
-
-template <class Named>
-std::string nearest_name(const std::string_view name, const Named& all) {
-  std::vector<std::string> names;
-  for (const auto& one : all) names.push_back(one.name);
-  return text::excerpt(text::nearest(name, names));
-}
-
-/// Rows mostly come in the item table's order, so the search starts at `guess`.
-std::optional<std::size_t> find_item(const std::vector<Item>& items, std::string_view name,
-                                     std::size_t guess) {
-  for (std::size_t step = 0; step < items.size(); ++step) {
-    const std::size_t i = (guess + step) % items.size();
-    if (items[i].name == name) return i;
-  }
-  return std::nullopt;
-}
-
-void require_all_levels(const io::Table& table, const FleetSite& site, const std::vector<int>& levels) {
-  const auto missing = std::count(levels.begin(), levels.end(), kUnread);
-  if (missing == 0) return;
-  if (missing == std::ssize(levels)) {
-    throw InputError(
-        fmt::format("{} has no levels for site {}; add them, or take the site out of the item table",
-                    table.name(), text::excerpt(site.name)));
-  }
-  const Item& first = site.site.items[std::find(levels.begin(), levels.end(), kUnread) - levels.begin()];
-  throw InputError(fmt::format("{} has no level for {} at site {} ({} missing there); add a row for each",
-                               table.name(), text::excerpt(first.name), text::excerpt(site.name), missing));
-}
 
 class PositionColumns {
  public:
@@ -78,63 +45,49 @@ class PositionColumns {
 
 }  // namespace
 
-std::vector<std::vector<int>> read_fleet_levels(const Source& source, std::span<const FleetSite> fleet,
-                                                const TableFormat& format, Notes* notes) {
-  io::Table table(source, format, {"site", "item", "level"});
-  const bool is_one_site = fleet.size() == 1 && fleet.front().name.empty();
-  const std::size_t site_column = is_one_site ? 0 : table.require("site");
-  const std::size_t item_column = table.require("item");
-  const std::size_t level_column = table.require("level");
-  std::unordered_map<std::string_view, std::size_t> numbers;
-  std::vector<std::vector<int>> levels;
-  for (const FleetSite& site : fleet) {
-    numbers[site.name] = levels.size();
-    levels.emplace_back(site.site.items.size(), kUnread);
+std::vector<Refill> read_refills(const Source& source, const TableFormat& format, Notes* notes,
+                                 const TableKeys& keys) {
+  const std::vector<std::string> time_names{"time", "date", "last_refill", "timestamp"};
+  std::vector<std::string> expected = time_names;
+  expected.insert(expected.end(), {"site", "item"});
+  io::Table table(source, format, io::with_key_names(expected, keys));
+  std::vector<std::size_t> time;
+  if (table.find("date") && table.find("time")) time = {table.require("date"), table.require("time")};
+  for (const std::string& name : time_names) {
+    if (time.empty() && table.find(name)) time = {table.require(name)};
   }
-  Notes own;
-  std::size_t guess = 0;
+  io::DateColumn dates(table, time.empty() ? std::vector{table.require("time")} : time);
+  const std::optional<std::size_t> site = io::find_site_column(table, keys.site_column);
+  const std::vector<std::size_t> item = io::find_item_columns(table, keys.item_columns);
+  std::vector<Refill> refills;
   while (table.next()) {
-    const std::string_view name = is_one_site ? "" : table.text(site_column);
-    const auto site = numbers.find(name);
-    if (site == numbers.end()) {
-      if (table.skip_total_row(own)) continue;
-      table.fail(site_column, fmt::format("the item table has no site {}; the nearest is {}",
-                                          text::excerpt(name), nearest_name(name, fleet)));
-    }
-    const std::vector<Item>& items = fleet[site->second].site.items;
-    const std::string_view item_name = table.text(item_column);
-    const std::optional<std::size_t> item = find_item(items, item_name, guess);
-    if (!item) {
-      table.fail(item_column, fmt::format("site {} has no item {}; the nearest is {}", text::excerpt(name),
-                                          text::excerpt(item_name), nearest_name(item_name, items)));
-    }
-    int& level = levels[site->second][*item];
-    if (level != kUnread)
-      table.fail(item_column, text::excerpt(item_name) + " has a second level at this site");
-    level = table.whole(level_column, -kLargestLevel, kLargestLevel);
-    if (level > items[*item].slots) {
-      table.fail(level_column, fmt::format("{} is more than the {} slots of {}", level, items[*item].slots,
-                                           text::excerpt(item_name)));
-    }
-    guess = (*item + 1) % items.size();
+    if (site && table.is_blank(*site)) table.fail(*site, "the site's name is missing");
+    if (site && keys.site && table.text(*site) != *keys.site) continue;
+    const io::Moment moment = dates.read(table);
+    refills.push_back({moment.time, moment.known_offset(),
+                       item.empty() || table.is_blank(item.back()) ? "" : table.joined(item),
+                       std::string(site ? table.text(*site) : "")});
   }
-  for (std::size_t i = 0; i < fleet.size(); ++i) require_all_levels(table, fleet[i], levels[i]);
   table.add_notes_to(notes);
-  if (notes != nullptr) notes->add(own);
-  return levels;
+  return refills;
 }
 
-std::vector<SiteDetails> read_site_details(const Source& source, const TableFormat& format, Notes* notes) {
-  io::Table table(
-      source, format,
-      {"site", "fixed_cost", "lead_time", "minutes", "x", "y", "latitude", "longitude", "last_refill"});
-  const std::size_t name = table.require("site");
+std::vector<SiteDetails> read_site_details(const Source& source, const TableFormat& format, Notes* notes,
+                                           const TableKeys& keys) {
+  io::Table table(source, format,
+                  io::with_key_names({"site", "fixed_cost", "lead_time", "minutes", "x", "y", "latitude",
+                                      "longitude", "last_refill", "longest_cycle", "since_refill"},
+                                     keys));
+  const std::optional<std::size_t> found = io::find_site_column(table, keys.site_column);
+  const std::size_t name = found ? *found : table.require("site");
+  const auto longest_cycle = table.find("longest_cycle");
+  const auto since_refill = table.find("since_refill");
   const auto fixed_cost = table.find("fixed_cost");
   const auto lead_time = table.find("lead_time");
   const auto minutes = table.find("minutes");
   const auto last_refill = table.find("last_refill");
-  table.declare_numbers({fixed_cost, lead_time, minutes, table.find("x"), table.find("y"),
-                         table.find("latitude"), table.find("longitude")});
+  table.declare_numbers({fixed_cost, lead_time, minutes, longest_cycle, since_refill, table.find("x"),
+                         table.find("y"), table.find("latitude"), table.find("longitude")});
   const auto amount = [&](std::optional<std::size_t> column) {
     return column && !table.is_blank(*column) ? std::optional(table.amount(*column)) : std::nullopt;
   };
@@ -154,7 +107,12 @@ std::vector<SiteDetails> read_site_details(const Source& source, const TableForm
     site.lead_time = amount(lead_time);
     site.minutes = amount(minutes);
     site.position = positions.read(table);
-    if (dates && !table.is_blank(*last_refill)) site.last_refill = dates->read(table).time;
+    site.longest_cycle = amount(longest_cycle);
+    site.since_refill = amount(since_refill);
+    if (!dates || table.is_blank(*last_refill)) continue;
+    const io::Moment moment = dates->read(table);
+    site.last_refill = moment.time;
+    site.utc_offset = moment.known_offset();
   }
   table.add_notes_to(notes);
   if (notes != nullptr) notes->add(own);

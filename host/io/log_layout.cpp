@@ -85,6 +85,10 @@ class Guesser {
     require_time_and_item();
     if (layout_.shape == LogLayout::Shape::kLong && given_.quantity.empty()) guess_quantity(has_header);
     if (layout_.shape != LogLayout::Shape::kItemsAcross && given_.price.empty()) guess_price(has_header);
+    if (layout_.unit_cost && !layout_.price)
+      throw InputError(
+          table_.name() + ": a unit cost is taken off the price, and no column can be taken for that",
+          {remedy::give(Setting::kPriceColumn)});
     for (const ColumnProfile& profile : profiles_) {
       if (!is_taken_[profile.column]) judge_unused(profile);
     }
@@ -144,6 +148,7 @@ class Guesser {
     if (const Column quantity = optional_column(given_.quantity)) layout_.quantities = {*quantity};
     layout_.price = optional_column(given_.price);
     layout_.site = optional_column(given_.site);
+    layout_.unit_cost = optional_column(given_.unit_cost);
     if (layout_.site && layout_.item.size() > 1) std::erase(layout_.item, *layout_.site);
   }
 
@@ -403,7 +408,7 @@ bool header_is_a_row(const Table& table) {
 
 Names expected_log_names(const LogColumns& given) {
   const Usual usual;
-  Names names{given.quantity, given.price, given.site};
+  Names names{given.quantity, given.price, given.site, given.unit_cost};
   for (const Names* more :
        {&given.time, &given.item, &usual.time, &usual.machine, &usual.item, &usual.quantity, &usual.price}) {
     names.insert(names.end(), more->begin(), more->end());

@@ -27,6 +27,7 @@ struct LogLayout {
   std::optional<std::size_t> site;
   std::vector<std::size_t> quantities;  ///< At most one, unless the table is wide.
   std::optional<std::size_t> price;
+  std::optional<std::size_t> unit_cost;
   bool price_is_total = false;
   std::vector<std::size_t> statuses;
   std::vector<Suspect> suspects;

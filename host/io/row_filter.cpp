@@ -45,6 +45,14 @@ Verdict verdict_on(std::string_view status) {
   return words.has(kSaleWords) && !words.has("no") ? Verdict::kSale : Verdict::kUnknown;
 }
 
+bool is_refill_status(std::string_view status) {
+  const Words words(status);
+  return words.has(
+             "refill* restock* replenish* receipt receipts receiv* fill filled load loaded reload* stocking "
+             "*füll* *eingang*") &&
+         !words.has("fail* cancel* void* error* abort* revers* not request* plan* storn*");
+}
+
 RowFilter::RowFilter(const Table& table, const std::vector<RowCondition>& conditions,
                      const std::vector<std::size_t>& statuses) {
   for (const RowCondition& condition : conditions)

@@ -13,6 +13,9 @@ enum class Verdict { kSale, kNoSale, kUnknown };
 /// What a status such as "Completed", "Card declined" or "Refill" says.
 Verdict verdict_on(std::string_view status);
 
+/// Whether a status that is no sale says that stock was put in.
+bool is_refill_status(std::string_view status);
+
 class RowFilter {
  public:
   /// A status column that has a condition is left to it.

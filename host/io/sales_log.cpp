@@ -35,7 +35,7 @@ SalesLogReader::SalesLogReader(const Source& source, LogOptions options)
       items_(options_, layout_, name_columns(), account_.notes),
       survey_(survey_log(table_, layout_, filter_, options_.totals)) {
   table_.add_notes_to(&account_.notes);
-  table_.declare_numbers({layout_.price});
+  table_.declare_numbers({layout_.price, layout_.unit_cost});
   for (const std::size_t column : layout_.quantities) table_.declare_numbers({column});
   if (!layout_.time.empty()) dates_.emplace(table_, layout_.time);
   for (const Suspect& suspect : layout_.suspects) unproven_.emplace_back(suspect, "");
@@ -49,6 +49,7 @@ const LogColumns& SalesLogReader::name_columns() {
   if (layout_.shape == LogLayout::Shape::kLong && !layout_.quantities.empty())
     taken.quantity = header[layout_.quantities.front()];
   if (layout_.price) taken.price = header[*layout_.price];
+  if (layout_.unit_cost) taken.unit_cost = header[*layout_.unit_cost];
   if (layout_.site) taken.site = header[*layout_.site];
   account_.price_is_total = layout_.price_is_total;
   account_.wide_columns = layout_.shape == LogLayout::Shape::kLong ? 0 : layout_.quantities.size();
@@ -101,6 +102,7 @@ std::optional<SalesLogReader::Omission> SalesLogReader::read_time(Table& table, 
   sale.utc_offset = moment.utc_offset;
   sale.has_time_of_day = moment.has_time_of_day;
   sale.days = moment.days;
+  sale.has_zone = moment.has_zone;
   return std::nullopt;
 }
 
@@ -119,22 +121,44 @@ std::optional<SalesLogReader::Omission> SalesLogReader::read_amounts(Table& tabl
     if (quantity == 0) return Omission{"zero quantity", ""};
     if ((quantity < 0) != survey_.issues_are_negative)
       return Omission{survey_.issues_are_negative ? "receipt" : "return",
-                      fmt::format("quantity {}", quantity)};
+                      fmt::format("quantity {}", quantity), true, survey_.issues_are_negative};
     quantity = std::abs(quantity);
   }
   sale.units = static_cast<int>(quantity);
   sale.fraction = quantity - sale.units;
   if (!layout_.price || table.is_blank(*layout_.price)) return std::nullopt;
-  double price = 0;
+  const double price =
+      read_price(table, *layout_.price).value_or(0) / (layout_.price_is_total ? quantity : 1.0);
+  if (price < 0 && !survey_.issues_are_negative) return Omission{"return", fmt::format("price {}", price)};
+  if (price != 0) sale.price = std::abs(price);
+  if (sale.price && layout_.unit_cost) take_off_unit_cost(table, sale);
+  return std::nullopt;
+}
+
+std::optional<double> SalesLogReader::read_price(Table& table, std::size_t column) {
   try {
-    price = table.number(*layout_.price) / (layout_.price_is_total ? quantity : 1.0);
+    return table.number(column);
   } catch (const InputError& error) {
     if (offers_choice(error)) throw;
     ++tally_.bad_prices;
+    return std::nullopt;
   }
-  if (price < 0 && !survey_.issues_are_negative) return Omission{"return", fmt::format("price {}", price)};
-  if (price != 0) sale.price = std::abs(price);
-  return std::nullopt;
+}
+
+/// A row with no cost has no margin either.
+void SalesLogReader::take_off_unit_cost(Table& table, Sale& sale) {
+  const std::optional<double> cost = read_price(table, *layout_.unit_cost);
+  const double price = sale.price.value_or(0);
+  sale.price = cost ? std::optional(std::max(0.0, price - std::abs(*cost))) : std::nullopt;
+  tally_.unprofitable += sale.price == 0.0 ? 1 : 0;
+}
+
+void SalesLogReader::keep_refill(const Table& table, const Sale& sale) {
+  const bool names_item =
+      std::ranges::none_of(layout_.item, [&](std::size_t column) { return table.is_blank(column); });
+  account_.refills.push_back({sale.time, sale.has_zone ? std::optional(sale.utc_offset) : std::nullopt,
+                              names_item ? table.joined(layout_.item) : "",
+                              std::string(layout_.site ? table.text(*layout_.site) : "")});
 }
 
 std::optional<SalesLogReader::Omission> SalesLogReader::read_entry(Table& table, std::size_t column,
@@ -153,8 +177,10 @@ std::optional<SalesLogReader::Omission> SalesLogReader::read_entry(Table& table,
     return undated;
   }
   sale.site = items_.site_of(table);
+  const std::optional<std::size_t> failed = filter_.failed_status(table);
+  if (failed && !omission) omission = Omission{"no sale", saying(*failed)};
+  if (failed) omission->is_refill = is_refill_status(table.cell(*failed));
   if (omission) return omission;
-  if (const auto failed = filter_.failed_status(table)) return Omission{"no sale", saying(*failed)};
   if ((omission = read_amounts(table, column, sale))) return omission;
 
   const int item = items_.item_of(table, sale.site, column);
@@ -234,6 +260,9 @@ void SalesLogReader::scan(const std::function<void(const Sale&)>& take, const Co
       ++tally_.entries;
       if (const std::optional<Omission> omission = read_entry(table, column, sale)) {
         if (is_first_scan) leave_out(table, column, *omission);
+        if (is_first_scan && omission->is_refill && options_.keeps_refills &&
+            layout_.shape == LogLayout::Shape::kLong)
+          keep_refill(table, sale);
         if (!omission->is_dated) continue;
       } else {
         ++tally_.sales;
@@ -267,8 +296,13 @@ void SalesLogReader::close_account() {
     warnings.emplace_back(
         "most quantities are negative, so those were read as issues, and the positive ones as receipts");
   if (tally_.bad_prices > 0)
-    warnings.push_back(fmt::format("{} prices are not numbers; their sales count, at the item's other prices",
-                                   tally_.bad_prices));
+    warnings.push_back(
+        fmt::format("{} prices{} are not numbers; their sales count, at the item's other prices",
+                    tally_.bad_prices, layout_.unit_cost ? " or unit costs" : ""));
+  if (tally_.unprofitable > 0)
+    warnings.push_back(
+        fmt::format("in {} rows the unit cost is not below the price, so a lost sale there costs nothing",
+                    tally_.unprofitable));
   if (tally_.fractions > 0) {
     warnings.push_back(
         fmt::format("{} quantities are not whole: rates count them exactly, and a replay carries each "

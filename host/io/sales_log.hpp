@@ -22,6 +22,7 @@ class SalesLogReader {
     const char* reason;
     std::string detail;
     bool is_dated = true;  ///< It still counts for the log's length.
+    bool is_refill = false;
   };
 
   /// What one scan has met.
@@ -31,6 +32,7 @@ class SalesLogReader {
     std::uint64_t sales = 0;
     std::uint64_t bad_cells = 0;
     std::uint64_t bad_prices = 0;
+    std::uint64_t unprofitable = 0;
     std::uint64_t fractions = 0;
     std::optional<InputError> first_fault;
   };
@@ -39,6 +41,9 @@ class SalesLogReader {
   std::optional<Omission> read_entry(Table& table, std::size_t column, Sale& sale);
   std::optional<Omission> read_time(Table& table, std::size_t column, Sale& sale);
   std::optional<Omission> read_amounts(Table& table, std::size_t column, Sale& sale);
+  std::optional<double> read_price(Table& table, std::size_t column);
+  void take_off_unit_cost(Table& table, Sale& sale);
+  void keep_refill(const Table& table, const Sale& sale);
   std::optional<Omission> check_names(const Table& table, const Sale& sale) const;
   Omission bad_cell(const char* reason, const InputError& error);
   void require_few_bad_cells(double most_share) const;

@@ -5,33 +5,20 @@
 #include <algorithm>
 #include <set>
 
-#include "io/table.hpp"
+#include "io/key_columns.hpp"
 #include "io/text.hpp"
 
 namespace restock::io {
-namespace {
-
-std::vector<std::size_t> name_columns(const Table& table, const std::vector<std::string>& log) {
-  std::vector<std::size_t> columns;
-  for (const std::string& name : log) {
-    if (const auto column = table.find(name)) columns.push_back(*column);
-  }
-  if (!columns.empty() && columns.size() == log.size()) return columns;
-  if (!table.find("item") && !log.empty() && table.find(log.back())) return {table.require(log.back())};
-  return {table.require("item")};
-}
-
-}  // namespace
 
 SlotsTable::SlotsTable(const Source& source, const TableFormat& format, const LogColumns& log, Notes& notes) {
   std::vector<std::string> expected = log.item;
   expected.insert(expected.end(), {"item", "slots", "capacity"});
   Table table(source, format, expected);
-  const std::vector<std::size_t> names = name_columns(table, log.item);
+  const std::vector<std::size_t> names = require_item_columns(table, log.item);
   const std::size_t slots =
       table.find("slots") || !table.find("capacity") ? table.require("slots") : table.require("capacity");
   std::optional<std::size_t> site;
-  if (!log.site.empty()) site = table.find(log.site) ? table.find(log.site) : table.find("site");
+  if (!log.site.empty()) site = find_site_column(table, log.site);
   has_sites_ = site.has_value();
   serves_all_sites_ = !log.site.empty() && !site;
 

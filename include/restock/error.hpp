@@ -46,6 +46,7 @@ enum class Setting {
   kRefills,         ///< `LearnOptions::refills`
   kVisitDays,       ///< `ReplayOptions::visit_days`
   kSite,            ///< `TableKeys::site`
+  kPriceColumn,     ///< `LogColumns::price`
 };
 
 /// One change that may answer an error or a warning.

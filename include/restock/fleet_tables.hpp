@@ -10,7 +10,12 @@ namespace restock {
 RESTOCK_API std::vector<std::vector<int>> read_fleet_levels(const Source& source,
                                                             std::span<const FleetSite> fleet,
                                                             const TableFormat& format = {},
-                                                            Notes* notes = nullptr);
+                                                            Notes* notes = nullptr,
+                                                            const TableKeys& keys = {});
+
+/// The column `time`, and optionally `site` and `item`.
+RESTOCK_API std::vector<Refill> read_refills(const Source& source, const TableFormat& format = {},
+                                             Notes* notes = nullptr, const TableKeys& keys = {});
 
 struct Position {
   double x = 0;
@@ -25,10 +30,13 @@ struct SiteDetails {
   std::optional<double> minutes;
   /// From `x` and `y`; or from `longitude` and `latitude`, in kilometres on a plane about the first row.
   std::optional<Position> position;
-  std::optional<double> last_refill;  ///< On a log's clock.
+  std::optional<double> last_refill;  ///< On its own clock,
+  std::optional<double> utc_offset;   ///< which is a log's if this is not known.
+  std::optional<double> longest_cycle;
+  std::optional<double> since_refill;  ///< For a fleet with no log.
 };
 
 RESTOCK_API std::vector<SiteDetails> read_site_details(const Source& source, const TableFormat& format = {},
-                                                       Notes* notes = nullptr);
+                                                       Notes* notes = nullptr, const TableKeys& keys = {});
 
 }  // namespace restock

@@ -81,10 +81,20 @@ RESTOCK_API std::string format_fleet_table(const std::vector<SiteItems>& sites);
 /// Reads a law such as "1:0.5 2:0.3 3:0.2". That the probabilities sum to 1 is checked where it is used.
 RESTOCK_API std::vector<BatchSize> parse_batch_sizes(std::string_view text);
 
+/// How the rows of a table of levels, refills or sites are matched with a fleet.
+struct TableKeys {
+  std::optional<std::string> site;  ///< The only one that is wanted. The rows of others are passed over.
+  // With a log, the columns may have its names, and what it never sold is passed over with a note.
+  bool is_for_log = false;
+  std::string site_column;
+  std::vector<std::string> item_columns;
+};
+
 /// The columns `item` and `level`, in the order of `items`. Every item needs a level, and every level an
 /// item. A table in memory may leave the names out, and is then taken in order.
 RESTOCK_API std::vector<int> read_levels(const Source& source, const std::vector<Item>& items,
-                                         const TableFormat& format = {}, Notes* notes = nullptr);
+                                         const TableFormat& format = {}, Notes* notes = nullptr,
+                                         const TableKeys& keys = {});
 
 /// The names of a log's columns. Those that are left empty are guessed.
 struct LogColumns {
@@ -94,6 +104,7 @@ struct LogColumns {
   std::string quantity;           ///< "none" for one unit a row.
   std::string price;              ///< "none" for no prices.
   std::string site;               ///< It is never guessed: with none, the log is one site.
+  std::string unit_cost;  ///< Nor is this. With it, a sale's price is its margin: the price less that.
 };
 
 /// Keeps the rows that have this value in a column, in any letter case, or those that do not. Values to keep
@@ -128,6 +139,7 @@ struct LogOptions {
   Totals totals = Totals::kAuto;
   /// Whether prices may come from a column with no usual name for them, such as a line's total.
   bool guesses_other_prices = true;
+  bool keeps_refills = false;  ///< Whether the account lists a ledger's refills, which takes memory for each.
 };
 
 /// How a log was read.
@@ -141,6 +153,7 @@ struct LogAccount {
   std::optional<std::string> totals;  ///< What each dated row was taken to be the total of, such as "a week".
   bool price_is_total = false;        ///< The price column was divided by the quantity.
   std::size_t wide_columns = 0;       ///< Of a wide table: its columns of periods, or of items.
+  std::vector<Refill> refills;        ///< If they were asked for.
 };
 
 /// A log on file. It and its copies must be used by one thread at a time.

@@ -83,8 +83,11 @@ RESTOCK_API std::string read_text(const Source& source, std::uint64_t most_bytes
 /// if it is no such date, or if it is like 01/02/22 and no order is given.
 RESTOCK_API std::optional<double> parse_date(std::string_view text, DateOrder order = DateOrder::kAuto);
 
-/// The same with or without a time of day, which counts as a fraction. A zone is ignored.
+/// The same with or without a time of day, which counts as a fraction. It is on the text's own clock.
 RESTOCK_API std::optional<double> parse_moment(std::string_view text, DateOrder order = DateOrder::kAuto);
+
+/// How far the zone of such a text is ahead of UTC, in days. Nothing if it has none.
+RESTOCK_API std::optional<double> parse_utc_offset(std::string_view text);
 
 /// The date that holds this many days since 1970, as 2022-01-31.
 RESTOCK_API std::string iso_date(double day);

@@ -71,6 +71,8 @@ const char* flag_of(Setting setting) {
       return "visit-days";
     case Setting::kSite:
       return "site";
+    case Setting::kPriceColumn:
+      return "price";
   }
   return "";
 }
