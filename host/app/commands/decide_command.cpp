@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "commands/catalogue.hpp"
 #include "commands/log_arguments.hpp"
 #include "commands/site_arguments.hpp"
+#include "commands/today_arguments.hpp"
 #include "report/solution_text.hpp"
 #include "restock/decide.hpp"
 
@@ -21,7 +23,8 @@ struct Today {
   std::vector<int> levels;
   std::vector<int> packs;  ///< Empty if the table has none.
   std::string source;      ///< How a log was read.
-  std::optional<double> van_due;
+  std::optional<double> day;
+  Situation situation;
   Decision decision;
 
   int load(std::size_t item) const {
@@ -36,22 +39,39 @@ std::vector<std::size_t> drivers(const Decision& decision, std::size_t count) {
   return largest_first(fees, count);
 }
 
+/// Why the van is sent, if that is not for the risk.
+std::string other_reason(const Decision& decision) {
+  if (!decision.restock || decision.ghat > decision.threshold) return "";
+  if (decision.is_due) return ", but the longest cycle is up";
+  return std::ranges::any_of(decision.items, &ItemStatus::at_floor) ? ", but a level is at the floor"
+                                                                    : ", but the other van is far off";
+}
+
 std::string verdict(const Today& today) {
   const Decision& decision = today.decision;
+  const std::optional<double>& van_due = today.situation.van_due;
   const std::string risk = figure(decision.ghat, 4) + (today.site.in_days ? " a day" : "");
-  if (today.van_due)
+  if (van_due && !decision.restock)
     return fmt::format("Send no other van: one is due in {}. The site's risk is {}.",
-                       today.duration(*today.van_due), risk);
+                       today.duration(*van_due), risk);
+  if (!decision.next_visit && !decision.may_call)
+    return fmt::format("Wait. The site's risk is {}, but looks from today never meet a visit day.", risk);
   if (!decision.next_visit)
     return fmt::format("Wait. The site's risk is {}, and under this rule no visit ever pays.", risk);
-  const bool by_floor = decision.restock && decision.ghat <= decision.threshold;
   const double share = decision.ghat / decision.threshold;
   const std::string against = !std::isfinite(share) ? "against"
                               : share < 3           ? percent(share, 0) + " of"
                                                     : figure(share, 2) + " times";
+  const std::string action =
+      !decision.may_call  ? "Wait: a van that is called today would not come on a visit day."
+      : !decision.restock ? "Wait."
+      : van_due           ? "Send another van: it saves more than it costs before the first one comes."
+                          : "Send the van.";
+  // Learned rates are known to a few per cent at best.
+  const std::string threshold = figure(decision.threshold, today.situation.outlook ? 3 : 6);
   return fmt::format(
-      "{} The site's risk is {}, {} the threshold {}{}.{}", decision.restock ? "Send the van." : "Wait.",
-      risk, against, figure(decision.threshold), by_floor ? ", but a level is at the floor" : "",
+      "{} The site's risk is {}, {} the threshold {}{}.{}", action, risk, against, threshold,
+      other_reason(decision),
       decision.restock ? ""
                        : "\nThe next visit is likely in about " + today.duration(*decision.next_visit) + ".");
 }
@@ -63,10 +83,10 @@ std::string decision_text(const Today& today) {
   for (const std::size_t i : drivers(decision, kDriversShown)) {
     const ItemStatus& item = decision.items[i];
     causes.rows.push_back({items[i].name + (item.at_floor ? " (at the floor)" : ""),
-                           std::to_string(today.levels[i]), std::to_string(items[i].slots),
+                           std::to_string(item.level), std::to_string(items[i].slots),
                            percent(item.fee / decision.ghat, 0), figure(item.sales_to_call)});
   }
-  const bool is_going = decision.restock || today.van_due;
+  const bool is_going = decision.restock || today.situation.van_due;
   TextTable picks{
       {is_going ? "pick list" : "pick list, if you go anyway", "missing now", "missing on arrival", "load"}};
   for (std::size_t i = 0; i < items.size(); ++i) {
@@ -76,39 +96,44 @@ std::string decision_text(const Today& today) {
                             fmt::format("{:.1f}", item.refill_on_arrival), std::to_string(today.load(i))});
   }
   return fmt::format(
-      "{}{}\n{}\n\n{}{}", today.source.empty() ? "" : today.source + "\n\n", verdict(today), kRiskExplained,
+      "{}{}{}\n{}\n\n{}{}", today.source.empty() ? "" : today.source + "\n\n",
+      today.day ? "For " + day_text(*today.day) + ":\n" : "", verdict(today), kRiskExplained,
       causes.without_blank_columns().text(),
       picks.rows.empty() ? "" : "\n" + picks.text(is_going ? picks.rows.size() : kDriversShown));
 }
 
-void read_today(const Arguments& arguments, const Context& context, Today& today, Report& report) {
-  if (arguments.has("levels") == arguments.has("last-refill"))
+void read_log_for_today(const Arguments& arguments, const Context& context, Today& today, Report& report) {
+  LearnedInput learned = learn_from("decide", arguments, "items", {}, context, report);
+  if (learned.sites.size() > 1)
+    throw InputError("the log has several sites; choose one with " RESTOCK_FLAG("site") ", or use dispatch");
+  LearnedSite& site = learned.sites.front();
+  if (site.levels.empty())
+    throw InputError("nothing says what the site holds; give " RESTOCK_FLAG("levels") ", " RESTOCK_FLAG(
+        "last-refill") " or " RESTOCK_FLAG("refills"));
+  today.source = learned.source;
+  today.day = learned.today;
+  today.site = site_from(arguments, SiteItems{.items = site.fit.items, .in_days = true}, report.warnings);
+  today.site.review = today.site.review.value_or(1);
+  today.levels = std::move(site.levels);
+  today.situation = std::move(site.situation);
+  report.result["last_heard"] = site.last_heard ? Json(iso_date(*site.last_heard)) : Json();
+}
+
+void read_tables_for_today(const Arguments& arguments, Today& today, Report& report) {
+  refuse_log_parameters(arguments);
+  if (!arguments.has("levels"))
     throw InputError("give either " RESTOCK_FLAG("levels") ", or a log with " RESTOCK_FLAG(
         "slots") " and " RESTOCK_FLAG("last-refill"));
-  if (arguments.has("slots")) {
-    LogInput input("decide", arguments, context, "items");
-    LastRefill refill;
-    if (arguments.has("last-refill"))
-      refill = [time = moment_from(arguments, "last-refill")](const std::string&) { return time; };
-    std::vector<LearnedSite> sites = learn_fleet(input.log(), input.fit_options(), refill, context);
-    if (sites.size() > 1)
-      throw InputError(
-          "the log has several sites; choose one with " RESTOCK_FLAG("where") ", or use dispatch");
-    today.source = input.account({sites.front().fit}, report);
-    today.site =
-        site_from(arguments, SiteItems{.items = sites.front().fit.items, .in_days = true}, report.warnings);
-    today.levels = sites.front().levels;
-  } else {
-    if (arguments.has("last-refill"))
-      throw InputError(
-          RESTOCK_FLAG("last-refill") " needs a log in place of the item table, with " RESTOCK_FLAG("slots"));
-    SiteItems table = items_from(arguments, report.warnings);
-    today.site = site_from(arguments, table, report.warnings);
-    today.packs = std::move(table.packs);
-  }
-  if (!arguments.has("levels")) return;
+  SiteItems table = items_from(arguments, report.warnings);
+  today.site = site_from(arguments, table, report.warnings);
+  today.packs = std::move(table.packs);
+  today.day = today_from(arguments);
+  today.situation.since_refill = arguments.optional_number("since-refill");
+  TableKeys keys;
+  if (!table.name.empty()) keys.site = table.name;
   Notes notes;
-  today.levels = read_levels(arguments.source("levels"), today.site.items, format_from(arguments), &notes);
+  today.levels =
+      read_levels(arguments.source("levels"), today.site.items, format_from(arguments), &notes, keys);
   report.warn(notes);
 }
 
@@ -117,14 +142,22 @@ Report compute_decide(const Arguments& given, const Context& context) {
   if (arguments.has("threshold") && !arguments.has("fixed-cost")) arguments.set("fixed-cost", 0.0);
   Report report{.rows = "items"};
   const auto today = std::make_shared<Today>();
-  read_today(arguments, context, *today, report);
-  const std::vector<Item>& items = today->site.items;
-  Decision& decision = today->decision = decide(
-      today->site, today->levels, arguments.optional_number("threshold"), options_from(arguments), context);
-  if (arguments.has("van-due")) {
-    today->van_due = arguments.amount("van-due");
-    expect_van(today->site, today->levels, *today->van_due, decision);
+  if (arguments.has("slots")) {
+    read_log_for_today(arguments, context, *today, report);
+  } else {
+    read_tables_for_today(arguments, *today, report);
   }
+  Situation& situation = today->situation;
+  situation.van_due = arguments.optional_number("van-due");
+  if (today->site.longest_cycle && !situation.since_refill)
+    report.warnings.push_back(fmt::format(
+        "the last refill is not known, so the longest cycle cannot be kept; give " RESTOCK_FLAG("{}"),
+        situation.outlook ? "last-refill" : "since-refill"));
+  SolveOptions options = options_from(arguments);
+  if (situation.outlook && !arguments.given("tolerance")) options.tolerance = kLearningTolerance;
+  const std::vector<Item>& items = today->site.items;
+  const Decision& decision = today->decision = decide_today(
+      today->site, today->levels, situation, arguments.optional_number("threshold"), options, context);
   report.backend = decision.provenance.backend;
   report.warn(decision.provenance.warnings);
   report.result.update(
@@ -132,11 +165,14 @@ Report compute_decide(const Arguments& given, const Context& context) {
        {"ghat", decision.ghat},
        {"threshold", decision.threshold},
        {"share_of_threshold", decision.threshold > 0 ? Json(decision.ghat / decision.threshold) : Json()},
-       {"next_visit", or_null(decision.next_visit)}});
+       {"next_visit", or_null(decision.next_visit)},
+       {"today", today->day ? Json(iso_date(*today->day)) : Json()},
+       {"is_due", decision.is_due},
+       {"may_call", decision.may_call}});
   for (std::size_t i = 0; i < items.size(); ++i) {
     const ItemStatus& item = decision.items[i];
     report.result["items"].push_back({{"item", items[i].name},
-                                      {"level", today->levels[i]},
+                                      {"level", item.level},
                                       {"slots", items[i].slots},
                                       {"refill", item.refill},
                                       {"refill_on_arrival", item.refill_on_arrival},
@@ -172,11 +208,13 @@ Command decide_command() {
           site +
               Parameters{
                   {"levels", Type::kInput, "LEVELS.csv", "table with columns item and level"},
-                  {"last-refill", Type::kDate, "TIME",
-                   "with a log, in place of " RESTOCK_FLAG("levels") ": when the site was last filled"},
+                  {"last-refill", Type::kDate, "TIME", "with a log: when the site was last filled"},
+                  {"since-refill", Type::kNumber, "T",
+                   "with an item table and a longest cycle: the time since the site was filled"},
+                  visit_days_parameter(),
                   {"van-due", Type::kNumber, "T", "a van is already on its way, and comes after this time"},
                   {"threshold", Type::kNumber, "X", "use this threshold instead of solving for the best"}} +
-              optional_log_parameters() + exact_parameters() + common_parameters(),
+              today_parameters() + optional_log_parameters() + exact_parameters() + common_parameters(),
           compute_decide,
           "decide examples/paper.csv --fixed-cost 10 --lead-time 1 --levels examples/paper-levels.csv"};
 }

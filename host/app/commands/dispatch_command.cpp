@@ -29,7 +29,12 @@ void add_plan(const DispatchReport& dispatch, const DayPlan& plan, Json& result)
                                {"cost_of_waiting", site.cost_of_waiting},
                                {"units", site.units},
                                {"index_lower", site.index_bounds.lower},
-                               {"index_upper", site.index_bounds.upper}});
+                               {"index_upper", site.index_bounds.upper},
+                               {"is_due", site.is_due},
+                               {"may_call", site.may_call}});
+    if (const auto& heard = dispatch.fleet.last_heard; !heard.empty())
+      result["sites"].back()["last_heard"] =
+          heard[i].has_value() ? Json(iso_date(heard[i].value_or(0))) : Json();
     if (site.visit)
       picks.push_back(
           {{"site", dispatch.fleet.sites[i].name}, {"items", pick_list(dispatch.fleet.sites[i], site)}});
@@ -37,6 +42,7 @@ void add_plan(const DispatchReport& dispatch, const DayPlan& plan, Json& result)
   Json load = Json::array();
   for (const auto& [item, units] : dispatch.van_load()) load.push_back({{"item", item}, {"load", units}});
   result.update({{"visits", picks.size()}, {"prize", plan.prize}, {"most_prize", plan.most_prize}});
+  result["today"] = dispatch.fleet.today ? Json(iso_date(*dispatch.fleet.today)) : Json();
   result["pick_lists"] = std::move(picks);
   result["van_load"] = std::move(load);
 }
@@ -92,6 +98,9 @@ Report compute_dispatch(const Arguments& arguments, const Context& context) {
   }
   if (arguments.has("routes")) add_routes(arguments, *dispatch, report);
   if (arguments.has("days")) {
+    if (arguments.has("visit-days"))
+      report.warnings.emplace_back(
+          "the long run has visits on every day, whatever " RESTOCK_FLAG("visit-days") " says");
     const FleetSimulation& simulation = dispatch->simulation.emplace(
         simulate_fleet(fleet.sites, fleet.limits, arguments.amount("days"), context));
     report.backend = simulation.backend;

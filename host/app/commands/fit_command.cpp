@@ -7,6 +7,7 @@
 #include "commands/catalogue.hpp"
 #include "commands/log_arguments.hpp"
 #include "commands/site_arguments.hpp"
+#include "commands/today_arguments.hpp"
 #include "report/fit_report.hpp"
 
 namespace restock::commands {
@@ -57,15 +58,27 @@ TextTable busiest_items(const std::vector<SiteItems>& sites) {
   return table;
 }
 
-Report compute_fit(const Arguments& arguments, const Context& context) {
-  LogInput input("fit", arguments, context);
-  const auto fits = std::make_shared<std::vector<Fit>>();
+/// Returns how the log was read.
+std::string fit_log(const Arguments& arguments, const Context& context, std::vector<Fit>& fits,
+                    Report& report) {
   if (arguments.flag("learned")) {
-    for (LearnedSite& site : learn_fleet(input.log(), input.fit_options(), {}, context))
-      fits->push_back(std::move(site.fit));
-  } else {
-    *fits = fit_fleet(input.log(), input.fit_options());
+    LearnedInput learned = learn_from("fit", arguments, "log", {}, context, report);
+    for (LearnedSite& site : learned.sites) fits.push_back(std::move(site.fit));
+    return learned.source;
   }
+  for (const char* name : {"today", "refills"}) {
+    if (arguments.has(name))
+      throw InputError(fmt::format(RESTOCK_FLAG("{}") " needs " RESTOCK_SWITCH("learned"), name));
+  }
+  LogInput input("fit", arguments, context);
+  fits = fit_fleet(input.log(), input.fit_options());
+  return input.account(fits, report);
+}
+
+Report compute_fit(const Arguments& arguments, const Context& context) {
+  Report report{.rows = "table"};
+  const auto fits = std::make_shared<std::vector<Fit>>();
+  const std::string account = fit_log(arguments, context, *fits, report);
   const auto sites = std::make_shared<std::vector<SiteItems>>();
   Json rows = Json::array();
   std::int64_t units = 0;
@@ -80,13 +93,13 @@ Report compute_fit(const Arguments& arguments, const Context& context) {
     end_day = std::max(end_day, fit.first_day + static_cast<double>(fit.days));
   }
 
-  Report report{.rows = "table"};
+  const Json reading = std::move(report.result);
   report.result = {{"items", rows.size()},
                    {"units", units},
                    {"days", std::llround(end_day - first_day)},
                    {"first_day", iso_date(first_day)},
                    {"sites", fits->size()}};
-  const std::string account = input.account(*fits, report);
+  report.result.update(reading);
   report.result["table"] = std::move(rows);
   const std::string hint = arguments.has("out") ? "The item table is in " + arguments.text("out") + "."
                                                 : "--out ITEMS.csv writes the item table for solve.";
@@ -109,7 +122,7 @@ Command fit_command() {
                           "what a visit costs, to size " RESTOCK_FLAG_IS("batch-window", "auto")},
                          {"learned", Type::kFlag, "",
                           "give the rates and batches that hold at the log's end, and not their means"}} +
-              common_parameters(),
+              today_parameters() + common_parameters(),
           compute_fit, "fit examples/synthetic-log.csv --slots 12 --out items.csv"};
 }
 

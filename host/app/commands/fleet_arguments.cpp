@@ -3,11 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
-#include <set>
 
 #include "commands/log_arguments.hpp"
 #include "commands/site_arguments.hpp"
+#include "commands/today_arguments.hpp"
 #include "restock/fleet.hpp"
 #include "restock/machine.hpp"
 #include "restock/text.hpp"
@@ -23,116 +22,149 @@ constexpr const char* kDepotName = "depot";
 class FleetReader {
  public:
   FleetReader(const Arguments& arguments, const Context& context, Report& report)
-      : arguments_(arguments), context_(context), report_(report) {}
+      : arguments_(arguments),
+        context_(context),
+        report_(report),
+        rows_(arguments, arguments.has("slots") ? log_keys_from(arguments) : TableKeys(), report) {}
 
   FleetInput read() {
-    if (arguments_.has("sites")) {
-      for (SiteDetails& row : read_site_details(arguments_.source("sites"), format_from(arguments_), &notes_))
-        details_[row.name] = row;
-    }
     if (arguments_.has("slots")) {
       read_log_of_fleet();
     } else {
-      read_table();
+      read_tables();
     }
-    take_depot();
-    if (arguments_.has("levels"))
-      fleet_.levels =
-          read_fleet_levels(arguments_.source("levels"), fleet_.sites, format_from(arguments_), &notes_);
-    if (arguments_.has("visits")) fleet_.limits.visits = static_cast<double>(arguments_.count("visits"));
-    fleet_.limits.minutes = arguments_.optional_number("minutes");
-    fleet_.limits.units = arguments_.optional_number("units");
-    report_.warn(notes_);
+    fleet_.limits = limits_from(arguments_);
     return std::move(fleet_);
   }
 
  private:
-  void read_table() {
-    if (arguments_.has("last-refill"))
-      throw InputError(
-          RESTOCK_FLAG("last-refill") " needs a log in place of the item table, with " RESTOCK_FLAG("slots"));
+  void read_tables() {
+    refuse_log_parameters(arguments_);
     ItemTable table = item_table_from(arguments_)->read_all(context_);
     report_.warn(table.notes);
     for (SiteItems& site : table.sites) add_site(std::move(site));
+    fleet_.depot = rows_.take_depot();
+    fleet_.today = today_from(arguments_);
+    if (!arguments_.has("levels")) return;
+    Notes notes;
+    fleet_.levels =
+        read_fleet_levels(arguments_.source("levels"), fleet_.sites, format_from(arguments_), &notes);
+    report_.warn(notes);
   }
 
   void read_log_of_fleet() {
-    if (arguments_.has("levels") && arguments_.has("last-refill"))
-      throw InputError("give either " RESTOCK_FLAG("levels") " or " RESTOCK_FLAG("last-refill"));
-    LogInput input("dispatch", arguments_, context_, "items");
-    const auto last_refill = [&](const std::string& name) -> std::optional<double> {
-      const auto row = details_.find(name);
-      if (row != details_.end() && row->second.last_refill) return row->second.last_refill;
-      if (arguments_.has("last-refill")) return moment_from(arguments_, "last-refill");
-      return std::nullopt;
-    };
-    const std::vector<LearnedSite> learned =
-        learn_fleet(input.log(), input.fit_options(), last_refill, context_);
-    const bool wants_levels = !arguments_.has("levels") &&
-                              std::any_of(learned.begin(), learned.end(),
-                                          [](const LearnedSite& site) { return !site.levels.empty(); });
-    std::vector<Fit> fits;
-    for (const LearnedSite& site : learned) {
+    LearnedInput learned = learn_from("dispatch", arguments_, "items", rows_.all(), context_, report_);
+    const bool wants_levels =
+        std::ranges::any_of(learned.sites, [](const LearnedSite& site) { return !site.levels.empty(); });
+    for (LearnedSite& site : learned.sites) {
       if (wants_levels && site.levels.empty()) {
         throw InputError(fmt::format(
             "site {} has no last refill; give it in the table of sites, or give " RESTOCK_FLAG("last-refill"),
             text::excerpt(site.fit.site)));
       }
-      fits.push_back(site.fit);
-      add_site({site.fit.site, site.fit.items});
-      if (wants_levels) fleet_.levels.push_back(site.levels);
+      add_site({site.fit.site, std::move(site.fit.items)});
+      if (!site.situation.since_refill)
+        site.situation.since_refill = fleet_.sites.back().situation.since_refill;
+      fleet_.sites.back().situation = std::move(site.situation);
+      fleet_.last_heard.push_back(site.last_heard);
+      if (wants_levels) fleet_.levels.push_back(std::move(site.levels));
     }
-    fleet_.source = input.account(fits, report_);
+    fleet_.depot = rows_.take_depot();
+    fleet_.source = learned.source;
+    fleet_.today = learned.today;
   }
 
   void add_site(SiteItems table) {
-    const std::string& name = table.name;
-    SiteDetails own;
-    if (auto row = details_.extract(name)) own = std::move(row.mapped());
-    const auto setting = [&](std::optional<double> cell, const char* column, const char* key,
-                             const SiteSetting& in_table = {}) {
-      if (cell) return *cell;
-      if (!arguments_.has(key) && !in_table.checked()) {
-        throw InputError(fmt::format("site {} has no {}; give " RESTOCK_FLAG(
-                                         "{}") ", or that column in the table of " RESTOCK_FLAG("sites"),
-                                     text::excerpt(name), column, key));
-      }
-      Texts warnings;
-      const double amount = amount_of_site(arguments_, key, in_table, warnings);
-      if (!warnings.empty() && overridden_.insert(key).second) report_.warn(warnings);
-      return amount;
-    };
-    Site site;
-    site.fixed_cost = setting(own.fixed_cost, "fixed_cost", "fixed-cost", table.fixed_cost);
-    site.lead_time = setting(own.lead_time, "lead_time", "lead-time", table.lead_time);
-    site.review = arguments_.number("review");
-    site.items = scaled_items(arguments_, std::move(table.items));
-    const double minutes = arguments_.has("minutes") ? setting(own.minutes, "minutes", "visit-minutes") : 0;
-    fleet_.sites.push_back({name, std::move(site), minutes, std::move(table.packs)});
+    const SiteDetails own = rows_.take(table);
+    Site site{.items = scaled_items(arguments_, std::move(table.items)),
+              .fixed_cost = own.fixed_cost.value_or(0),
+              .lead_time = own.lead_time.value_or(0),
+              .review = arguments_.number("review"),
+              .longest_cycle = own.longest_cycle};
+    fleet_.sites.push_back({table.name,
+                            std::move(site),
+                            own.minutes.value_or(0),
+                            std::move(table.packs),
+                            {.since_refill = own.since_refill}});
     fleet_.positions.push_back(own.position);
-  }
-
-  /// It is the only row that is no site.
-  void take_depot() {
-    if (const auto row = details_.extract(kDepotName)) fleet_.depot = row.mapped().position;
-    if (details_.empty()) return;
-    Texts names;
-    for (const FleetSite& site : fleet_.sites) names.push_back(site.name);
-    const std::string& unknown = details_.begin()->first;
-    throw InputError(fmt::format("the table of sites has {}, which the fleet has not; the nearest is {}",
-                                 text::excerpt(unknown), text::excerpt(text::nearest(unknown, names))));
   }
 
   const Arguments& arguments_;
   const Context& context_;
   Report& report_;
-  std::map<std::string, SiteDetails> details_;  ///< Those that no site has taken yet.
-  Notes notes_;
-  std::set<std::string> overridden_;  ///< The flags that have replaced a column of the item table.
+  SiteRows rows_;
   FleetInput fleet_;
 };
 
 }  // namespace
+
+SiteRows::SiteRows(const Arguments& arguments, const TableKeys& keys, Report& report)
+    : arguments_(arguments), is_for_log_(keys.is_for_log), report_(report) {
+  if (!arguments.has("sites")) return;
+  Notes notes;
+  rows_ = read_site_details(arguments.source("sites"), format_from(arguments), &notes, keys);
+  report.warn(notes);
+  for (std::size_t i = 0; i < rows_.size(); ++i) untaken_[rows_[i].name] = i;
+}
+
+SiteDetails SiteRows::take(const SiteItems& table) {
+  SiteDetails own;
+  if (const auto row = untaken_.extract(table.name)) own = rows_[row.mapped()];
+  if (!rows_.empty()) sites_.push_back(table.name);
+  const auto fill = [&](std::optional<double>& cell, const char* column, const char* key,
+                        const SiteSetting& in_table) {
+    if (cell) return;
+    if (!arguments_.has(key) && !in_table.checked()) {
+      throw InputError(fmt::format("site {} has no {}; give " RESTOCK_FLAG(
+                                       "{}") ", or that column in the table of " RESTOCK_FLAG("sites"),
+                                   text::excerpt(table.name), column, key));
+    }
+    Texts warnings;
+    cell = amount_of_site(arguments_, key, in_table, warnings);
+    if (!warnings.empty() && overridden_.insert(key).second) report_.warn(warnings);
+  };
+  fill(own.fixed_cost, "fixed_cost", "fixed-cost", table.fixed_cost);
+  fill(own.lead_time, "lead_time", "lead-time", table.lead_time);
+  if (arguments_.has("longest-cycle") || table.longest_cycle.checked())
+    fill(own.longest_cycle, "longest_cycle", "longest-cycle", table.longest_cycle);
+  if (!arguments_.has("minutes")) own.minutes = 0;
+  fill(own.minutes, "minutes", "visit-minutes", {});
+  return own;
+}
+
+std::optional<Position> SiteRows::take_depot() {
+  const auto depot = untaken_.extract(kDepotName);
+  if (!untaken_.empty()) {
+    const std::string& unknown = untaken_.begin()->first;
+    const std::string message =
+        fmt::format("the table of sites has {}{}, which {}; the nearest is {}", text::excerpt(unknown),
+                    untaken_.size() > 1 ? fmt::format(" and {} more", untaken_.size() - 1) : "",
+                    is_for_log_ ? "the log has no sale for" : "the fleet has not",
+                    text::excerpt(text::nearest(unknown, sites_)));
+    if (!is_for_log_) throw InputError(message);
+    report_.warnings.push_back(message);
+  }
+  return depot ? rows_[depot.mapped()].position : std::nullopt;
+}
+
+Parameters van_parameters() {
+  return {
+      {"sites", Type::kInput, "SITES.csv",
+       "table with a column site, and any of fixed_cost, lead_time, longest_cycle, minutes, last_refill or "
+       "since_refill, and "
+       "x and y or latitude and longitude"},
+      {"visits", Type::kInteger, "K", "the most visits in one plan"},
+      {"minutes", Type::kNumber, "M", "the most minutes in one plan"},
+      {"units", Type::kNumber, "U", "the most units loaded in one plan"},
+      {"visit-minutes", Type::kNumber, "M", "what one visit takes, where the table of sites does not say"},
+  };
+}
+
+VanLimits limits_from(const Arguments& arguments) {
+  VanLimits limits{std::nullopt, arguments.optional_number("minutes"), arguments.optional_number("units")};
+  if (arguments.has("visits")) limits.visits = static_cast<double>(arguments.count("visits"));
+  return limits;
+}
 
 Parameters fleet_parameters() {
   return Parameters{{"items",
@@ -145,18 +177,14 @@ Parameters fleet_parameters() {
                      "what one visit costs, where the table of sites does not say"},
                     {"lead-time", Type::kNumber, "TAU", "time from the call to the refill, likewise"},
                     {"review", Type::kNumber, "DELTA", "the time between two plans", 1.0},
+                    {"longest-cycle", Type::kNumber, "T",
+                     "the most time from one refill to the next, where the table of sites does not say"},
                     {"levels", Type::kInput, "LEVELS.csv", "table with columns site, item and level"},
                     {"last-refill", Type::kDate, "TIME",
                      "with a log: when the sites were last filled, where their table does not say"},
-                    {"sites", Type::kInput, "SITES.csv",
-                     "table with a column site, and any of fixed_cost, lead_time, minutes, last_refill, and "
-                     "x and y or latitude and longitude"},
-                    {"visits", Type::kInteger, "K", "the most visits in one plan"},
-                    {"minutes", Type::kNumber, "M", "the most minutes in one plan"},
-                    {"units", Type::kNumber, "U", "the most units loaded in one plan"},
-                    {"visit-minutes", Type::kNumber, "M",
-                     "what one visit takes, where the table of sites does not say"},
-                    {"demand-scale", Type::kNumber, "X", "multiply every rate", 1.0},
+                    visit_days_parameter()} +
+         today_parameters() + van_parameters() +
+         Parameters{{"demand-scale", Type::kNumber, "X", "multiply every rate", 1.0},
                     {"stockout-scale", Type::kNumber, "X", "multiply every stockout cost", 1.0}} +
          format_parameters() + optional_log_parameters();
 }

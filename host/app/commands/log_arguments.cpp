@@ -103,6 +103,7 @@ std::string reading_text(const LogAccount& read) {
                       ? "no prices"
                       : "price from " + taken.price +
                             (read.price_is_total && !taken.quantity.empty() ? " over the quantity" : ""));
+  if (!taken.unit_cost.empty()) parts.back() += ", less " + taken.unit_cost;
   return fmt::format("Read {}: {}.", counted(static_cast<double>(read.rows), "row"), fmt::join(parts, ", "));
 }
 
@@ -118,6 +119,7 @@ LogOptions log_options_from(const Arguments& arguments) {
   options.columns.item = column_names(arguments, "item");
   if (arguments.has("quantity")) options.columns.quantity = arguments.text("quantity");
   if (arguments.has("price")) options.columns.price = arguments.text("price");
+  if (arguments.has("unit-cost")) options.columns.unit_cost = arguments.text("unit-cost");
   options.format = format_from(arguments);
   if (arguments.has("stockout-cost")) options.stockout_cost = arguments.amount("stockout-cost");
   options.keep_oversize = arguments.flag("keep-oversize");
@@ -165,6 +167,8 @@ Parameters log_parameters() {
              {"quantity", Type::kText, "COLUMN", "units sold, or none for one a row (default: guessed)"},
              {"price", Type::kText, "COLUMN",
               "the latest price is the stockout cost; or none (default: guessed)"},
+             {"unit-cost", Type::kText, "COLUMN",
+              "what a unit cost to buy; the stockout cost is then the price less that"},
              {"site-column", Type::kText, "COLUMN",
               "names the sites of a fleet, each of which is taken by itself"},
              {"where", Type::kTexts, "COLUMN=VALUE",
@@ -211,9 +215,10 @@ double moment_from(const Arguments& arguments, const std::string& name) {
 }
 
 LogInput::LogInput(std::string_view command, const Arguments& arguments, const Context& context,
-                   const std::string& parameter)
+                   const std::string& parameter, bool keeps_refills)
     : arguments_(arguments) {
   LogOptions options = log_options_from(arguments);
+  options.keeps_refills = keeps_refills;
   options.on_left_out = [this](const LeftOutRow& row) { leave_out(row); };
   try {
     log_ = read_log(arguments.source(parameter), options, context);
@@ -267,6 +272,7 @@ std::string LogInput::account(const std::vector<Fit>& fits, Report& report) {
                               {"quantity", name_or_null(taken.quantity)},
                               {"price", name_or_null(taken.price)}};
   if (!taken.site.empty()) report.result["columns"]["site"] = taken.site;
+  if (!taken.unit_cost.empty()) report.result["columns"]["unit_cost"] = taken.unit_cost;
   report.result["batch_window"] = fits.size() == 1 ? or_null(fits.front().batch_window) : Json();
   report.result["rows"] = read.rows;
   report.result["totals"] = or_null(read.totals);

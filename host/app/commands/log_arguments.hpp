@@ -21,11 +21,11 @@ class LogInput {
  public:
   /// `command` is for the message that says what to run, and `parameter` names the log.
   LogInput(std::string_view command, const Arguments& arguments, const Context& context,
-           const std::string& parameter = "log");
+           const std::string& parameter = "log", bool keeps_refills = false);
   LogInput(const LogInput&) = delete;
   LogInput& operator=(const LogInput&) = delete;
 
-  const SalesLog& log() const { return log_; }
+  const LogFile& log() const { return log_; }
   FitOptions fit_options() const;
 
   /// Adds the columns, the rows left out and the warnings to the report, and returns the same for a person.

@@ -54,12 +54,17 @@ Texts verdict(const FleetInput& fleet, const DayPlan& plan) {
   double minutes = 0;
   double deferred = 0;
   double waiting = 0;
+  double barred = 0;
+  double due = 0;
   for (std::size_t i = 0; i < plan.sites.size(); ++i) {
     const SitePlan& site = plan.sites[i];
     if (site.visit) {
       visits += 1;
+      due += site.is_due && site.prize <= 0 ? 1 : 0;
       units += static_cast<double>(site.units);
       minutes += fleet.sites[i].minutes;
+    } else if (site.prize > 0 && !site.may_call) {
+      barred += 1;
     } else if (site.prize > 0) {
       deferred += 1;
       waiting += std::max(0.0, site.cost_of_waiting);
@@ -69,11 +74,18 @@ Texts verdict(const FleetInput& fleet, const DayPlan& plan) {
                               counted(static_cast<double>(plan.sites.size()), "site"), counted(units, "unit"),
                               fleet.limits.minutes ? ", in " + counted(std::round(minutes), "minute") : "")};
   if (visits == 0) sentences = {"Visit no site today."};
-  sentences.push_back(
-      deferred == 0
-          ? (visits == 0 ? "No visit would pay." : "No other visit would pay today.")
-          : fmt::format("The limits leave out {} that would pay. A day's wait for those costs about {}.",
-                        counted(deferred, "visit"), figure(waiting, 2)));
+  if (due > 0)
+    sentences.push_back(fmt::format("The longest cycle alone calls for {}.", counted(due, "visit")));
+  if (barred > 0)
+    sentences.push_back(
+        fmt::format("{} would pay, but would not come on a visit day.", counted(barred, "visit")));
+  if (deferred > 0) {
+    sentences.push_back(
+        fmt::format("The limits leave out {} that would pay. A day's wait for those costs about {}.",
+                    counted(deferred, "visit"), figure(waiting, 2)));
+  } else if (barred == 0) {
+    sentences.emplace_back(visits == 0 ? "No visit would pay." : "No other visit would pay today.");
+  }
   if (plan.most_prize > plan.prize) {
     sentences.push_back(fmt::format("Another choice might have up to {}% more in prizes.",
                                     figure(100 * (plan.most_prize / plan.prize - 1), 2)));
@@ -142,8 +154,9 @@ void add_pick_lists(const FleetInput& fleet, const DayPlan& plan, Page& page) {
   std::vector<TextTable> lists;
   for (const std::size_t i : sites_by_prize(plan, true)) {
     const FleetSite& site = fleet.sites[i];
+    const bool is_unheard = !fleet.last_heard.empty() && fleet.last_heard[i].has_value();
     TextTable& list = lists.emplace_back();
-    list.header = {site.name, "level", "load"};
+    list.header = {site.name, is_unheard ? "last known level" : "level", "load"};
     for (std::size_t k = 0; k < site.site.items.size(); ++k) {
       if (const int load = plan.sites[i].loads[k])
         list.rows.push_back(
@@ -171,7 +184,8 @@ std::string DispatchReport::text() const {
   Texts parts;
   if (!fleet.source.empty()) parts.push_back(fleet.source + '\n');
   if (plan) {
-    parts.push_back(fmt::format("{}\n{}\n", fmt::join(verdict(fleet, *plan), "\n"), kPrizeExplained));
+    parts.push_back(fmt::format("{}{}\n{}\n", fleet.today ? "For " + day_text(*fleet.today) + ":\n" : "",
+                                fmt::join(verdict(fleet, *plan), "\n"), kPrizeExplained));
     for (const TextTable& table :
          {site_table(fleet, *plan, true), site_table(fleet, *plan, false), load_table(van_load())}) {
       if (!table.rows.empty()) parts.push_back(table.text(kVisitsInText));
@@ -192,7 +206,8 @@ std::string DispatchReport::plot() const {
 }
 
 std::string DispatchReport::page() const {
-  Page page(plan ? "Today's visits" : "The fleet in the long run", fleet.source);
+  const std::string visits_title = fleet.today ? "Visits for " + day_text(*fleet.today) : "Today's visits";
+  Page page(plan ? visits_title : "The fleet in the long run", fleet.source);
   if (plan) {
     page.advise(verdict(fleet, *plan));
     page.note(kPrizeExplained);

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "report/markup.hpp"
+#include "restock/tables.hpp"
 
 namespace restock::commands {
 namespace {
@@ -68,6 +69,13 @@ std::string duration(const std::string& number, bool in_days) {
 }
 
 const char* per_time(bool in_days) { return in_days ? "a day" : "per unit of time"; }
+
+std::string day_text(double day) {
+  constexpr int kWeekdayOfDayZero = 3;
+  const auto weekday =
+      static_cast<std::size_t>(std::fmod(std::fmod(std::floor(day) + kWeekdayOfDayZero, 7) + 7, 7));
+  return fmt::format("{} {}", kWeekdayNames[weekday], iso_date(day));
+}
 
 std::string counted(double count, const std::string& noun) {
   return fmt::format("{} {}{}", figure(count, 12), noun, count == 1 ? "" : "s");

@@ -1,8 +1,10 @@
 // Results as a person reads them, in a terminal or on a page.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "report/plot.hpp"
@@ -24,6 +26,12 @@ std::string rounded_figure(double value, double step);
 /// Words for times and rates: "6.7 days" and "a day", or "6.7 time units" and "per unit of time".
 std::string duration(const std::string& number, bool in_days = false);
 const char* per_time(bool in_days);
+
+inline constexpr auto kWeekdayNames = std::to_array<std::string_view>(
+    {"Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"});
+
+/// Days since 1970, as "Monday 2024-04-01".
+std::string day_text(double day);
 
 /// "1 item", "2 items".
 std::string counted(double count, const std::string& noun);
