@@ -5,8 +5,10 @@
 #include <cmath>
 
 #include "commands/catalogue.hpp"
+#include "commands/fleet_arguments.hpp"
 #include "commands/log_arguments.hpp"
 #include "commands/site_arguments.hpp"
+#include "commands/today_arguments.hpp"
 #include "report/fit_report.hpp"
 #include "report/replay_report.hpp"
 
@@ -14,25 +16,6 @@ namespace restock::commands {
 namespace {
 
 using Type = Parameter::Type;
-
-/// Such as "mon-fri" or "mon,wed,sat".
-Weekdays parse_weekdays(const std::string& text) {
-  constexpr auto kNames = std::to_array<std::string_view>({"mon", "tue", "wed", "thu", "fri", "sat", "sun"});
-  const auto day_of = [&](std::string_view name) {
-    const auto* found = std::find(kNames.begin(), kNames.end(), text::lower(name.substr(0, 3)));
-    if (found == kNames.end())
-      throw InputError(RESTOCK_FLAG("visit-days") " must be such as mon-fri or mon,wed,sat, not " +
-                       text::excerpt(text));
-    return static_cast<std::size_t>(found - kNames.begin());
-  };
-  Weekdays days{};
-  for (const std::string_view part : text::split(text, ',')) {
-    const auto ends = text::split(part, '-');
-    std::size_t day = day_of(ends.front());
-    for (days[day] = true; day != day_of(ends.back()); days[day] = true) day = (day + 1) % days.size();
-  }
-  return days;
-}
 
 Json policy_json(const ReplayedPolicy& p) {
   return {{"policy", p.name},
@@ -43,7 +26,9 @@ Json policy_json(const ReplayedPolicy& p) {
           {"stockout_cost", p.stockout_cost},
           {"total_cost", p.total_cost},
           {"forecast_cost", std::isnan(p.forecast_cost) ? Json() : Json(p.forecast_cost)},
-          {"feasible", p.feasible}};
+          {"feasible", p.feasible},
+          {"forecast_lower", p.forecast_range ? Json(p.forecast_range->lower) : Json()},
+          {"forecast_upper", p.forecast_range ? Json(p.forecast_range->upper) : Json()}};
 }
 
 void write_result(const ReplayReport& replays, Json& result) {
@@ -85,10 +70,19 @@ Report compute_replay(const Arguments& arguments, const Context& context) {
                         arguments.optional_integer("floor"), arguments.texts("policy")};
   options.fit = input.fit_options();
   options.review = arguments.optional_number("review");
-  if (arguments.has("visit-days")) options.visit_days = parse_weekdays(arguments.text("visit-days"));
+  options.visit_days = visit_days_from(arguments);
+  options.limits = limits_from(arguments);
+  Report report{.rows = "policies"};
+  SiteRows rows(arguments, log_keys_from(arguments), report);
+  options.terms = [&](const std::string& site) {
+    const SiteDetails own = rows.take({site});
+    return VisitTerms{own.fixed_cost.value_or(0), own.lead_time.value_or(0), own.longest_cycle,
+                      own.minutes.value_or(0)};
+  };
   const auto replays = std::make_shared<const ReplayReport>(replay_fleet(input.log(), options, context));
+  rows.take_depot();
 
-  Report report{.backend = replays->sites.front().backend, .rows = "policies"};
+  report.backend = replays->sites.front().backend;
   write_result(*replays, report.result);
   std::vector<Fit> fits;
   for (const Replay& site : replays->sites) {
@@ -118,15 +112,12 @@ Command replay_command() {
   return {
       "replay", "Run policies over a transaction log, beside the model's forecast",
       log_parameters() + visit_parameters() +
-          Parameters{
-              {"policy", Type::kTexts, "P",
-               std::string(kPolicyHelp) +
-                   "; or learning, cycle:hindsight or foresight. Repeat it (default: the usual ones)"},
-              {"visit-days", Type::kText, "DAYS",
-               "the weekdays on which a van that is called can come, such as mon-fri; it needs " RESTOCK_FLAG(
-                   "review")},
-              report_parameter()} +
-          common_parameters(),
+          Parameters{{"policy", Type::kTexts, "P",
+                      std::string(kPolicyHelp) +
+                          "; or learning, cycle:hindsight or foresight. Repeat it (default: the usual ones)"},
+                     visit_days_parameter(),
+                     report_parameter()} +
+          van_parameters() + common_parameters(),
       compute_replay,
       "replay examples/synthetic-log.csv --slots 12 --fixed-cost 40 --lead-time 1 --batch-window auto"};
 }

@@ -27,8 +27,22 @@ std::string money(double value) { return value >= 1 ? fmt::format("{:.2f}", valu
 std::string forecast_figure(const ReplayedPolicy& policy) {
   const double tolerance = policy.name == "learning" ? 1e-2 : 4e-4;  // The library's.
   const double cost = policy.forecast_cost;
+  if (std::isnan(cost)) return "-";
+  constexpr double kWidestForOneFigure = 1.5;
+  if (const std::optional<Bounds>& range = policy.forecast_range;
+      range && range->upper > kWidestForOneFigure * range->lower)
+    return figure(range->lower, 2) + " to " + figure(range->upper, 2);
   if (policy.policy.kind != Policy::Kind::kTrigger) return money(cost);
   return known_figure(cost, (1 - tolerance) * cost, (1 + tolerance) * cost);
+}
+
+/// That of the sum of two sites' costs, which stray independently.
+Bounds joined_range(const ReplayedPolicy& first, const ReplayedPolicy& second) {
+  const Bounds a = first.forecast_range.value_or(Bounds());
+  const Bounds b = second.forecast_range.value_or(Bounds());
+  const double sum = first.forecast_cost + second.forecast_cost;
+  return {sum - std::hypot(first.forecast_cost - a.lower, second.forecast_cost - b.lower),
+          sum + std::hypot(a.upper - first.forecast_cost, b.upper - second.forecast_cost)};
 }
 
 std::string instruction(const ReplayedPolicy& policy, bool has_one_rule) {
@@ -81,6 +95,7 @@ ReplayReport::ReplayReport(std::vector<Replay> replays)
       total.visit_cost += own.visit_cost;
       total.stockout_cost += own.stockout_cost;
       total.total_cost += own.total_cost;
+      if (total.forecast_range && own.forecast_range) total.forecast_range = joined_range(total, own);
       total.forecast_cost += own.forecast_cost;
       total.feasible = total.feasible && own.feasible;
       total.visit_times.clear();
@@ -89,15 +104,15 @@ ReplayReport::ReplayReport(std::vector<Replay> replays)
 }
 
 TextTable ReplayReport::table() const {
-  TextTable table{{"policy", "visits", "lost units", "total cost", "forecast", "forecast error", "saving",
-                   "95% interval"}};
+  TextTable table{{"policy", "visits", "lost units", "total cost", "forecast", "forecast error", "fair cost",
+                   "saving", "95% interval"}};
   for (std::size_t i = 0; i < totals.size(); ++i) {
     const ReplayedPolicy& p = totals[i];
     const std::optional<Estimate>& saving = evidence.savings[i];
     const bool has_saving = saving && i != evidence.reference;
     table.rows.push_back({label_of(p, sites.size() == 1), std::to_string(p.visits),
                           std::to_string(p.lost_units), money(p.total_cost), forecast_figure(p),
-                          percent(p.forecast_cost / p.total_cost - 1),
+                          percent(p.forecast_cost / p.total_cost - 1), money(evidence.fair_costs[i]),
                           has_saving ? percent(saving->value) : "-",
                           has_saving ? percent(saving->lower, 0) + " to " + percent(saving->upper, 0) : "-"});
   }
@@ -124,9 +139,18 @@ std::vector<std::string> ReplayReport::advice() const {
                     "not show any other policy to be cheaper.",
                     reference.name));
   }
-  sentences.push_back(fmt::format(
-      "Savings are against {}, over several starts, with each visit's cost spread over its cycle.",
-      reference.name));
+  sentences.push_back(
+      fmt::format("Savings are in fair cost, against {}. The total cost is that of one start, with its luck. "
+                  "The fair cost is the "
+                  "mean of several, with each visit's cost spread over its cycle.",
+                  reference.name));
+  const auto has_dear_items = [](const Replay& site) {
+    return std::ranges::any_of(site.policies,
+                               [](const ReplayedPolicy& p) { return !p.model_errors.empty(); });
+  };
+  if (std::ranges::any_of(sites, has_dear_items))
+    sentences.emplace_back(
+        "It also leans on the model for the dearest items' losses, of which a log holds too few.");
   sentences.emplace_back(
       "A cycle visits by the calendar, every so many days. The other policies watch the levels, and call at "
       "a risk.");
