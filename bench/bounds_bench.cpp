@@ -11,6 +11,7 @@
 #include "restock/per.hpp"
 #include "split/split.hpp"
 #include "transform/horizon.hpp"
+#include "transform/nodes.hpp"
 #include "transform/pass_cpu.hpp"
 #include "vending/engine/curve_batch.hpp"
 #include "vending/exact/state_space.hpp"
@@ -145,8 +146,9 @@ void add_pass_share() {
     kernels::tabulate_site(view);
     kernels::choose_rows(view, kFrequencies.period, 1e-9);
     kernels::discount_rows(view, kFrequencies.tilt);
-    for (int pass = 0; pass < kPasses; ++pass)
-      kernels::run_pass_cpu(view, {kFrequencies, kernels::kTile, 12, kernels::kTile}, {});
+    const kernels::Pass timed{kFrequencies, kernels::kTile, 12, kernels::kTile};
+    kernels::tabulate_nodes(view, timed);
+    for (int pass = 0; pass < kPasses; ++pass) kernels::run_pass_cpu(view, timed, {});
     double steps = 0;
     for (int item = 0; item < parameters.items; ++item) steps += 2 * (view.memory.rows[item].count - 1) + 4;
     return steps * kPasses * kernels::kTile * kFrequencies.count;

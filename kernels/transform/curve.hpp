@@ -1,6 +1,7 @@
 // The cost of the trigger rule as a function of its threshold, with bounds, from one pass.
 #pragma once
 
+#include "transform/nodes.hpp"
 #include "transform/split_pass.hpp"
 
 namespace restock::kernels {
@@ -128,6 +129,7 @@ class TransformCurve {
     const double horizon = pass.horizon;
     const int degree = pass.looks < pass.degree ? plan.degree : pass.degree;
     discount_rows(site_, shape.frequencies.tilt);
+    tabulate_nodes(site_, pass);
 
     // The fees themselves are rounded too.
     const double fee_error =

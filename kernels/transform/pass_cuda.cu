@@ -21,8 +21,20 @@ struct ListedRow {
   int rise_rung;  ///< Negative for an item's first row, which has no rise.
 };
 
+/// What the block works on. In registers, it would crowd the products out.
+struct Work {
+  SiteView site;
+  Pass pass;
+  int rows;
+};
+
+__shared__ cub::Uninitialized<Work> shared_work;
+
+__device__ Work& work() { return shared_work.Alias(); }
+__device__ const Workspace& memory() { return work().site.memory; }
+
 /// The list borrows the place of the law.
-__device__ ListedRow* list_of(const SiteView& site) { return reinterpret_cast<ListedRow*>(site.memory.law); }
+__device__ ListedRow* row_list() { return reinterpret_cast<ListedRow*>(memory().law); }
 
 /// Returns the length of the list.
 __device__ int list_rows(const SiteView& site) {
@@ -38,7 +50,7 @@ __device__ int list_rows(const SiteView& site) {
     Scan(storage).ExclusiveSum(rows.count, before, total);
     for (int row = 0; row < rows.count; ++row) {
       const int rung = site.items[index].first_rung + row;
-      list_of(site)[listed + before + row] = {rung, row == 0 ? -1 : rung + rows.first};
+      row_list()[listed + before + row] = {rung, row == 0 ? -1 : rung + rows.first};
     }
     listed += total;
   }
@@ -68,17 +80,16 @@ class FrequencyBlock {
  public:
   static constexpr int kFrequencies = Block::kSize / kTeamsPerFrequency;
 
-  __device__ FrequencyBlock(const Workspace& memory, const Tile& tile, int first)
-      : memory_(memory), tile_(tile), first_(first) {
+  __device__ FrequencyBlock(const Tile& tile, int first) : tile_(tile), first_(first) {
 #pragma unroll
     for (int k = 0; k < kNodesPerThread; ++k) product_[k] = factor_[k] = {1, 0};
   }
 
-  __device__ void add_to_series(const ListedRow* list, int rows) {
+  __device__ void add_to_series() {
     const bool has_frequency = first_ + own_frequency() < tile_.frequencies.count;
-    for (int from = 0; from < rows; from += Stage::kRows) {
-      const int count = smaller(Stage::kRows, rows - from);
-      fill_stage(list + from, count);
+    for (int from = 0; from < work().rows; from += Stage::kRows) {
+      const int count = smaller(Stage::kRows, work().rows - from);
+      fill_stage(row_list() + from, count);
       if (has_frequency) multiply(count);
       __syncthreads();  // The stage has been used.
     }
@@ -96,10 +107,11 @@ class FrequencyBlock {
   __device__ static int first_own_node() { return Block::rank() / kFrequencies * kNodesPerThread; }
 
   __device__ void fill_stage(const ListedRow* list, int count) const {
+#pragma unroll 1
     for (int i = Block::rank(); i < count * kMassPairs; i += Block::kSize) {
       const ListedRow row = list[i / kMassPairs];
       stage.pairs[i / kMassPairs * Stage::kPairsPerRow + i % kMassPairs] =
-          reinterpret_cast<const double2*>(memory_.masses + row.rung * kTile)[i % kMassPairs];
+          reinterpret_cast<const double2*>(memory().masses + row.rung * kTile)[i % kMassPairs];
       if (i % kMassPairs == 0) stage.starts_item[i / kMassPairs] = row.rise_rung < 0;
     }
     const double half_turns = -2 / tile_.frequencies.period;
@@ -107,16 +119,17 @@ class FrequencyBlock {
       const ListedRow row = list[i / kPhases];
       const int j = i % kPhases;
       const int frequency = j < kFinePhases ? j : first_ + (j - kFinePhases) * kFinePhases;
-      const double discount = memory_.discount[row.rung];
+      const double discount = memory().discount[row.rung];
       const double size = j < kFinePhases ? 1 : discount;
       double sine = 0;
       double cosine = 0;
-      sincospi(half_turns * frequency * memory_.rise[larger(row.rise_rung, 0)], &sine, &cosine);
+      sincospi(half_turns * frequency * memory().rise[larger(row.rise_rung, 0)], &sine, &cosine);
       stage.pairs[i / kPhases * Stage::kPairsPerRow + kMassPairs + j] = {size * cosine, size * sine};
     });
   }
 
   __device__ void multiply(int count) {
+#pragma unroll 1
     for (int row = 0; row < count; ++row) {
       const double2* pairs = stage.pairs + row * Stage::kPairsPerRow;
       const double2* masses = pairs + first_own_node() / 2;
@@ -148,7 +161,7 @@ class FrequencyBlock {
 
   /// A team has all the block's frequencies.
   __device__ void add_gaps() const {
-    const double* real = memory_.split->probe + first_ + own_frequency();
+    const double* real = memory().split->probe + first_ + own_frequency();
     const double2 probe{real[0], real[tile_.frequencies.count]};
 #pragma unroll
     for (int k = 0; k < kNodesPerThread; ++k) {
@@ -161,7 +174,7 @@ class FrequencyBlock {
   /// The threads' weighted sums meet where the rows were.
   __device__ void add_sums() const {
     for (int sum = 0; sum < kNodeSums; ++sum) {
-      const double* weights = memory_.weights(sum) + first_own_node();
+      const double* weights = memory().weights(sum) + first_own_node();
       double2 total{0, 0};
 #pragma unroll
       for (int k = 0; k < kNodesPerThread; ++k)
@@ -174,7 +187,7 @@ class FrequencyBlock {
       const int sum = i / kFrequencies;
       const int frequency = i % kFrequencies;
       if (first_ + frequency >= frequencies.count) return;
-      double* real = memory_.series + frequencies.start_of(sum) + first_ + frequency;
+      double* real = memory().series + frequencies.start_of(sum) + first_ + frequency;
       double2 total{real[0], real[frequencies.count]};
       for (int team = 0; team < kTeamsPerFrequency; ++team) {
         const double2 part = stage.pairs[sum * Block::kSize + team * kFrequencies + frequency];
@@ -185,40 +198,48 @@ class FrequencyBlock {
     });
   }
 
-  const Workspace& memory_;
   const Tile& tile_;
   int first_;
   double2 product_[kNodesPerThread];  ///< Of the items before the present one.
   double2 factor_[kNodesPerThread];   ///< Of the present item's rows so far.
 };
 
+// What is out of line here keeps its registers to itself.
+__device__ __noinline__ void fill_masses(const SiteView& site, int nodes) {
+  Block::each(site.item_count * nodes, [&](int i) {
+    const int index = i / nodes;
+    const int node = i % nodes;
+    row_masses(site, index, site.memory.nodes[node],
+               site.memory.masses + site.items[index].first_rung * kTile + node, kTile);
+  });
+}
+
 template <int kNodes>
-__device__ __noinline__ void add_tile(const SiteView& site, const Tile& tile, int rows) {
+__device__ __noinline__ void add_frequencies(const Tile& tile, int first) {
+  FrequencyBlock<kNodes>(tile, first).add_to_series();
+}
+
+template <int kNodes>
+__device__ void add_tile(const Tile& tile) {
   for (int first = 0; first < tile.frequencies.count; first += FrequencyBlock<kNodes>::kFrequencies)
-    FrequencyBlock<kNodes>(site.memory, tile, first).add_to_series(list_of(site), rows);
+    add_frequencies<kNodes>(tile, first);
 }
 
 __global__ void __launch_bounds__(Block::kSize, kBlocksPerMultiprocessor) pass_kernel(Slots slots) {
   const PassOrder& order = slots.head<PassOrder>();
   if (order.curve == kNoCurve) return;
-  // In registers, its pointers would crowd the products out.
-  __shared__ cub::Uninitialized<SiteView> view;
-  Block::each(1, [&](int) { view.Alias() = slots.site(order.curve); });
-  const SiteView& site = view.Alias();
+  Block::each(1, [&](int) { work() = {slots.site(order.curve), order.pass}; });
+  const SiteView& site = work().site;
   const int rows = list_rows(site);
-  run_pass(site, order.pass, [&](const Tile& tile) {
-    Block::each(site.item_count * tile.nodes, [&](int i) {
-      const int index = i / tile.nodes;
-      const int node = i % tile.nodes;
-      row_masses(site, index, site.memory.nodes[node],
-                 site.memory.masses + site.items[index].first_rung * kTile + node, kTile);
-    });
+  if (Block::rank() == 0) work().rows = rows;
+  run_pass(site, work().pass, [&](const Tile& tile) {
+    fill_masses(site, tile.nodes);
     if (tile.nodes == kTile) {
-      add_tile<kTile>(site, tile, rows);
+      add_tile<kTile>(tile);
     } else if (tile.nodes == kMostFewNodes) {
-      add_tile<kMostFewNodes>(site, tile, rows);
+      add_tile<kMostFewNodes>(tile);
     } else {
-      add_tile<kFewestNodes>(site, tile, rows);
+      add_tile<kFewestNodes>(tile);
     }
   });
 }

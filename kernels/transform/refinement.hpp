@@ -87,7 +87,6 @@ class Refinement {
 /// little on the curve's last pass.
 RESTOCK_TEAM inline bool afford_pass(const TransformCurve& curve, double cost, int items, double most_work,
                                      bool must_gain, PassPlan& plan, PassShape& shape) {
-  constexpr int kHighestDegree = 2048;
   // A kink can vanish from the gap all at once, so the blur shrinks by steps.
   constexpr double kMostBlurCut = 48;
   // A pass gains if it brings one of these down to this share.

@@ -51,7 +51,11 @@ class SplitPass {
       probe.set(0, m, (m == 0 ? 0.5 : 1.0) * ramp.gap * rises * s.inverse());
     });
     const double at_start = Team::sum(low.count, [&](int m) { return probe.at(0, m).real; });
-    Team::each(1, [&](int) { tables_.gap_at_start = at_start; });
+    Team::each(degree, [&](int i) {
+      tables_.times[i] = site_.memory.tabled_nodes[(i + 1) * (1 + kNodeSums)];
+      tables_.weights[i] = site_.memory.tabled_nodes[(i + 1) * (1 + kNodeSums) + 1];
+      if (i == 0) tables_.gap_at_start = at_start;
+    });
     return {low, kTile, horizon, degree, true};
   }
 

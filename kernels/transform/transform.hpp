@@ -5,6 +5,7 @@
 //     site_tables.hpp    its demand laws and fees,
 //     closed_forms.hpp   its fixed cycles (fixed_cycle.hpp) and approximate thresholds (fluid.hpp),
 //     horizon.hpp        the rows and the stretch of time that matter,
+//     nodes.hpp          the times at which to look at that stretch,
 //     pass.hpp           the Laplace transform of the time that a cycle spends at each rise, by a whole
 //     block, curve.hpp          bounds on the cost of any threshold, from that transform, listing.hpp or the
 //     same exactly, for a site with few states, site_solver.hpp    and its answers, refining until they meet

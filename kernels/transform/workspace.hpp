@@ -29,6 +29,8 @@ struct Rows {
 
 /// Where a quadrature takes over from the looks, so many of them correct it at its start.
 inline constexpr int kEndLooks = 8;
+inline constexpr int kHighestDegree = 2048;
+inline constexpr int kMostTabledNodes = kHighestDegree + 2 * kEndLooks;
 
 /// The horizon tries six tilts, which have a cache line for each row. They borrow the place of the masses.
 inline constexpr int kTilts = 6;
@@ -77,18 +79,20 @@ struct alignas(64) SplitTables {
 struct Workspace {
   CyclePanels* cycles;  ///< It comes first, so that it stays in place from one site to the next.
   SplitTables* split;
-  double* rise;      ///< By rung.
-  double* shortage;  ///< By rung, for items with batches: E(D(τ) − level)⁺.
-  double* law;       ///< By rung: one item's law at one time.
-  double* discount;  ///< By row: exp(−θ·rise), for the horizon and then for the pass.
-  double* masses;    ///< By row, and then by node of the tile.
-  double* fee;       ///< By item: its fee when it is full.
-  Rows* rows;        ///< By item.
-  double* nodes;     ///< The tile's times, and then its weights in each sum.
+  double* tabled_nodes;  ///< By node: its time, and its weight in each sum.
+  double* rise;          ///< By rung.
+  double* shortage;      ///< By rung, for items with batches: E(D(τ) − level)⁺.
+  double* law;           ///< By rung: one item's law at one time.
+  double* discount;      ///< By row: exp(−θ·rise), for the horizon and then for the pass.
+  double* masses;        ///< By row, and then by node of the tile.
+  double* fee;           ///< By item: its fee when it is full.
+  Rows* rows;            ///< By item.
+  double* nodes;         ///< The tile's times, and then its weights in each sum.
   /// For each sum and frequency, the real and the imaginary part. A listed site has its states here instead.
   double* series;
 
-  static constexpr std::size_t kFixedSize = (sizeof(CyclePanels) + sizeof(SplitTables)) / sizeof(double);
+  static constexpr std::size_t kFixedSize =
+      (sizeof(CyclePanels) + sizeof(SplitTables)) / sizeof(double) + (1 + kNodeSums) * kMostTabledNodes;
   static constexpr std::size_t kSeriesSize =
       larger(2 * (kGapSum + 1) * kMostFrequencies, 2 * kMostListedStates);
 
@@ -106,6 +110,7 @@ struct Workspace {
   RESTOCK_HOST_DEVICE Workspace(double* memory, int items, int rungs)
       : cycles(reinterpret_cast<CyclePanels*>(memory)),
         split(reinterpret_cast<SplitTables*>(cycles + 1)),
+        tabled_nodes(reinterpret_cast<double*>(split + 1)),
         rise(memory + kFixedSize),
         shortage(rise + padded(rungs)),
         law(shortage + padded(rungs)),
@@ -165,8 +170,13 @@ struct Pass {
   int nodes = kTile;
   double horizon = 0;
   int degree = 0;       ///< The number of all the nodes, which is a multiple of `kTile`.
-  bool probes = false;  ///< Whether it also gives the split tables each node's time, weight and gap.
+  bool probes = false;  ///< Whether it also gives the split tables each node's gap.
   int looks = 0;        ///< With a review, so many of the nodes are looks. The others stand for the rest.
+
+  /// Those that count for one review each.
+  RESTOCK_HOST_DEVICE int plain_looks() const {
+    return 0 < looks && looks < degree ? looks - kEndLooks : looks;
+  }
 };
 
 /// What a back end adds to the series at a time: the workspace's first nodes, at all these frequencies.

@@ -6,7 +6,6 @@
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "transform/curve.hpp"
-#include "transform/pass.hpp"
 #include "transform/pass_cpu.hpp"
 
 using namespace restock;
