@@ -2,22 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
 
 namespace restock::vending {
 namespace {
 
-inline double knob(const char* n, double v) {
-  const char* s = std::getenv(n);
-  return s ? std::atof(s) : v;
-}
-const double kPooledSales = knob("POOL", 0.5);
-const double kYoungDays = knob("YOUNG", 56);
-const double kOwnError = knob("OWN", 0);
-const double kWeekdayTrust = knob("WT", 30);
-const double kEmptyDecay = knob("ED", 0);
-const double kPoolFade = knob("PF", 1e9);
 /// Weekdays, variances and the choice of half-life rest on far more sales than one rate does, and change more
 /// slowly.
 constexpr double kLongHalfLife = 182;
@@ -29,6 +18,12 @@ constexpr double kLeastSales = 0.02;
 constexpr double kMostDispersion = 200;
 
 double long_decay(double days) { return std::exp2(-days / kLongHalfLife); }
+
+/// The part of a forecast's squared error that is the demand's own. The rest is the error of a rate that
+/// rested on so many `earlier` days, which would make a young item look bursty.
+double squared_surprise(double error, double days, double earlier) {
+  return error * error / (1 + days / earlier);
+}
 
 }  // namespace
 
@@ -42,29 +37,27 @@ double Learner::rate_of(const ItemState& state, std::size_t speed) const {
   return state.sales[speed] / state.exposure[speed];
 }
 
+// An item's first sale stands for one at the rate of the site's mean item, and it starts with half a sale
+// more at that rate. In a young site it has most likely been there all along, and those days count too.
 void Learner::start_items(const std::vector<Observed>& observed) {
-  double units = 0, count = 0;
-  for (std::size_t i = 0; i < states_.size(); ++i)
-    if (!states_[i].is_known && observed[i].units > 0) units += observed[i].units, count += 1;
-  for (std::size_t i = 0; i < states_.size(); ++i) {
-    ItemState& state = states_[i];
-    if (state.is_known || observed[i].units == 0) continue;
-    state.is_known = true;
-    const double waited = age_ * std::exp(-age_ / kYoungDays);
-    state.sales.fill(observed[i].units + kPooledSales);
-    state.exposure.fill(std::max({1.0, 1 / mean_rate_, waited}) + kPooledSales / mean_rate_);
-    state.week_rate = rate_of(state, speed_);
-  }
-}
-
-void Learner::update_pool() {
-  double known = 1;
-  double rates = knob("R0", 1);
+  constexpr double kPooledSales = 0.5;
+  constexpr double kYoungDays = 56;
+  double known = 0;
+  double rates = 0;
   for (const ItemState& state : states_) {
     known += state.is_known ? 1 : 0;
     rates += state.is_known ? rate_of(state, speed_) : 0;
   }
-  mean_rate_ = rates / known;
+  const double days_per_sale = known > 0 ? known / rates : 1;
+  const double waited = std::max({1.0, days_per_sale, age_ * std::exp(-age_ / kYoungDays)});
+  for (std::size_t i = 0; i < states_.size(); ++i) {
+    ItemState& state = states_[i];
+    if (state.is_known || observed[i].units == 0) continue;
+    state.is_known = true;
+    state.sales.fill(observed[i].units + kPooledSales);
+    state.exposure.fill(waited + kPooledSales * days_per_sale);
+    state.week_rate = rate_of(state, speed_);
+  }
 }
 
 void Learner::follow(ItemState& state, double units, double stocked_share, int weekday) {
@@ -73,14 +66,14 @@ void Learner::follow(ItemState& state, double units, double stocked_share, int w
   const double mean = rate_of(state, speed_) * exposure;
   weekday_units_[weekday] += units;
   weekday_expected_[weekday] += mean / weights_[weekday];
-  state.by_day = {slow * state.by_day.squares +
-                      (units - mean) * (units - mean) / (1 + kOwnError * exposure / state.exposure[speed_]),
-                  slow * state.by_day.expected + (units + mean) / 2};
+  state.by_day = {
+      slow * state.by_day.squares + squared_surprise(units - mean, exposure, state.exposure[speed_]),
+      slow * state.by_day.expected + (units + mean) / 2};
   site_by_day_ = {site_by_day_.squares + state.by_day.squares, site_by_day_.expected + state.by_day.expected};
   state.week_units += units;
   state.week_exposure += exposure;
   // An empty slot shows nothing new, so nothing is forgotten either.
-  if (stocked_share == 0 && units == 0 && kEmptyDecay == 0) return;
+  if (stocked_share == 0 && units == 0) return;
   for (std::size_t speed = 0; speed < kHalfLives.size(); ++speed) {
     // Poisson's log-likelihood, which judges a mean fairly whatever the variance.
     const double rate = rate_of(state, speed);
@@ -103,7 +96,6 @@ void Learner::observe(double day, const std::vector<Observed>& observed) {
     if (observed[i].price != kNoPrice && !state.keeps_cost) state.stockout_cost = observed[i].price;
     if (state.is_known) follow(state, observed[i].units, observed[i].stocked_share, weekday_of(day));
   }
-  update_pool();
   start_items(observed);
   speed_ = std::max_element(scores_.rbegin(), scores_.rend()).base() - 1 - scores_.begin();
   update_weights();
@@ -116,7 +108,7 @@ void Learner::update_weights() {
   if (units == 0 || expected == 0) return;
   for (int day = 0; day < 7; ++day)
     weights_[day] =
-        (weekday_units_[day] + kWeekdayTrust) / (weekday_expected_[day] * units / expected + kWeekdayTrust);
+        (weekday_units_[day] + kUnitsToTrust) / (weekday_expected_[day] * units / expected + kUnitsToTrust);
   const double mean = std::accumulate(weights_.begin(), weights_.end(), 0.0) / 7;
   for (double& weight : weights_) weight /= mean;
 }
@@ -128,9 +120,9 @@ void Learner::close_week() {
     if (!state.is_known) continue;
     const double mean = state.week_rate * state.week_exposure;
     const double before = std::max(1.0, state.exposure[speed_] - state.week_exposure);
-    state.by_week = {slow * state.by_week.squares + std::pow(state.week_units - mean, 2) /
-                                                        (1 + kOwnError * state.week_exposure / before),
-                     slow * state.by_week.expected + (state.week_units + mean) / 2};
+    state.by_week = {
+        slow * state.by_week.squares + squared_surprise(state.week_units - mean, state.week_exposure, before),
+        slow * state.by_week.expected + (state.week_units + mean) / 2};
     site_by_week_ = {site_by_week_.squares + state.by_week.squares,
                      site_by_week_.expected + state.by_week.expected};
     state.week_rate = rate_of(state, speed_);

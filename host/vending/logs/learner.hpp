@@ -59,7 +59,6 @@ class Learner {
   double rate_of(const ItemState& state, std::size_t speed) const;
   void follow(ItemState& state, double units, double stocked_share, int weekday);
   void start_items(const std::vector<Observed>& observed);
-  void update_pool();
   void update_weights();
   void close_week();
   static double dispersion(const Errors& own, const Errors& site);
@@ -69,7 +68,6 @@ class Learner {
   std::array<double, kHalfLives.size()> decays_{};
   std::array<double, kHalfLives.size()> scores_{};
   std::size_t speed_ = 2;
-  double mean_rate_ = 1;  ///< Of the items that have been sold.
   Errors site_by_day_;
   Errors site_by_week_;
   std::array<double, 7> weekday_units_{};

@@ -25,10 +25,10 @@ void LearningRule::refill(double time) {
 }
 
 // The cost strays from the forecast by the errors of the rates, which last for about a month, and by each
-// cycle's own luck, which is about a visit's cost.
+// cycle's own luck, which is about half a visit's cost.
 void LearningRule::pass_time(double until, PolicyRun& run) {
   constexpr double kDaysOfAnError = 28;
-  const double kLuckOfACycle = std::getenv("LUCK") ? std::atof(std::getenv("LUCK")) : 0.5;
+  constexpr double kLuckOfACycle = 0.25;  // Its variance, over the square of a visit's cost.
   const double time = until - std::exchange(forecast_until_, until);
   const double expected = calibration_.factor() * threshold_ * time;
   const double error = expected * std::sqrt(recorder_.learner().uncertainty());
