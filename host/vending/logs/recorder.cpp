@@ -30,7 +30,9 @@ void Recorder::advance(double time) {
 void Recorder::set_stock(int item, double time, std::int64_t units) {
   advance(time);
   count_empty_time(item, time);
-  slots_[item] = {units, units > 0 ? HUGE_VAL : time};
+  Slot& slot = slots_[item];
+  slot.stock = units;
+  slot.empty_since = units > 0 ? HUGE_VAL : slot.last_sale;
 }
 
 void Recorder::record(const SaleEvent& sale) {
@@ -39,10 +41,11 @@ void Recorder::record(const SaleEvent& sale) {
   observed.units += sale.units;
   if (sale.price != kNoPrice) observed.price = sale.price;
   Slot& slot = slots_[sale.item];
+  // With no time of day, the day on which it sells out counts half.
+  slot.last_sale = sale.has_time_of_day ? sale.time : day_ + 0.5;
   if (slot.stock == kUnknownStock || slot.stock <= 0) return;
   slot.stock -= sale.units;
-  // With no time of day, the day on which it sells out counts half.
-  if (slot.stock <= 0) slot.empty_since = sale.has_time_of_day ? sale.time : day_ + 0.5;
+  if (slot.stock <= 0) slot.empty_since = slot.last_sale;
 }
 
 }  // namespace restock::vending

@@ -19,6 +19,7 @@ class Recorder {
 
   /// Hands over the days that have ended by then.
   void advance(double time);
+  /// An item that is set to 0 has been empty since its last sale.
   void set_stock(int item, double time, std::int64_t units);
   /// Its units are those that were served.
   void record(const SaleEvent& sale);
@@ -30,6 +31,7 @@ class Recorder {
   struct Slot {
     std::int64_t stock = kUnknownStock;
     double empty_since = HUGE_VAL;
+    double last_sale = HUGE_VAL;
   };
 
   void count_empty_time(int item, double until);

@@ -66,9 +66,10 @@ StockHistory trace_stock(const Timeline& timeline, const std::vector<Refill>& re
   std::vector<std::size_t> oversold;
   for (std::size_t i = 0; i < stretches.size(); ++i) {
     const int slots = fit.items[i].slots;
-    const bool is_empty = !levels.empty() && levels[i] <= 0;
-    // An item that is empty today has been so since its last sale.
-    const double empty_from = is_empty ? last_sale[i] + 2 * kMoment : HUGE_VAL;
+    const std::int64_t sold = stretches[i].empty() ? 0 : stretches[i].back().sold;
+    const bool is_empty = levels.empty() ? sold >= slots : levels[i] <= 0;
+    // An item that is empty today has been so since its last sale, unless its sales say that already.
+    const double empty_from = is_empty && sold != slots ? last_sale[i] + 2 * kMoment : HUGE_VAL;
     if (empty_from < HUGE_VAL) history.marks.push_back({empty_from, static_cast<int>(i), 0});
     for (const Stretch& stretch : stretches[i]) {
       const bool has_some_left = &stretch == &stretches[i].back() && !levels.empty() && !is_empty;
@@ -80,8 +81,8 @@ StockHistory trace_stock(const Timeline& timeline, const std::vector<Refill>& re
     history.known_from.push_back(stretches[i].empty() ? empty_from : stretches[i].front().from);
     if (stretches[i].empty()) continue;
     history.last_refill.push_back(stretches[i].back().from);
-    history.levels.push_back(static_cast<int>(std::max<std::int64_t>(0, slots - stretches[i].back().sold)));
-    if (stretches[i].back().sold > slots) oversold.push_back(i);
+    history.levels.push_back(static_cast<int>(std::max<std::int64_t>(0, slots - sold)));
+    if (sold > slots) oversold.push_back(i);
   }
   std::ranges::sort(history.marks);
   if (!oversold.empty() && levels.empty()) {
