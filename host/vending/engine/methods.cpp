@@ -61,7 +61,9 @@ Route weigh_listing(const Site& site, double value, const SiteSize& size, const 
 Route weigh_looks(const Case& dearest, const SiteSize& size, const kernels::Questions& questions) {
   constexpr double kManyLooks = 1000;
   constexpr double kRoughTolerance = 1e-4;
-  const bool is_slow = size.slowest > kManyLooks * dearest.demand_scale * *dearest.review;
+  constexpr double kLooksOfStatesInAPass = 200'000;
+  const double looks = size.slowest / (dearest.demand_scale * *dearest.review);
+  const bool is_slow = looks > kManyLooks || looks * size.states > kLooksOfStatesInAPass;
   return size.states > kStatesListedAtOnce || (is_slow && questions.tolerance >= kRoughTolerance)
              ? Route::kTransformOrListed
              : Route::kListedOrTransform;
