@@ -35,6 +35,9 @@ add_unit(restock_tests library_tests
   kernels/lattice_test.cpp
   kernels/random_test.cpp
   kernels/states_test.cpp)
+add_unit(restock_tests daily_tests
+  vending/longest_test.cpp
+  vending/today_test.cpp)
 add_unit(restock_tests program_tests
   can_order/can_order_test.cpp
   game/game_test.cpp
@@ -69,7 +72,7 @@ if(TARGET restock_mpi)
   add_test(NAME mpi COMMAND restock_tests "[mpi]")
 endif()
 
-foreach(area cli dispatch exports extremes flags io joint kernels newsvendor numerics planning related review runtime simulate sweep vending)
+foreach(area cli dispatch exports extremes flags io joint kernels newsvendor numerics planning related review runtime simulate sweep today vending)
   add_test(NAME ${area} COMMAND restock_tests "[${area}]")
 endforeach()
 
