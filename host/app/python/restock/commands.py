@@ -43,6 +43,7 @@ def solve(
     lead_time: float | None = None,
     floor: int | None = None,
     review: float | None = None,
+    longest_cycle: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
@@ -74,6 +75,7 @@ def solve(
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
         review: look at the site only this often, such as 1 for daily (default: all the time)
+        longest_cycle: the most time from one refill to the next
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
@@ -108,6 +110,7 @@ def evaluate(
     lead_time: float | None = None,
     floor: int | None = None,
     review: float | None = None,
+    longest_cycle: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
@@ -134,6 +137,7 @@ def evaluate(
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
         review: look at the site only this often, such as 1 for daily (default: all the time)
+        longest_cycle: the most time from one refill to the next
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
@@ -164,6 +168,7 @@ def simulate(
     lead_time: float | None = None,
     floor: int | None = None,
     review: float | None = None,
+    longest_cycle: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
@@ -191,6 +196,7 @@ def simulate(
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
         review: look at the site only this often, such as 1 for daily (default: all the time)
+        longest_cycle: the most time from one refill to the next
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
@@ -222,6 +228,7 @@ def heatmap(
     lead_time: float | None = None,
     floor: int | None = None,
     review: float | None = None,
+    longest_cycle: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
@@ -254,6 +261,7 @@ def heatmap(
         lead_time: time from the call to the refill, unless it is on an axis
         floor: always call when a level is at or below N; -2 means two sales lost
         review: look at the site only this often, such as 1 for daily (default: all the time)
+        longest_cycle: the most time from one refill to the next
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
@@ -291,6 +299,7 @@ def fit(
     item: str | Sequence[str] | None = None,
     quantity: str | None = None,
     price: str | None = None,
+    unit_cost: str | None = None,
     site_column: str | None = None,
     where: str | Sequence[str] | None = None,
     totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
@@ -305,6 +314,8 @@ def fit(
     sheet: str | None = None,
     fixed_cost: float | None = None,
     learned: bool = False,
+    today: datetime.date | str | None = None,
+    refills: Table | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -323,6 +334,7 @@ def fit(
         item: what names an item, such as Machine,Coil (default: guessed)
         quantity: units sold, or none for one a row (default: guessed)
         price: the latest price is the stockout cost; or none (default: guessed)
+        unit_cost: what a unit cost to buy; the stockout cost is then the price less that
         site_column: names the sites of a fleet, each of which is taken by itself
         where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
         totals: whether a dated row is one sale, or the total of a period
@@ -337,6 +349,8 @@ def fit(
         sheet: the sheet of a workbook, by name or number (default: the first)
         fixed_cost: what a visit costs, to size batch_window='auto'
         learned: give the rates and batches that hold at the log's end, and not their means
+        today: the day at whose start to decide (default: the one after the log's last)
+        refills: with a log: table of past refills, with columns time and, for a fleet, site
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
@@ -358,6 +372,7 @@ def replay(
     item: str | Sequence[str] | None = None,
     quantity: str | None = None,
     price: str | None = None,
+    unit_cost: str | None = None,
     site_column: str | None = None,
     where: str | Sequence[str] | None = None,
     totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
@@ -374,9 +389,15 @@ def replay(
     lead_time: float,
     floor: int | None = None,
     review: float | None = None,
+    longest_cycle: float | None = None,
     policy: str | Sequence[str] | None = None,
     visit_days: str | None = None,
     report: _Path | None = None,
+    sites: Table | None = None,
+    visits: int | None = None,
+    minutes: float | None = None,
+    units: float | None = None,
+    visit_minutes: float | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -395,6 +416,7 @@ def replay(
         item: what names an item, such as Machine,Coil (default: guessed)
         quantity: units sold, or none for one a row (default: guessed)
         price: the latest price is the stockout cost; or none (default: guessed)
+        unit_cost: what a unit cost to buy; the stockout cost is then the price less that
         site_column: names the sites of a fleet, each of which is taken by itself
         where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
         totals: whether a dated row is one sale, or the total of a period
@@ -411,11 +433,18 @@ def replay(
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
         review: look at the site only this often, such as 1 for daily (default: all the time)
+        longest_cycle: the most time from one refill to the next
         policy: optimal, alpha-g, alpha-ghat, trigger:THRESHOLD, cycle:LENGTH, cycle:optimal, cycle:integer,
             reorder:S1,S2,... or reorder:optimal; or learning, cycle:hindsight or foresight. Repeat it (default: the
             usual ones)
-        visit_days: the weekdays on which a van that is called can come, such as mon-fri; it needs review
+        visit_days: with a log: the weekdays on which a van that is called can come, such as mon-fri
         report: write one self-contained page for people
+        sites: table with a column site, and any of fixed_cost, lead_time, longest_cycle, minutes, last_refill or
+            since_refill, and x and y or latitude and longitude
+        visits: the most visits in one plan
+        minutes: the most minutes in one plan
+        units: the most units loaded in one plan
+        visit_minutes: what one visit takes, where the table of sites does not say
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
@@ -436,6 +465,7 @@ def decide(
     lead_time: float | None = None,
     floor: int | None = None,
     review: float | None = None,
+    longest_cycle: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
@@ -444,13 +474,18 @@ def decide(
     sheet: str | None = None,
     levels: Table | None = None,
     last_refill: datetime.date | str | None = None,
+    since_refill: float | None = None,
+    visit_days: str | None = None,
     van_due: float | None = None,
     threshold: float | None = None,
+    today: datetime.date | str | None = None,
+    refills: Table | None = None,
     slots: int | Table | None = None,
     time: str | Sequence[str] | None = None,
     item: str | Sequence[str] | None = None,
     quantity: str | None = None,
     price: str | None = None,
+    unit_cost: str | None = None,
     site_column: str | None = None,
     where: str | Sequence[str] | None = None,
     totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
@@ -478,6 +513,7 @@ def decide(
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
         review: look at the site only this often, such as 1 for daily (default: all the time)
+        longest_cycle: the most time from one refill to the next
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost
@@ -485,14 +521,19 @@ def decide(
         encoding: the tables' encoding (default: UTF-8, UTF-16 or Windows-1252, detected)
         sheet: the sheet of a workbook, by name or number (default: the first)
         levels: table with columns item and level
-        last_refill: with a log, in place of levels: when the site was last filled
+        last_refill: with a log: when the site was last filled
+        since_refill: with an item table and a longest cycle: the time since the site was filled
+        visit_days: with a log: the weekdays on which a van that is called can come, such as mon-fri
         van_due: a van is already on its way, and comes after this time
         threshold: use this threshold instead of solving for the best
+        today: the day at whose start to decide (default: the one after the log's last)
+        refills: with a log: table of past refills, with columns time and, for a fleet, site
         slots: each item's capacity: one number, or a table with item and slots
         time: the date; a date and a time; or a year and a month (default: guessed)
         item: what names an item, such as Machine,Coil (default: guessed)
         quantity: units sold, or none for one a row (default: guessed)
         price: the latest price is the stockout cost; or none (default: guessed)
+        unit_cost: what a unit cost to buy; the stockout cost is then the price less that
         site_column: names the sites of a fleet, each of which is taken by itself
         where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
         totals: whether a dated row is one sale, or the total of a period
@@ -522,8 +563,12 @@ def dispatch(
     fixed_cost: float | None = None,
     lead_time: float | None = None,
     review: float = default(1.0),
+    longest_cycle: float | None = None,
     levels: Table | None = None,
     last_refill: datetime.date | str | None = None,
+    visit_days: str | None = None,
+    today: datetime.date | str | None = None,
+    refills: Table | None = None,
     sites: Table | None = None,
     visits: int | None = None,
     minutes: float | None = None,
@@ -539,6 +584,7 @@ def dispatch(
     item: str | Sequence[str] | None = None,
     quantity: str | None = None,
     price: str | None = None,
+    unit_cost: str | None = None,
     site_column: str | None = None,
     where: str | Sequence[str] | None = None,
     totals: Literal["auto", "none", "day", "week", "month"] = default("auto"),
@@ -570,10 +616,14 @@ def dispatch(
         fixed_cost: what one visit costs, where the table of sites does not say
         lead_time: time from the call to the refill, likewise
         review: the time between two plans
+        longest_cycle: the most time from one refill to the next, where the table of sites does not say
         levels: table with columns site, item and level
         last_refill: with a log: when the sites were last filled, where their table does not say
-        sites: table with a column site, and any of fixed_cost, lead_time, minutes, last_refill, and x and y or latitude
-            and longitude
+        visit_days: with a log: the weekdays on which a van that is called can come, such as mon-fri
+        today: the day at whose start to decide (default: the one after the log's last)
+        refills: with a log: table of past refills, with columns time and, for a fleet, site
+        sites: table with a column site, and any of fixed_cost, lead_time, longest_cycle, minutes, last_refill or
+            since_refill, and x and y or latitude and longitude
         visits: the most visits in one plan
         minutes: the most minutes in one plan
         units: the most units loaded in one plan
@@ -588,6 +638,7 @@ def dispatch(
         item: what names an item, such as Machine,Coil (default: guessed)
         quantity: units sold, or none for one a row (default: guessed)
         price: the latest price is the stockout cost; or none (default: guessed)
+        unit_cost: what a unit cost to buy; the stockout cost is then the price less that
         site_column: names the sites of a fleet, each of which is taken by itself
         where: keep only such rows; COLUMN!=VALUE leaves them out. It can be repeated
         totals: whether a dated row is one sale, or the total of a period
@@ -623,6 +674,7 @@ def allocate(
     lead_time: float | None = None,
     floor: int | None = None,
     review: float | None = None,
+    longest_cycle: float | None = None,
     site: str | None = None,
     demand_scale: float = default(1.0),
     stockout_scale: float = default(1.0),
@@ -650,6 +702,7 @@ def allocate(
         lead_time: time from the call to the refill
         floor: always call when a level is at or below N; -2 means two sales lost
         review: look at the site only this often, such as 1 for daily (default: all the time)
+        longest_cycle: the most time from one refill to the next
         site: the site to take, if the table has a site column
         demand_scale: multiply every rate
         stockout_scale: multiply every stockout cost

@@ -204,6 +204,8 @@ class ReplayedPolicy(Record):
     total_cost: float
     forecast_cost: float
     feasible: bool
+    forecast_lower: float | None
+    forecast_upper: float | None
 
 
 class ReplayedSite(Record):
@@ -240,6 +242,10 @@ class DecideResult(Result):
     share_of_threshold: float | None
     next_visit: float | None
     items: list[ItemStatus]
+    today: str | None
+    last_heard: str | None
+    is_due: bool
+    may_call: bool
 
 
 class DispatchedSite(Record):
@@ -256,6 +262,9 @@ class DispatchedSite(Record):
     node: int | None
     cost_rate: float | None
     visit_rate: float | None
+    is_due: bool | None
+    may_call: bool | None
+    last_heard: str | None
 
 
 class ItemLoad(Record):
@@ -287,6 +296,7 @@ class DispatchResult(Result):
     visit_price: float | None
     minute_price: float | None
     unit_price: float | None
+    today: str | None
 
 
 class AllocatedItem(Record):
