@@ -149,6 +149,11 @@ void add_fleet_jobs() {
   add_command("batch, a year of learning at 300 items", 4,
               "replay " + year + " --slots 12 --fixed-cost 150 --lead-time 1 --review 1 --policy learning",
               10, check_forecast, "python3 bench/synthetic_log.py 300 >" + year);
+  const std::string slow_year = scratch_path("slow-year.csv");
+  add_command(
+      "batch, a year of learning at 1,000 slow items", 2,
+      "replay " + slow_year + " --slots 10 --fixed-cost 20 --lead-time 1 --review 1 --policy learning", 1,
+      check_forecast, "python3 bench/synthetic_log.py 1000 0.01 >" + slow_year);
   // The real log is not ours to bundle; docs/performance.md says where it is published.
   if (const char* log = std::getenv("RESTOCK_BENCH_LOG")) {
     add_command(

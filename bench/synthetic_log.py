@@ -1,4 +1,4 @@
-"""Print a synthetic year of steady Poisson sales at one site. Usage: synthetic_log.py ITEMS"""
+"""Print a synthetic year of steady Poisson sales at one site. Usage: synthetic_log.py ITEMS [MEDIAN_RATE]"""
 
 import datetime
 import random
@@ -8,11 +8,11 @@ START = datetime.datetime(2023, 1, 2)
 DAYS = 364
 
 
-def main(items: int) -> None:
+def main(items: int, median_rate: float = 0.4) -> None:
     draws = random.Random(1)
     print("time,item,quantity,price")
     for item in range(items):
-        rate, price = 0.4 * draws.lognormvariate(0, 0.8), draws.randint(1, 9)
+        rate, price = median_rate * draws.lognormvariate(0, 0.8), draws.randint(1, 9)
         day = draws.expovariate(rate)
         while day < DAYS:
             print(f"{(START + datetime.timedelta(day)).isoformat(timespec='seconds')},item-{item},1,{price}")
@@ -20,4 +20,4 @@ def main(items: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), *map(float, sys.argv[2:]))
