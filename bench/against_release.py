@@ -145,7 +145,7 @@ def compile_beside(name: str, source: str, *flags: object) -> Path:
 
 def compare_library_calls(name: str) -> None:
     plant = ROOT / "examples/plant316.csv"
-    callers = {}
+    callers: dict[Path, Path] = {}
     for program in (NEW, RELEASE):
         library = program.parent / "host"
         flags = (f"-I{program.parents[1]}/include", f"-L{library}", f"-Wl,-rpath,{library}", "-lrestock")

@@ -1,6 +1,7 @@
 // What only the emulator can stage: a small GPU, and warps in another order.
 
 #include <dlfcn.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
@@ -52,7 +53,7 @@ TEST_CASE("When its GPU fails, auto warns and uses the CPU", "[emulator]") {
                                          "1e-3\n[grid]\nseed = { from = 1, to = 320, step = 1 }");
   for (const std::string& job :
        {"per --replications 300000"s, "sweep " + study + " --out " + folder.path("out")}) {
-    const Outcome outcome = shell(kWorthwhileCard + fault + " restock " + job);
+    const Outcome outcome = shell(fmt::format("{}{} restock {}", kWorthwhileCard, fault, job));
     CAPTURE(fault, job, outcome.err);
     CHECK(outcome.status == 0);
     CHECK_THAT(outcome.err, has("the CPU was") && has(reason) && !has("out of device memory"));
