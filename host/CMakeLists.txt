@@ -142,6 +142,7 @@ add_unit(restock_models io
   io/record_reader.cpp
   io/row_filter.cpp
   io/sales_log.cpp
+  io/sheet_cells.cpp
   io/slots_table.cpp
   io/table.cpp
   io/table_columns.cpp
@@ -149,9 +150,10 @@ add_unit(restock_models io
   io/text.cpp
   io/text_source.cpp
   io/workbook.cpp
+  io/xml_part.cpp
   io/zip_archive.cpp)
 target_include_directories(restock_models PUBLIC .)
-target_link_libraries(restock_models PUBLIC restock_core PRIVATE Boost::headers date::date PkgConfig::Workbooks)
+target_link_libraries(restock_models PUBLIC restock_core PRIVATE Boost::headers date::date PkgConfig::Readers)
 if(Clp_FOUND)
   target_link_libraries(restock_models PRIVATE PkgConfig::Clp)
 endif()

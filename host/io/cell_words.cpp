@@ -17,7 +17,7 @@ bool is_one_of(char c) {
 }  // namespace
 
 bool is_placeholder(std::string_view cell) {
-  constexpr auto kPlaceholders = std::to_array<std::string_view>(
+  static constexpr auto kPlaceholders = std::to_array<std::string_view>(
       {"null",   "(null)", "<null>",  "#n/a",    "n/a",    "na",    "<na>",    "nan",
        "nat",    "none",   "\\n",     "-",       "--",     "?",     "(blank)", "undefined",
        "#null!", "#ref!",  "#value!", "#div/0!", "#name?", "#num!", "#nv"});
@@ -28,7 +28,7 @@ bool is_placeholder(std::string_view cell) {
 }
 
 bool is_total_label(std::string_view cell) {
-  constexpr auto kTotals =
+  static constexpr auto kTotals =
       std::to_array<std::string_view>({"total", "totals", "sum", "grandtotal", "subtotal", "summe", "gesamt",
                                        "gesamtsumme", "gesamtergebnis", "totale", "totaal", "totalgeneral"});
   constexpr std::size_t kLongest = 16;

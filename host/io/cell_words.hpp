@@ -7,6 +7,9 @@
 
 namespace restock::io {
 
+/// Stands in a sheet for a formula with no result. Only a cell that is used is refused.
+inline constexpr std::string_view kUncalculated = "=(a formula that was never calculated)";
+
 /// What programs write for a missing value, such as NULL and #N/A.
 bool is_placeholder(std::string_view cell);
 

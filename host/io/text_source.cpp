@@ -163,7 +163,11 @@ TextSource::TextSource(const Source& source, const TableFormat& format)
   std::string head(4, '\0');
   bytes_.read_at(0, head.data(), head.size());
   if (head == "PK\x03\x04"sv) {
-    bytes_ = workbook_as_csv(bytes_, name_, format.sheet, notes_);
+    SheetText sheet = read_sheet(bytes_, name_, format.sheet, notes_);
+    bytes_ = std::move(sheet.csv);
+    name_ = std::move(sheet.name);
+    is_sheet_ = true;
+    has_other_sheets_ = sheet.has_others;
     return;
   }
   const std::string from = format.encoding.empty() ? detect_encoding() : format.encoding;

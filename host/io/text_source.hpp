@@ -37,6 +37,8 @@ class TextSource {
 
   const Notes& notes() const { return notes_; }
   bool has_guessed_encoding() const { return has_guessed_encoding_; }
+  bool is_sheet() const { return is_sheet_; }
+  bool has_other_sheets() const { return has_other_sheets_; }
 
  private:
   std::string detect_encoding();
@@ -46,6 +48,8 @@ class TextSource {
   Bytes bytes_;
   Notes notes_;
   bool has_guessed_encoding_ = false;
+  bool is_sheet_ = false;
+  bool has_other_sheets_ = false;
 };
 
 }  // namespace restock::io

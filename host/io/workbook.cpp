@@ -4,15 +4,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
+#include <filesystem>
 #include <map>
 
 #include "core/remedies.hpp"
-#include "io/number_text.hpp"
-#include "io/record_reader.hpp"
+#include "io/sheet_cells.hpp"
 #include "io/text.hpp"
-#include "io/zip_archive.hpp"
 
 namespace restock::io {
 namespace {
@@ -22,14 +19,6 @@ constexpr std::uint64_t kMostUnpackingRatio = 200;
 constexpr std::uint64_t kAlwaysUnpacked = 32 << 20;
 constexpr std::uint64_t kMostSheetBytes = std::uint64_t{4} << 30;
 constexpr std::uint64_t kMostHeldBytes = 256 << 20;  // Of the parts that stay in memory.
-constexpr std::size_t kMostSheetRows = 1 << 20;
-constexpr std::size_t kMostSheetColumns = 1 << 14;
-
-std::size_t index_in(std::string_view digits) {
-  std::size_t value = 0;
-  std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  return value;
-}
 
 struct Sheet {
   std::string name;
@@ -37,8 +26,18 @@ struct Sheet {
   bool is_hidden;
 };
 
-/// Numbers that a cell's format shows as something else.
-enum class Shown : char { kNumber, kDate, kTime };
+struct Relationship {
+  std::string kind;  ///< The end of its type, such as "styles".
+  std::string part;
+};
+using Relationships = std::map<std::string, Relationship, std::less<>>;
+
+std::string part_of_kind(const Relationships& all, std::string_view kind, const char* usual) {
+  const auto found = std::ranges::find_if(all, [&](const auto& entry) { return entry.second.kind == kind; });
+  return found == all.end() ? usual : found->second.part;
+}
+
+bool is_set(std::string_view flag) { return flag == "1" || flag == "true"; }
 
 Shown shown_by(std::size_t format, const std::map<std::size_t, std::string>& codes) {
   const auto code = codes.find(format);
@@ -68,12 +67,28 @@ class Workbook {
   Workbook(const Bytes& bytes, const std::string& name)
       : name_(name),
         archive_(bytes, name),
-        most_bytes_(std::clamp(kMostUnpackingRatio * bytes.size(), kAlwaysUnpacked, kMostSheetBytes)) {
-    read_sheets();
-    read_strings();
-    read_styles();
+        book_{name, std::clamp(kMostUnpackingRatio * bytes.size(), kAlwaysUnpacked, kMostSheetBytes)} {
+    const std::string main = part_of_kind(relationships_of(""), "officeDocument", "xl/workbook.xml");
+    const Relationships related = relationships_of(main);
+    read_sheets(main, related);
+    read_strings(part_of_kind(related, "sharedStrings", "xl/sharedStrings.xml"));
+    read_styles(part_of_kind(related, "styles", "xl/styles.xml"));
   }
 
+  SheetText read(const std::string& wanted, Notes& notes) const {
+    const Sheet& sheet = choose(wanted, notes);
+    std::vector<std::string> others;
+    for (const Sheet& other : sheets_) {
+      if (&other != &sheet && !other.is_hidden) others.push_back(excerpt(other.name));
+    }
+    return {sheet_as_csv(archive_, sheet.part, book_, notes),
+            others.empty() ? name_
+                           : fmt::format("{} (sheet {}, beside {})", name_, excerpt(sheet.name),
+                                         fmt::join(others, ", ")),
+            !others.empty()};
+  }
+
+ private:
   const Sheet& choose(const std::string& wanted, Notes& notes) const {
     std::vector<std::string> visible;
     const Sheet* first = nullptr;
@@ -99,75 +114,59 @@ class Workbook {
     return *first;
   }
 
-  Bytes as_csv(const Sheet& sheet) {
-    XmlEvents events;
-    events.open = [&](std::string_view element, const Attributes& attributes) {
-      if (element == "row") start_row(attributes["r"]);
-      if (element == "c") start_cell(attributes);
-      note_text_element(element, true);
-    };
-    events.text = [&](std::string_view text) { add_text(text, value_); };
-    events.close = [&](std::string_view element) {
-      if (element == "c") end_cell();
-      note_text_element(element, false);
-    };
-    if (!archive_.parse(sheet.part, most_bytes_, events))
-      throw InputError(name_ + " is a damaged workbook: a sheet is missing");
-    csv_.append(pending_);
-    return std::move(csv_);
+  bool parse_held(const std::string& part, const XmlEvents& events) const {
+    return parse_part(archive_, part, std::min(book_.most_bytes, kMostHeldBytes), events);
   }
 
- private:
-  bool parse_held(const std::string& part, const XmlEvents& events) {
-    return archive_.parse(part, std::min(most_bytes_, kMostHeldBytes), events);
-  }
-
-  void read_sheets() {
-    std::map<std::string, std::string, std::less<>> parts;
-    parse_held("xl/_rels/workbook.xml.rels", {[&](std::string_view, const Attributes& attributes) {
-                 const std::string target(attributes["Target"]);
-                 parts[std::string(attributes["Id"])] =
-                     target.starts_with('/') ? target.substr(1) : "xl/" + target;
+  /// By their ids. The package's own are those of the part with no name.
+  Relationships relationships_of(const std::filesystem::path& part) const {
+    Relationships all;
+    const std::filesystem::path folder = part.parent_path();
+    parse_held((folder / "_rels" / (part.filename().string() + ".rels")).string(),
+               {[&](std::string_view, const Attributes& attributes) {
+                 const std::string_view type = attributes["Type"];
+                 std::string target(attributes["Target"]);
+                 std::ranges::replace(target, '\\', '/');
+                 all[std::string(attributes["Id"])] = {std::string(type.substr(type.rfind('/') + 1)),
+                                                       (folder / target).lexically_normal().string()};
                }});
-    const bool is_workbook =
-        parse_held("xl/workbook.xml", {[&](std::string_view element, const Attributes& attributes) {
-                     if (element == "workbookPr")
-                       counts_from_1904_ = attributes["date1904"] == "1" || attributes["date1904"] == "true";
-                     const auto part = parts.find(attributes["id"]);
-                     if (element != "sheet" || part == parts.end()) return;
-                     sheets_.push_back({std::string(attributes["name"]), part->second,
-                                        !attributes["state"].empty() && attributes["state"] != "visible"});
-                   }});
+    return all;
+  }
+
+  void read_sheets(const std::string& main, const Relationships& related) {
+    bool is_workbook = false;
+    const auto open = [&](std::string_view element, const Attributes& attributes) {
+      is_workbook = is_workbook || element == "workbook";
+      // An extension has a second element of this name.
+      if (element == "workbookPr" && is_set(attributes["date1904"])) book_.counts_from_1904 = true;
+      if (element == "calcPr") book_.awaits_calculation = is_set(attributes["fullCalcOnLoad"]);
+      const auto found = related.find(attributes["id"]);
+      if (element != "sheet" || found == related.end()) return;
+      const bool is_hidden = !attributes["state"].empty() && attributes["state"] != "visible";
+      sheets_.push_back({std::string(attributes["name"]), found->second.part,
+                         is_hidden || found->second.kind == "chartsheet"});
+    };
+    if (!main.ends_with(".bin")) parse_held(main, {open});
     if (!is_workbook)
       throw InputError(name_ +
                        " is an archive, or a workbook other than .xlsx; save the sheet as .xlsx or CSV");
   }
 
-  /// The phonetic guide to a Japanese text is no part of it.
-  void note_text_element(std::string_view element, bool opens) {
-    if (element == "rPh") in_guide_ = opens;
-    if (element == "v" || element == "t") in_text_ = opens && !in_guide_;
-  }
-
-  void add_text(std::string_view text, std::string& target) const {
-    if (!in_text_) return;
-    target += text;
-    if (&target == &value_ && value_.size() > kLongestRow)
-      throw LimitError(fmt::format("{} has a cell longer than {} bytes, the limit", name_, kLongestRow));
-  }
-
-  void read_strings() {
+  void read_strings(const std::string& part) {
+    StringPlace place;
     XmlEvents events;
-    events.open = [&](std::string_view element, const Attributes&) { note_text_element(element, true); };
-    events.text = [&](std::string_view text) { add_text(text, strings_); };
-    events.close = [&](std::string_view element) {
-      if (element == "si") string_ends_.push_back(static_cast<std::uint32_t>(strings_.size()));
-      note_text_element(element, false);
+    events.open = [&](std::string_view element, const Attributes&) { place.note(element, true); };
+    events.text = [&](std::string_view text) {
+      if (place.is_in_text()) book_.strings += text;
     };
-    parse_held("xl/sharedStrings.xml", events);
+    events.close = [&](std::string_view element) {
+      if (element == "si") book_.string_ends.push_back(static_cast<std::uint32_t>(book_.strings.size()));
+      place.note(element, false);
+    };
+    parse_held(part, events);
   }
 
-  void read_styles() {
+  void read_styles(const std::string& part) {
     std::map<std::size_t, std::string> codes;
     bool in_cell_styles = false;
     XmlEvents events;
@@ -175,112 +174,22 @@ class Workbook {
       if (element == "numFmt") codes.emplace(index_in(attributes["numFmtId"]), attributes["formatCode"]);
       if (element == "cellXfs") in_cell_styles = true;
       if (element == "xf" && in_cell_styles)
-        styles_.push_back(shown_by(index_in(attributes["numFmtId"]), codes));
+        book_.styles.push_back(shown_by(index_in(attributes["numFmtId"]), codes));
     };
     events.close = [&](std::string_view element) { in_cell_styles = in_cell_styles && element != "cellXfs"; };
-    parse_held("xl/styles.xml", events);
-  }
-
-  void start_row(std::string_view number) {
-    const std::size_t row = number.empty() ? row_ + 1 : index_in(number);
-    if (row <= row_ || row > kMostSheetRows)
-      throw InputError(name_ + " is a damaged workbook: its rows are out of order");
-    pending_.append(row - std::max<std::size_t>(row_, 1), '\n');
-    row_ = row;
-    column_ = 0;
-    commas_ = 0;
-  }
-
-  void start_cell(const Attributes& attributes) {
-    std::size_t column = 0;
-    for (const char c : attributes["r"].substr(0, 3))
-      column = is_letter(c) ? 26 * column + (lower(c) - 'a' + 1) : column;
-    if (column == 0) column = column_ + 1;
-    if (column <= column_ || column > kMostSheetColumns)
-      throw InputError(name_ + " is a damaged workbook: its cells are out of order");
-    column_ = column;
-    type_ = attributes["t"];
-    const std::size_t style = index_in(attributes["s"]);
-    shown_ = style < styles_.size() ? styles_[style] : Shown::kNumber;
-    value_.clear();
-  }
-
-  void end_cell() {
-    if (value_.empty() || column_ == 0) return;
-    pending_.append(column_ - 1 - commas_, ',');
-    commas_ = column_ - 1;
-    if (type_ == "s") {
-      add_quoted(shared_string(index_in(value_)));
-    } else if (type_ == "b") {
-      pending_ += value_ == "1" ? "TRUE" : "FALSE";
-    } else if (type_.empty() || type_ == "n") {
-      add_quoted(number_text());
-    } else {
-      add_quoted(value_);
-    }
-    if (pending_.size() < kLongestRow) return;
-    csv_.append(pending_);
-    pending_.clear();
-    if (csv_.size() > most_bytes_)
-      throw LimitError(name_ +
-                       " unpacks to more than the limit for a workbook of its size; save the sheet as CSV");
-  }
-
-  std::string_view shared_string(std::size_t index) const {
-    if (index >= string_ends_.size()) throw InputError(name_ + " is a damaged workbook: a text is missing");
-    const std::size_t start = index == 0 ? 0 : string_ends_[index - 1];
-    return std::string_view(strings_).substr(start, string_ends_[index] - start);
-  }
-
-  std::string number_text() const {
-    constexpr double kLastDay = 2958465;  // Of the year 9999.
-    const NumberReadings readings = read_number(value_);
-    const double value = readings.with_point.value_or(-1);
-    if (shown_ == Shown::kNumber || value < 0 || value > kLastDay)
-      return readings.ambiguous() ? value_ + '0' : value_;
-    const auto seconds = static_cast<std::int64_t>(std::round(value * 86400));
-    std::string clock =
-        fmt::format("{:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
-    if (value < 1) return clock;
-    const std::int64_t day = seconds / 86400 - (counts_from_1904_ ? 24107 : 25569);
-    return iso_date(static_cast<double>(day)) + (seconds % 86400 == 0 ? "" : ' ' + clock);
-  }
-
-  /// A line end in a cell becomes a space, so that lines stay rows.
-  void add_quoted(std::string_view text) {
-    pending_ += '"';
-    for (const char c : text) pending_.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
-    pending_ += '"';
+    parse_held(part, events);
   }
 
   std::string name_;
   ZipArchive archive_;
-  std::uint64_t most_bytes_;
+  Book book_;
   std::vector<Sheet> sheets_;
-  bool counts_from_1904_ = false;
-  std::string strings_;
-  std::vector<std::uint32_t> string_ends_;
-  std::vector<Shown> styles_;
-  bool in_text_ = false;
-  bool in_guide_ = false;
-
-  // The sheet at hand.
-  Bytes csv_;
-  std::string pending_;
-  std::size_t row_ = 0;
-  std::size_t column_ = 0;
-  std::size_t commas_ = 0;
-  std::string type_;
-  Shown shown_ = Shown::kNumber;
-  std::string value_;
 };
 
 }  // namespace
 
-Bytes workbook_as_csv(const Bytes& workbook, const std::string& name, const std::string& sheet,
-                      Notes& notes) {
-  Workbook book(workbook, name);
-  return book.as_csv(book.choose(sheet, notes));
+SheetText read_sheet(const Bytes& workbook, const std::string& name, const std::string& sheet, Notes& notes) {
+  return Workbook(workbook, name).read(sheet, notes);
 }
 
 }  // namespace restock::io

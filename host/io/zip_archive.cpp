@@ -1,8 +1,11 @@
+// The places of the fields are those of PKWARE's APPNOTE, sections 4.3 and 4.5.3.
 #include "io/zip_archive.hpp"
 
-#include <expat.h>
 #include <fmt/core.h>
-#include <unzip.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <memory>
 
 #include "restock/error.hpp"
 #include "restock/text.hpp"
@@ -10,138 +13,153 @@
 namespace restock::io {
 namespace {
 
-std::string_view without_namespace(std::string_view name) { return name.substr(name.rfind(':') + 1); }
+constexpr std::uint64_t kPackedBlock = 1 << 16;
+constexpr std::uint64_t kMostDirectoryBytes = 16 << 20;
+constexpr std::uint64_t kStored = 0;
 
-/// Expat is C, so an exception is carried around it.
-class XmlParser {
+std::string part_key(std::string_view part) {
+  std::string key = text::lower(part);
+  std::ranges::replace(key, '\\', '/');
+  return key.erase(0, key.find_first_not_of('/'));
+}
+
+class Inflater {
  public:
-  explicit XmlParser(const XmlEvents& events) : events_(events) {
-    if (!parser_) throw std::bad_alloc();
-    XML_SetUserData(parser_.get(), this);
-    XML_SetElementHandler(
-        parser_.get(),
-        [](void* self, const char* name, const char** pairs) {
-          guarded(self, [&](const XmlEvents& to) { to.open(without_namespace(name), Attributes(pairs)); });
-        },
-        [](void* self, const char* name) {
-          guarded(self, [&](const XmlEvents& to) {
-            if (to.close) to.close(without_namespace(name));
-          });
-        });
-    XML_SetCharacterDataHandler(parser_.get(), [](void* self, const char* text, int size) {
-      guarded(self, [&](const XmlEvents& to) {
-        if (to.text) to.text({text, static_cast<std::size_t>(size)});
-      });
-    });
-    // No workbook has one, and its entities could unpack without limit.
-    XML_SetStartDoctypeDeclHandler(parser_.get(), [](void* self, const char*, const char*, const char*, int) {
-      XML_StopParser(static_cast<XmlParser*>(self)->parser_.get(), XML_FALSE);
-    });
+  Inflater() {
+    if (inflateInit2(&stream_, -MAX_WBITS) != Z_OK) throw std::bad_alloc();
   }
+  ~Inflater() { inflateEnd(&stream_); }
+  Inflater(const Inflater&) = delete;
+  Inflater& operator=(const Inflater&) = delete;
 
-  /// False if the text is no sound XML.
-  bool feed(std::string_view text, bool is_last) {
-    constexpr XML_Index kLongestToken = 16 << 20;
-    const XML_Status status =
-        XML_Parse(parser_.get(), text.data(), static_cast<int>(text.size()), is_last ? 1 : 0);
-    if (failure_) std::rethrow_exception(failure_);
-    fed_ += static_cast<XML_Index>(text.size());
-    return status == XML_STATUS_OK &&
-           (is_last || fed_ - XML_GetCurrentByteIndex(parser_.get()) < kLongestToken);
+  /// False if the bytes are damaged.
+  bool feed(std::string& packed, const std::function<void(std::string_view)>& take) {
+    stream_.next_in = reinterpret_cast<Bytef*>(packed.data());
+    stream_.avail_in = static_cast<uInt>(packed.size());
+    do {
+      stream_.next_out = reinterpret_cast<Bytef*>(block_.data());
+      stream_.avail_out = static_cast<uInt>(block_.size());
+      const int status = inflate(&stream_, Z_NO_FLUSH);
+      if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR) return false;
+      take({block_.data(), block_.size() - stream_.avail_out});
+    } while (stream_.avail_out == 0);
+    return true;
   }
 
  private:
-  template <class Step>
-  static void guarded(void* pointer, Step step) {
-    auto* self = static_cast<XmlParser*>(pointer);
-    if (self->failure_) return;
-    try {
-      step(self->events_);
-    } catch (const std::exception&) {
-      self->failure_ = std::current_exception();
-      XML_StopParser(self->parser_.get(), XML_FALSE);
-    }
-  }
-
-  const XmlEvents& events_;
-  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_{XML_ParserCreate(nullptr), XML_ParserFree};
-  std::exception_ptr failure_;
-  XML_Index fed_ = 0;
+  z_stream stream_{};
+  std::string block_ = std::string(kPackedBlock, '\0');
 };
 
 }  // namespace
 
-std::string_view Attributes::operator[](std::string_view name) const {
-  for (const char** pair = pairs_; *pair != nullptr; pair += 2) {
-    if (without_namespace(pair[0]) == name) return pair[1];
+ZipArchive::ZipArchive(const Bytes& bytes, std::string name) : bytes_(bytes), name_(std::move(name)) {
+  constexpr std::size_t kHead = 46;
+  const std::string directory = read_directory();
+  for (std::string_view rest = directory; rest.starts_with("PK\1\2");) {
+    Entry entry{field(rest, 10, 2), field(rest, 16, 4), field(rest, 24, 4), field(rest, 20, 4),
+                field(rest, 42, 4)};
+    const std::string_view part = slice(rest, kHead, field(rest, 28, 2));
+    const std::string_view extras = slice(rest, kHead + part.size(), field(rest, 30, 2));
+    const std::string_view comment = slice(rest, kHead + part.size() + extras.size(), field(rest, 32, 2));
+    take_long_fields(extras, entry);
+    entries_.emplace(part_key(part), entry);
+    rest.remove_prefix(kHead + part.size() + extras.size() + comment.size());
   }
-  return {};
+  if (entries_.empty()) fail();
 }
 
-/// The bytes as a file, for minizip.
-struct ZipArchive::Cursor {
-  const Bytes& bytes;
-  std::uint64_t position = 0;
+std::string ZipArchive::read_directory() const {
+  constexpr std::uint64_t kLongestEnd = (1 << 16) + 64;
+  constexpr std::size_t kLocator = 20;
+  constexpr std::size_t kLongEnd = 56;
+  const std::uint64_t searched = std::min(bytes_.size(), kLongestEnd);
+  const std::string tail = bytes_at(bytes_.size() - searched, searched);
+  const std::size_t end = tail.rfind("PK\5\6");
+  std::uint64_t size = field(slice(tail, end, 16), 12, 4);
+  std::uint64_t offset = field(tail, end + 16, 4);
+  if (end >= kLocator && slice(tail, end - kLocator, 4) == "PK\6\7") {
+    const std::string long_end = bytes_at(field(tail, end - kLocator + 8, 8), kLongEnd);
+    size = field(long_end, 40, 8);
+    offset = field(long_end, 48, 8);
+  }
+  if (size > kMostDirectoryBytes) fail();
+  return bytes_at(offset, size);
+}
 
-  static uLong read(void* self, void* /*stream*/, void* target, uLong count) {
-    auto& cursor = *static_cast<Cursor*>(self);
-    try {
-      const std::size_t got = cursor.bytes.read_at(cursor.position, static_cast<char*>(target), count);
-      cursor.position += got;
-      return got;
-    } catch (const std::exception&) {
-      return 0;  // The archive then counts as damaged.
+void ZipArchive::take_long_fields(std::string_view extras, Entry& entry) const {
+  constexpr std::uint64_t kZip64 = 1;
+  while (extras.size() >= 4) {
+    const std::string_view content = extras.substr(4, field(extras, 2, 2));
+    std::size_t at = 0;
+    for (std::uint64_t* value : {&entry.size, &entry.packed_size, &entry.offset}) {
+      if (field(extras, 0, 2) != kZip64 || *value != UINT32_MAX) continue;
+      *value = field(content, at, 8);
+      at += 8;
     }
+    extras.remove_prefix(4 + content.size());
   }
-
-  static long seek(void* self, void* /*stream*/, ZPOS64_T offset, int origin) {
-    auto& cursor = *static_cast<Cursor*>(self);
-    if (origin == ZLIB_FILEFUNC_SEEK_CUR) offset += cursor.position;
-    if (origin == ZLIB_FILEFUNC_SEEK_END) offset += cursor.bytes.size();
-    cursor.position = offset;
-    return 0;
-  }
-};
-
-ZipArchive::ZipArchive(const Bytes& bytes, std::string name)
-    : name_(std::move(name)), cursor_(new Cursor{bytes}) {
-  zlib_filefunc64_def functions{};
-  functions.opaque = cursor_.get();
-  functions.zopen64_file = [](void* self, const void*, int) { return self; };
-  functions.zread_file = Cursor::read;
-  functions.ztell64_file = [](void* self, void*) -> ZPOS64_T { return static_cast<Cursor*>(self)->position; };
-  functions.zseek64_file = Cursor::seek;
-  functions.zclose_file = [](void*, void*) { return 0; };
-  functions.zerror_file = [](void*, void*) { return 0; };
-  archive_ = unzOpen2_64(name_.c_str(), &functions);
-  if (archive_ == nullptr)
-    throw InputError(name_ + " is a damaged workbook or archive; save it again, or save the sheet as CSV");
 }
 
-ZipArchive::~ZipArchive() { unzClose(archive_); }
+bool ZipArchive::has(const std::string& part) const { return entries_.contains(part_key(part)); }
 
-bool ZipArchive::parse(const std::string& part, std::uint64_t most_bytes, const XmlEvents& events) {
-  constexpr int kIgnoreCase = 2;
-  if (unzLocateFile(archive_, part.c_str(), kIgnoreCase) != UNZ_OK) return false;
-  const std::string damaged =
-      fmt::format("{} is a damaged workbook, in its part {}; save it again", name_, text::excerpt(part));
-  if (unzOpenCurrentFile(archive_) != UNZ_OK) throw InputError(damaged);
-  XmlParser parser(events);
-  std::string block(1 << 16, '\0');
-  for (std::uint64_t total = 0;;) {
-    const int got = unzReadCurrentFile(archive_, block.data(), block.size());
-    if (got < 0 || !parser.feed({block.data(), static_cast<std::size_t>(got)}, got == 0))
-      throw InputError(damaged);
-    if (got == 0) break;
-    total += got;
-    if (total > most_bytes) {
+void ZipArchive::unpack(const std::string& part, std::uint64_t most_bytes,
+                        const std::function<void(std::string_view)>& take) const {
+  constexpr std::uint64_t kHead = 30;
+  const Entry& entry = entries_.at(part_key(part));
+  if (entry.method != kStored && entry.method != Z_DEFLATED) fail_in(part);
+  const std::string head = bytes_at(entry.offset, kHead);
+  const std::uint64_t start = entry.offset + kHead + field(head, 26, 2) + field(head, 28, 2);
+  std::uint64_t size = 0;
+  uLong checksum = 0;
+  const auto count_and_take = [&](std::string_view block) {
+    if ((size += block.size()) > most_bytes) {
       throw LimitError(
           fmt::format("{} unpacks to over {}, the limit for a workbook of its size; save the sheet as CSV",
                       name_, text::format_bytes(static_cast<double>(most_bytes))));
     }
+    checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(block.data()), block.size());
+    take(block);
+  };
+  Inflater inflater;
+  for (std::uint64_t done = 0; done < entry.packed_size; done += kPackedBlock) {
+    std::string packed = bytes_at(start + done, std::min(kPackedBlock, entry.packed_size - done));
+    if (entry.method == kStored) {
+      count_and_take(packed);
+    } else if (!inflater.feed(packed, count_and_take)) {
+      fail_in(part);
+    }
   }
-  if (unzCloseCurrentFile(archive_) != UNZ_OK) throw InputError(damaged);  // Its checksum.
-  return true;
+  if (size != entry.size || checksum != entry.checksum) fail_in(part);
+}
+
+std::string ZipArchive::bytes_at(std::uint64_t offset, std::uint64_t count) const {
+  if (offset > bytes_.size() || count > bytes_.size() - offset) fail();
+  std::string bytes(count, '\0');
+  bytes_.read_at(offset, bytes.data(), bytes.size());
+  return bytes;
+}
+
+std::string_view ZipArchive::slice(std::string_view record, std::size_t at, std::size_t count) const {
+  if (at > record.size() || count > record.size() - at) fail();
+  return record.substr(at, count);
+}
+
+std::uint64_t ZipArchive::field(std::string_view record, std::size_t at, std::size_t count) const {
+  const std::string_view bytes = slice(record, at, count);
+  std::uint64_t value = 0;
+  for (std::size_t i = 0; i < count; ++i)
+    value |= std::uint64_t{static_cast<unsigned char>(bytes[i])} << (8 * i);
+  return value;
+}
+
+void ZipArchive::fail() const {
+  throw InputError(name_ + " is a damaged workbook or archive; save it again, or save the sheet as CSV");
+}
+
+void ZipArchive::fail_in(const std::string& part) const {
+  throw InputError(
+      fmt::format("{} is a damaged workbook, in its part {}; save it again", name_, text::excerpt(part)));
 }
 
 }  // namespace restock::io
