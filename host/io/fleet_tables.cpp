@@ -16,10 +16,16 @@ namespace {
 
 class PositionColumns {
  public:
-  explicit PositionColumns(const io::Table& table) : in_degrees_(!table.find("x") && !table.find("y")) {
-    const char* east = in_degrees_ ? "longitude" : "x";
-    const char* north = in_degrees_ ? "latitude" : "y";
+  explicit PositionColumns(io::Table& table) : in_degrees_(!table.find("x") && !table.find("y")) {
+    const auto spelled = [&](std::initializer_list<const char*> names) {
+      const auto* const found =
+          std::ranges::find_if(names, [&](const char* name) { return table.find(name).has_value(); });
+      return found == names.end() ? *names.begin() : *found;
+    };
+    const char* east = in_degrees_ ? spelled({"longitude", "lon", "lng", "long"}) : "x";
+    const char* north = in_degrees_ ? spelled({"latitude", "lat"}) : "y";
     if (table.find(east) || table.find(north)) columns_ = {table.require(east), table.require(north)};
+    for (const std::size_t column : columns_) table.declare_numbers({column});
   }
 
   std::optional<Position> read(io::Table& table) {
@@ -62,11 +68,11 @@ std::vector<Refill> read_refills(const Source& source, const TableFormat& format
   std::vector<Refill> refills;
   while (table.next()) {
     if (site && table.is_blank(*site)) table.fail(*site, "the site's name is missing");
-    if (site && keys.site && table.text(*site) != *keys.site) continue;
+    if (site && keys.site && io::composed(table.text(*site)) != io::composed(*keys.site)) continue;
     const io::Moment moment = dates.read(table);
     refills.push_back({moment.time, moment.known_offset(),
-                       item.empty() || table.is_blank(item.back()) ? "" : table.joined(item),
-                       std::string(site ? table.text(*site) : "")});
+                       item.empty() || table.is_blank(item.back()) ? "" : io::composed(table.joined(item)),
+                       io::composed(site ? table.text(*site) : "")});
   }
   table.add_notes_to(notes);
   return refills;
@@ -86,8 +92,7 @@ std::vector<SiteDetails> read_site_details(const Source& source, const TableForm
   const auto lead_time = table.find("lead_time");
   const auto minutes = table.find("minutes");
   const auto last_refill = table.find("last_refill");
-  table.declare_numbers({fixed_cost, lead_time, minutes, longest_cycle, since_refill, table.find("x"),
-                         table.find("y"), table.find("latitude"), table.find("longitude")});
+  table.declare_numbers({fixed_cost, lead_time, minutes, longest_cycle, since_refill});
   const auto amount = [&](std::optional<std::size_t> column) {
     return column && !table.is_blank(*column) ? std::optional(table.amount(*column)) : std::nullopt;
   };
@@ -101,7 +106,7 @@ std::vector<SiteDetails> read_site_details(const Source& source, const TableForm
     if (table.skip_total_row(own)) continue;
     if (table.is_blank(name)) table.fail(name, "the site's name is missing");
     SiteDetails& site = sites.emplace_back();
-    site.name = table.text(name);
+    site.name = keys.is_for_log ? io::composed(table.text(name)) : table.text(name);
     if (!seen.insert(site.name).second) table.fail(name, "duplicate site " + text::excerpt(site.name));
     site.fixed_cost = amount(fixed_cost);
     site.lead_time = amount(lead_time);

@@ -30,6 +30,15 @@ int read_level_of(io::Table& table, std::size_t column, const Item& item) {
   return level;
 }
 
+/// For a name that none has to the byte.
+template <class Named>
+std::optional<std::size_t> find_in_any_form(const Named& all, std::string_view name) {
+  const std::string wanted = io::composed(name);
+  const auto found =
+      std::ranges::find_if(all, [&](const auto& one) { return io::composed(one.name) == wanted; });
+  return found == all.end() ? std::nullopt : std::optional<std::size_t>(found - all.begin());
+}
+
 /// A whole number for each item, from the column named `what`. Of the items it takes the names and slots.
 std::vector<int> read_by_item(io::Table& table, const Source& source, const std::vector<Item>& items,
                               const char* what, Notes* notes) {
@@ -43,7 +52,9 @@ std::vector<int> read_by_item(io::Table& table, const Source& source, const std:
   while (table.next()) {
     if (!unread.contains(std::string(table.text(table.require("item")))) && names.skip_total(table)) continue;
     const std::string name = names.read(table);
-    const auto found = unread.find(name);
+    const std::optional<std::size_t> twin =
+        unread.contains(name) ? std::nullopt : find_in_any_form(items, name);
+    const auto found = unread.find(twin ? items[*twin].name : name);
     if (found == unread.end()) {
       std::vector<std::string> known;
       for (const Item& item : items) known.push_back(item.name);
@@ -81,7 +92,7 @@ std::optional<std::size_t> find_item(const std::vector<Item>& items, std::string
     const std::size_t i = (guess + step) % items.size();
     if (items[i].name == name) return i;
   }
-  return std::nullopt;
+  return find_in_any_form(items, name);
 }
 
 void require_all_levels(const io::Table& table, const std::string& site, const std::vector<Item>& items,
@@ -139,7 +150,8 @@ class FleetLevels {
     const std::string_view name = table_.text(*site_column_);
     if (const auto site = numbers_.find(name); site != numbers_.end() && !takes_one_site_)
       return site->second;
-    if (wanted_ == name) return 0;
+    if (wanted_ && (wanted_ == name || io::composed(*wanted_) == io::composed(name))) return 0;
+    if (const auto site = takes_one_site_ ? std::nullopt : find_in_any_form(fleet_, name)) return site;
     if (table_.skip_total_row(notes_) || (takes_one_site_ && keys_.site)) return std::nullopt;
     if (takes_one_site_ && !wanted_) {
       wanted_ = name;

@@ -28,13 +28,13 @@ SlotsTable::SlotsTable(const Source& source, const TableFormat& format, const Lo
     if (table.is_blank(names.back())) table.fail(names.back(), "the item's name is missing");
     if (places.size() == kMostFleetItems)
       table.fail(names.back(), fmt::format("there are more than {} items, the limit", kMostFleetItems));
-    const std::string name = table.joined(names);
+    const std::string name = composed(table.joined(names));
     std::string place;
     for (std::size_t column = 0; column < table.header().size(); ++column) {
       if (column != slots) place.append(table.cell(column)) += '\0';
     }
     if (!places.insert(place).second) table.fail(names.back(), "duplicate item " + excerpt(name));
-    int& total = by_site_[std::string(site ? table.text(*site) : "")][name];
+    int& total = by_site_[composed(site ? table.text(*site) : "")][name];
     total += table.whole(slots, 0, kMostSlotsPerItem - total);
   }
   table.add_notes_to(&notes);

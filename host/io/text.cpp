@@ -1,9 +1,12 @@
 #include "io/text.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
+#include <memory>
 #include <numeric>
 
 #include "io/number_text.hpp"
@@ -63,6 +66,8 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 }
 
 std::string name_key(std::string_view name) {
+  const std::string whole = composed(name);
+  name = whole;
   std::string key;
   const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
   while (!name.empty()) {
@@ -108,4 +113,16 @@ std::string csv_field(std::string_view text) {
 
 std::string_view restock::io::unguard(std::string_view text) {
   return text.starts_with('\'') && text::starts_formula(text) ? text.substr(1) : text;
+}
+
+std::string restock::text::composed(std::string_view text) {
+  constexpr unsigned char kFirstOfMarks = 0xCC;  // Nothing before U+0300 changes.
+  if (std::ranges::all_of(text, [](char c) { return static_cast<unsigned char>(c) < kFirstOfMarks; }))
+    return std::string(text);
+  utf8proc_uint8_t* result = nullptr;
+  const utf8proc_ssize_t size =
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &result,
+                   static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE));
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(result, std::free);
+  return size < 0 ? std::string(text) : std::string(result, result + size);
 }

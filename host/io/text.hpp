@@ -5,6 +5,7 @@
 
 namespace restock::io {
 
+using text::composed;
 using text::excerpt;
 using text::lower;
 using text::name_key;

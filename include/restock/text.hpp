@@ -19,6 +19,9 @@ RESTOCK_API std::string lower(std::string_view text);
 /// The trimmed parts between separators, of which there is at least one. They point into `text`.
 RESTOCK_API std::vector<std::string_view> split(std::string_view text, char separator);
 
+/// Unicode's composed form (NFC), in which names are compared. A text that is not UTF-8 stays as it is.
+RESTOCK_API std::string composed(std::string_view text);
+
 /// A name as columns are compared: "Stockout Cost", "stockout_cost" and "STOCKOUT-COST" all give
 /// "stockoutcost".
 RESTOCK_API std::string name_key(std::string_view name);

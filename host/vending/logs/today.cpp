@@ -138,7 +138,7 @@ std::vector<LearnedSite> learn_sites(const SalesLog& log, const LearnOptions& op
   for (std::size_t i = 0; i < logs.size() && !given; ++i)
     logs[i].log.scan(
         [&](const Sale& sale) { today = std::max(today, std::floor(sale.time) + std::max(sale.days, 1)); });
-  if (options.site) keep_only(*options.site, logs);
+  if (options.site) keep_only(text::composed(*options.site), logs);
 
   std::vector<Fit> fits(logs.size());
   vending::for_each_site(logs, context, [&](std::size_t i, const Context&) {
