@@ -215,6 +215,46 @@ std::optional<DateParts> plain_number(std::string_view text) {
   return parts;
 }
 
+/// 2022-01-31, perhaps with 14:05 or 14:05:30. Most logs have these, and need no scanner.
+bool read_plain_iso(std::string_view text, DateParts& parts) {
+  constexpr std::size_t kToDays = 10;
+  constexpr std::size_t kToMinutes = 16;
+  constexpr std::size_t kToSeconds = 19;
+  constexpr int kNoNumber = 10'000;
+  const std::size_t size = text.size();
+  if (size != kToDays && size != kToMinutes && size != kToSeconds) return false;
+  const auto pair = [&](std::size_t at) {
+    return is_digit(text[at]) && is_digit(text[at + 1]) ? 10 * (text[at] - '0') + (text[at + 1] - '0')
+                                                        : kNoNumber;
+  };
+  parts.numbers = {100 * pair(0) + pair(2), pair(5), pair(8)};
+  parts.order = DateOrder::kYearFirst;
+  parts.has_long_year = true;
+  if (text[4] != '-' || text[7] != '-' || parts.numbers[0] >= kNoNumber || parts.numbers[1] > 12 ||
+      parts.numbers[2] > 31)
+    return false;
+  if (size == kToDays) return true;
+  const int hours = text[10] == ' ' || text[10] == 'T' ? pair(11) : kNoNumber;
+  const int minutes = text[13] == ':' ? pair(14) : kNoNumber;
+  int seconds = 0;
+  if (size == kToSeconds) seconds = text[16] == ':' ? pair(17) : kNoNumber;
+  parts.seconds = 3600 * hours + 60 * minutes + seconds;
+  return hours < 24 && minutes < 60 && seconds < 60;
+}
+
+std::optional<DateParts> split_any_date(std::string_view text) {
+  const bool is_iso = text.size() > 4 && text[4] == '-';
+  if (const auto parts = is_iso ? std::nullopt : plain_number(text)) return parts;
+  // A zone's name in brackets only repeats its offset.
+  if (const std::size_t bracket =
+          text.ends_with(')') || text.ends_with(']') ? text.find_first_of("([") : text.npos;
+      bracket != text.npos) {
+    const auto parts = DateScanner(text.substr(0, bracket)).scan();
+    return parts && parts->offset_minutes ? parts : std::nullopt;
+  }
+  return DateScanner(text).scan();
+}
+
 }  // namespace
 
 std::optional<int> month_of(const std::string& word) {
@@ -251,17 +291,10 @@ std::optional<int> DateParts::day(DateOrder fallback) const {
 }
 
 std::optional<DateParts> split_date(std::string_view text) {
-  if (text.empty() || text.size() > 100) return std::nullopt;
-  const bool is_iso = text.size() > 4 && text[4] == '-';
-  if (const auto parts = is_iso ? std::nullopt : plain_number(text)) return parts;
-  // A zone's name in brackets only repeats its offset.
-  if (const std::size_t bracket =
-          text.ends_with(')') || text.ends_with(']') ? text.find_first_of("([") : text.npos;
-      bracket != text.npos) {
-    const auto parts = DateScanner(text.substr(0, bracket)).scan();
-    return parts && parts->offset_minutes ? parts : std::nullopt;
-  }
-  return DateScanner(text).scan();
+  std::optional<DateParts> parts(std::in_place);
+  if (!read_plain_iso(text, *parts))
+    parts = text.empty() || text.size() > 100 ? std::nullopt : split_any_date(text);
+  return parts;
 }
 
 }  // namespace restock::io
