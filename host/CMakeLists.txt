@@ -122,6 +122,7 @@ add_unit(restock_models related
   newsvendor/per.cpp)
 add_unit(restock_models io
   io/cell_words.cpp
+  io/column_evidence.cpp
   io/column_profile.cpp
   io/date_column.cpp
   io/date_text.cpp
@@ -132,8 +133,10 @@ add_unit(restock_models io
   io/item_table.cpp
   io/fleet_tables.cpp
   io/levels_table.cpp
+  io/log_amounts.cpp
   io/log_items.cpp
   io/log_layout.cpp
+  io/log_rows.cpp
   io/log_survey.cpp
   io/number_text.cpp
   io/output_file.cpp
@@ -144,11 +147,13 @@ add_unit(restock_models io
   io/sales_log.cpp
   io/sheet_cells.cpp
   io/slots_table.cpp
+  io/suspects.cpp
   io/table.cpp
   io/table_columns.cpp
   io/table_stretches.cpp
   io/text.cpp
   io/text_source.cpp
+  io/unused_columns.cpp
   io/workbook.cpp
   io/xml_part.cpp
   io/zip_archive.cpp)

@@ -142,6 +142,7 @@ Moment DateColumn::read_period_of(const Table& table) const {
 Moment DateColumn::read_moment(const Table& table) {
   const std::size_t column = columns_.front();
   const std::optional<DateParts> parts = split_date(last_text_);
+  if (!parts) table.require_calculated(column);
   if (!parts)
     table.fail(column, excerpt(last_text_) + " is not a date; write it like 2022-01-31 or 2022-01-31 14:05");
   if (form_.value_or(parts->form) != parts->form)

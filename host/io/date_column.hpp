@@ -29,6 +29,11 @@ class DateColumn {
   /// Nothing for a cell that `read` would refuse.
   std::optional<Moment> read_if_sound(const Table& table);
 
+  /// How much of the column's form the rows so far have settled.
+  int findings() const {
+    return (form_ ? 1 : 0) + (has_zones_ ? 1 : 0) + (order_ != DateOrder::kAuto ? 1 : 0);
+  }
+
   /// How the column was read, if that was not plain to see.
   std::optional<std::string> note() const;
 

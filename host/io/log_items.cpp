@@ -24,32 +24,50 @@ LogItems::LogItems(const LogOptions& options, const LogLayout& layout, const Log
 int LogItems::site_of(const Table& table) {
   if (!layout_.site) return 0;
   key_ = table.text(*layout_.site);
-  const auto [entry, is_new] = site_numbers_.try_emplace(key_, static_cast<int>(sites_.size()));
-  if (!is_new) return entry->second;
-  if (sites_.size() == kMostFleetItems)
+  if (const auto known = site_numbers_.find(key_); known != site_numbers_.end()) return known->second;
+  const auto [entry, is_new] = site_numbers_.try_emplace(composed(key_), static_cast<int>(sites_.size()));
+  if (is_new && sites_.size() == kMostFleetItems)
     table.fail(*layout_.site, fmt::format("there are more than {} sites, the limit", kMostFleetItems));
-  sites_.push_back({key_});
-  return entry->second;
+  if (is_new) sites_.push_back({entry->first});
+  const int number = entry->second;
+  return site_numbers_[key_] = number;
+}
+
+void LogItems::write_key(const Table& table, std::string& key) const {
+  key.clear();
+  if (layout_.site) key.append(table.text(*layout_.site)) += kKeySeparator;
+  for (const std::size_t column : layout_.item) key.append(table.text(column)) += kKeySeparator;
+}
+
+bool LogItems::recognize(const Table& table, std::string& key, Sale& sale) const {
+  write_key(table, key);
+  const auto known = item_numbers_.find(key);
+  if (known != item_numbers_.end()) std::tie(sale.site, sale.item) = known->second;
+  return known != item_numbers_.end();
 }
 
 int LogItems::item_of(const Table& table, int site, std::size_t quantity_column) {
   const bool is_across = layout_.shape == LogLayout::Shape::kItemsAcross;
-  key_.clear();
-  if (layout_.site) key_.append(table.text(*layout_.site)) += kKeySeparator;
+  write_key(table, key_);
   if (is_across) key_ += table.header()[quantity_column];
-  for (const std::size_t column : layout_.item) key_.append(table.text(column)) += kKeySeparator;
-  if (const auto known = item_numbers_.find(key_); known != item_numbers_.end()) return known->second;
-  const std::size_t column = is_across ? quantity_column : layout_.item.back();
-  const std::string product(is_across ? table.header()[column] : table.text(column));
-  const int number = add_item(table, site, column, is_across ? product : table.joined(layout_.item), product);
-  item_numbers_[key_] = number;
-  return number;
+  if (const auto known = item_numbers_.find(key_); known != item_numbers_.end()) return known->second.second;
+  const std::string usual_key = composed(key_);
+  if (!item_numbers_.contains(usual_key)) {
+    const std::size_t column = is_across ? quantity_column : layout_.item.back();
+    const std::string product = composed(is_across ? table.header()[column] : table.text(column));
+    const int added =
+        add_item(table, site, column, is_across ? product : composed(table.joined(layout_.item)), product);
+    item_numbers_[usual_key] = {site, added};
+  }
+  const std::pair<int, int> numbers = item_numbers_[usual_key];
+  item_numbers_[key_] = numbers;
+  return numbers.second;
 }
 
 int LogItems::add_item(const Table& table, int site, std::size_t column, const std::string& name,
                        const std::string& product) {
   std::vector<Item>& items = sites_[site].items;
-  if (items.size() == kMostItems || item_numbers_.size() == kMostFleetItems) {
+  if (items.size() == kMostItems || item_numbers_.size() >= kMostFleetItems) {
     table.fail(column,
                fmt::format("there are more than {} items at a site or {} in all, the limits", kMostItems,
                            kMostFleetItems),

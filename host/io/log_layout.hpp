@@ -1,4 +1,4 @@
-// Which of a log's columns hold what, from their names and their content together.
+// Which of a log's columns hold what, from their content first and their names second.
 #pragma once
 
 #include "io/table.hpp"
@@ -6,9 +6,9 @@
 
 namespace restock::io {
 
-/// An unused column that could change the answer, if it varies or differs from the quantity.
+/// An unused column that could change the answer. The whole log shows whether it does.
 struct Suspect {
-  enum class Kind { kCounts, kMachines, kLocations };
+  enum class Kind { kCounts, kMachines, kLocations, kFewValues };
 
   Kind kind;
   std::size_t column;
@@ -31,6 +31,10 @@ struct LogLayout {
   bool price_is_total = false;
   std::vector<std::size_t> statuses;
   std::vector<Suspect> suspects;
+  /// What tells an order's lines from the next one's, and the columns that only its first line fills.
+  std::optional<std::size_t> order;
+  std::vector<std::size_t> order_heads;
+  std::vector<std::string> uses;  ///< By column: its role, or why it has none.
 };
 
 /// The names by which a log's header is found.

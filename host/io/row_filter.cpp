@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/remedies.hpp"
 #include "io/cell_words.hpp"
@@ -41,7 +42,9 @@ Verdict verdict_in_column(std::string_view column, std::string_view status) {
 
 Verdict verdict_on(std::string_view status) {
   const Words words(status);
-  if (words.has(kNoSaleWords)) return words.has("no without") ? Verdict::kUnknown : Verdict::kNoSale;
+  if (words.has(kNoSaleWords))
+    return words.has("no without part partial* partly parcial* partiel* teil*") ? Verdict::kUnknown
+                                                                                : Verdict::kNoSale;
   return words.has(kSaleWords) && !words.has("no") ? Verdict::kSale : Verdict::kUnknown;
 }
 
@@ -53,29 +56,43 @@ bool is_refill_status(std::string_view status) {
          !words.has("fail* cancel* void* error* abort* revers* not request* plan* storn*");
 }
 
-RowFilter::RowFilter(const Table& table, const std::vector<RowCondition>& conditions,
-                     const std::vector<std::size_t>& statuses) {
+RowFilter::RowFilter(const Table& table, const std::vector<RowCondition>& conditions, const LogLayout& layout)
+    : order_column_(layout.order) {
+  for (const std::size_t column : layout.order_heads) order_heads_[column] = "";
   for (const RowCondition& condition : conditions)
     conditions_.push_back(
-        {table.require(condition.column), lower(trim(condition.value)), !condition.is_negated});
-  for (const std::size_t column : statuses) {
+        {table.require(condition.column), lower(composed(trim(condition.value))), !condition.is_negated});
+  for (const std::size_t column : layout.statuses) {
     if (std::none_of(conditions_.begin(), conditions_.end(),
                      [&](const Condition& c) { return c.column == column; }))
       statuses_.push_back({column, {}});
   }
 }
 
+void RowFilter::follow_order(const Table& table, std::size_t order_column) {
+  const bool is_new = table.cell(order_column) != order_;
+  order_ = table.cell(order_column);
+  for (auto& [column, value] : order_heads_) {
+    if (is_new || !table.is_blank(column)) value = table.text(column);
+  }
+}
+
+std::string_view RowFilter::cell(const Table& table, std::size_t column) const {
+  const auto head = order_heads_.find(column);
+  return head == order_heads_.end() ? table.text(column) : head->second;
+}
+
 // Conditions that keep values of one column are alternatives.
 std::optional<std::size_t> RowFilter::failed_condition(const Table& table) {
+  if (order_column_) follow_order(table, *order_column_);
+  if (conditions_.empty()) return std::nullopt;
   const auto is_met = [&](const Condition& condition) {
-    const std::string_view cell = table.text(condition.column);
-    return std::equal(cell.begin(), cell.end(), condition.value.begin(), condition.value.end(),
-                      [](char a, char b) { return lower(a) == b; });
+    return lower(composed(cell(table, condition.column))) == condition.value;
   };
   std::optional<std::size_t> failed;
   for (Condition& condition : conditions_) {
     const bool met = is_met(condition);
-    condition.was_met = condition.was_met || met;
+    if (met && !std::exchange(condition.was_met, true)) ++findings_;
     if (met == condition.keeps) continue;
     const auto keeps_it = [&](const Condition& other) {
       return other.keeps && other.column == condition.column && is_met(other);
@@ -88,11 +105,14 @@ std::optional<std::size_t> RowFilter::failed_condition(const Table& table) {
 
 std::optional<std::size_t> RowFilter::failed_status(const Table& table) {
   for (Status& status : statuses_) {
-    const std::string_view cell = table.cell(status.column);
-    const auto known = status.seen.find(cell);
+    const std::string_view value = cell(table, status.column);
+    const auto known = status.seen.find(value);
     const Verdict verdict =
-        known != status.seen.end() ? known->second : verdict_in_column(table.header()[status.column], cell);
-    if (known == status.seen.end() && status.seen.size() < kMostStatuses) status.seen.emplace(cell, verdict);
+        known != status.seen.end() ? known->second : verdict_in_column(table.header()[status.column], value);
+    if (known == status.seen.end() && status.seen.size() < kMostStatuses) {
+      status.seen.emplace(value, verdict);
+      ++findings_;
+    }
     if (verdict == Verdict::kNoSale) return status.column;
   }
   return std::nullopt;

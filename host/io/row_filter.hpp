@@ -3,8 +3,7 @@
 
 #include <map>
 
-#include "io/table.hpp"
-#include "restock/read.hpp"
+#include "io/log_layout.hpp"
 
 namespace restock::io {
 
@@ -19,12 +18,17 @@ bool is_refill_status(std::string_view status);
 class RowFilter {
  public:
   /// A status column that has a condition is left to it.
-  RowFilter(const Table& table, const std::vector<RowCondition>& conditions,
-            const std::vector<std::size_t>& statuses);
+  RowFilter(const Table& table, const std::vector<RowCondition>& conditions, const LogLayout& layout);
 
-  /// The column by which the row fails a condition, or is no sale.
+  /// The column by which the row fails a condition, or is no sale. The first is called for every row, in
+  /// order.
   std::optional<std::size_t> failed_condition(const Table& table);
   std::optional<std::size_t> failed_status(const Table& table);
+
+  /// On an order's later lines, that of its first.
+  std::string_view cell(const Table& table, std::size_t column) const;
+  /// It grows with each new status, and each condition that is first met.
+  std::size_t findings() const { return findings_; }
 
   /// Of the statuses that were kept without being known, and of conditions that met no row.
   void add_notes_to(const Table& table, Notes& notes) const;
@@ -41,6 +45,12 @@ class RowFilter {
     std::map<std::string, Verdict, std::less<>> seen;
   };
 
+  void follow_order(const Table& table, std::size_t order_column);
+
+  std::optional<std::size_t> order_column_;
+  std::string order_;
+  std::map<std::size_t, std::string> order_heads_;
+  std::size_t findings_ = 0;
   std::vector<Condition> conditions_;
   std::vector<Status> statuses_;
 };

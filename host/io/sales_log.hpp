@@ -2,52 +2,53 @@
 #pragma once
 
 #include "io/log_items.hpp"
-#include "io/log_survey.hpp"
+#include "io/log_rows.hpp"
+#include "io/suspects.hpp"
 
 namespace restock::io {
 
 class SalesLogReader {
  public:
+  using Take = std::function<void(const Sale&)>;
+
   SalesLogReader(const Source& source, LogOptions options);
   SalesLogReader(const SalesLogReader&) = delete;
   SalesLogReader& operator=(const SalesLogReader&) = delete;
 
-  void scan(const std::function<void(const Sale&)>& take, const Context& context);
+  /// In the order of the rows, on the caller's thread.
+  void scan(const Take& take, const Context& context);
   std::vector<SiteItems> sites() const { return items_.all(); }
   const LogAccount& account() const { return account_; }
 
  private:
-  /// Why a row, or a cell of a wide table, is no sale.
-  struct Omission {
-    const char* reason;
-    std::string detail;
-    bool is_dated = true;  ///< It still counts for the log's length.
-    bool is_refill = false;
-  };
-
   /// What one scan has met.
   struct Tally {
     std::uint64_t rows = 0;
     std::uint64_t entries = 0;
     std::uint64_t sales = 0;
-    std::uint64_t bad_cells = 0;
-    std::uint64_t bad_prices = 0;
-    std::uint64_t unprofitable = 0;
     std::uint64_t fractions = 0;
-    std::optional<InputError> first_fault;
+  };
+
+  /// A stretch of rows that a thread has read ahead. One that is no plain sale of a known item has the item
+  /// −1, and is read again in its turn.
+  struct Stretch {
+    std::vector<std::pair<Place, Sale>> rows;
+    Place end{};
+    std::optional<SuspectWatch> watch;
   };
 
   const LogColumns& name_columns();
+  void scan_until(std::uint64_t end, Table& table, const Take& take, const Context& context);
+  void scan_on_threads(const kernels::Executor& executor, Table& table, const Take& take,
+                       const Context& context);
+  void read_ahead(Place start, std::uint64_t end, Stretch& stretch) const;
+  void take_stretch(const Stretch& stretch, Table& table, const Take& take);
+  void take_row(Table& table, const Take& take);
   std::optional<Omission> read_entry(Table& table, std::size_t column, Sale& sale);
-  std::optional<Omission> read_time(Table& table, std::size_t column, Sale& sale);
-  std::optional<Omission> read_amounts(Table& table, std::size_t column, Sale& sale);
-  std::optional<double> read_price(Table& table, std::size_t column);
-  void take_off_unit_cost(Table& table, Sale& sale);
+  bool is_oversize(const Sale& sale, int item) const;
+  void hand_over(const Sale& sale, std::uint64_t line, const Take& take);
   void keep_refill(const Table& table, const Sale& sale);
-  std::optional<Omission> check_names(const Table& table, const Sale& sale) const;
-  Omission bad_cell(const char* reason, const InputError& error);
   void require_few_bad_cells(double most_share) const;
-  void watch_suspects(const Table& table);
   void leave_out(const Table& table, std::size_t column, const Omission& omission);
   void close_account();
 
@@ -55,12 +56,13 @@ class SalesLogReader {
   Table table_;
   LogAccount account_;
   LogLayout layout_;
-  RowFilter filter_;
   LogItems items_;
   LogSurvey survey_;
-  std::optional<DateColumn> dates_;
+  LogRows rows_;
+  std::vector<std::size_t> quantity_columns_;
   Tally tally_;
-  std::vector<std::pair<Suspect, std::string>> unproven_;  ///< With the first value of each.
+  std::optional<SuspectWatch> watch_;                 ///< Only during the first scan.
+  std::map<std::string, std::size_t> blank_columns_;  ///< By the reason that they gave.
 };
 
 }  // namespace restock::io

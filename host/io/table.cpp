@@ -36,6 +36,23 @@ std::string key_without_unit(std::string_view name) {
   return name_key(name.substr(0, name.find_first_of("([")));
 }
 
+/// The expected names that a row holds; with none of those, its filled cells.
+using HeaderScore = std::pair<std::size_t, std::size_t>;
+
+HeaderScore score_as_header(const std::vector<std::string_view>& fields, const std::set<std::string>& keys) {
+  std::set<std::string> found;
+  std::size_t filled = 0;
+  for (const std::string_view field : fields) {
+    filled += trim(field).empty() ? 0 : 1;
+    for (const std::string& key : {name_key(field), key_without_unit(field)}) {
+      if (keys.contains(key)) found.insert(key);
+    }
+  }
+  // One column may have no name, as pandas's row numbers have none.
+  if (filled >= 2 && filled + 1 == fields.size()) ++filled;
+  return {found.size(), found.empty() ? filled : 0};
+}
+
 }  // namespace
 
 Table::Table(const Source& source, const TableFormat& format, const std::vector<std::string>& expected)
@@ -72,39 +89,46 @@ void Table::skip_to_first_row() {
 void Table::find_header(const std::vector<std::string>& expected) {
   std::set<std::string> keys;
   for (const std::string& column : expected) keys.insert(name_key(column));
-  const std::optional<char> declared = declared_delimiter(*source_);
-  std::pair<std::size_t, std::size_t> best{0, 0};  // Expected names; with none of those, filled cells.
+  const std::optional<char> declared = source_->is_sheet() ? std::nullopt : declared_delimiter(*source_);
+  const std::string delimiters = declared ? std::string(1, *declared) : source_->is_sheet() ? "," : ",;\t|";
+  HeaderScore best{0, 0};
   std::string first_fault;
-  for (const char delimiter : declared ? std::string(1, *declared) : std::string(",;\t|")) {
-    if (best.first == keys.size()) break;
+  for (const char delimiter : delimiters) {
     RecordReader records(*source_, delimiter);
     try {
       for (int row = 0; row < kRowsSearchedForHeader && best.first < keys.size() && records.next(); ++row) {
-        if (row == 0 && declared) continue;
-        std::set<std::string> found;
-        std::size_t filled = 0;
-        for (const std::string_view field : records.fields()) {
-          filled += trim(field).empty() ? 0 : 1;
-          for (const std::string& key : {name_key(field), key_without_unit(field)}) {
-            if (keys.contains(key)) found.insert(key);
-          }
-        }
-        const std::pair score{found.size(), found.empty() ? filled : 0};
-        if (score <= best) continue;
+        const HeaderScore score = score_as_header(records.fields(), keys);
+        if ((row == 0 && declared) || score <= best) continue;
         best = score;
-        delimiter_ = delimiter;
-        header_line_ = records.line();
-        header_.clear();
-        for (const std::string_view field : records.fields()) header_.emplace_back(trim(field));
+        take_header(records, delimiter);
       }
     } catch (const InputError& error) {
       // Usually the wrong delimiter; a real fault comes again when rows are read.
       if (first_fault.empty()) first_fault = error.what();
     }
   }
-  if (best.first == 0 && !first_fault.empty()) throw InputError(first_fault);
+  if (best.first == 0 && header_.size() < 2 && !first_fault.empty()) throw InputError(first_fault);
   if (header_.empty())
-    throw InputError(name() + ", line 1: the file is empty; it needs a header row and data rows");
+    throw InputError(name() + ", line 1: the file is empty; it needs a header row and data rows",
+                     other_readings());
+}
+
+void Table::take_header(const RecordReader& records, char delimiter) {
+  delimiter_ = delimiter;
+  header_line_ = records.line();
+  header_.clear();
+  for (const std::string_view field : records.fields()) header_.emplace_back(trim(field));
+}
+
+Remedies Table::other_readings() const {
+  if (source_->has_other_sheets()) return {remedy::give(Setting::kSheet)};
+  return source_->has_guessed_encoding() ? Remedies{remedy::give(Setting::kEncoding)} : Remedies();
+}
+
+std::string Table::label(std::size_t column) const {
+  const auto is_twin = [&](const auto& key) { return key[0] == keys_[column][0]; };
+  const bool is_own = !keys_[column][0].empty() && std::ranges::count_if(keys_, is_twin) == 1;
+  return is_own ? header_[column] : fmt::format("#{}", column + 1);
 }
 
 std::optional<std::size_t> Table::find(std::string_view column) const {
@@ -128,15 +152,20 @@ std::optional<std::size_t> Table::find(std::string_view column) const {
 std::string Table::header_text() const {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < std::min<std::size_t>(header_.size(), 30); ++i)
-    names.push_back(excerpt(header_[i]));
+    names.push_back(excerpt(header_[i].empty() ? label(i) : header_[i]));
   return fmt::format("{}", fmt::join(names, ", "));
 }
 
 std::size_t Table::require(std::string_view column) const {
+  const bool is_name = std::ranges::find(header_, column) != header_.end();
+  const double place =
+      column.starts_with('#') && !is_name ? read_number(column.substr(1)).with_point.value_or(0) : 0;
+  if (place >= 1 && place <= static_cast<double>(header_.size()) && place == std::floor(place))
+    return static_cast<std::size_t>(place) - 1;
   if (const auto found = find(column)) return *found;
   throw InputError(fmt::format("{}, line {}: there is no column named '{}'; the header has {}", name(),
                                header_line_, column, header_text()),
-                   may_be_misdecoded() ? Remedies{remedy::give(Setting::kEncoding)} : Remedies());
+                   other_readings());
 }
 
 void Table::declare_numbers(const std::vector<std::optional<std::size_t>>& columns) {
@@ -210,7 +239,17 @@ Table Table::restarted() const {
 }
 
 std::string_view Table::text(std::size_t column) const {
-  return columns_ ? cell(column) : unguard(cell(column));
+  if (columns_) return cell(column);
+  const std::string_view content = cell(column);
+  if (content.starts_with('=')) require_calculated(column);
+  return content.starts_with('\'') ? unguard(content) : content;
+}
+
+void Table::require_calculated(std::size_t column) const {
+  if (cell(column) == kUncalculated)
+    fail(column,
+         "its formula was never calculated; open the workbook in a spreadsheet program, calculate it and "
+         "save it");
 }
 
 std::string Table::joined(const std::vector<std::size_t>& columns) const {
@@ -223,7 +262,9 @@ std::string Table::joined(const std::vector<std::size_t>& columns) const {
 }
 
 bool Table::is_blank(std::size_t column) const {
-  if (const auto value = number_in_columns(column)) return std::isnan(*value);
+  if (columns_) {
+    if (const auto value = number_in_columns(column)) return std::isnan(*value);
+  }
   const std::string_view content = cell(column);
   return content.empty() || (!is_digit(content.front()) && is_placeholder(content));
 }
@@ -242,8 +283,11 @@ bool Table::skip_total_row(Notes& notes) const {
 }
 
 double Table::number(std::size_t column) {
-  if (const auto value = number_in_columns(column); value && std::isfinite(*value)) return *value;
+  if (columns_) {
+    if (const auto value = number_in_columns(column); value && std::isfinite(*value)) return *value;
+  }
   const std::string_view content = cell(column);
+  if (content.size() == 1 && is_digit(content.front())) return content.front() - '0';  // Most quantities.
   if (content.empty()) fail(column, "the number is missing; fill it in");
   const NumberReadings readings = read_number(content);
   DecimalMark mark = format_.decimal;
@@ -255,6 +299,7 @@ double Table::number(std::size_t column) {
   }
   const std::optional<double> value = mark == DecimalMark::kPoint ? readings.with_point : readings.with_comma;
   if (value) return *value;
+  require_calculated(column);
   if (!readings.with_point && !readings.with_comma)
     fail(column, excerpt(content) + " is not a finite number");
   fail(column, excerpt(content) + " does not fit the decimal mark that was given",

@@ -52,13 +52,17 @@ class Table {
   const std::vector<std::string>& header() const { return header_; }
 
   std::string header_text() const;  ///< For a message.
-  bool may_be_misdecoded() const { return source_->has_guessed_encoding(); }
+  /// What may be wrong, other than its name, if a column is not there.
+  Remedies other_readings() const;
+  /// A column's name, or its place such as "#3" if it has none of its own.
+  std::string label(std::size_t column) const;
 
   /// For a table that has no header: every row is data, and the columns are "column 1" and so on.
   void number_columns();
 
   /// Columns are found whatever their letter case, spaces and punctuation.
   std::optional<std::size_t> find(std::string_view column) const;
+  /// It also takes a place.
   std::size_t require(std::string_view column) const;
 
   /// Says that these columns hold numbers, so that one's decimal mark can settle another's.
@@ -95,7 +99,8 @@ class Table {
   std::string_view text(std::size_t column) const;  ///< As `cell`, less the guard against formulas.
   std::string joined(const std::vector<std::size_t>& columns) const;  ///< Their texts, with slashes between.
   bool is_blank(std::size_t column) const;  ///< Empty, or a placeholder such as NULL.
-  bool is_total_row() const;                ///< Its first text is such as "Total".
+  void require_calculated(std::size_t column) const;
+  bool is_total_row() const;  ///< Its first text is such as "Total".
   /// Whether it is one; the notes then say that it was left out.
   bool skip_total_row(Notes& notes) const;
   double number(std::size_t column);
@@ -115,6 +120,7 @@ class Table {
  private:
   static Place place_of_row(std::size_t row) { return {row, row + 2}; }  ///< The names are line 1.
   void find_header(const std::vector<std::string>& expected);
+  void take_header(const RecordReader& records, char delimiter);
   void take_header_from_columns();
   void skip_to_first_row();
   bool next_in_columns();

@@ -96,7 +96,7 @@ RESTOCK_API std::vector<int> read_levels(const Source& source, const std::vector
                                          const TableFormat& format = {}, Notes* notes = nullptr,
                                          const TableKeys& keys = {});
 
-/// The names of a log's columns. Those that are left empty are guessed.
+/// The names of a log's columns, or their places such as "#3". Those that are left empty are guessed.
 struct LogColumns {
   std::vector<std::string>
       time;  ///< One column; a date and a time; or a year, a month or week, and perhaps a day.
@@ -142,6 +142,11 @@ struct LogOptions {
   bool keeps_refills = false;  ///< Whether the account lists a ledger's refills, which takes memory for each.
 };
 
+struct ColumnUse {
+  std::string column;  ///< Its name, or its place such as "#3".
+  std::string use;     ///< Its role, or the reason why it has none.
+};
+
 /// How a log was read.
 struct LogAccount {
   LogColumns columns;                    ///< Those that were taken, under the file's own names.
@@ -154,6 +159,7 @@ struct LogAccount {
   bool price_is_total = false;        ///< The price column was divided by the quantity.
   std::size_t wide_columns = 0;       ///< Of a wide table: its columns of periods, or of items.
   std::vector<Refill> refills;        ///< If they were asked for.
+  std::vector<ColumnUse> uses;        ///< Of every column.
 };
 
 /// A log on file. It and its copies must be used by one thread at a time.
@@ -162,7 +168,8 @@ struct LogFile : SalesLog {
 };
 
 /// Opens a transaction log, and reads its header. The rows are read, and their faults thrown, when it is
-/// scanned; its memory grows with the items, not with the rows. Of the context it takes only `progress`.
+/// scanned; its memory grows with the items, not with the rows. Of the context it takes `progress` and the
+/// threads.
 ///
 ///     const Fit fitted = fit(read_log("sales.csv", {.slots = 12}));
 RESTOCK_API LogFile read_log(const Source& source, const LogOptions& options, const Context& context = {});

@@ -39,7 +39,7 @@ RowCondition parse_condition(const std::string& text) {
 }
 
 std::string shell_word(const std::string& word) {
-  return word.find_first_of(" \t()&;|<>*?$\"!") == std::string::npos ? word : '\'' + word + '\'';
+  return word.find_first_of(" \t()&;|<>*?$\"!#") == std::string::npos ? word : '\'' + word + '\'';
 }
 
 /// The command as it was given, with a flag for each column that could not be guessed.
@@ -58,6 +58,7 @@ std::string completed_command(std::string_view command, const Arguments& argumen
   for (const Remedy& remedy : remedies) {
     line += remedy.setting == Setting::kTimeColumns   ? " --time COLUMN"
             : remedy.setting == Setting::kItemColumns ? " --item COLUMN"
+            : remedy.setting == Setting::kSheet       ? " --sheet NAME"
                                                       : " --encoding NAME";
   }
   return line;
@@ -105,6 +106,16 @@ std::string reading_text(const LogAccount& read) {
                             (read.price_is_total && !taken.quantity.empty() ? " over the quantity" : ""));
   if (!taken.unit_cost.empty()) parts.back() += ", less " + taken.unit_cost;
   return fmt::format("Read {}: {}.", counted(static_cast<double>(read.rows), "row"), fmt::join(parts, ", "));
+}
+
+std::string explain_columns(const LogAccount& read, Report& report) {
+  Json& listed = report.result["column_uses"] = Json::array();
+  std::string text;
+  for (const auto& [column, use] : read.uses) {
+    listed.push_back({{"column", column}, {"use", use}});
+    text += fmt::format("\n  {}: {}", column, use);
+  }
+  return text;
 }
 
 Texts column_names(const Arguments& arguments, const char* name) {
@@ -186,6 +197,7 @@ Parameters log_parameters() {
               "allow for bursts, judged over windows about one cycle long"},
              {"train-until", Type::kDate, "DATE", "fit only the rows before this date"},
              {"keep-oversize", Type::kFlag, "", "keep rows whose quantity is above the item's capacity"},
+             {"explain", Type::kFlag, "", "list every column of the log with its role, or why it has none"},
              {"left-out", Type::kOutput, "FILE.csv", "write every row that was left out, with its reason"},
              {"date-order",
               Type::kText,
@@ -287,7 +299,7 @@ std::string LogInput::account(const std::vector<Fit>& fits, Report& report) {
   }
   report_left_out(read, report);
   add_fit_warnings(fits, report);
-  return reading_text(read);
+  return reading_text(read) + (arguments_.flag("explain") ? explain_columns(read, report) : "");
 }
 
 void LogInput::report_left_out(const LogAccount& read, Report& report) const {

@@ -307,6 +307,7 @@ def fit(
     batch_window: float | Literal["auto"] | None = None,
     train_until: datetime.date | str | None = None,
     keep_oversize: bool = False,
+    explain: bool = False,
     left_out: _Path | None = None,
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
@@ -342,6 +343,7 @@ def fit(
         batch_window: allow for bursts, judged over windows about one cycle long
         train_until: fit only the rows before this date
         keep_oversize: keep rows whose quantity is above the item's capacity
+        explain: list every column of the log with its role, or why it has none
         left_out: write every row that was left out, with its reason
         date_order: how to read dates such as 01/02/22
         decimal: the tables' decimal mark, for numbers such as 1,250
@@ -380,6 +382,7 @@ def replay(
     batch_window: float | Literal["auto"] | None = None,
     train_until: datetime.date | str | None = None,
     keep_oversize: bool = False,
+    explain: bool = False,
     left_out: _Path | None = None,
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     decimal: Literal["auto", "point", "comma"] = default("auto"),
@@ -424,6 +427,7 @@ def replay(
         batch_window: allow for bursts, judged over windows about one cycle long
         train_until: fit only the rows before this date
         keep_oversize: keep rows whose quantity is above the item's capacity
+        explain: list every column of the log with its role, or why it has none
         left_out: write every row that was left out, with its reason
         date_order: how to read dates such as 01/02/22
         decimal: the tables' decimal mark, for numbers such as 1,250
@@ -492,6 +496,7 @@ def decide(
     stockout_cost: float | None = None,
     train_until: datetime.date | str | None = None,
     keep_oversize: bool = False,
+    explain: bool = False,
     left_out: _Path | None = None,
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     method: Literal["auto", "enumerate", "split", "lattice", "transform"] = default("auto"),
@@ -540,6 +545,7 @@ def decide(
         stockout_cost: the cost of a lost sale where there is no price (default: 1)
         train_until: fit only the rows before this date
         keep_oversize: keep rows whose quantity is above the item's capacity
+        explain: list every column of the log with its role, or why it has none
         left_out: write every row that was left out, with its reason
         date_order: how to read dates such as 01/02/22
         method: auto takes the cheapest exact method that meets the tolerance
@@ -591,6 +597,7 @@ def dispatch(
     stockout_cost: float | None = None,
     train_until: datetime.date | str | None = None,
     keep_oversize: bool = False,
+    explain: bool = False,
     left_out: _Path | None = None,
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     days: float | None = None,
@@ -645,6 +652,7 @@ def dispatch(
         stockout_cost: the cost of a lost sale where there is no price (default: 1)
         train_until: fit only the rows before this date
         keep_oversize: keep rows whose quantity is above the item's capacity
+        explain: list every column of the log with its role, or why it has none
         left_out: write every row that was left out, with its reason
         date_order: how to read dates such as 01/02/22
         days: simulate the fleet for this long

@@ -158,6 +158,11 @@ class LeftOutRow(Record):
     detail: str
 
 
+class ColumnUse(Record):
+    column: str
+    use: str
+
+
 class _FromLog(Result):
     items: int
     days: int
@@ -169,6 +174,7 @@ class _FromLog(Result):
     rows_left_out: int
     units_left_out: float
     left_out: list[LeftOutRow]
+    column_uses: list[ColumnUse] | None
 
 
 class FittedItem(Record):
