@@ -14,10 +14,12 @@ add_unit(restock_tests library_tests
   core/expect_test.cpp
   core/quadrature_test.cpp
   core/resources_test.cpp
+  io/columns_test.cpp
   io/fleet_file_test.cpp
   io/item_table_test.cpp
   io/log_test.cpp
   io/readers_test.cpp
+  io/workbook_test.cpp
   vending/agreement_test.cpp
   vending/batch_test.cpp
   vending/batches_test.cpp
