@@ -79,7 +79,7 @@ class GaussRule {
         if (i > 0) return;
         tables_.centres[k] = centre;
         tables_.spreads[k] = spread;
-        tables_.spreads[k + 1] = next_spread;
+        tables_.scales[k] = scale;
       });
       spread = next_spread;
     }
@@ -114,7 +114,7 @@ class GaussRule {
     double squares = 1;
     for (int k = 0; k + 1 < nodes_; ++k) {
       const double next =
-          ((time - tables_.centres[k]) * present - tables_.spreads[k] * before) / tables_.spreads[k + 1];
+          ((time - tables_.centres[k]) * present - tables_.spreads[k] * before) * tables_.scales[k];
       before = present;
       present = next;
       squares += next * next;
@@ -124,17 +124,27 @@ class GaussRule {
   }
 
   /// By the barycentric formula on the nodes of `chebyshev_node`, whose second half mirrors the first and has
-  /// no gap.
+  /// no gap. Both sums are kept over one denominator, the product of the distances to the nodes, which
+  /// cancels. In units of a quarter of the nodes' range, that product ends near 1.
   RESTOCK_TEAM double gap_at(double time) const {
     const double horizon = tables_.times[known_ - 1];
-    double above = tables_.gap_at_start / (2 * time);
-    double below = 1 / (2 * time) + 1 / (2 * (time - 2 * horizon));
-    for (int i = 0; i < known_; ++i) {
-      const double sign = i % 2 == 0 ? -1 : 1;
-      const double share = sign / (time - tables_.times[i]);
-      above += share * tables_.gaps[i];
-      below += i + 1 == known_ ? share : share + sign / (time - 2 * horizon + tables_.times[i]);
-    }
+    const double unit = 2 / horizon;
+    const double to_middle = unit * (time - horizon);
+    double denominator = 1;
+    double above = 0;
+    double below = 0;
+    const auto add_pair = [&](double node, double weight, double gap) {
+      const double to_node = unit * (time - node);
+      const double to_mirror = 2 * to_middle - to_node;
+      above = (above * to_node + weight * gap * denominator) * to_mirror;
+      below = below * to_node * to_mirror + weight * 2 * to_middle * denominator;
+      denominator *= to_node * to_mirror;
+    };
+    add_pair(0, 0.5, tables_.gap_at_start);
+    double sign = -1;
+    for (int i = 0; i + 1 < known_; ++i, sign = -sign) add_pair(tables_.times[i], sign, tables_.gaps[i]);
+    above = above * to_middle + sign * tables_.gaps[known_ - 1] * denominator;
+    below = below * to_middle + sign * denominator;
     return larger(above / below, noise_);
   }
 

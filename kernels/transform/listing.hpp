@@ -18,6 +18,14 @@ RESTOCK_HOST_DEVICE inline int listed_rungs(int slots, int floor) {
   return floor == kNoFloor ? slots + 1 : slots - floor;
 }
 
+/// Takes the last digit off a number with mixed bases. The half keeps the product clear of whole numbers.
+RESTOCK_TEAM inline int take_digit(int& number, int base) {
+  const int rest = static_cast<int>((number + 0.5) * reciprocal(base));
+  const int digit = number - rest * base;
+  number = rest;
+  return digit;
+}
+
 class ListedCurve {
  public:
   RESTOCK_TEAM ListedCurve(const SiteView& site, const SiteTotals& totals)
@@ -39,7 +47,7 @@ class ListedCurve {
     for (int wave = 0; wave < waves; ++wave) {
       Team::each(lines(), [&](int line) {
         int demanded = 0;
-        for (int j = 1, rest = line; j < site_.item_count; rest /= rungs(j++)) demanded += rest % rungs(j);
+        for (int j = 1, rest = line; j < site_.item_count; ++j) demanded += take_digit(rest, rungs(j));
         if (demanded == wave) fill_line(line);
       });
     }
@@ -123,11 +131,11 @@ class ListedCurve {
     // Until a state's time is known, its place holds what flows into it.
     if (line == 0) times[0] = copysign(1.0, times[0]);
     double leaving = 0;
-    for (int j = 1, rest = line, stride = length; j < site_.item_count;
-         stride *= rungs(j), rest /= rungs(j++)) {
+    for (int j = 1, rest = line, stride = length; j < site_.item_count; stride *= rungs(j++)) {
+      const int demanded = take_digit(rest, rungs(j));
       const double rate = site_.items[j].rate;
-      if (!is_lumped(j, rest % rungs(j))) leaving += rate;
-      if (rest % rungs(j) == 0) continue;
+      if (!is_lumped(j, demanded)) leaving += rate;
+      if (demanded == 0) continue;
       for (int k = 0; k < length; ++k) times[k] += copysign(rate * times[k - stride], times[k]);
     }
     const double rate = site_.items[0].rate;
@@ -150,9 +158,10 @@ class ListedCurve {
   RESTOCK_TEAM void start_line(int line) const {
     double rise = 0;
     bool lumps = false;
-    for (int j = 1, rest = line; j < site_.item_count; rest /= rungs(j++)) {
-      rise += site_.memory.rise[site_.items[j].first_rung + rest % rungs(j)];
-      lumps = lumps || is_lumped(j, rest % rungs(j));
+    for (int j = 1, rest = line; j < site_.item_count; ++j) {
+      const int demanded = take_digit(rest, rungs(j));
+      rise += site_.memory.rise[site_.items[j].first_rung + demanded];
+      lumps = lumps || is_lumped(j, demanded);
     }
     for (int demanded = 0, length = rungs(0); demanded < length; ++demanded) {
       times_[line * length + demanded] = lumps || is_lumped(0, demanded) ? -0.0 : 0.0;
@@ -168,8 +177,8 @@ class ListedCurve {
     for (int first = 0; first < looks && waiting > 0; first += kAtOnce) {
       Numbers<kAtOnce> others;
       for (int k = 0; k < kAtOnce; ++k) others.at[k] = site_.may_wait_at(done + first + k) ? site_.review : 0;
-      for (int j = 1, rest = line; j < site_.item_count; rest /= rungs(j++)) {
-        const int rung = site_.items[j].first_rung + rest % rungs(j);
+      for (int j = 1, rest = line; j < site_.item_count; ++j) {
+        const int rung = site_.items[j].first_rung + take_digit(rest, rungs(j));
         for (int k = 0; k < kAtOnce; ++k) others.at[k] *= site_.memory.masses[rung * kTile + first + k];
       }
       for (int demanded = 0; demanded < waiting; ++demanded) {

@@ -72,7 +72,8 @@ struct alignas(64) SplitTables {
   double polynomials[2][kMostSplitDegree];
   // The recurrence of the orthonormal polynomials.
   double centres[kMostFewNodes];
-  double spreads[kMostFewNodes + 1];
+  double spreads[kMostFewNodes];
+  double scales[kMostFewNodes];  ///< 1 over the next spread.
   double gap_at_start;
 };
 
