@@ -132,6 +132,7 @@ add_unit(restock_models io
   io/item_rows.cpp
   io/item_table.cpp
   io/fleet_tables.cpp
+  io/known_rows.cpp
   io/levels_table.cpp
   io/log_amounts.cpp
   io/log_items.cpp
@@ -145,6 +146,7 @@ add_unit(restock_models io
   io/record_reader.cpp
   io/row_filter.cpp
   io/sales_log.cpp
+  io/sales_log_ahead.cpp
   io/sheet_cells.cpp
   io/slots_table.cpp
   io/suspects.cpp

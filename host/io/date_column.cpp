@@ -40,6 +40,15 @@ bool is_day_and_month(std::string_view text) {
   return parts && (parts->day(DateOrder::kDayFirst) || parts->day(DateOrder::kMonthFirst));
 }
 
+bool needs_order(const DateParts& parts) {
+  return parts.form == DateParts::Form::kCalendar && parts.order == DateOrder::kAuto;
+}
+
+Moment moment_on(int day, const DateParts& parts) {
+  return {day + parts.seconds.value_or(0) / 86400, parts.offset_minutes ? *parts.offset_minutes / 1440.0 : 0,
+          parts.seconds.has_value(), 0, parts.offset_minutes || parts.form == DateParts::Form::kUnixTime};
+}
+
 }  // namespace
 
 Moment as_total(const Moment& moment, const Spacing& spacing) {
@@ -128,6 +137,30 @@ std::optional<Moment> DateColumn::read_if_sound(const Table& table) {
   }
 }
 
+std::optional<Moment> DateColumn::read_if_settled(const Table& table) {
+  if (kind_ != Kind::kMoments) return read_if_sound(table);
+  if (is_blank(table)) return std::nullopt;
+  const std::string_view text = text_of(table);
+  if (last_ && text == last_text_) return last_;
+  const std::optional<DateParts> parts = split_date(text);
+  if (!parts || form_ != parts->form || (parts->seconds && has_zones_ != parts->offset_minutes.has_value()) ||
+      (needs_order(*parts) && order_ == DateOrder::kAuto))
+    return std::nullopt;
+  const auto date_of = [](const DateParts& own) {
+    return std::tie(own.numbers[0], own.numbers[1], own.numbers[2], own.order, own.has_long_year);
+  };
+  if (!last_day_ || date_of(*parts) != date_of(last_date_)) {
+    last_date_ = *parts;
+    last_day_ = parts->day(order_);
+  }
+  if (!last_day_) return std::nullopt;
+  // Dates alone repeat, and times of day seldom do.
+  last_.reset();
+  if (parts->seconds) return moment_on(*last_day_, *parts);
+  last_text_ = text;
+  return last_ = moment_on(*last_day_, *parts);
+}
+
 Moment DateColumn::read_period_of(const Table& table) const {
   const std::optional<double> week = read_number(last_text_).with_point;
   if (kind_ == Kind::kWeekNumbers && week && *week >= 0 && *week < 1e6)
@@ -154,18 +187,16 @@ Moment DateColumn::read_moment(const Table& table) {
     }
     has_zones_ = parts->offset_minutes.has_value();
   }
-  const bool needs_order = parts->form == DateParts::Form::kCalendar && parts->order == DateOrder::kAuto;
-  if (needs_order && order_ == DateOrder::kAuto) order_ = settle_order(table);
+  if (needs_order(*parts) && order_ == DateOrder::kAuto) order_ = settle_order(table);
   const std::optional<int> day = parts->day(order_);
   if (!day) {
     std::string problem = "there is no date " + excerpt(last_text_);
-    if (!needs_order) table.fail(column, problem);
+    if (!needs_order(*parts)) table.fail(column, problem);
     problem += fmt::format(", read {}", order_name(order_));
     if (settled_by_line_ > 0) problem += fmt::format(" as line {} requires", settled_by_line_);
     table.fail(column, problem, {remedy::check(Setting::kDateOrder)});
   }
-  return {*day + parts->seconds.value_or(0) / 86400, parts->offset_minutes.value_or(0) / 1440.0,
-          parts->seconds.has_value(), 0, parts->offset_minutes || parts->form == DateParts::Form::kUnixTime};
+  return moment_on(*day, *parts);
 }
 
 DateOrder DateColumn::settle_order(const Table& table) {
@@ -174,7 +205,7 @@ DateOrder DateColumn::settle_order(const Table& table) {
   bool day_and_month_differ = false;
   for (Table scan = table.restarted(); readings.size() > 1 && scan.next_unchecked();) {
     const std::optional<DateParts> parts = split_date(text_of(scan));
-    if (!parts || parts->form != DateParts::Form::kCalendar || parts->order != DateOrder::kAuto) continue;
+    if (!parts || !needs_order(*parts)) continue;
     std::vector<Reading> fitting;
     for (const Reading& reading : readings) {
       if (const auto day = parts->day(reading.order))

@@ -28,11 +28,9 @@ class DateColumn {
   Moment read(const Table& table);
   /// Nothing for a cell that `read` would refuse.
   std::optional<Moment> read_if_sound(const Table& table);
-
-  /// How much of the column's form the rows so far have settled.
-  int findings() const {
-    return (form_ ? 1 : 0) + (has_zones_ ? 1 : 0) + (order_ != DateOrder::kAuto ? 1 : 0);
-  }
+  /// Nothing, too, for a cell that would settle something about the column. So a copy reads as this one
+  /// would.
+  std::optional<Moment> read_if_settled(const Table& table);
 
   /// How the column was read, if that was not plain to see.
   std::optional<std::string> note() const;
@@ -58,6 +56,8 @@ class DateColumn {
   std::string joined_;
   std::string last_text_;
   std::optional<Moment> last_;
+  DateParts last_date_;  ///< That `read_if_settled` met, and its day.
+  std::optional<int> last_day_;
   std::string example_;  ///< The first cell.
 };
 

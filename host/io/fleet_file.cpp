@@ -90,7 +90,8 @@ struct FleetFile::Index {
   /// came to, and it is parsed again from there.
   bool parse(const kernels::Executor& executor) {
     constexpr std::size_t kStretchesPerThread = 8;
-    const std::vector<io::Place> starts = table.stretches(executor);
+    constexpr std::uint64_t kBytesPerStretch = 1 << 20;
+    const std::vector<io::Place> starts = table.stretches(kBytesPerStretch, executor);
     const auto parse_from = [&](io::Place start, std::size_t i) {
       return parse_stretch(table, columns, start, i + 1 < starts.size() ? starts[i + 1].line : kNoLine);
     };

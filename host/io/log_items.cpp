@@ -33,35 +33,23 @@ int LogItems::site_of(const Table& table) {
   return site_numbers_[key_] = number;
 }
 
-void LogItems::write_key(const Table& table, std::string& key) const {
-  key.clear();
-  if (layout_.site) key.append(table.text(*layout_.site)) += kKeySeparator;
-  for (const std::size_t column : layout_.item) key.append(table.text(column)) += kKeySeparator;
-}
-
-bool LogItems::recognize(const Table& table, std::string& key, Sale& sale) const {
-  write_key(table, key);
-  const auto known = item_numbers_.find(key);
-  if (known != item_numbers_.end()) std::tie(sale.site, sale.item) = known->second;
-  return known != item_numbers_.end();
-}
-
 int LogItems::item_of(const Table& table, int site, std::size_t quantity_column) {
   const bool is_across = layout_.shape == LogLayout::Shape::kItemsAcross;
-  write_key(table, key_);
+  key_.clear();
+  if (layout_.site) key_.append(table.text(*layout_.site)) += kKeySeparator;
+  for (const std::size_t column : layout_.item) key_.append(table.text(column)) += kKeySeparator;
   if (is_across) key_ += table.header()[quantity_column];
-  if (const auto known = item_numbers_.find(key_); known != item_numbers_.end()) return known->second.second;
+  if (const auto known = item_numbers_.find(key_); known != item_numbers_.end()) return known->second;
   const std::string usual_key = composed(key_);
   if (!item_numbers_.contains(usual_key)) {
     const std::size_t column = is_across ? quantity_column : layout_.item.back();
     const std::string product = composed(is_across ? table.header()[column] : table.text(column));
     const int added =
         add_item(table, site, column, is_across ? product : composed(table.joined(layout_.item)), product);
-    item_numbers_[usual_key] = {site, added};
+    item_numbers_[usual_key] = added;
   }
-  const std::pair<int, int> numbers = item_numbers_[usual_key];
-  item_numbers_[key_] = numbers;
-  return numbers.second;
+  const int number = item_numbers_[usual_key];
+  return item_numbers_[key_] = number;
 }
 
 int LogItems::add_item(const Table& table, int site, std::size_t column, const std::string& name,

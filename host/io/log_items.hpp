@@ -18,9 +18,8 @@ class LogItems {
   /// The number within its site of the row's item, or of that which heads a wide table's column.
   int item_of(const Table& table, int site, std::size_t quantity_column);
 
-  /// Gives the sale its site and item if they have been met, on any thread. `key` is room to work in.
-  bool recognize(const Table& table, std::string& key, Sale& sale) const;
-
+  /// Those of all sites, and their other spellings.
+  std::size_t count() const { return item_numbers_.size(); }
   const Item& at(int site, int item) const { return sites_[site].items[item]; }
 
   /// Each site's items that the log has, and then those that only the slots table lists.
@@ -30,7 +29,6 @@ class LogItems {
   void add_notes_to(Notes& notes) const;
 
  private:
-  void write_key(const Table& table, std::string& key) const;
   int add_item(const Table& table, int site, std::size_t column, const std::string& name,
                const std::string& product);
 
@@ -39,8 +37,7 @@ class LogItems {
   std::optional<SlotsTable> slots_;
   std::vector<SiteItems> sites_;
   std::unordered_map<std::string, int> site_numbers_;
-  std::unordered_map<std::string, std::pair<int, int>>
-      item_numbers_;                                        ///< Its site too, by the cells that name both.
+  std::unordered_map<std::string, int> item_numbers_;       ///< By the cells that name the site and the item.
   std::unordered_map<std::string, std::string> spellings_;  ///< By site and name in lower case.
   std::vector<std::string> near_twins_;
   std::string key_;

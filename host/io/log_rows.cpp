@@ -28,6 +28,16 @@ LogRows::LogRows(const Table& table, const LogLayout& layout, const LogSurvey& s
   if (!layout.time.empty()) dates_.emplace(table, layout.time);
 }
 
+std::vector<std::size_t> LogRows::deciding_columns() const {
+  std::vector<std::size_t> columns = filter_.columns();
+  columns.insert(columns.end(), layout_.item.begin(), layout_.item.end());
+  columns.insert(columns.end(), layout_.quantities.begin(), layout_.quantities.end());
+  for (const std::optional<std::size_t>& column : {layout_.site, layout_.price, layout_.unit_cost}) {
+    if (column) columns.push_back(*column);
+  }
+  return columns;
+}
+
 Omission LogRows::bad_cell(const char* reason, const InputError& error) {
   if (offers_choice(error)) throw error;
   if (!faults.first) faults.first = error;
@@ -58,12 +68,7 @@ std::optional<Omission> LogRows::read_time(Table& table, std::size_t column, Sal
     omission.is_dated = false;
     return omission;
   }
-  if (survey_.totals) moment = as_total(moment, *survey_.totals);
-  sale.time = moment.time;
-  sale.utc_offset = moment.utc_offset;
-  sale.has_time_of_day = moment.has_time_of_day;
-  sale.days = moment.days;
-  sale.has_zone = moment.has_zone;
+  set_time(sale, survey_.totals ? as_total(moment, *survey_.totals) : moment);
   return std::nullopt;
 }
 

@@ -1,4 +1,4 @@
-// What one row of a log says, apart from its site and item. Each thread has its own copy.
+// What one row of a log says, apart from its site and item.
 #pragma once
 
 #include "io/log_survey.hpp"
@@ -15,6 +15,7 @@ struct Omission {
   bool is_dated = true;  ///< It still counts for the log's length.
   bool is_refill = false;
   std::optional<std::size_t> blank_column;
+  double units = 0;
 };
 
 struct RowFaults {
@@ -22,7 +23,17 @@ struct RowFaults {
   std::uint64_t bad_prices = 0;
   std::uint64_t unprofitable = 0;
   std::optional<InputError> first;
+
+  std::uint64_t count() const { return bad_cells + bad_prices + unprofitable; }
 };
+
+inline void set_time(Sale& sale, const Moment& moment) {
+  sale.time = moment.time;
+  sale.utc_offset = moment.utc_offset;
+  sale.has_time_of_day = moment.has_time_of_day;
+  sale.days = moment.days;
+  sale.has_zone = moment.has_zone;
+}
 
 class LogRows {
  public:
@@ -30,12 +41,9 @@ class LogRows {
 
   /// Of the table's present row. `column` has the quantity.
   std::optional<Omission> read(Table& table, std::size_t column, Sale& sale);
-  /// It grows with every fault, and whatever else a row has taught this reader.
-  std::uint64_t findings() const {
-    return faults.bad_cells + faults.bad_prices + faults.unprofitable + filter_.findings() +
-           (dates_ ? dates_->findings() : 0);
-  }
-
+  /// Those on which that rests, apart from the time.
+  std::vector<std::size_t> deciding_columns() const;
+  const std::optional<DateColumn>& dates() const { return dates_; }
   const RowFilter& filter() const { return filter_; }
   std::optional<std::string> date_note() const { return dates_ ? dates_->note() : std::nullopt; }
 

@@ -3,16 +3,38 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "restock/error.hpp"
 
 namespace restock::io {
+namespace {
+
+using Bytes8 = std::uint64_t;
+static_assert(std::endian::native == std::endian::little);
+
+/// The first delimiter or control character, eight bytes at a time. A byte that is less than what is taken
+/// from it borrows, which sets its top bit; bytes after the first such one do not matter.
+const char* next_stop(const char* at, char delimiter) {
+  constexpr Bytes8 kOnes = 0x0101010101010101;
+  const auto below = [](Bytes8 bytes, Bytes8 least) {
+    return (bytes - least * kOnes) & ~bytes & 0x80 * kOnes;
+  };
+  for (;; at += sizeof(Bytes8)) {
+    Bytes8 bytes = 0;
+    std::memcpy(&bytes, at, sizeof bytes);
+    const Bytes8 stops = below(bytes, '\r' + 1) | below(bytes ^ (kOnes * delimiter), 1);
+    if (stops != 0) return at + std::countr_zero(stops) / 8;
+  }
+}
+
+}  // namespace
 
 RecordReader::RecordReader(const TextSource& source, char delimiter)
     : source_(&source),
       delimiter_(delimiter),
-      buffer_(std::min<std::uint64_t>(source.bytes().size() + 2, 1 << 16)) {
+      buffer_(std::min<std::uint64_t>(source.bytes().size() + 1, kFirstRoom) + sizeof(Bytes8)) {
   for (const char c : {delimiter, '\n', '\r', '\0'}) ends_field_[static_cast<unsigned char>(c)] = true;
   refill();
   if (std::string_view(buffer_.data(), end_).starts_with("\uFEFF")) begin_ = 3;
@@ -46,7 +68,8 @@ void RecordReader::go_to(Place place) {
   begin_ = 0;
   end_ = 0;
   offset_ = place.offset;
-  refill();
+  exhausted_ = false;
+  buffer_[0] = '\0';
 }
 
 void RecordReader::refill() {
@@ -56,8 +79,9 @@ void RecordReader::refill() {
   std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
   end_ -= begin_;
   begin_ = 0;
-  if (end_ > buffer_.size() / 2) buffer_.resize(std::min(2 * buffer_.size(), kLongestRow + 3));
-  const std::size_t room = buffer_.size() - 1 - end_;
+  if (end_ + sizeof(Bytes8) > buffer_.size() / 2)
+    buffer_.resize(std::min(2 * buffer_.size(), kLongestRow + 2 + sizeof(Bytes8)));
+  const std::size_t room = buffer_.size() - sizeof(Bytes8) - end_;
   const std::size_t got = source_->bytes().read_at(offset_, buffer_.data() + end_, room);
   offset_ += got;
   end_ += got;
@@ -83,7 +107,8 @@ bool RecordReader::parse() {
       if (at == nullptr) return false;
     } else {
       const char* const first = at;
-      while (!ends_field_[static_cast<unsigned char>(*at)]) ++at;
+      at = next_stop(at, delimiter_);
+      while (!ends_field_[static_cast<unsigned char>(*at)]) at = next_stop(at + 1, delimiter_);
       fields_.emplace_back(first, at - first);
     }
     if (*at != delimiter_) break;

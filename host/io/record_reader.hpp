@@ -10,6 +10,8 @@
 namespace restock::io {
 
 inline constexpr std::size_t kLongestRow = 1 << 20;
+/// A reader takes so many bytes at a time, unless a row needs more.
+inline constexpr std::size_t kFirstRoom = 1 << 16;
 
 /// Where a record starts.
 struct Place {

@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "core/remedies.hpp"
 #include "io/cell_words.hpp"
@@ -82,6 +81,13 @@ std::string_view RowFilter::cell(const Table& table, std::size_t column) const {
   return head == order_heads_.end() ? table.text(column) : head->second;
 }
 
+std::vector<std::size_t> RowFilter::columns() const {
+  std::vector<std::size_t> columns;
+  for (const Condition& condition : conditions_) columns.push_back(condition.column);
+  for (const Status& status : statuses_) columns.push_back(status.column);
+  return columns;
+}
+
 // Conditions that keep values of one column are alternatives.
 std::optional<std::size_t> RowFilter::failed_condition(const Table& table) {
   if (order_column_) follow_order(table, *order_column_);
@@ -92,7 +98,7 @@ std::optional<std::size_t> RowFilter::failed_condition(const Table& table) {
   std::optional<std::size_t> failed;
   for (Condition& condition : conditions_) {
     const bool met = is_met(condition);
-    if (met && !std::exchange(condition.was_met, true)) ++findings_;
+    condition.was_met = condition.was_met || met;
     if (met == condition.keeps) continue;
     const auto keeps_it = [&](const Condition& other) {
       return other.keeps && other.column == condition.column && is_met(other);
@@ -109,10 +115,7 @@ std::optional<std::size_t> RowFilter::failed_status(const Table& table) {
     const auto known = status.seen.find(value);
     const Verdict verdict =
         known != status.seen.end() ? known->second : verdict_in_column(table.header()[status.column], value);
-    if (known == status.seen.end() && status.seen.size() < kMostStatuses) {
-      status.seen.emplace(value, verdict);
-      ++findings_;
-    }
+    if (known == status.seen.end() && status.seen.size() < kMostStatuses) status.seen.emplace(value, verdict);
     if (verdict == Verdict::kNoSale) return status.column;
   }
   return std::nullopt;

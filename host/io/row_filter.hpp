@@ -27,8 +27,8 @@ class RowFilter {
 
   /// On an order's later lines, that of its first.
   std::string_view cell(const Table& table, std::size_t column) const;
-  /// It grows with each new status, and each condition that is first met.
-  std::size_t findings() const { return findings_; }
+  /// Those that it looks at.
+  std::vector<std::size_t> columns() const;
 
   /// Of the statuses that were kept without being known, and of conditions that met no row.
   void add_notes_to(const Table& table, Notes& notes) const;
@@ -50,7 +50,6 @@ class RowFilter {
   std::optional<std::size_t> order_column_;
   std::string order_;
   std::map<std::size_t, std::string> order_heads_;
-  std::size_t findings_ = 0;
   std::vector<Condition> conditions_;
   std::vector<Status> statuses_;
 };

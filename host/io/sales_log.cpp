@@ -9,7 +9,6 @@
 #include "io/text.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
-#include "runtime/placement.hpp"
 
 namespace restock::io {
 namespace {
@@ -59,17 +58,17 @@ void SalesLogReader::require_few_bad_cells(double most_share) const {
   throw InputError(faults.first->what() + more, faults.first->remedies());
 }
 
+bool SalesLogReader::keeps(const std::optional<Omission>& omission) const {
+  return omission && omission->is_refill && options_.keeps_refills &&
+         layout_.shape == LogLayout::Shape::kLong;
+}
+
 void SalesLogReader::keep_refill(const Table& table, const Sale& sale) {
   const bool names_item =
       std::ranges::none_of(layout_.item, [&](std::size_t column) { return table.is_blank(column); });
   account_.refills.push_back({sale.time, sale.has_zone ? std::optional(sale.utc_offset) : std::nullopt,
                               names_item ? composed(table.joined(layout_.item)) : "",
                               composed(layout_.site ? table.text(*layout_.site) : "")});
-}
-
-bool SalesLogReader::is_oversize(const Sale& sale, int item) const {
-  return sale.units > items_.at(sale.site, item).slots && !options_.keep_oversize && sale.days == 0 &&
-         layout_.shape == LogLayout::Shape::kLong;
 }
 
 std::optional<Omission> SalesLogReader::read_entry(Table& table, std::size_t column, Sale& sale) {
@@ -81,8 +80,9 @@ std::optional<Omission> SalesLogReader::read_entry(Table& table, std::size_t col
   if (!omission || omission->is_dated) sale.site = items_.site_of(table);
   if (omission) return omission;
   const int item = items_.item_of(table, sale.site, column);
-  if (is_oversize(sale, item)) {
-    const Item& known = items_.at(sale.site, item);
+  const Item& known = items_.at(sale.site, item);
+  if (sale.units > known.slots && !options_.keep_oversize && sale.days == 0 &&
+      layout_.shape == LogLayout::Shape::kLong) {
     return Omission{"quantity above capacity",
                     fmt::format("{} units of {}, which has {} slots", sale.units, known.name, known.slots)};
   }
@@ -90,26 +90,26 @@ std::optional<Omission> SalesLogReader::read_entry(Table& table, std::size_t col
   return std::nullopt;
 }
 
-void SalesLogReader::leave_out(const Table& table, std::size_t column, const Omission& omission) {
+void SalesLogReader::leave_out(std::uint64_t line, const Omission& omission) {
   // A wide table has an empty cell wherever nothing was sold.
   const std::string_view reason = omission.reason;
   if (layout_.shape != LogLayout::Shape::kLong && (reason == "zero quantity" || reason == "blank quantity") &&
       omission.detail.empty())
     return;
-  const NumberReadings quantity =
-      column == kOneUnit ? NumberReadings{1.0, 1.0} : read_number(table.cell(column));
   ++account_.rows_left_out[omission.reason];
-  account_.units_left_out[omission.reason] +=
-      std::abs(quantity.with_point.value_or(quantity.with_comma.value_or(0)));
+  account_.units_left_out[omission.reason] += omission.units;
   if (omission.blank_column) blank_columns_.emplace(omission.reason, *omission.blank_column);
   if (!options_.on_left_out) return;
   const bool needs_column = omission.blank_column && omission.detail.empty();
-  options_.on_left_out({table.line(), omission.reason,
-                        needs_column ? "in " + table.label(*omission.blank_column) : omission.detail});
+  options_.on_left_out(
+      {line, omission.reason, needs_column ? "in " + table_.label(*omission.blank_column) : omission.detail});
 }
 
-void SalesLogReader::hand_over(const Sale& sale, std::uint64_t line, const Take& take) {
-  if (sale.item >= 0) {
+void SalesLogReader::take_known(const KnownRow& row, const Sale& sale, std::uint64_t line, const Take& take) {
+  if (row.omission) {
+    if (watch_) leave_out(line, *row.omission);
+    if (!row.omission->is_dated) return;
+  } else {
     ++tally_.sales;
     tally_.fractions += sale.fraction > 0 ? 1 : 0;
   }
@@ -120,104 +120,46 @@ void SalesLogReader::hand_over(const Sale& sale, std::uint64_t line, const Take&
   }
 }
 
-void SalesLogReader::take_row(Table& table, const Take& take) {
-  ++tally_.rows;
-  for (const std::size_t column : quantity_columns_) {
-    Sale sale{.has_time_of_day = false, .item = -1};
-    ++tally_.entries;
-    const std::optional<Omission> omission = read_entry(table, column, sale);
-    if (watch_ && !omission) watch_->add(table, sale);
-    if (watch_ && omission) {
-      leave_out(table, column, *omission);
-      if (omission->is_refill && options_.keeps_refills && layout_.shape == LogLayout::Shape::kLong)
-        keep_refill(table, sale);
-    }
-    if (!omission || omission->is_dated) hand_over(sale, table.line(), take);
+KnownRow SalesLogReader::take_entry(Table& table, std::size_t column, const Take& take) {
+  KnownRow row{.sale = {.has_time_of_day = false, .item = -1}};
+  ++tally_.entries;
+  row.omission = read_entry(table, column, row.sale);
+  if (row.omission) {
+    const NumberReadings quantity =
+        column == kOneUnit ? NumberReadings{1.0, 1.0} : read_number(table.cell(column));
+    row.omission->units = std::abs(quantity.with_point.value_or(quantity.with_comma.value_or(0)));
+  } else if (watch_) {
+    row.suspect_cells = watch_->cells_of(table);
+    watch_->add(row.suspect_cells, row.sale, 1);
   }
+  if (watch_ && keeps(row.omission)) keep_refill(table, row.sale);
+  take_known(row, row.sale, table.line(), take);
+  return row;
 }
 
 void SalesLogReader::scan_until(std::uint64_t end, Table& table, const Take& take, const Context& context) {
   constexpr std::uint64_t kRowsPerReport = 1 << 16;
   while (table.place().offset < end && table.next()) {
-    if (tally_.rows % kRowsPerReport == 0) report_progress(context, table.share_read());
-    take_row(table, take);
-  }
-}
-
-void SalesLogReader::read_ahead(Place start, std::uint64_t end, Stretch& stretch) const {
-  Table table = table_;
-  LogRows rows = rows_;
-  std::string key;
-  stretch.rows.clear();
-  stretch.watch.emplace(layout_.suspects);
-  table.go_to(start);
-  try {
-    for (stretch.end = start; stretch.end.offset < end && table.next(); stretch.end = table.place()) {
-      const std::uint64_t findings = rows.findings();
-      Sale sale{.has_time_of_day = false, .item = -1};
-      const bool is_plain = !rows.read(table, quantity_columns_.front(), sale) &&
-                            rows.findings() == findings && items_.recognize(table, key, sale) &&
-                            !is_oversize(sale, sale.item);
-      if (is_plain && watch_) stretch.watch->add(table, sale);
-      if (!is_plain) sale.item = -1;
-      stretch.rows.emplace_back(stretch.end, sale);
-    }
-  } catch (const InputError&) {
-    return;  // It comes again when that row has its turn, unless the stretch began inside quotes.
-  }
-}
-
-void SalesLogReader::take_stretch(const Stretch& stretch, Table& table, const Take& take) {
-  for (const auto& [place, sale] : stretch.rows) {
-    if (sale.item < 0) {
-      table.go_to(place);
-      table.next();
-      take_row(table, take);
-      continue;
-    }
-    ++tally_.rows;
-    ++tally_.entries;
-    hand_over(sale, place.line, take);
-  }
-  table.go_to(stretch.end);
-  if (watch_ && stretch.watch) watch_->add(*stretch.watch);
-}
-
-// The first stretch settles how dates are written, and meets most of the items.
-void SalesLogReader::scan_on_threads(const kernels::Executor& executor, Table& table, const Take& take,
-                                     const Context& context) {
-  constexpr int kMostThreads = 8;  // The sales are taken by one.
-  const std::vector<Place> starts = table.stretches(executor);
-  const auto end_of = [&](std::size_t i) {
-    return i + 1 < starts.size() ? starts[i + 1].offset : UINT64_MAX;
-  };
-  scan_until(end_of(0), table, take, context);
-  std::vector<Stretch> stretches(std::min(executor.threads, kMostThreads));
-  for (std::size_t first = 1; first < starts.size(); first += stretches.size()) {
-    const std::size_t count = std::min(stretches.size(), starts.size() - first);
-    executor.for_each(count,
-                      [&](std::size_t i) { read_ahead(starts[first + i], end_of(first + i), stretches[i]); });
-    for (std::size_t i = 0; i < count; ++i) {
-      if (table.place().offset == starts[first + i].offset) take_stretch(stretches[i], table, take);
-      scan_until(end_of(first + i), table, take, context);
-    }
-    report_progress(context, table.share_read());
+    if (tally_.rows++ % kRowsPerReport == 0) report_progress(context, table.share_read());
+    for (const std::size_t column : quantity_columns_) take_entry(table, column, take);
   }
 }
 
 void SalesLogReader::scan(const Take& take, const Context& context) {
   tally_ = {};
   rows_.faults = {};
+  known_rows_ = {};
   watch_.reset();
   if (account_.rows == 0) watch_.emplace(layout_.suspects);
   Table table = table_.restarted();
-  const kernels::Executor executor = runtime::place_on_cpu({.threads = context.threads});
-  if (executor.threads > 1 && layout_.shape == LogLayout::Shape::kLong && !layout_.order) {
-    scan_on_threads(executor, table, take, context);
-  } else {
-    scan_until(UINT64_MAX, table, take, context);
+  // An order's later lines rest on its first.
+  if (layout_.shape == LogLayout::Shape::kLong && !layout_.order) scan_ahead(table, take, context);
+  scan_until(UINT64_MAX, table, take, context);
+  if (!watch_) return;
+  for (const KnownRow& row : known_rows_.all()) {
+    if (!row.omission) watch_->add(row.suspect_cells, row.sale, row.repeats);
   }
-  if (watch_) close_account();
+  close_account();
 }
 
 void SalesLogReader::close_account() {

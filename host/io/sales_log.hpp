@@ -1,8 +1,8 @@
 // A log as a stream of sales. Its memory grows with the items, not the rows.
 #pragma once
 
+#include "io/known_rows.hpp"
 #include "io/log_items.hpp"
-#include "io/log_rows.hpp"
 #include "io/suspects.hpp"
 
 namespace restock::io {
@@ -29,28 +29,23 @@ class SalesLogReader {
     std::uint64_t fractions = 0;
   };
 
-  /// A stretch of rows that a thread has read ahead. One that is no plain sale of a known item has the item
-  /// −1, and is read again in its turn.
-  struct Stretch {
-    std::vector<std::pair<Place, Sale>> rows;
-    Place end{};
-    std::optional<SuspectWatch> watch;
-  };
+  struct Stretch;
 
   const LogColumns& name_columns();
   void scan_until(std::uint64_t end, Table& table, const Take& take, const Context& context);
-  void scan_on_threads(const kernels::Executor& executor, Table& table, const Take& take,
-                       const Context& context);
-  void read_ahead(Place start, std::uint64_t end, Stretch& stretch) const;
-  void take_stretch(const Stretch& stretch, Table& table, const Take& take);
-  void take_row(Table& table, const Take& take);
+  /// Takes an entry of the table's present row, and returns what it said.
+  KnownRow take_entry(Table& table, std::size_t column, const Take& take);
+  void take_known(const KnownRow& row, const Sale& sale, std::uint64_t line, const Take& take);
   std::optional<Omission> read_entry(Table& table, std::size_t column, Sale& sale);
-  bool is_oversize(const Sale& sale, int item) const;
-  void hand_over(const Sale& sale, std::uint64_t line, const Take& take);
+  bool keeps(const std::optional<Omission>& omission) const;
   void keep_refill(const Table& table, const Sale& sale);
   void require_few_bad_cells(double most_share) const;
-  void leave_out(const Table& table, std::size_t column, const Omission& omission);
+  void leave_out(std::uint64_t line, const Omission& omission);
   void close_account();
+
+  // In sales_log_ahead.cpp.
+  void scan_ahead(Table& table, const Take& take, const Context& context);
+  void take_stretch(const Stretch& stretch, Table& table, const Take& take);
 
   LogOptions options_;
   Table table_;
@@ -60,6 +55,7 @@ class SalesLogReader {
   LogSurvey survey_;
   LogRows rows_;
   std::vector<std::size_t> quantity_columns_;
+  KnownRows known_rows_;
   Tally tally_;
   std::optional<SuspectWatch> watch_;                 ///< Only during the first scan.
   std::map<std::string, std::size_t> blank_columns_;  ///< By the reason that they gave.

@@ -34,42 +34,33 @@ void SuspectWatch::Watched::compare(std::size_t site, std::size_t item, std::siz
   if (first_hashes[site].size() <= item) first_hashes[site].resize(item + 1);
   std::size_t& first = first_hashes[site][item];
   if (first == 0) first = hash;
-  differs = differs || (hash != 0 && hash != first);
+  differs = differs || hash != first;
 }
 
-void SuspectWatch::add(const Table& row, const Sale& sale) {
+std::vector<std::string> SuspectWatch::cells_of(const Table& row) const {
+  std::vector<std::string> cells;
+  for (const Watched& own : watched_)
+    cells.emplace_back(row.is_blank(own.suspect.column) ? "" : row.cell(own.suspect.column));
+  return cells;
+}
+
+void SuspectWatch::add(const std::vector<std::string>& cells, const Sale& sale, std::uint64_t rows) {
   const double units = sale.units + sale.fraction;
-  units_ += units;
-  ++rows_;
-  for (Watched& own : watched_) {
-    if (row.is_blank(own.suspect.column)) continue;
-    const std::string_view cell = row.cell(own.suspect.column);
+  units_ += static_cast<double>(rows) * units;
+  rows_ += rows;
+  for (std::size_t i = 0; i < watched_.size(); ++i) {
+    Watched& own = watched_[i];
+    if (cells[i].empty()) continue;
     if (own.suspect.kind == Suspect::Kind::kCounts) {
-      const NumberReadings readings = read_number(cell);
+      const NumberReadings readings = read_number(cells[i]);
       const double other = std::abs(readings.with_point.value_or(readings.with_comma.value_or(0)));
-      own.units += other;
+      own.units += static_cast<double>(rows) * other;
       own.differs = own.differs || other != units;
       continue;
     }
-    own.count(cell, 1);
+    own.count(cells[i], rows);
     if (own.suspect.kind == Suspect::Kind::kFewValues && !own.differs)
-      own.compare(sale.site, sale.item, std::hash<std::string_view>()(cell) | 1U);
-  }
-}
-
-void SuspectWatch::add(const SuspectWatch& other) {
-  units_ += other.units_;
-  rows_ += other.rows_;
-  for (std::size_t i = 0; i < watched_.size(); ++i) {
-    Watched& own = watched_[i];
-    const Watched& more = other.watched_[i];
-    own.units += more.units;
-    own.differs = own.differs || more.differs;
-    for (const auto& [value, rows] : more.values) own.count(value, rows);
-    for (std::size_t site = 0; site < more.first_hashes.size(); ++site) {
-      for (std::size_t item = 0; item < more.first_hashes[site].size(); ++item)
-        own.compare(site, item, more.first_hashes[site][item]);
-    }
+      own.compare(sale.site, sale.item, std::hash<std::string>()(cells[i]) | 1U);
   }
 }
 

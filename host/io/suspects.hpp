@@ -15,9 +15,10 @@ class SuspectWatch {
  public:
   explicit SuspectWatch(const std::vector<Suspect>& suspects);
 
-  void add(const Table& row, const Sale& sale);
-  /// What another has seen, of other rows.
-  void add(const SuspectWatch& other);
+  /// The row's cells in the suspect columns; empty for a blank.
+  std::vector<std::string> cells_of(const Table& row) const;
+  /// So many rows had these cells and this sale.
+  void add(const std::vector<std::string>& cells, const Sale& sale, std::uint64_t rows);
   void add_notes_to(const Table& table, const LogColumns& taken, Notes& notes) const;
 
  private:

@@ -213,6 +213,8 @@ bool Table::next_unchecked() {
   if (columns_) return next_in_columns();
   while (records_.next()) {
     const auto& fields = records_.fields();
+    // As most rows do, it starts with a number where the header does not.
+    if (!fields[0].empty() && is_digit(fields[0][0]) && fields[0][0] != header_[0][0]) return true;
     if (std::all_of(fields.begin(), fields.end(), [](std::string_view field) {
           return trim(field).empty() || is_placeholder(trim(field));
         }))

@@ -83,8 +83,10 @@ class Table {
   void require_no_more_cells() const;
   /// Where `next` goes on.
   Place place() const { return columns_ ? place_of_row(rows_read_) : records_.place(); }
-  /// The starts of lines from there on, far enough apart to give a thread each. One may be inside quotes.
-  std::vector<Place> stretches(const kernels::Executor& executor) const;
+  /// The starts of lines from there on, about so many bytes apart. One may be inside quotes.
+  std::vector<Place> stretches(std::uint64_t apart, const kernels::Executor& executor) const;
+  /// The same, without counting the lines.
+  std::vector<std::uint64_t> stretch_offsets(std::uint64_t apart) const;
   void go_to(Place place);
   std::uint64_t line() const { return columns_ ? rows_read_ + 1 : records_.line(); }
   double share_read() const;

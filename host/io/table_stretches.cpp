@@ -6,16 +6,19 @@
 namespace restock::io {
 namespace {
 
-constexpr std::uint64_t kBytesPerStretch = 1 << 20;
-constexpr std::size_t kRowsPerStretch = 1 << 15;
+/// What a row of columns in memory counts as.
+constexpr std::size_t kBytesPerRow = 32;
 
 /// Where the first line after `offset` starts; the end of the text if none is near.
 std::uint64_t next_line_start(const Bytes& bytes, std::uint64_t offset) {
   constexpr std::size_t kSearched = 1 << 13;
-  std::string text(kSearched, '\0');
-  text.resize(bytes.read_at(offset, text.data(), text.size()));
-  const std::size_t end = text.find('\n');
-  return end == std::string::npos ? bytes.size() : offset + end + 1;
+  std::array<char, 256> text{};
+  for (std::uint64_t at = offset; at < offset + kSearched; at += text.size()) {
+    const std::size_t end =
+        std::string_view(text.data(), bytes.read_at(at, text.data(), text.size())).find('\n');
+    if (end != std::string_view::npos) return at + end + 1;
+  }
+  return bytes.size();
 }
 
 /// As `RecordReader` counts them: a line feed, a carriage return, or the two together.
@@ -39,18 +42,23 @@ std::uint64_t count_line_ends(const Bytes& bytes, std::uint64_t from, std::uint6
 
 }  // namespace
 
-std::vector<Place> Table::stretches(const kernels::Executor& executor) const {
-  std::vector<Place> starts{place()};
-  if (columns_) {
-    for (std::size_t row = rows_read_ + kRowsPerStretch; row < row_count_; row += kRowsPerStretch)
-      starts.push_back(place_of_row(row));
-    return starts;
+std::vector<std::uint64_t> Table::stretch_offsets(std::uint64_t apart) const {
+  std::vector<std::uint64_t> offsets{place().offset};
+  const std::uint64_t size = columns_ ? row_count_ : source_->bytes().size();
+  const std::uint64_t step = columns_ ? apart / kBytesPerRow : apart;
+  for (std::uint64_t at = place().offset + step; at < size; at += step) {
+    const std::uint64_t start = columns_ ? at : next_line_start(source_->bytes(), at);
+    if (start < size) offsets.push_back(start);
   }
+  return offsets;
+}
+
+std::vector<Place> Table::stretches(std::uint64_t apart, const kernels::Executor& executor) const {
+  std::vector<Place> starts;
+  for (const std::uint64_t offset : stretch_offsets(apart)) starts.push_back(place_of_row(offset));
+  if (columns_) return starts;
   const Bytes& bytes = source_->bytes();
-  for (std::uint64_t at = place().offset + kBytesPerStretch; at < bytes.size(); at += kBytesPerStretch) {
-    if (const std::uint64_t start = next_line_start(bytes, at); start < bytes.size())
-      starts.push_back({start, 0});
-  }
+  starts.front() = place();
   executor.for_each(starts.size() - 1, [&](std::size_t i) {
     starts[i + 1].line = count_line_ends(bytes, starts[i].offset, starts[i + 1].offset);
   });

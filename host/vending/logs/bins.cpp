@@ -9,7 +9,7 @@
 
 namespace restock::vending {
 
-void Bins::add(int item, std::int64_t bin, int units) {
+void Bins::make_room(int item, std::int64_t bin) {
   if (rows_.size() <= static_cast<std::size_t>(item)) rows_.resize(item + 1);
   Row& row = rows_[item];
   if (bin < row.first || bin > row.last) extend(row, bin);
@@ -18,7 +18,6 @@ void Bins::add(int item, std::int64_t bin, int units) {
     take(sizeof(Page));
     page = std::make_unique<Page>();
   }
-  (*page)[bin & ((1 << kPageBits) - 1)] += units;
 }
 
 void Bins::extend(Row& row, std::int64_t bin) {

@@ -15,7 +15,14 @@ class Bins {
   explicit Bins(double memory_budget) : memory_budget_(memory_budget) {}
 
   /// Throws `LimitError` beyond the budget, or the limit on items times bins.
-  void add(int item, std::int64_t bin, int units);
+  void add(int item, std::int64_t bin, int units) {
+    const auto page = [&]() -> auto& {
+      return rows_[item].pages[(bin >> kPageBits) - rows_[item].first_page];
+    };
+    if (item >= std::ssize(rows_) || bin < rows_[item].first || bin > rows_[item].last || !page())
+      make_room(item, bin);
+    (*page())[bin & ((1 << kPageBits) - 1)] += units;
+  }
 
   /// The item's totals over `count` windows of `width` bins, from bin `origin`.
   std::vector<double> windows(std::size_t item, std::int64_t origin, std::int64_t width,
@@ -49,6 +56,7 @@ class Bins {
     std::vector<std::unique_ptr<Page>> pages;
   };
 
+  void make_room(int item, std::int64_t bin);
   void extend(Row& row, std::int64_t bin);
   void take(std::size_t bytes);
 

@@ -13,7 +13,8 @@ namespace restock::vending {
 void Census::add(const Sale& sale) {
   if (!(std::abs(sale.time) < 1e9)) throw InputError("a sale's time is not a usable number of days");
   if (sale.days < 0 || sale.days > kMostLogDays) throw InputError("a total's days are not a usable number");
-  const auto day = static_cast<std::int64_t>(std::floor(sale.time));
+  auto day = static_cast<std::int64_t>(sale.time);
+  if (static_cast<double>(day) > sale.time) --day;
   const int days = std::max(sale.days, 1);
   first_day = std::min(first_day, day);
   last_day = std::max(last_day, day + days - 1);
@@ -37,7 +38,7 @@ void Census::add(const Sale& sale) {
   if (sale.days > 0) item.total_squares += std::llround(std::min(1e3 * sale.units * sale.units / days, 1e14));
   longest_total = std::max(longest_total, sale.days);
   if (sale.has_time_of_day)
-    ++sales_by_clock[std::min(static_cast<int>((sale.time - std::floor(sale.time)) * kClockSteps),
+    ++sales_by_clock[std::min(static_cast<int>((sale.time - static_cast<double>(day)) * kClockSteps),
                               kClockSteps - 1)];
   const std::int64_t units = sale.units;
   for (int i = 0; i < days; ++i) {
