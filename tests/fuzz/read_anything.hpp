@@ -7,6 +7,7 @@
 #include "io/date_text.hpp"
 #include "restock/error.hpp"
 #include "restock/fleet.hpp"
+#include "restock/fleet_tables.hpp"
 #include "restock/read.hpp"
 
 namespace restock::test {
@@ -33,10 +34,13 @@ inline int read_anything(const std::string& bytes) {
     throw std::logic_error("an item table did not survive being written and read");
   }
   const Source source{"fuzz", bytes};
+  const std::vector<Item> items{{"a", 3, 1, 1}, {"b", 4, 1, 1}};
   const std::function<void()> other_readers[] = {
-      [&] { FleetFile(source).read(0); }, [&] { read_can_order_items(source, 1); },
-      [&] { read_joint_items(source); }, [&] { read_game_history(source); },
-      [&] { read_mean_demand(source); }};
+      [&] { FleetFile(source).read(0); },  [&] { read_can_order_items(source, 1); },
+      [&] { read_joint_items(source); },   [&] { read_game_history(source); },
+      [&] { read_mean_demand(source); },   [&] { read_forecast(source, 1, 1); },
+      [&] { read_levels(source, items); }, [&] { read_positions(source, {{"a"}, {"b"}}); },
+      [&] { read_refills(source); },       [&] { read_site_details(source); }};
   for (const std::function<void()>& read : other_readers) {
     try {
       read();
