@@ -7,8 +7,10 @@ times count, some of its rows are checked against single solves by the release.
 """
 
 import csv
+import datetime
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -239,7 +241,31 @@ def simulations() -> None:
     report("`simulate` of 1,000 sites on a GPU", f"{launches} launches", "10 launches", launches <= 10)
 
 
-JOBS = [quick_grid, default_grid, small_sites, heatmap, fleets, held_to_avx2, ten_million]
+def long_log() -> None:
+    rows, seconds_apart = 2_000_000, 15
+    draws = random.Random(1)
+    units = 0
+    with Path("log.csv").open("w") as log:
+        log.write("timestamp,machine,product,quantity,price\n")
+        for row in range(rows):
+            moment = datetime.datetime(2023, 1, 2) + datetime.timedelta(seconds=seconds_apart * row)
+            product, quantity = draws.randrange(40), 2 if draws.random() < 0.1 else 1
+            log.write(f"{moment},hall-{draws.randrange(5)},product-{product},{quantity},{1 + product / 4:.2f}\n")
+            units += quantity
+
+    def fit(program: Path) -> Run:
+        return run(program, "fit", "log.csv", "--slots", 12, "--out", "items.json")
+
+    def check() -> None:
+        if json.loads(Path("items.json").read_text())["units"] != units:
+            raise ValueError("the fit has other units than the log")
+
+    compare("`fit` of two million rows", 4, fit, check)
+    new, old = fit(NEW).megabytes, fit(RELEASE).megabytes
+    report("Its memory", f"{new:.0f} MB, against {old:.0f} MB", "the same", new <= 1.1 * old)
+
+
+JOBS = [quick_grid, default_grid, small_sites, heatmap, fleets, held_to_avx2, ten_million, long_log]
 EMULATED_JOBS = [host_time_from_csv, host_time_from_arrays, simulations]
 
 
