@@ -8,6 +8,7 @@
 #include "core/remedies.hpp"
 #include "io/layout_draft.hpp"
 #include "io/periods.hpp"
+#include "io/suspects.hpp"
 #include "io/text.hpp"
 
 namespace restock::io {
@@ -192,6 +193,12 @@ class Guesser {
     layout_.shape = LogLayout::Shape::kItemsAcross;
     for (const std::size_t column : items)
       layout_.quantities.push_back(draft_.take(column, "an item's quantities"));
+    const ColumnProfile& times = draft_.profiles[layout_.time.front()];
+    if (layout_.time.size() == 1 && !layout_.site && 2 * std::ssize(times.values) <= times.filled)
+      add_warning(draft_.notes,
+                  "no column names an item, so each column of numbers was read as one; but rows share their "
+                  "dates, as if the items' column were missing or empty",
+                  {remedy::give(Setting::kItemColumns)});
   }
 
   void require_time_and_item() const {

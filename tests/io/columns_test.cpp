@@ -168,6 +168,8 @@ TEST_CASE("Names that differ only in Unicode form are one name", "[io]") {
 TEST_CASE("A long log is read the same on any threads", "[io]") {
   Draws draws(1);
   std::string text = "time,item,qty,price,status,zz,note\n";
+  std::vector<std::uint64_t> unsold_lines;
+  std::uint64_t line = 2;
   for (int row = 0; row < 120'000; ++row) {
     const double chance = draws.real(0, 1);
     // Some stretches start inside a note, and items, faults and a status come late.
@@ -182,15 +184,64 @@ TEST_CASE("A long log is read the same on any threads", "[io]") {
                         : row == 110'000 ? "odd"
                                          : "ok",
                         row == 100'001 ? "r" : "q", note);
+    if (chance < 0.002 || chance > 0.99) unsold_lines.push_back(line);
+    line += 1 + std::ranges::count(note, '\n');
   }
   const auto read_on = [&](int threads) {
     std::vector<std::uint64_t> lines;
     const Reading reading =
         reading_of(text, {.on_left_out = [&](const LeftOutRow& row) { lines.push_back(row.line); }}, threads);
+    CHECK(reading.fitted.units == 2 * (120'000 - std::ssize(unsold_lines)));
+    CHECK(lines == unsold_lines);
     return std::tuple(format_item_table(reading.fitted.items), reading.warnings, reading.account.rows, lines);
   };
   const auto alone = read_on(1);
   CHECK(std::get<2>(alone) == 120'000);
   CHECK_THAT(std::get<1>(alone), has("'odd'") && has("'r' in 1"));
   CHECK(read_on(2) == alone);
+}
+
+TEST_CASE("Rows that repeat are read as they are the first time", "[io]") {
+  const std::string header = "time,site,item,qty,price,status,zz\n";
+  std::string rows;
+  int row = 0;
+  for (const char* time : {"2024-01-05 10:00", "2024-01-06", "", "soon"}) {
+    for (const char* item : {"a", "ab", "Total", "", "abcdefg", "abcdXfg", "abcdefgh", "abcdefghijklmnopq"}) {
+      for (const char* amounts :
+           {"1,2", "2.5,2", "0,2", "-1,2", ",2", "1,-2", "1,x", "12,", "1,22", "5000,1"}) {
+        if (time[0] == 's' && (item[0] != 'T' || amounts[0] != '0')) continue;
+        rows += fmt::format("{},{},{},{},{},{}\n", time, row % 11 == 0 ? "far" : "near", item, amounts,
+                            row % 13 == 0 ? "void" : "ok", row % 3);
+        ++row;
+      }
+    }
+  }
+  const auto told = [&](int copies) {
+    std::string text = header;
+    for (int copy = 0; copy < copies; ++copy) text += rows;
+    std::vector<std::string> events;
+    LogOptions options{.slots = 20, .conditions = {{"site", "near"}}, .totals = Totals::kNone};
+    options.columns = {.time = {"time"}, .item = {"item"}, .quantity = "qty", .price = "price"};
+    options.on_left_out = [&](const LeftOutRow& left) {
+      events.push_back(fmt::format("{} {} {}", (left.line - 2) % row, left.reason, left.detail));
+    };
+    read_log({"log.csv", text}, options, {.threads = 2}).scan([&](const Sale& sale) {
+      events.push_back(fmt::format("{} {} {} {} {} {}", sale.time, sale.has_time_of_day, sale.item,
+                                   sale.units, sale.fraction, sale.price.value_or(-1)));
+    });
+    return events;
+  };
+  constexpr int kCopies = 60;
+  const std::vector<std::string> once = told(1);
+  std::vector<std::string> expected;
+  for (int copy = 0; copy < kCopies; ++copy) expected.insert(expected.end(), once.begin(), once.end());
+  REQUIRE(rows.size() * kCopies > 400'000);
+  CHECK((told(kCopies) == expected));
+}
+
+TEST_CASE("A log that has lost its items' column is not taken for a wide table in silence", "[io]") {
+  std::string text = "date,opening,issued\n";
+  for (int row = 0; row < 60; ++row)
+    text += fmt::format("{},{},3\n", iso_date(19'800 + std::floor(row / 3.0)), 400 - row);
+  CHECK_THAT(reading_of(text).warnings, has("items' column were missing"));
 }

@@ -146,3 +146,16 @@ def test_the_sobol_example_finds_the_indices_of_a_fine_grid(tmp_path):
         means = (masses * excess).sum(axis=tuple({0, 1, 2, 3} - {i})) / (weights / 2)
         first_order = (weights / 2 * means**2).sum() / (masses * excess**2).sum()
         assert indices["S1"][i] == pytest.approx(first_order, abs=0.02)
+
+
+@pytest.mark.parametrize("zone", [None, "UTC"])
+def test_a_log_in_parquet_is_fitted_as_its_csv_is(tmp_path, zone):
+    log = polars.read_csv(ROOT / "examples/synthetic-log.csv", try_parse_dates=True)
+    log = log.with_columns(
+        polars.col("timestamp").dt.replace_time_zone(zone), polars.col("product").cast(polars.Categorical)
+    )
+    log.write_parquet(tmp_path / "log.parquet")
+    with pytest.warns(UserWarning):
+        fits = [restock.fit(path, slots=12) for path in (tmp_path / "log.parquet", ROOT / "examples/synthetic-log.csv")]
+    assert fits[0].units > 1000
+    assert fits[0].table == fits[1].table
