@@ -119,6 +119,13 @@ Replications::Replications(const RunDemand& demand, const RunRule& rule, RunLeng
       std::clamp(length.steps, 1.0, std::min(RunLength::kMostSteps, kMostWords / rules.words_per_step())));
   rules.warm_up = length.warms_up ? rules.length / 4 + 1 : 0;
   rules.patience = 4 * rules.length;
+  if (length.between_restarts > 0) {
+    constexpr double kRestartsWaitedFor = 25;
+    rules.ends_at_restarts = true;
+    rules.warm_up = 1;
+    rules.patience = static_cast<std::uint32_t>(
+        std::min(kRestartsWaitedFor * length.between_restarts, 4 * RunLength::kMostSteps));
+  }
   visits_.resize(rules.rows);
   if (errors == Errors::kUnwanted) return;
   job_.values.assign(rules.rows, 1.0);

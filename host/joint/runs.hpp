@@ -55,6 +55,8 @@ struct RunLength {
 
   double steps = 0;
   bool warms_up = false;  ///< It need not if every order fills every item.
+  /// If above 0, the run goes from one restart to another, and these come so many steps apart on average.
+  double between_restarts = 0;
 };
 
 /// A growing sample of runs.

@@ -51,8 +51,8 @@ double RuleSimulator::certain_cycle(const JointRule& rule) const {
       const int position = levels.order_up_to - static_cast<int>(item.rate() * time);
       if (levels.must_order && position <= *levels.must_order) return true;
       risk += risk_at(item, levels, position);
-      can_rise =
-          can_rise || !item.cost.is_flat() || position > std::min(levels.can_order, -levels.order_up_to);
+      can_rise = can_rise || levels.must_order || !item.cost.is_flat() ||
+                 position > std::min(levels.can_order, -levels.order_up_to);
     }
     return risk > rule.threshold.value_or(0) || (rule.threshold && !can_rise);
   };
@@ -100,7 +100,10 @@ RunLength RuleSimulator::length_for(const JointRule& rule) const {
     const double slow = own_cycle * demand_.steps_per_time() + cycle;
     length.steps = std::max(length.steps, kSlowCycles * slow);
   }
-  return length;
+  // A restart forgets everything. Where those are common, the stretches between them are the cycles.
+  const double between_restarts = model_.decay > 0 ? demand_.steps_per_time() / model_.decay : HUGE_VAL;
+  if (between_restarts > std::max(length.steps / kFewCycles, kFewCycles * cycle)) return length;
+  return {std::max(length.steps, kFewCycles * between_restarts), false, between_restarts};
 }
 
 double RuleSimulator::draws_per_run(RunLength length) const {

@@ -51,7 +51,8 @@ struct JointRules {
 
   /// The count begins at the first order from step `warm_up`, and ends at the first from `warm_up + length`.
   /// So it takes whole cycles. It waits at most `patience` steps for either. With no warm-up it begins at
-  /// once.
+  /// once. Both ends must be the same kind of event, or the count is biased: orders, or else restarts.
+  bool ends_at_restarts;
   std::uint32_t warm_up;
   std::uint32_t length;
   std::uint32_t patience;

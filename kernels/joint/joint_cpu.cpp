@@ -26,7 +26,6 @@ HWY_INLINE Word select(Mask mask, Word yes, Word no) { return hn::IfThenElse(mas
 HWY_INLINE Word keep(Mask mask, Word word) { return hn::IfThenElseZero(mask, word); }
 HWY_INLINE Word least(Word a, Word b) { return hn::Min(a, b); }
 HWY_INLINE Mask both(Mask a, Mask b) { return hn::And(a, b); }
-HWY_INLINE Mask either(Mask a, Mask b) { return hn::Or(a, b); }
 HWY_INLINE bool all(Mask mask) { return hn::AllTrue(Tag(), mask); }
 
 HWY_INLINE auto as_index(Word word) { return hn::BitCast(hn::RebindToSigned<Tag>(), word); }

@@ -20,7 +20,6 @@ __device__ Word select(Mask mask, Word yes, Word no) { return mask ? yes : no; }
 __device__ Word keep(Mask mask, Word word) { return mask ? word : 0; }
 __device__ Word least(Word a, Word b) { return smaller(a, b); }
 __device__ Mask both(Mask a, Mask b) { return a && b; }
-__device__ Mask either(Mask a, Mask b) { return a || b; }
 __device__ bool all(Mask mask) { return mask; }
 __device__ Word look_up(const std::uint32_t* table, std::uint32_t /*size*/, Word index) {
   return table[index];

@@ -61,12 +61,12 @@ class Runs {
     minor_high_ = minor_high_ + keep(minor_low_ < paid, splat(1));
   }
 
-  RESTOCK_LANES void turn_phase(std::uint32_t step, Mask at_order) {
+  RESTOCK_LANES void turn_phase(std::uint32_t step, Mask at_end) {
     for (std::uint32_t phase = kWarmingUp; phase <= kCounting; ++phase) {
       const std::uint32_t due = rules_.warm_up + phase * rules_.length;
       if (step < due) return;
       const Mask is_in_it = phase_ == splat(phase);
-      phase_ = phase_ + keep(step < due + rules_.patience ? both(is_in_it, at_order) : is_in_it, splat(1));
+      phase_ = phase_ + keep(step < due + rules_.patience ? both(is_in_it, at_end) : is_in_it, splat(1));
     }
   }
 
@@ -77,7 +77,7 @@ class Runs {
     const Mask restarts = word < splat(rules_.restart_words);
     const Mask orders = splat(rules_.threshold) < select(restarts, splat(rules_.start_risk), risk_);
     const Word counts_order = counted();
-    turn_phase(step, either(orders, restarts));
+    turn_phase(step, rules_.ends_at_restarts ? restarts : orders);
     const Word counts = counted();
     Word minor_cost = splat(0);
     Word risk = splat(rules_.full_risk);
@@ -139,7 +139,7 @@ class Runs {
     risk_ = select(orders, splat(rules_.full_risk), risk_);
     waiting_ = select(orders, splat(0), waiting_);
     last_order_ = select(orders, splat(step), last_order_);
-    turn_phase(step, either(orders, restarts));
+    turn_phase(step, rules_.ends_at_restarts ? restarts : orders);
   }
 
   const JointRules rules_;  ///< A copy, which no store to the runs' memory can be taken to change.
