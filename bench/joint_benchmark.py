@@ -2,9 +2,8 @@
 
 Usage: joint_benchmark.py ITEMS.csv COSTS.csv [FLAG...]
 
-ITEMS.csv has a row for each item of each instance: instance, item, annual_rate, annual_cv (blank for Poisson demand),
-unit_cost, holding_per_year, backlog_per_year and fixed_cost. COSTS.csv has instance, best_policy, best_cost and
-best_se. A folder that holds ata_items.csv and ata_costs.csv may stand for both. The flags go to `restock joint`.
+docs/joint.md describes the two tables. A folder that holds ata_items.csv and ata_costs.csv may stand for both.
+The flags go to `restock joint`.
 """
 
 import csv

@@ -44,8 +44,8 @@ JointLevels checked_levels(const Model& model, const ModelItem& item, JointPolic
   runtime::require_between("can_order", levels.can_order, lowest, levels.order_up_to - 1);
   if (levels.must_order) runtime::require_between("must_order", *levels.must_order, lowest, levels.can_order);
   if (levels.base) runtime::require_between("base_level", *levels.base, lowest, kMostLevel);
-  if (policy == JointPolicy::kCanOrder && !levels.must_order)
-    throw InputError("a can-order rule needs must_order");
+  if (policy == JointPolicy::kCanOrder && !levels.must_order && !item.cost.is_flat())
+    throw InputError("a can-order rule needs must_order, unless a backlog costs nothing to keep");
   if (policy != JointPolicy::kTrigger) levels.base.reset();
   if (policy == JointPolicy::kPeriodic || policy == JointPolicy::kQuantity) levels.must_order.reset();
   if (policy == JointPolicy::kTrigger && !levels.base)

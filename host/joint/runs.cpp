@@ -133,7 +133,8 @@ Replications::Replications(const RunDemand& demand, const RunRule& rule, RunLeng
     job_.values.insert(job_.values.end(), table.begin(), table.end());
 }
 
-// The kernel's risks count from the least that their sum can be. The last row's exceeds any threshold.
+// The kernel's risks count from the least that their sum can be. That of a row that starts an
+// order exceeds any threshold.
 void Replications::pack(const RunRule& rule) {
   double below_zero = 0;
   double minor_costs = 0;
@@ -162,7 +163,7 @@ void Replications::pack(const RunRule& rule) {
       least = std::min(least, whole);
       risks.push_back(static_cast<std::uint32_t>(whole));
     }
-    risks.push_back(2 * kernels::kRiskScale);
+    risks.push_back(item.starts_orders ? 2 * kernels::kRiskScale : risks.back());
     const auto start = static_cast<std::uint32_t>(std::min<std::size_t>(item.start, item.risks.size()));
     first_rows.push_back(first);
     join_rows.push_back(first + item.join);
@@ -174,7 +175,7 @@ void Replications::pack(const RunRule& rule) {
     if (item.start >= item.join) rules.start_minor_cost += minor_units.back();
     for (std::size_t table = 0; table < values_.size(); ++table) {
       values_[table].insert(values_[table].end(), item.values[table].begin(), item.values[table].end());
-      values_[table].push_back(0);  // An order comes before any time is spent there.
+      values_[table].push_back(item.values[table].back());
     }
   }
   rules.rows = static_cast<std::uint32_t>(risks.size());

@@ -34,13 +34,14 @@ class RunDemand {
   double steps_per_time_ = 1;
 };
 
-/// Its rows are depths below the order-up-to level. At the last, it starts an order by itself.
+/// Its rows are depths below the order-up-to level. The last stands for all greater ones.
 struct RunItem {
   int join = 1;   ///< The least depth at which it is part of an order.
   int start = 0;  ///< Where a restart puts it.
   double minor_cost = 0;
   std::vector<double> risks;                ///< For each row but the last.
   std::vector<std::vector<double>> values;  ///< Tables like `risks`. The first is the cost rate.
+  bool starts_orders = true;  ///< By itself, at its last row. If not, that row is like the one before.
 };
 
 struct RunRule {

@@ -79,6 +79,18 @@ class Solver {
     return simulate(is_whole ? given : best_trigger(simulator(), given, periodic().rule, context_), effort);
   }
 
+  /// Of following the optimum's levels. For one item with one cheapest stretch, they are the whole policy.
+  std::optional<Estimate> cost_of_levels(const Outcome& optimum) {
+    if (model_.items.size() == 1 && model_.items[0].cost.is_unimodal) return optimum.cost;
+    try {
+      return simulate({JointPolicy::kCanOrder, optimum.rule.levels}, kRivalEffort).cost;
+    } catch (const runtime::ShareTooSmall&) {
+      throw;
+    } catch (const LimitError&) {
+      return std::nullopt;
+    }
+  }
+
  private:
   const PricedRule& periodic() {
     if (!periodic_) periodic_ = best_periodic_rule(model_, {JointPolicy::kPeriodic}, executor_);
@@ -95,6 +107,13 @@ class Solver {
     constexpr double kRunsPerTile = 32;
     constexpr double kPilotDraws = 2e6;
     Outcome outcome{simulator().completed(rule)};
+    if (model_.decay == 0 && std::ranges::none_of(outcome.rule.levels, [](const JointLevels& levels) {
+          return levels.must_order.has_value();
+        })) {
+      double cost = 0;
+      for (const ModelItem& item : model_.items) cost += item.cost.never_ordering();
+      return exact_outcome({rule, cost});
+    }
     const RunLength length = simulator().length_for(outcome.rule);
     if (length.steps > RunLength::kMostSteps) {
       outcome.warnings.emplace_back(
@@ -244,7 +263,10 @@ JointSolution solve_joint(const JointProblem& problem, const JointOptions& optio
   const joint::LowerBounds bounds = joint::lower_bounds(model, runtime::place_on_cpu(context));
   solution.split_bound = model.reported(bounds.split);
   solution.lower_bound = model.reported(bounds.grouped);
-  if (own.rule.policy == JointPolicy::kOptimal) solution.lower_bound = solution.cost.lower;
+  if (own.rule.policy == JointPolicy::kOptimal) {
+    solution.lower_bound = solution.cost.lower;
+    if (const auto cost = solver.cost_of_levels(chosen)) solution.levels_cost = joint::reported(model, *cost);
+  }
   for (const std::size_t i : bounds.needless) {
     solution.warnings.push_back(
         fmt::format("it is cheapest never to stock {}, and to pay its penalty on every unit",

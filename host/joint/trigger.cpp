@@ -65,6 +65,7 @@ double RuleSimulator::certain_cycle(const JointRule& rule) const {
 double RuleSimulator::forgetting_time() const { return model_.decay > 0 ? 4 / model_.decay : HUGE_VAL; }
 
 JointRule RuleSimulator::completed(JointRule rule) const {
+  if (!rule.threshold) return rule;
   const double cycle = certain_cycle(rule);
   double least_sum = 0;
   for (std::size_t i = 0; i < rule.levels.size(); ++i)
@@ -123,7 +124,9 @@ Replications RuleSimulator::replications(const JointRule& rule, RunLength length
     rows.start = std::max(0, levels.order_up_to);
     rows.minor_cost = item.minor_cost();
     rows.values.resize(1);
-    for (int position = levels.order_up_to; position > *levels.must_order; --position) {
+    rows.starts_orders = levels.must_order.has_value();
+    const int last = levels.must_order.value_or(std::min(levels.can_order, item.cost.low) - 1);
+    for (int position = levels.order_up_to; position > last; --position) {
       rows.risks.push_back(risk_at(item, levels, position));
       rows.values[0].push_back(item.cost.at(position));
     }

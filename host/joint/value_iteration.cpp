@@ -271,7 +271,10 @@ std::vector<JointLevels> ValueIteration::levels() const {
     };
     const int must_order = highest_ordered(top, true);
     const bool is_alone = first_axis_ + 1 == kMostOptimalItems;
-    levels.push_back({axes_[i].low + top[i], is_alone ? must_order : highest_ordered({}, false), must_order});
+    const int can_order = is_alone ? must_order : highest_ordered({}, false);
+    levels.push_back({axes_[i].low + top[i], can_order, std::min(must_order, can_order)});
+    // The lowest position stands for all below it.
+    if (must_order < axes_[i].low && !axes_[i].must_order_at_bottom()) levels.back().must_order.reset();
   }
   return levels;
 }

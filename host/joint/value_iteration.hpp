@@ -43,7 +43,7 @@ class ValueIteration {
   /// Until the bounds are within this share of the cost, or can get no closer.
   Bounds solve(double tolerance, int most_sweeps, const kernels::Executor& executor);
 
-  /// S when every item is low; c while the others are low; and s while they are at S.
+  /// S when every item is low; c while the others are low; and s, if it has one, while they are at S.
   std::vector<JointLevels> levels() const;
   std::vector<int> order_at(std::span<const int> positions) const;
 

@@ -50,7 +50,8 @@ enum class JointPolicy {
 struct JointLevels {
   int order_up_to = 0;  ///< S
   int can_order = 0;    ///< c: the item is part of an order if its position is at or below this.
-  /// s: at or below this, it starts an order whatever the others hold. Reviews have none.
+  /// s: at or below this, it starts an order whatever the others hold. Reviews have none, and nor
+  /// has an item that never starts one.
   std::optional<int> must_order;
   /// Of the trigger. With G the item's cost rate one lead time ahead, its risk at a position x is G(x) −
   /// G(base) if x is at or below both c and this, and otherwise 0.
@@ -107,6 +108,8 @@ struct JointSolution {
   std::optional<JointOrder> order;
   Backend backend = Backend::kCpu;
   std::vector<std::string> warnings;
+  /// Of `kOptimal`: what following its levels as a can-order rule costs, unless that is too large a job.
+  std::optional<Estimate> levels_cost;
 };
 
 /// Finds a policy's best rule, or evaluates a given one. Throws `InputError` unless each item with demand has

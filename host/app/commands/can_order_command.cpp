@@ -60,9 +60,12 @@ std::string family_text(const std::vector<CanOrderItem>& items, const CanOrderFa
   const std::optional<Estimate>& run = family.simulated_cost_rate;
   return fmt::format(
       "Order when any item's position (stock and orders, less backlog) is at or below its s.\n"
-      "Take along every item at or below its c, and bring each up to its S.\n\n{}\n"
+      "Take along every item at or below its c, and bring each up to its S.\n"
+      "An order costs {} (the fixed cost less the minor cost), plus the minor cost of each item in "
+      "it.\n\n{}\n"
       "The model's cost is {} per unit of time{}. Ordering each item alone costs {}{}.\n{}",
-      table.without_blank_columns().text(), figure(cost),
+      figure(items.front().trigger_cost - items.front().joining_cost), table.without_blank_columns().text(),
+      figure(cost),
       run ? fmt::format(", and the simulated one {} ± {}", figure(run->value, 5),
                         figure(run->upper - run->value, 1))
           : "",
@@ -98,7 +101,8 @@ Report compute_can_order(const Arguments& arguments, const Context& context) {
        {"independent_cost_rate", alone},
        {"converged", family.converged},
        {"simulated",
-        family.simulated_cost_rate ? estimate_json("cost_rate", *family.simulated_cost_rate) : Json()}});
+        family.simulated_cost_rate ? estimate_json("cost_rate", *family.simulated_cost_rate) : Json()},
+       {"fixed_cost_includes_minor_cost", true}});
   report.text = [=] { return family_text(items, family, cost, alone); };
   report.plot = [=] {
     plot::BarChart chart{

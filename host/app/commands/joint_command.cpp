@@ -33,7 +33,9 @@ Json solution_json(const JointProblem& problem, const JointSolution& solution) {
        {"order", solution.order ? Json(places_order(*solution.order)) : Json()},
        {"risk", solution.order ? or_null(solution.order->risk) : Json()},
        {"comparison", Json::array()},
-       {"not_compared", Json::array()}});
+       {"not_compared", Json::array()},
+       {"levels_cost", solution.levels_cost ? estimate_json("value", *solution.levels_cost) : Json()},
+       {"fixed_cost_includes_minor_cost", false}});
   for (const JointRival& rival : solution.rivals) {
     json["comparison"].push_back(rule_json(rival.rule, cost_name, rival.cost));
     json["comparison"].back()["excess"] = estimate_json("value", rival.excess);

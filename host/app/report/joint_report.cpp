@@ -42,11 +42,28 @@ std::string rule_sentences(const JointProblem& problem, const JointRule& rule) {
     case JointPolicy::kOptimal:
       break;
   }
-  if (problem.items.size() == 1) return "When the position is at or below s, order up to S.\n";
-  return "The optimal policy depends on all the positions together; --positions gives its order. When all "
-         "items are low, it\n"
-         "orders up to S. An item joins the others' order from c down, and starts one from s down even if "
-         "they are full.\n";
+  if (problem.items.size() == 1)
+    return rule.levels[0].must_order ? "When the position is at or below s, order up to S.\n"
+                                     : "Never order.\n";
+  return "The optimal policy depends on all the positions together; --positions gives its order. The table "
+         "only outlines it:\norder when any item's position is at or below its s, if it has one. Then " +
+         std::string(take) + ".\n";
+}
+
+std::string cost_sentences(const JointProblem& problem, const JointSolution& solution) {
+  const char* const unit = problem.discount     ? "in all, discounted, from no stock"
+                           : problem.in_periods ? "a period"
+                                                : "per unit of time";
+  const auto interval = [](const Estimate& cost) { return cost.std_error > 0 ? " (a 95% interval)" : ""; };
+  const Estimate& cost = solution.cost;
+  const std::optional<Estimate>& levels = solution.levels_cost;
+  if (solution.rule.policy != JointPolicy::kOptimal) {
+    return fmt::format("That costs {} {}{}. No policy can cost less than {}.", cost_text(cost), unit,
+                       interval(cost), figure(solution.lower_bound, 5));
+  }
+  if (levels && levels->value == cost.value) return fmt::format("That costs {} {}.", cost_text(cost), unit);
+  return fmt::format("The optimal policy costs {} {}. Following the table {}.", cost_text(cost), unit,
+                     levels ? "costs " + cost_text(*levels) + interval(*levels) : "may cost more");
 }
 
 std::string levels_text(const JointProblem& problem, const JointOptions& options,
@@ -110,6 +127,7 @@ std::string comparison_text(const JointSolution& solution) {
 
 const JointRival* cheaper_rival(const JointSolution& solution) {
   constexpr double kRounding = 1e-9;
+  if (solution.rule.policy == JointPolicy::kOptimal) return nullptr;  // Only by luck could one seem so.
   const JointRival* cheapest = nullptr;
   for (const JointRival& rival : solution.rivals) {
     const bool is_cheaper = rival.excess.upper < -kRounding * solution.cost.value;
@@ -124,18 +142,12 @@ bool places_order(const JointOrder& order) {
 
 std::string joint_text(const JointProblem& problem, const JointOptions& options,
                        const JointSolution& solution) {
-  const char* const unit = problem.discount     ? "in all, discounted, from no stock"
-                           : problem.in_periods ? "a period"
-                                                : "per unit of time";
-  const std::string bound =
-      solution.rule.policy == JointPolicy::kOptimal
-          ? ""
-          : fmt::format(" No policy can cost less than {}.", figure(solution.lower_bound, 5));
-  return fmt::format("{}{}A position is stock and orders, less backlog.\n\n{}\nThat costs {} {}{}.{}\n{}",
-                     today_sentence(solution), rule_sentences(problem, solution.rule),
-                     levels_text(problem, options, solution), cost_text(solution.cost), unit,
-                     solution.cost.std_error > 0 ? " (a 95% interval)" : "", bound,
-                     comparison_text(solution));
+  return fmt::format(
+      "{}{}A position is stock and orders, less backlog. An order costs {}, plus the minor cost of each item "
+      "in "
+      "it.\n\n{}\n{}\n{}",
+      today_sentence(solution), rule_sentences(problem, solution.rule), figure(problem.fixed_cost),
+      levels_text(problem, options, solution), cost_sentences(problem, solution), comparison_text(solution));
 }
 
 std::string joint_plot(const JointProblem& problem, const JointSolution& solution) {
