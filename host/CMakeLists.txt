@@ -96,6 +96,7 @@ add_unit(restock_models joint
   can_order/item_model.cpp
   joint/given_rule.cpp
   joint/item_cycle.cpp
+  joint/leaps.cpp
   joint/lower_bound.cpp
   joint/model.cpp
   joint/quantity_cycles.cpp

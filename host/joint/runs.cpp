@@ -85,6 +85,7 @@ void RunDemand::add_customers(std::span<const demand::DemandLaw* const> laws, do
     rates.push_back(rate);
     items.push_back(static_cast<std::uint32_t>(item));
     units.push_back(size);
+    kinds_.push_back({items.back(), units.back(), rate});
   };
   for (std::size_t item = 0; item < laws.size(); ++item) {
     for (const int size : laws[item]->size_chances().sizes()) {
@@ -109,14 +110,16 @@ Replications::Replications(const RunDemand& demand, const RunRule& rule, RunLeng
     : job_(demand.job()),
       values_(rule.items.front().values.size()),
       items_(rule.items.size()),
-      steps_per_time_(demand.steps_per_time()),
+      kinds_(demand.kinds()),
+      leap_time_(length.leap_time),
+      steps_per_time_(leap_time_ > 0 ? 1 / leap_time_ : demand.steps_per_time()),
       fixed_cost_(rule.fixed_cost),
       first_run_(first_run) {
   pack(rule);
   kernels::JointRules& rules = job_.rules;
   constexpr double kMostWords = 3e9;  // A run's blocks of draws are counted in 32 bits.
   rules.length = static_cast<std::uint32_t>(
-      std::clamp(length.steps, 1.0, std::min(RunLength::kMostSteps, kMostWords / rules.words_per_step())));
+      std::clamp(length.steps, 1.0, std::min(length.most_steps(), kMostWords / rules.words_per_step())));
   rules.warm_up = length.warms_up ? rules.length / 4 + 1 : 0;
   rules.patience = 4 * rules.length;
   if (length.between_restarts > 0) {
@@ -124,7 +127,7 @@ Replications::Replications(const RunDemand& demand, const RunRule& rule, RunLeng
     rules.ends_at_restarts = true;
     rules.warm_up = 1;
     rules.patience = static_cast<std::uint32_t>(
-        std::min(kRestartsWaitedFor * length.between_restarts, 4 * RunLength::kMostSteps));
+        std::min(kRestartsWaitedFor * length.between_restarts, 4 * length.most_steps()));
   }
   visits_.resize(rules.rows);
   if (errors == Errors::kUnwanted) return;
@@ -196,19 +199,25 @@ void Replications::add(std::uint64_t runs, const Context& context) {
   kernels::JointRules& rules = job_.rules;
   rules.stream = runtime::stream_of(context);
   const std::uint64_t batch = std::clamp<std::uint64_t>(
-      std::min(kMostItemRuns / rules.items, kMostRowRuns / rules.rows) / 32 * 32, 32, 1 << 16);
+      std::min(kMostItemRuns / rules.items, leap_time_ > 0 ? kMostItemRuns : kMostRowRuns / rules.rows) / 32 *
+          32,
+      32, 1 << 16);
   const auto count = static_cast<double>(runs);
   const double seconds =
       count < kLeastRunsForGpu ? 0 : kSecondsPerDraw * count * rules.length * rules.words_per_step();
   const double run_bytes = 4.0 * (kernels::first_visit_word(rules) + rules.rows);
-  const runtime::Demands demands{seconds, 32 * run_bytes, std::min<double>(count + 32, batch) * run_bytes,
-                                 false};
+  const runtime::Demands demands{seconds, (leap_time_ > 0 ? 16 : 32) * run_bytes,
+                                 std::min<double>(count + 32, batch) * run_bytes, false};
   if (const auto shortfall = runtime::shortfall(context, demands))
     throw BudgetError("the simulation " + *shortfall, {remedy::raise(Setting::kMemoryBudget)});
-  kernels::Executor executor = runtime::place(context, demands);
+  kernels::Executor executor =
+      leap_time_ > 0 ? runtime::place_on_cpu(context) : runtime::place(context, demands);
   for (std::uint64_t done = 0; done < runs; done += batch) {
     report_progress(context, static_cast<double>(done) / count);
     const kernels::JointCounts counts = runtime::with_cpu_fallback(context, [&](const Context& own) {
+      if (leap_time_ > 0)
+        return run_leaps(job_, kinds_, leap_time_, first_run_ + runs_, std::min(batch, runs - done),
+                         executor);
       if (own.backend == Backend::kCpu) executor.device.reset();
       return kernels::run_joint(job_, first_run_ + runs_, std::min(batch, runs - done), executor);
     });

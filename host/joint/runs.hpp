@@ -5,7 +5,7 @@
 #include <span>
 
 #include "demand/demand_law.hpp"
-#include "joint/joint.hpp"
+#include "joint/leaps.hpp"
 #include "restock/context.hpp"
 #include "restock/estimate.hpp"
 
@@ -25,6 +25,7 @@ class RunDemand {
   /// A job that has these tables, and no rule yet.
   const kernels::JointJob& job() const { return job_; }
   double steps_per_time() const { return steps_per_time_; }
+  const std::vector<CustomerKind>& kinds() const { return kinds_; }  ///< None in periods.
 
  private:
   void add_periods(std::span<const demand::DemandLaw* const> laws);
@@ -32,6 +33,7 @@ class RunDemand {
 
   kernels::JointJob job_;
   double steps_per_time_ = 1;
+  std::vector<CustomerKind> kinds_;
 };
 
 /// Its rows are depths below the order-up-to level. The last stands for all greater ones.
@@ -50,14 +52,21 @@ struct RunRule {
   double fixed_cost = 0;
 };
 
-/// In steps. A run is at most so long that one takes seconds.
+/// In steps, which are periods, customers or leaps.
 struct RunLength {
+  /// A run is at most so long that one takes seconds.
   static constexpr double kMostSteps = 2e7;
+  /// A leap takes about as long as this many customers would, for each kind of them.
+  static constexpr double kCustomersPerLeapingKind = 50;
 
   double steps = 0;
   bool warms_up = false;  ///< It need not if every order fills every item.
   /// If above 0, the run goes from one restart to another, and these come so many steps apart on average.
   double between_restarts = 0;
+  double leap_time = 0;  ///< 0 for no leaps.
+  double work_per_step = 1;
+
+  double most_steps() const { return kMostSteps / work_per_step; }
 };
 
 /// A growing sample of runs.
@@ -102,6 +111,8 @@ class Replications {
   kernels::JointJob job_;
   std::vector<std::vector<double>> values_;  ///< By table and row.
   std::size_t items_;
+  std::vector<CustomerKind> kinds_;
+  double leap_time_;
   double steps_per_time_;
   double fixed_cost_;
   double minor_cost_unit_ = 0;

@@ -115,7 +115,7 @@ class Solver {
       return exact_outcome({rule, cost});
     }
     const RunLength length = simulator().length_for(outcome.rule);
-    if (length.steps > RunLength::kMostSteps) {
+    if (length.steps > length.most_steps()) {
       outcome.warnings.emplace_back(
           "a run is too short for the slowest item to forget its start, so the simulated cost may be biased");
     }

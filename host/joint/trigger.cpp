@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/host_device.hpp"
+
 namespace restock::joint {
 namespace {
 
@@ -77,6 +79,10 @@ JointRule RuleSimulator::completed(JointRule rule) const {
     require_span(reach_in(item, cycle));
     const double enough = *rule.threshold - (least_sum - least_risk(item, levels));
     int position = levels.can_order - static_cast<int>(reach_in(item, cycle));
+    // Below its table, G is a line.
+    const int on_line = std::min(first_at_risk(levels), item.cost.low) - position;
+    position += kernels::count_leading(
+        std::max(0, on_line), [&](int k) { return risk_at(item, levels, position + k + 1) > enough; });
     while (position < levels.can_order && risk_at(item, levels, position + 1) > enough) ++position;
     levels.must_order = position;
   }
@@ -90,25 +96,34 @@ RunLength RuleSimulator::length_for(const JointRule& rule) const {
   constexpr double kFewCycles = 4;
   constexpr double kManyDraws = 3e4;
   constexpr double kSlowCycles = 12;
-  const double cycle = certain_cycle(rule) * demand_.steps_per_time();
-  RunLength length{std::clamp(kManyDraws / draws_per_run({1}), kFewCycles * cycle, kCycles * cycle)};
+  constexpr double kLeapsPerCycle = 32;
+  const double cycle_time = certain_cycle(rule);
+  RunLength length;
+  const double leap_work = RunLength::kCustomersPerLeapingKind * static_cast<double>(demand_.kinds().size());
+  if (!model_.in_periods && cycle_time * demand_.steps_per_time() > kLeapsPerCycle * leap_work)
+    length = {.leap_time = cycle_time / kLeapsPerCycle, .work_per_step = leap_work};
+  const double steps_per_time = length.leap_time > 0 ? 1 / length.leap_time : demand_.steps_per_time();
+  const double cycle = cycle_time * steps_per_time;
+  length.steps = 1;
+  length.steps = std::clamp(kManyDraws / draws_per_run(length), kFewCycles * cycle, kCycles * cycle);
   for (std::size_t i = 0; i < rule.levels.size(); ++i) {
     const ModelItem& item = model_.items[i];
     const double gap = rule.levels[i].order_up_to - rule.levels[i].can_order;
     if (gap == 1) continue;
     length.warms_up = true;
     const double own_cycle = std::min(gap / item.rate() + 1 / item.demand.customer_rate(), forgetting_time());
-    const double slow = own_cycle * demand_.steps_per_time() + cycle;
+    const double slow = own_cycle * steps_per_time + cycle;
     length.steps = std::max(length.steps, kSlowCycles * slow);
   }
   // A restart forgets everything. Where those are common, the stretches between them are the cycles.
-  const double between_restarts = model_.decay > 0 ? demand_.steps_per_time() / model_.decay : HUGE_VAL;
+  const double between_restarts = model_.decay > 0 ? steps_per_time / model_.decay : HUGE_VAL;
   if (between_restarts > std::max(length.steps / kFewCycles, kFewCycles * cycle)) return length;
-  return {std::max(length.steps, kFewCycles * between_restarts), false, between_restarts};
+  return {std::max(length.steps, kFewCycles * between_restarts), false, between_restarts, length.leap_time,
+          length.work_per_step};
 }
 
 double RuleSimulator::draws_per_run(RunLength length) const {
-  return std::min(length.steps, RunLength::kMostSteps) * (length.warms_up ? 1.25 : 1) *
+  return std::min(length.steps, length.most_steps()) * length.work_per_step * (length.warms_up ? 1.25 : 1) *
          demand_.job().rules.words_per_step();
 }
 
