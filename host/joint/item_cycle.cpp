@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/host_device.hpp"
 
@@ -17,6 +18,10 @@ ItemCycle::ItemCycle(const ModelItem& item, double decay, std::vector<double> st
     times_beyond_[d] = times_beyond_[d + 1] + stays_[d];
     units_beyond_[d] = units_beyond_[d + 1] + static_cast<double>(d) * stays_[d];
   }
+  constexpr int kLeastSteadyStays = 256;  // A short sum has more digits than a difference of long ones.
+  const auto steady =
+      std::ranges::find_if(stays_, [&](double stay) { return stay != stays_[0]; }) - stays_.begin();
+  if (steady >= kLeastSteadyStays) steady_stays_ = static_cast<int>(steady);
 }
 
 ItemCycle ItemCycle::ending_at(const ModelItem& item, double decay, const demand::Window& law,
@@ -31,14 +36,20 @@ ItemCycle ItemCycle::ending_at(const ModelItem& item, double decay, const demand
   return {item, decay, std::move(stays)};
 }
 
-// Where G is a straight line, the sum needs only the moments of m.
+// Where G is a straight line, the sum needs only the moments of m; and where m is steady, only the sums of G.
 double ItemCycle::cost(int level) const {
   const CostCurve& curve = item_.cost;
   const int count = static_cast<int>(stays_.size());
   const int first = std::clamp(level - curve.high(), 0, count);
   const int end = std::clamp(level - curve.low, first, count);
-  double sum = 0;
-  for (int d = first; d < end; ++d) sum += stays_[d] * curve.table[level - d - curve.low];
+  const int steady = std::clamp(steady_stays_, first, end);
+  const int place = level - curve.low;
+  double sum =
+      first < steady ? stays_[0] * (curve.sums[place - first + 1] - curve.sums[place - steady + 1]) : 0;
+  if (steady < end) {
+    sum = std::transform_reduce(stays_.begin() + steady, stays_.begin() + end,
+                                std::reverse_iterator(curve.table.begin() + (place - steady + 1)), sum);
+  }
   sum += (time() - times_beyond_[first]) * (curve.table.back() + curve.stock_slope * (level - curve.high())) -
          curve.stock_slope * (units_beyond_[0] - units_beyond_[first]);
   return sum + times_beyond_[end] * (curve.table.front() + curve.backlog_slope * (curve.low - level)) +

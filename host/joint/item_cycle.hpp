@@ -56,6 +56,7 @@ class ItemCycle {
   const ModelItem& item_;
   double decay_;
   std::vector<double> stays_;
+  int steady_stays_ = 0;                      ///< So many are equal to the first, as a fast mover's are.
   std::vector<double> times_beyond_;          ///< Σ m(k) over k ≥ d,
   std::vector<double> units_beyond_;          ///< and Σ k·m(k).
   std::vector<std::pair<int, double>> ends_;  ///< φ from d = 1, where it is not negligible.

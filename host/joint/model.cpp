@@ -96,6 +96,7 @@ CostCurve cost_curve(const ModelItem& item, const Model& model) {
     const double later = given.holding_cost * closing.surplus(position) +
                          given.shortage_cost * closing.shortage(position) + given.penalty * units_short;
     curve.table.push_back(weight * later + interest * position + purchases);
+    curve.sums.push_back(curve.sums.back() + curve.table.back());
   }
   find_cheapest(curve);
   return curve;

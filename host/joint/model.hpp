@@ -25,7 +25,8 @@ inline constexpr double kNegligible = 1e-16;
 struct CostCurve {
   int low = 0;
   std::vector<double> table;
-  double backlog_slope = 0;  ///< Per unit below `low`.
+  std::vector<double> sums{0.0};  ///< Of the table, before each place.
+  double backlog_slope = 0;       ///< Per unit below `low`.
   double stock_slope = 0;
   int cheapest = 0;         ///< The highest position with the least cost.
   bool is_unimodal = true;  ///< Then an (s, S) rule is best for the item by itself.

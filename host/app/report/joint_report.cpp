@@ -15,7 +15,9 @@ std::string policy_name(JointPolicy policy) { return std::string(name_of(kJointP
 
 std::string cost_text(const Estimate& cost) {
   if (cost.std_error == 0) return known_figure(cost.value, cost.lower, cost.upper);
+  constexpr double kUnseen = 1e-7;  // In six digits.
   const double half = cost.upper - cost.value;
+  if (half < kUnseen * cost.value) return figure(cost.value);
   return rounded_figure(cost.value, half) + " ± " + rounded_figure(half, half);
 }
 
