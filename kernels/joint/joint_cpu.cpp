@@ -47,8 +47,8 @@ HWY_INLINE Word look_up(const std::uint32_t* table, std::uint32_t size, Word ind
 struct RunMemory {
   std::uint32_t* words;
 
-  HWY_INLINE Word load(std::uint32_t at) const { return hn::Load(Tag(), words + at * kLanes); }
-  HWY_INLINE void store(std::uint32_t at, Word value) const { hn::Store(value, Tag(), words + at * kLanes); }
+  HWY_INLINE Word load(std::size_t at) const { return hn::Load(Tag(), words + at * kLanes); }
+  HWY_INLINE void store(std::size_t at, Word value) const { hn::Store(value, Tag(), words + at * kLanes); }
   HWY_INLINE Word gather(std::uint32_t first, Word index) const {
     return look_up(words, place(first, index));
   }
@@ -63,6 +63,19 @@ struct RunMemory {
     const volatile std::uint32_t* stored = places;  // Extracting each from the register would be slower.
 #pragma GCC unroll 16
     for (std::size_t lane = 0; lane < kLanes; ++lane) ++words[stored[lane]];
+  }
+  /// The same for the indices in so many words from `at`.
+  HWY_INLINE void count_each(std::uint32_t first, std::uint32_t at, std::uint32_t size, Mask counts) const {
+    if (!hn::AllTrue(Tag(), counts)) {
+      for (std::uint32_t i = 0; i < size; ++i) count(first, load(at + i), counts);
+      return;
+    }
+    std::uint32_t* const visits = words + std::size_t{first} * kLanes;
+    const std::uint32_t* indices = words + std::size_t{at} * kLanes;
+    for (std::uint32_t i = 0; i < size; ++i, indices += kLanes) {
+#pragma GCC unroll 16
+      for (std::size_t lane = 0; lane < kLanes; ++lane) ++visits[std::size_t{indices[lane]} * kLanes + lane];
+    }
   }
 
   HWY_INLINE static Word place(std::uint32_t first, Word index) {

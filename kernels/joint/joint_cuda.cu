@@ -35,6 +35,9 @@ struct RunMemory {
   __device__ void count(std::uint32_t first, Word index, Mask counts) const {
     store(first + index, load(first + index) + keep(counts, 1));
   }
+  __device__ void count_each(std::uint32_t first, std::uint32_t at, std::uint32_t size, Mask counts) const {
+    for (std::uint32_t i = 0; i < size; ++i) count(first, load(at + i), counts);
+  }
 };
 
 struct Draws {

@@ -79,23 +79,28 @@ class Runs {
     const Word counts_order = counted();
     turn_phase(step, rules_.ends_at_restarts ? restarts : orders);
     const Word counts = counted();
+    // Each loop is by itself, since a gather would wait for the counts' stores before it.
     Word minor_cost = splat(0);
-    Word risk = splat(rules_.full_risk);
     for (std::uint32_t item = 0; item < rules_.items; ++item) {
-      Word row = select(restarts, splat(words_[at.start_row + item]), memory_.load(kRunWords + item));
+      const Word row = select(restarts, splat(words_[at.start_row + item]), memory_.load(kRunWords + item));
       const Mask joins = both(orders, splat(words_[at.join_row + item] - 1) < row);
       minor_cost = minor_cost + keep(joins, splat(words_[at.minor_cost + item]));
-      const std::uint32_t first = words_[at.first_row + item];
-      const std::uint32_t end = words_[at.first_row + item + 1];
-      row = select(joins, splat(first), row);
-      memory_.count(first_visit_word(rules_), row, counts == splat(1));
-      const std::uint32_t table = words_[at.aliases + item];
-      const Word demand = splat(words_[at.units + item]) +
-                          draw(words_ + table, words_[at.aliases + item + 1] - table - 1, draws.next());
-      row = least(row + demand, splat(end - 1));
+      memory_.store(kRunWords + item, select(joins, splat(words_[at.first_row + item]), row));
+    }
+    memory_.count_each(first_visit_word(rules_), kRunWords, rules_.items, counts == splat(1));
+    Word risk = splat(rules_.full_risk);
+    const std::uint32_t* const first_rows = words_ + at.first_row;
+    const std::uint32_t* const aliases = words_ + at.aliases;
+    const std::uint32_t* const units = words_ + at.units;
+    const std::uint32_t* const risks = words_ + at.risk;
+    for (std::size_t item = 0; item < rules_.items; ++item) {
+      const std::uint32_t first = first_rows[item];
+      const std::uint32_t end = first_rows[item + 1];
+      const Word demand = splat(units[item]) +
+                          draw(words_ + aliases[item], aliases[item + 1] - aliases[item] - 1, draws.next());
+      const Word row = least(memory_.load(kRunWords + item) + demand, splat(end - 1));
       memory_.store(kRunWords + item, row);
-      risk = least(risk + look_up(words_ + at.risk + first, end - first, row - splat(first)),
-                   splat(4 * kRiskScale));
+      risk = least(risk + look_up(risks + first, end - first, row - splat(first)), splat(4 * kRiskScale));
     }
     risk_ = risk;
     steps_ = steps_ + counts;
