@@ -11,6 +11,7 @@ namespace restock::joint {
 namespace {
 
 constexpr std::uint64_t kFirstSearchRun = std::uint64_t{1} << 48;
+constexpr std::size_t kMostItemsToMoveAlone = 4;
 
 /// A search's runs are too few to fill a card, and give the same counts on either back end.
 Context on_cpu(Context context) {
@@ -18,10 +19,12 @@ Context on_cpu(Context context) {
   return context;
 }
 
-/// The runs that keep a search's noise well below 0.1% of the cost, if they are affordable.
+/// The draws that keep a search's noise well below 0.1% of the cost. A larger family has less noise.
+double fine_draws(const Model& model) { return 1e6 * std::sqrt(static_cast<double>(model.items.size())); }
+
+/// The runs that have those, if they are affordable.
 std::uint64_t fine_runs(const RuleSimulator& simulator, RunLength length) {
-  constexpr double kDraws = 1e6;  // Times the root of the items, since a larger family has less noise.
-  const double draws = kDraws * std::sqrt(static_cast<double>(simulator.model().items.size()));
+  const double draws = fine_draws(simulator.model());
   return 32 * static_cast<std::uint64_t>(std::clamp(draws / simulator.draws_per_run(length) / 32, 1.0, 32.0));
 }
 
@@ -44,7 +47,8 @@ class TriggerSearch {
       : simulator_(simulator),
         model_(simulator.model()),
         context_(on_cpu(context)),
-        rule_(std::move(start)) {}
+        rule_(std::move(start)),
+        cycle_(simulator.certain_cycle(rule_)) {}
 
   const JointRule& rule() const { return rule_; }
   double cost() const { return cost_; }
@@ -55,6 +59,14 @@ class TriggerSearch {
     length_ = simulator_.length_for(rule_);
     const std::uint64_t fine = fine_runs(simulator_, length_);
     runs_ = is_fine ? fine : std::max<std::uint64_t>(32, fine / kCoarseShare / 32 * 32);
+    if (is_smooth()) {
+      // Independent cycles may be cut into runs of any length.
+      const double share = is_fine ? 0.5 : 0.5 / kCoarseShare;
+      const double wanted = share * fine_draws(model_) / simulator_.draws_per_run(length_);
+      runs_ =
+          32 * static_cast<std::uint64_t>(std::clamp(std::ceil(wanted / 64), 1.0, 16.0)) * (is_fine ? 2 : 1);
+      length_.steps *= std::min(1.0, wanted / static_cast<double>(runs_));
+    }
     cost_ = HUGE_VAL;
     offer(rule_);
   }
@@ -82,13 +94,18 @@ class TriggerSearch {
     return offer(next);
   }
 
-  /// With a discount, the cost is that of a cycle only if the rule orders at the start.
+  /// With a discount, the cost is that of a cycle only if the rule orders at the start, or if the
+  /// start weighs little.
   bool knows_threshold() const {
+    constexpr double kLightStart = 0.05;
     double risk = 0;
     for (std::size_t i = 0; i < rule_.levels.size(); ++i)
       risk += risk_at(model_.items[i], rule_.levels[i], 0);
-    return !model_.has_minor_costs && (model_.decay == 0 || risk > *rule_.threshold);
+    return !model_.has_minor_costs && (model_.decay * cycle_ < kLightStart || risk > *rule_.threshold);
   }
+
+  /// With many items and independent cycles the cost is smooth in the rule, so little noise is in the way.
+  bool is_smooth() const { return rule_.levels.size() > kMostItemsToMoveAlone && knows_threshold(); }
 
   /// Where a shortage is very dear, a lower level looks ruinous on the record, though the rule would only
   /// order sooner. So here no position counts as dearer than the item's mean cost plus that of all the
@@ -146,26 +163,13 @@ class TriggerSearch {
 
   /// Tries the items from `first` to `end` with a higher and a lower S, or c.
   bool move_levels(std::size_t first, std::size_t end, bool moves_top, bool moves_threshold) {
-    constexpr int kStepsPerGap = 12;
-    bool has_moved = false;
     for (const int direction : {1, -1}) {
-      for (bool is_better = !has_moved; is_better; has_moved = has_moved || is_better) {
-        JointRule next = rule_;
-        for (std::size_t i = first; i < end; ++i) {
-          JointLevels& levels = next.levels[i];
-          const int gap = levels.order_up_to - levels.can_order;
-          const int step = direction * std::max(1, gap / kStepsPerGap);
-          const int can_order = levels.can_order + (moves_top ? 0 : step);
-          if (moves_top && levels.order_up_to + step >= 0) shift(levels, step);
-          const bool always_joins = model_.items[i].minor_cost() == 0;
-          levels.can_order =
-              always_joins ? levels.order_up_to - 1 : std::min(can_order, levels.order_up_to - 1);
-        }
-        if (moves_threshold) set_height(next, height_of(rule_));
-        is_better = ++moves_ < kMostMoves && offer(next);
-      }
+      int moves = 0;
+      while (++moves_ < kMostMoves && offer(moved(first, end, direction, moves_top, moves_threshold)))
+        ++moves;
+      if (moves > 0) return true;
     }
-    return has_moved;
+    return false;
   }
 
   void set_height(JointRule& rule, double height) const {
@@ -174,6 +178,22 @@ class TriggerSearch {
 
  private:
   static constexpr int kMostMoves = 120;
+
+  JointRule moved(std::size_t first, std::size_t end, int direction, bool moves_top,
+                  bool moves_threshold) const {
+    constexpr int kStepsPerGap = 12;
+    JointRule next = rule_;
+    for (std::size_t i = first; i < end; ++i) {
+      JointLevels& levels = next.levels[i];
+      const int step = direction * std::max(1, (levels.order_up_to - levels.can_order) / kStepsPerGap);
+      const int can_order = levels.can_order + (moves_top ? 0 : step);
+      if (moves_top && levels.order_up_to + step >= 0) shift(levels, step);
+      const bool always_joins = model_.items[i].minor_cost() == 0;
+      levels.can_order = always_joins ? levels.order_up_to - 1 : std::min(can_order, levels.order_up_to - 1);
+    }
+    if (moves_threshold) set_height(next, height_of(rule_));
+    return next;
+  }
 
   double base_height(const JointRule& rule) const {
     double sum = 0;
@@ -203,6 +223,7 @@ class TriggerSearch {
   const Model& model_;
   Context context_;
   JointRule rule_;
+  double cycle_;  ///< Roughly.
   double cost_ = HUGE_VAL;
   double last_cost_ = HUGE_VAL;
   std::vector<std::vector<double>> depths_;
@@ -216,6 +237,9 @@ struct Freedom {
   bool levels;
   bool threshold;
 };
+
+constexpr double kStrongTilt = 0.6;
+constexpr double kSlightTilt = 0.25;
 
 void push_levels(TriggerSearch& search, Freedom free, double tilt) {
   constexpr int kMostPushes = 12;
@@ -236,17 +260,17 @@ void search_coarsely(TriggerSearch& search, Freedom free) {
         free.levels && (search.settle_levels(free.threshold) || search.lower_levels(free.threshold));
     if (is_bracketed && !has_moved) break;
   }
-  if (free.levels) push_levels(search, free, 0.6);
+  if (free.levels) push_levels(search, free, kStrongTilt);
 }
 
 void search_finely(TriggerSearch& search, const Model& model, Freedom free) {
   constexpr int kMostRounds = 3;
-  constexpr std::size_t kMostItemsToMoveAlone = 4;
   const std::size_t items = model.items.size();
   search.take_runs(true);
   for (int round = 0; round < kMostRounds; ++round) {
     if (free.levels) search.settle_levels(free.threshold);
-    if (free.levels) push_levels(search, free, 0.25);
+    if (free.levels) push_levels(search, free, kSlightTilt);
+    if (free.levels && search.is_smooth()) break;
     bool has_moved = free.threshold && !search.fit_threshold(1.15);
     for (const bool moves_top : {true, false}) {
       if (!free.levels || !(moves_top || model.has_minor_costs)) continue;

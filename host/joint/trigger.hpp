@@ -27,10 +27,11 @@ class RuleSimulator {
                             Replications::Errors errors) const;
 
   double draws_per_run(RunLength length) const;
+  /// The time from one order to the next, if demand were certain.
+  double certain_cycle(const JointRule& rule) const;
 
  private:
   double forgetting_time() const;
-  double certain_cycle(const JointRule& rule) const;
 
   const Model& model_;
   RunDemand demand_;
