@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "joint/item_cycle.hpp"
 #include "joint/quantity_cycles.hpp"
@@ -59,21 +60,35 @@ class ReviewPricer {
                          model_.items.begin();
 };
 
-ItemCycle periodic_cycle(const Model& model, const ModelItem& item, double interval) {
-  if (!model.in_periods)
-    return ItemCycle::ending_at(item, model.decay, item.demand_over(interval),
-                                std::pow(model.discount, interval));
-  require_span(interval);
-  std::vector<double> stays;
-  for (int period = 0; period < interval; ++period) {
-    const double weight = std::pow(model.discount, period);
-    if (weight < kNegligible) break;
-    const demand::Window law = item.demand_over(period);
-    stays.resize(std::max<std::size_t>(stays.size(), law.end()), 0.0);
-    for (int d = law.first; d < law.end(); ++d) stays[d] += weight * law.mass[d - law.first];
+/// An item's cycles between periodic reviews. In periods, a longer one only adds to a shorter one's stays.
+class PeriodicCycles {
+ public:
+  PeriodicCycles(const Model& model, const ModelItem& item) : model_(model), item_(item) {}
+
+  ItemCycle of(double interval) {
+    if (!model_.in_periods)
+      return ItemCycle::ending_at(item_, model_.decay, item_.demand_over(interval),
+                                  std::pow(model_.discount, interval));
+    require_span(interval);
+    const auto shorter = std::prev(known_.upper_bound(static_cast<int>(interval)));
+    std::vector<double> stays = shorter->second;
+    for (int period = shorter->first; period < interval; ++period) {
+      const double weight = std::pow(model_.discount, period);
+      if (weight < kNegligible) break;
+      const demand::Window law = item_.demand_over(period);
+      stays.resize(std::max<std::size_t>(stays.size(), law.end()), 0.0);
+      for (int d = law.first; d < law.end(); ++d) stays[d] += weight * law.mass[d - law.first];
+    }
+    constexpr std::size_t kMostKeptStays = 1 << 14;
+    if (known_.size() * stays.size() < kMostKeptStays) known_.emplace(static_cast<int>(interval), stays);
+    return {item_, model_.decay, std::move(stays)};
   }
-  return {item, model.decay, std::move(stays)};
-}
+
+ private:
+  const Model& model_;
+  const ModelItem& item_;
+  std::map<int, std::vector<double>> known_{{0, {}}};
+};
 
 /// The base interval if demand were certain: items join in order of their own cycles, while those are
 /// shorter.
@@ -99,8 +114,10 @@ double avoidable(const Model& model, double cost) { return std::max(cost - model
 
 PricedRule best_periodic_rule(const Model& model, const JointRule& given, const kernels::Executor& executor) {
   ReviewPricer pricer(model, given, executor);
+  std::vector<PeriodicCycles> cycles;
+  for (const ModelItem& item : model.items) cycles.emplace_back(model, item);
   const auto price = [&](double interval) {
-    return pricer.price([&](std::size_t i) { return periodic_cycle(model, model.items[i], interval); });
+    return pricer.price([&](std::size_t i) { return cycles[i].of(interval); });
   };
   const double shortest = model.in_periods ? 1 : 1e-3 / model.customer_rate;
   const double start =

@@ -120,11 +120,20 @@ void DemandLaw::capped(double time, int top, double negligible, Window& law) con
 }
 
 // P(n + 1) = P(n)·(a + q·n)/(n + 1), with a = λt·(1 − q). It runs both ways from the mode, and is then
-// scaled.
+// scaled. Below a cap that much of the law lies beyond, it runs from P(0) = (1 − q)^(a/q).
 void DemandLaw::capped_negative_binomial(double time, int top, double negligible, Window& law) const {
   const double a = rate_ * time * (1 - ratio_);
   const double least = std::min(negligible, 1e-18) * (1 - ratio_);
   const int mode = static_cast<int>(std::max(0.0, (a - ratio_) / (1 - ratio_)));
+  constexpr double kNotableTail = 1e-3;
+  if (const double none = std::pow(1 - ratio_, a / ratio_); none > kUnderflow && top > 0 && top < kUncapped) {
+    law.first = 0;
+    law.mass.assign(1, none);
+    for (int n = 0; n + 1 < top && (n < mode || law.mass.back() > least); ++n)
+      law.mass.push_back(law.mass.back() * ((a + ratio_ * n) / (n + 1)));
+    law.mass.push_back(1 - total(law.mass));
+    if (law.mass.back() > kNotableTail) return trim(law, negligible);
+  }
   law = {mode, {1.0}};
   for (; law.first > 0 && law.mass.back() > least; --law.first)
     law.mass.push_back(law.mass.back() * law.first / (a + ratio_ * (law.first - 1)));
