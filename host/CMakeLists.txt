@@ -14,7 +14,8 @@ add_unit(restock_core core
   core/runtime/machine.cpp
   core/runtime/placement.cpp
   core/runtime/resources.cpp
-  core/runtime/shared_work.cpp)
+  core/runtime/shared_work.cpp
+  core/runtime/side_by_side.cpp)
 list(JOIN CMAKE_CUDA_ARCHITECTURES " " architectures)
 target_include_directories(restock_core PUBLIC core)
 target_compile_definitions(restock_core

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <numeric>
 
 #include "core/remedies.hpp"
@@ -11,6 +12,7 @@
 #include "joint/search.hpp"
 #include "joint/value_iteration.hpp"
 #include "runtime/placement.hpp"
+#include "runtime/side_by_side.hpp"
 
 namespace restock {
 namespace joint {
@@ -52,6 +54,7 @@ Outcome exact_outcome(const PricedRule& priced) {
   return {priced.rule, {priced.cost, 0, priced.cost, priced.cost}};
 }
 
+/// Any thread may use it.
 class Solver {
  public:
   Solver(const Model& model, const JointOptions& options, const Context& context)
@@ -93,11 +96,13 @@ class Solver {
 
  private:
   const PricedRule& periodic() {
+    const std::lock_guard lock(periodic_mutex_);
     if (!periodic_) periodic_ = best_periodic_rule(model_, {JointPolicy::kPeriodic}, executor_);
     return *periodic_;
   }
 
   const RuleSimulator& simulator() {
+    const std::lock_guard lock(simulator_mutex_);
     if (!simulator_) simulator_.emplace(model_);
     return *simulator_;
   }
@@ -181,7 +186,9 @@ class Solver {
   const JointOptions& options_;
   const Context& context_;
   kernels::Executor executor_;
+  std::mutex periodic_mutex_;
   std::optional<PricedRule> periodic_;
+  std::mutex simulator_mutex_;
   std::optional<RuleSimulator> simulator_;
 };
 
@@ -220,27 +227,44 @@ JointOrder order_at(const Model& model, const Outcome& outcome, const std::vecto
   return order;
 }
 
-void compare(Solver& solver, const Model& model, const JointRule& given, const Outcome& chosen,
-             JointSolution& solution) {
+/// Another policy at its best, or why it is left out.
+struct Rival {
+  JointPolicy policy;
+  std::optional<Outcome> outcome;
+  std::string omission;
+
+  void find(Solver& solver) {
+    try {
+      outcome.emplace(solver.find({policy}, kRivalEffort));
+    } catch (const runtime::ShareTooSmall&) {
+      throw;
+    } catch (const OutOfReach& error) {
+      omission = error.cause();
+    } catch (const LimitError& error) {
+      omission = error.what();
+    }
+  }
+};
+
+std::vector<Rival> rivals_of(const Model& model, const JointRule& given) {
   const bool is_given = !given.levels.empty() || given.threshold || given.interval || given.quantity;
+  std::vector<Rival> rivals;
   for (const JointPolicy policy : {JointPolicy::kTrigger, JointPolicy::kPeriodic, JointPolicy::kQuantity,
                                    JointPolicy::kCanOrder, JointPolicy::kOptimal}) {
     if (policy == given.policy && !is_given) continue;
     if (policy == JointPolicy::kOptimal && model.items.size() > kMostOptimalItems) continue;
-    try {
-      const Outcome rival = solver.find({policy}, kRivalEffort);
-      solution.rivals.push_back(
-          {rival.rule, reported(model, rival.cost), reported_difference(model, excess_of(rival, chosen))});
-      if (policy == JointPolicy::kOptimal)
-        solution.lower_bound = std::max(solution.lower_bound, solution.rivals.back().cost.lower);
-    } catch (const runtime::ShareTooSmall&) {
-      throw;
-    } catch (const OutOfReach& error) {
-      solution.omissions.push_back({policy, error.cause()});
-    } catch (const LimitError& error) {
-      solution.omissions.push_back({policy, error.what()});
-    }
+    rivals.push_back({policy});
   }
+  return rivals;
+}
+
+void compare(const Model& model, const Outcome& chosen, const Rival& rival, JointSolution& solution) {
+  if (!rival.outcome) return solution.omissions.push_back({rival.policy, rival.omission});
+  const Outcome& found = *rival.outcome;
+  solution.rivals.push_back(
+      {found.rule, reported(model, found.cost), reported_difference(model, excess_of(found, chosen))});
+  if (rival.policy == JointPolicy::kOptimal)
+    solution.lower_bound = std::max(solution.lower_bound, solution.rivals.back().cost.lower);
 }
 
 }  // namespace
@@ -250,8 +274,18 @@ JointSolution solve_joint(const JointProblem& problem, const JointOptions& optio
   check_context(context);
   const joint::Model model(problem);
   const JointOptions own = joint::model_options(problem, model, options);
-  joint::Solver solver(model, own, context);
-  const joint::Outcome chosen = solver.find(own.rule, joint::kFullEffort);
+  // Each part has stretches that only one thread can work on.
+  runtime::SideBySide parts(context);
+  joint::Solver solver(model, own, parts.context());
+  joint::Outcome chosen;
+  joint::LowerBounds bounds;
+  std::vector<joint::Rival> rivals;
+  if (own.compare) rivals = joint::rivals_of(model, own.rule);
+  parts.add([&] { chosen = solver.find(own.rule, joint::kFullEffort); });
+  parts.add([&] { bounds = joint::lower_bounds(model, runtime::place_on_cpu(parts.context())); });
+  for (joint::Rival& rival : rivals) parts.add([&] { rival.find(solver); });
+  parts.run();
+
   JointSolution solution{chosen.rule, joint::reported(model, chosen.cost)};
   solution.warnings = chosen.warnings;
   if (chosen.runs) {
@@ -260,7 +294,6 @@ JointSolution solve_joint(const JointProblem& problem, const JointOptions& optio
   }
   if (!own.positions.empty()) solution.order = joint::order_at(model, chosen, own.positions);
 
-  const joint::LowerBounds bounds = joint::lower_bounds(model, runtime::place_on_cpu(context));
   solution.split_bound = model.reported(bounds.split);
   solution.lower_bound = model.reported(bounds.grouped);
   if (own.rule.policy == JointPolicy::kOptimal) {
@@ -272,7 +305,7 @@ JointSolution solve_joint(const JointProblem& problem, const JointOptions& optio
         fmt::format("it is cheapest never to stock {}, and to pay its penalty on every unit",
                     joint::label_of(problem, model.items[i].given - problem.items.data())));
   }
-  if (own.compare) joint::compare(solver, model, own.rule, chosen, solution);
+  for (const joint::Rival& rival : rivals) joint::compare(model, chosen, rival, solution);
   joint::add_idle_items(problem, options, solution);
   return solution;
 }
