@@ -92,15 +92,15 @@ class ClosedForms {
   /// Not a visit that is free. Nor, without a deadline, one that is nearly as dear as all that it can save:
   /// there the transform has no horizon, and closer still the best cycle is lost in rounding.
   RESTOCK_TEAM bool takes(double fixed_cost) const {
-    constexpr double kLeastShare = 1e-9;
     const double stock_value = totals_.stock_value;
     if (!(stock_value > 0)) return false;
     if (!wants_best_cycle() || fixed_cost >= stock_value * (1 + kTie)) return true;
-    return fixed_cost >= kLeastShare * stock_value && (site_.has_deadline() || pays_clearly(fixed_cost));
+    return fixed_cost >= kLeastVisitShare * stock_value && (site_.has_deadline() || pays_clearly(fixed_cost));
   }
 
   RESTOCK_TEAM bool pays_clearly(double fixed_cost) const {
-    return fixed_cost <= (1 - (task_.is_listed || site_.review > 0 ? 1e-7 : 1e-3)) * totals_.stock_value;
+    return fixed_cost <= (1 - (task_.is_listed || site_.review > 0 ? kLeastListedSaving : kLeastSaving)) *
+                             totals_.stock_value;
   }
 
   RESTOCK_TEAM bool is_searched(double fixed_cost) const {
@@ -238,6 +238,15 @@ class ClosedForms {
                        -1);
   }
 
+  /// With batches, a small tail is one less the rest here. A prize changes smoothly, so it can bear that.
+  RESTOCK_TEAM bool is_lost_in_rounding(double threshold) const {
+    if (!questions_.given_threshold || questions_.prize ||
+        threshold >= kLeastBatchThreshold * totals_.empty_risk)
+      return false;
+    return Solo::sum(site_.item_count,
+                     [&](int i) { return site_.items[i].first_size == kSingleUnits ? 0.0 : 1.0; }) > 0;
+  }
+
   /// The regime, thresholds below every risk or above every one, and the span of what is left. `shortage` is
   /// that of a cycle that lasts to the deadline.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE void settle(const Scenario& scenario, double shortage,
@@ -263,7 +272,8 @@ class ClosedForms {
     for (int i = 0; i < 2; ++i) {
       if (!task_.wants(i)) continue;
       const double threshold = answer.rules[i].threshold;
-      if (totals_.span(threshold) < 0 && site_.lead_time == 0) {  // That rule has no finite cost.
+      const bool has_no_finite_cost = totals_.span(threshold) < 0 && site_.lead_time == 0;
+      if (has_no_finite_cost || is_lost_in_rounding(threshold)) {
         answer.outcome = Answer::Outcome::kDeclined;
         return;
       }

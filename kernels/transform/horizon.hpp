@@ -194,12 +194,12 @@ RESTOCK_TEAM inline int looks_until_smooth(const SiteView& site, int most) {
 RESTOCK_TEAM inline Pass pass_until(const SiteView& site, const Frequencies& frequencies, double horizon,
                                     int degree) {
   // A quadrature takes over from the looks only where it saves most of them, since their sum has no error.
-  constexpr int kLeastSaving = 4;
+  constexpr int kLeastGain = 4;
   constexpr int kMostSmoothLooks = 4096;
   if (site.review == 0) return {frequencies, kTile, horizon, horizon > 0 ? degree : 0};
-  if (horizon < site.longest_wait && horizon > kLeastSaving * (kTile + degree) * site.review) {
+  if (horizon < site.longest_wait && horizon > kLeastGain * (kTile + degree) * site.review) {
     const int looks = looks_until_smooth(site, kMostSmoothLooks);
-    if (looks < kMostSmoothLooks && horizon > kLeastSaving * (looks + degree) * site.review)
+    if (looks < kMostSmoothLooks && horizon > kLeastGain * (looks + degree) * site.review)
       return {frequencies, kTile, horizon, looks + degree, false, looks};
   }
   const int looks = looks_until(site, horizon);

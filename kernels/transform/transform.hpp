@@ -6,10 +6,10 @@
 //     closed_forms.hpp   its fixed cycles (fixed_cycle.hpp) and approximate thresholds (fluid.hpp),
 //     horizon.hpp        the rows and the stretch of time that matter,
 //     nodes.hpp          the times at which to look at that stretch,
-//     pass.hpp           the Laplace transform of the time that a cycle spends at each rise, by a whole
-//     block, curve.hpp          bounds on the cost of any threshold, from that transform, listing.hpp or the
-//     same exactly, for a site with few states, site_solver.hpp    and its answers, refining until they meet
-//     the tolerance.
+//     pass.hpp           the Laplace transform of the time that a cycle spends at each rise,
+//     curve.hpp          bounds on the cost of any threshold, from that transform,
+//     listing.hpp        or the same exactly, for a site with few states,
+//     site_solver.hpp    and its answers, refining until they meet the tolerance.
 #pragma once
 
 #include <cmath>
@@ -39,6 +39,14 @@ inline constexpr int kMostBatchRungs = 400;
 inline constexpr int kMostFrequencies = 1 << 14;
 /// A GPU lists the states of a site that has at most this many.
 inline constexpr int kMostListedStates = 1 << 16;
+
+/// The kernel declines a visit that costs less than this share of all that it can save, Σ bQ,
+inline constexpr double kLeastVisitShare = 1e-9;
+/// or that falls short of all that by less than this share; with a list of states or a review, the second.
+inline constexpr double kLeastSaving = 1e-3;
+inline constexpr double kLeastListedSaving = 1e-7;
+/// With batches it declines a given threshold below this share of the empty site's risk.
+inline constexpr double kLeastBatchThreshold = 1e-10;
 
 /// An item with demand.
 struct ItemParameters {

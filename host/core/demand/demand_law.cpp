@@ -149,7 +149,7 @@ void DemandLaw::capped_negative_binomial(double time, int top, double negligible
 
 // Panjer's recursion, P(n) = (νt/n)·Σ k·φ(k)·P(n − k) for the batch law φ. It runs on scaled values, because
 // exp(−νt) underflows for νt above 700.
-void DemandLaw::capped_compound(double time, int top, double negligible, Window& law) const {
+void DemandLaw::capped_compound(double time, int top, double negligible, Window& law, bool sums_tail) const {
   const int largest = static_cast<int>(sizes().size()) - 1;
   const double customers = customer_rate_ * time;
   law.first = 0;
@@ -181,27 +181,48 @@ void DemandLaw::capped_compound(double time, int top, double negligible, Window&
     if (mass.back() * scale >= negligible || count <= rate_ * time) last_notable = count;
   }
   for (double& value : mass) value *= scale;
-  if (count == top) mass.push_back(std::max(0.0, 1 - total(mass)));
+  if (count == top) {
+    constexpr double kSmallTail = 1e-5;
+    constexpr double kMostTerms = 1e8;
+    const double rest = std::max(0.0, 1 - total(mass));
+    const double terms = static_cast<double>(size_chances().sizes().size()) * largest;
+    if (!sums_tail || rest > kSmallTail || terms > kMostTerms) {
+      mass.push_back(rest);
+    } else {
+      // Beyond the mean, no mass exceeds the greatest of the `largest` before it.
+      double tail = 0;
+      for (last_notable = count; count - last_notable <= largest; ++count) {
+        tail += mass.emplace_back(batches_->units.convolve(mass.data(), count) * customers / count);
+        if (mass.back() > std::max(1e-17 * tail, negligible)) last_notable = count;
+      }
+    }
+  }
   trim(law, negligible);
 }
 
 double DemandLaw::shortage(double time, int level) const {
   if (!has_batches() || level <= 0) return numerics::poisson_shortage(level, rate_ * time);
   Window law;
-  capped(time, level, 1e-30, law);
+  capped_compound(time, level, kUnderflow, law, true);
   double sold = 0;
-  for (int k = law.first; k < law.end(); ++k) sold += k * law.mass[k - law.first];
-  return std::max(0.0, rate_ * time - sold);
+  double beyond = 0;
+  for (int k = law.first; k < law.end(); ++k)
+    (k > level ? beyond : sold) += (k > level ? k - level : k) * law.mass[k - law.first];
+  return law.end() == level + 1 ? std::max(0.0, rate_ * time - sold) : beyond;
 }
 
 std::vector<double> DemandLaw::tails(double time, int top) const {
   Window law;
-  capped(time, top, kUnderflow, law);
+  if (has_batches()) {
+    capped_compound(time, top, kUnderflow, law, true);
+  } else {
+    capped(time, top, kUnderflow, law);
+  }
   std::vector<double> at_least(top + 1, 0.0);
   double tail = 0;
   for (int k = law.end() - 1; k >= 0; --k) {
     tail += k >= law.first ? law.mass[k - law.first] : 0.0;
-    at_least[k] = k <= law.first ? 1.0 : std::min(tail, 1.0);
+    if (k <= top) at_least[k] = k <= law.first ? 1.0 : std::min(tail, 1.0);
   }
   return at_least;
 }

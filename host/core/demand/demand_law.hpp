@@ -69,7 +69,9 @@ class DemandLaw {
   /// P(D(time) ≥ level), for each level from 0 to `top`.
   std::vector<double> tails(double time, int top) const;
 
-  void capped_compound(double time, int top, double negligible, Window& law) const;
+  /// `sums_tail` goes on beyond the cap, if so little lies there that one less the rest would have few
+  /// digits.
+  void capped_compound(double time, int top, double negligible, Window& law, bool sums_tail = false) const;
 
   void capped_negative_binomial(double time, int top, double negligible, Window& law) const;
 
