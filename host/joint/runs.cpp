@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/remedies.hpp"
+#include "core/sound_answer.hpp"
 #include "numerics/statistics.hpp"
 #include "runtime/placement.hpp"
 
@@ -223,6 +223,7 @@ void Replications::add(std::uint64_t runs, const Context& context) {
     });
     for (std::size_t row = 0; row < visits_.size(); ++row) visits_[row] += counts.visits[row];
     for (const kernels::RunTotals& run : counts.runs) {
+      kernels::require_number(run.steps);
       steps_ += run.steps;
       order_costs_ += order_costs(run);
     }

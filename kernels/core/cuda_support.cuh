@@ -7,13 +7,14 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "core/device.hpp"
 #include "core/executor.hpp"
 #include "core/expect.hpp"
 #include "core/host_device.hpp"
-#include "core/remedies.hpp"
+#include "core/sound_answer.hpp"
 
 #define RESTOCK_CUDA(call) ::restock::kernels::check_cuda((call), #call)
 
@@ -82,6 +83,9 @@ class DeviceBuffer {
     RESTOCK_EXPECT(first + count <= size_);
     if (count > 0)
       RESTOCK_CUDA(cudaMemcpy(target, data() + first, count * sizeof(T), cudaMemcpyDeviceToHost));
+    if constexpr (std::is_same_v<T, double>) {
+      for (std::size_t i = 0; i < count; ++i) require_number(target[i]);
+    }
   }
 
   std::vector<T> download() const {

@@ -137,6 +137,7 @@ JointCounts run_joint_cuda(const JointJob& job, std::uint64_t first_run, std::si
   const std::uint32_t steps = 4 * divide_up(joint_lanes::kMostWordsPerLaunch / 4, rules.words_per_step());
   for (std::uint32_t from = 0; from == 0 || is_unfinished.at(0) != 0; from += steps) {
     executor.check_cancelled();
+    if (from > rules.last_step()) refuse_answer("never came");
     is_unfinished.zero();
     joint_lanes::joint_kernel<<<static_cast<unsigned>(tiles), kRunsPerTile>>>(
         batch, first_run, from, from + steps, totals.data(), is_unfinished.data());

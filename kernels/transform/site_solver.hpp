@@ -199,7 +199,6 @@ class CurveSolver {
   /// tolerances, or if no affordable pass would narrow them. The first pass is coarse, and shows how fine the
   /// next must be.
   RESTOCK_TEAM bool refine(double full_cost, Answer& answer) {
-    constexpr int kMostPasses = 10;
     Lead& lead = progress_.lead;
     const Spans rules = spans_of_rules(answer);
     // Above the largest rise only the floor calls, which needs no pass. With a deadline the optimum may.

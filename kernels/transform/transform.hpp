@@ -8,7 +8,7 @@
 //     nodes.hpp          the times at which to look at that stretch,
 //     pass.hpp           the Laplace transform of the time that a cycle spends at each rise,
 //     curve.hpp          bounds on the cost of any threshold, from that transform,
-//     listing.hpp        or the same exactly, for a site with few states,
+//     listing.hpp        or the same exactly, for a site with few states (with doubled_looks.hpp),
 //     site_solver.hpp    and its answers, refining until they meet the tolerance.
 #pragma once
 
@@ -37,6 +37,7 @@ inline constexpr int kMostSiteRungs = 1 << 18;
 /// under 1e-34.
 inline constexpr int kMostBatchRungs = 400;
 inline constexpr int kMostFrequencies = 1 << 14;
+inline constexpr int kMostPasses = 10;  ///< For one scenario.
 /// A GPU lists the states of a site that has at most this many.
 inline constexpr int kMostListedStates = 1 << 16;
 

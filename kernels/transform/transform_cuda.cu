@@ -164,6 +164,7 @@ class Lane {
               slots};
     target_ = answers + part.first_scenario;
     is_fetching_ = false;
+    looks_left_ = (kMostPasses + 1) * part.scenarios;
     RESTOCK_CUDA(cudaMemcpyAsync(input_.data(), packed, bytes, cudaMemcpyHostToDevice, stream_));
     queue_rounds(true);
   }
@@ -179,6 +180,7 @@ class Lane {
     if (is_fetching_) {
       std::memcpy(std::exchange(target_, nullptr), staged_answers_.data(), bytes);
     } else if (reinterpret_cast<const CurveCounts*>(staged_counts_.data())->answered < slots_.curves) {
+      if (looks_left_-- == 0) refuse_answer("never came");
       queue_rounds(false);
     } else {
       RESTOCK_CUDA(
@@ -217,6 +219,7 @@ class Lane {
   Slots slots_{};
   Answer* target_ = nullptr;
   bool is_fetching_ = false;
+  std::size_t looks_left_ = 0;  ///< Enough for every scenario to lead in turn.
 };
 
 /// One for each GPU at least, if there are curves enough, and a whole number of rounds over the GPUs.

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/host_buffer.hpp"
+#include "core/sound_answer.hpp"
 #include "restock/batch.hpp"
 #include "runtime/shared_work.hpp"
 #include "vending/engine/answers.hpp"
@@ -104,6 +105,8 @@ class JobRun {
       const std::size_t row = curve.rows[k];
       const kernels::Answer& answer = answers[k];
       if (answer.outcome == kernels::Answer::Outcome::kDeclined) continue;
+      kernels::require_number(answer.optimum.cost + answer.rules[0].cost + answer.rules[1].cost +
+                              answer.cycle.cost);
       if (const Policy* policy = job_.policy_of(row)) {
         keep(evaluation_of(job_.cases[row], *policy, curve.questions, answer, provenance), row);
       } else {

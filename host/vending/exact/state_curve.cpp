@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "core/sound_answer.hpp"
+
 namespace restock::vending {
 namespace {
 
@@ -24,6 +26,7 @@ class StateCurve final : public CostCurve {
     const double length = model_.lead_time + waiting;
     const double cost =
         (model_.full_cost() + model_.full_risk * waiting + set.sums.rises / plan_.customer_rate()) / length;
+    kernels::require_number(cost);
     const double error = plan_.relative_error() * std::max(cost, model_.full_risk + span);
     Cost result{cost, std::max(0.0, cost - error), cost + error, length};
     if (plan_.lists_all(span)) result.continue_states = set.states;

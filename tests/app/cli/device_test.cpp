@@ -30,16 +30,34 @@ TEST_CASE("With too little device memory, a job is refused or takes another way"
   CHECK_THAT(shell(six + "--backend cuda").out, has("\"backend\": \"cuda\"") && has("29.6144273"));
   CHECK_THAT(shell(six + "--method enumerate").out, has("\"backend\": \"cpu\"") && has("29.6144273"));
 
-  for (const std::string& job :
-       {"solve examples/study4.csv --fixed-cost 100 --lead-time 1 --method lattice"s, "simulate"s + kPaper,
-        "per --holding 1:3 --shortage 1:9"s,
-        "joint examples/joint3.csv --fixed-cost 2 --policy can-order --replications 32 --no-comparison"s,
-        "can-order examples/family4.csv --fixed-cost 30 --minor-cost 5 --replications 32"s}) {
-    const Outcome outcome = shell("PTXSIM_MEMORY_MB=1 restock " + job + " --backend cuda");
-    CAPTURE(job, outcome.err);
-    CHECK((outcome.status == 0 ||
-           (outcome.status == 2 && outcome.err.find("device memory") != std::string::npos)));
+  const std::map<std::string, bool> jobs{
+      {"solve examples/study4.csv --fixed-cost 100 --lead-time 1 --method lattice", true},
+      {"simulate"s + kPaper, false},
+      {"per --holding 1:3 --shortage 1:9", false},
+      {"joint examples/joint3.csv --fixed-cost 2 --policy can-order --replications 32 --no-comparison", true},
+      {"can-order examples/family4.csv --fixed-cost 30 --minor-cost 5 --replications 32", true}};
+  for (const auto& [job, fits] : jobs) {
+    CAPTURE(job);
+    const Outcome small = shell("PTXSIM_MEMORY_MB=1 restock " + job + " --backend cuda --json");
+    INFO(small.err);
+    CHECK(small.status == (fits ? 0 : 2));
+    CHECK_THAT(fits ? small.out : small.err, has(fits ? "\"backend\": \"cuda\"" : "of device memory"));
   }
+}
+
+TEST_CASE("A card that answers NaN gives an error, and no endless loop", "[emulator]") {
+  REQUIRE(on_emulator());
+  const std::string job = GENERATE(
+      "solve"s + kPaper, "solve"s + kPaper + "--method enumerate --floor -2",
+      "solve"s + kPaper + "--method split", "solve"s + kPaper + "--method lattice",
+      "evaluate"s + kPaper + "--method transform --policy trigger:7",
+      "simulate"s + kPaper + "--precision 0.01", "per --replications 64"s,
+      "joint examples/joint3.csv --fixed-cost 2 --policy can-order --replications 32 --no-comparison"s,
+      "dispatch examples/fleet12.csv --fixed-cost 20 --lead-time 1 --visits 3 --days 16"s);
+  const Outcome outcome = shell("PTXSIM_NAN=1 timeout 100 restock " + job + " --backend cuda");
+  CAPTURE(job);
+  CHECK(outcome.status == 1);
+  CHECK_THAT(outcome.err, has("not a number") && has("--backend cpu"));
 }
 
 TEST_CASE("When its GPU fails, auto warns and uses the CPU", "[emulator]") {
