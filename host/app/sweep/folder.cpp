@@ -21,8 +21,19 @@ void publish_once(const fs::path& path, const std::string& text) {
   write_whole_file(draft, text);
   std::error_code error;
   fs::create_hard_link(draft, path, error);
-  if (error && !fs::exists(path)) fs::rename(draft, path);  // A file system with no links.
+  if (error && error != std::errc::file_exists && !fs::exists(path))
+    fs::rename(draft, path);  // A file system with no links.
   fs::remove(draft, error);
+}
+
+/// NFS remembers that a name was missing until it sees the folder change, as a file of our own makes it do.
+bool exists_by_now(const fs::path& path) {
+  if (fs::exists(path)) return true;
+  const fs::path scratch = path.parent_path() / (".restock-" + unique_token());
+  std::error_code ignored;
+  fs::create_directory(scratch, ignored);
+  fs::remove(scratch, ignored);
+  return fs::exists(path);
 }
 
 std::optional<std::string> difference(const Json& stored, const Json& wanted) {
@@ -54,7 +65,7 @@ Folder::Folder(fs::path path, const Json& manifest, const std::string& study_tex
   // Whatever another process has made, it made its manifest first; so that is looked for last.
   const bool has_results =
       fs::exists(results("csv")) || fs::exists(results("parquet")) || fs::exists(parts());
-  if (!fs::exists(path_ / "manifest.json")) {
+  if (!exists_by_now(path_ / "manifest.json")) {
     if (has_results)
       throw InputError(path_.string() +
                        " holds results but no manifest.json; choose another " RESTOCK_FLAG("out"));
@@ -72,7 +83,7 @@ Folder::Folder(fs::path path, const Json& manifest, const std::string& study_tex
 
 void Folder::read_manifest() {
   const std::string file = path_ / "manifest.json";
-  if (!fs::exists(file))
+  if (!exists_by_now(file))
     throw InputError(path_.string() + " is not a sweep's folder: it has no manifest.json");
   manifest_ = Json::parse(read_whole_file(file), nullptr, false);
   if (manifest_.is_object() && manifest_["format"].is_number() && manifest_["format"] > kFolderFormat) {

@@ -1,5 +1,7 @@
 #include "sweep/launch.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <string>
@@ -33,17 +35,35 @@ Launch innermost_launch() {
   using Kind = Launch::Kind;
   // Inside a Slurm job, an MPI launcher's processes inherit Slurm's variables for its own helpers.
   if (const auto size = environment_number("OMPI_COMM_WORLD_SIZE")) {
-    return {Kind::kOpenMpi, number_or("OMPI_COMM_WORLD_RANK", 0), static_cast<int>(*size),
-            number_or("OMPI_COMM_WORLD_LOCAL_RANK", 0), number_or("OMPI_COMM_WORLD_LOCAL_SIZE", 1)};
+    return {Kind::kOpenMpi,
+            number_or("OMPI_COMM_WORLD_RANK", 0),
+            static_cast<int>(*size),
+            number_or("OMPI_COMM_WORLD_LOCAL_RANK", 0),
+            number_or("OMPI_COMM_WORLD_LOCAL_SIZE", 1),
+            "OMPI_COMM_WORLD_SIZE"};
   }
   const int local_rank = number_or("SLURM_LOCALID", 0);
-  if (const auto size = environment_number("PMI_SIZE")) {
-    return {Kind::kPmi, number_or("PMI_RANK", 0), static_cast<int>(*size),
-            number_or("MPI_LOCALRANKID", local_rank), number_or("MPI_LOCALNRANKS", slurm_tasks_on_node())};
+  // Under `srun --pty`, MPI might wait for ever for tasks that have ended.
+  const bool has_terminal = environment_number("SLURM_PTY_PORT") || environment_number("SLURM_PTY_WIN_COL");
+  if (const auto size = environment_number("PMI_SIZE");
+      size && (!has_terminal || environment_number("MPI_LOCALNRANKS"))) {
+    return {Kind::kPmi,
+            number_or("PMI_RANK", 0),
+            static_cast<int>(*size),
+            number_or("MPI_LOCALRANKID", local_rank),
+            number_or("MPI_LOCALNRANKS", slurm_tasks_on_node()),
+            "PMI_SIZE"};
   }
   // A batch script has SLURM_NTASKS too, but is one process.
-  return {environment_number("PMIX_RANK") ? Kind::kPmix : Kind::kSlurm, number_or("SLURM_PROCID", 0),
-          number_or("SLURM_STEP_NUM_TASKS", 1), local_rank, slurm_tasks_on_node()};
+  const int rank = number_or("SLURM_PROCID", 0);
+  const bool may_be_alone = rank == 0 && has_terminal && environment_number("SLURM_TASK_PID") != getpid();
+  return {environment_number("PMIX_RANK") && !has_terminal ? Kind::kPmix : Kind::kSlurm,
+          rank,
+          number_or("SLURM_STEP_NUM_TASKS", 1),
+          local_rank,
+          may_be_alone ? 1 : slurm_tasks_on_node(),
+          "SLURM_STEP_NUM_TASKS",
+          may_be_alone};
 }
 
 }  // namespace

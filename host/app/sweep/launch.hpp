@@ -14,6 +14,10 @@ struct Launch {
   int size = 1;
   int local_rank = 0;  ///< Among the processes on this machine.
   int local_size = 1;
+  const char* size_variable = "";
+  /// The other tasks may not exist: an interactive shell, and whatever it starts, looks like the first of
+  /// them.
+  bool may_be_alone = false;
 };
 
 /// Of `mpirun`, `mpiexec` or `srun`. A launcher of one process counts as none.

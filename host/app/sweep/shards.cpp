@@ -30,19 +30,45 @@ bool holds_task(const TaskNumbers& tasks, long long task) {
          (task - tasks.first) / tasks.step < tasks.count;
 }
 
+/// The variables that describe a scheduler's job array. Some have no value for the first or for the count.
+struct ArrayVariables {
+  const char* task;
+  const char* first;
+  const char* last;
+  const char* step;
+  const char* count;
+  long long least_task;  ///< Outside an array, LSF's task is 0.
+};
+constexpr std::array<ArrayVariables, 3> kArrays{
+    {{"SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_MIN", "SLURM_ARRAY_TASK_MAX", "SLURM_ARRAY_TASK_STEP",
+      "SLURM_ARRAY_TASK_COUNT", 0},
+     {"SGE_TASK_ID", "SGE_TASK_FIRST", "SGE_TASK_LAST", "SGE_TASK_STEPSIZE", "", 1},
+     {"LSB_JOBINDEX", "", "LSB_JOBINDEX_END", "LSB_JOBINDEX_STEP", "", 1}}};
+
+/// The array that this process is a task of, if the environment tells its size.
+const ArrayVariables* sized_array() {
+  const auto found = std::ranges::find_if(kArrays, [](const ArrayVariables& names) {
+    return environment_number(names.task) >= names.least_task &&
+           (environment_number(names.last) || environment_number(names.count));
+  });
+  return found == kArrays.end() ? nullptr : &*found;
+}
+
 /// The folder's, if this array is a part of that; or else the array's own.
-TaskNumbers array_numbers(long long task, const std::optional<TaskNumbers>& kept) {
-  TaskNumbers own{environment_number("SLURM_ARRAY_TASK_MIN").value_or(0),
-                  std::max(1LL, environment_number("SLURM_ARRAY_TASK_STEP").value_or(1))};
-  const std::optional<long long> given_last = environment_number("SLURM_ARRAY_TASK_MAX");
-  own.count = environment_number("SLURM_ARRAY_TASK_COUNT")
-                  .value_or((given_last.value_or(-1) - own.first) / own.step + 1);
+TaskNumbers array_numbers(const ArrayVariables& names, long long task,
+                          const std::optional<TaskNumbers>& kept) {
+  const long long step = std::max(1LL, environment_number(names.step).value_or(1));
+  TaskNumbers own{
+      environment_number(names.first).value_or(names.least_task + (task - names.least_task) % step), step};
+  std::optional<long long> given_last = environment_number(names.last);
+  if (given_last) *given_last -= (*given_last - own.first) % step;
+  own.count = environment_number(names.count).value_or((given_last.value_or(-1) - own.first) / own.step + 1);
   const long long last = given_last.value_or(own.first + (own.count - 1) * own.step);
   if (kept && holds_task(*kept, own.first) && holds_task(*kept, last) && holds_task(*kept, task))
     return *kept;
   if (last == own.first + (own.count - 1) * own.step && holds_task(own, task)) return own;
   throw InputError(
-      "this Slurm array's task numbers are not evenly spaced, and no earlier array on this folder had them "
+      "this array's task numbers are not evenly spaced, and no earlier array on this folder had them "
       "all, so they name no shards; give " RESTOCK_FLAG("shard") " I/N");
 }
 
@@ -63,13 +89,35 @@ Shard choose_shard(const std::optional<std::string>& text, const Folder* folder)
   if (text) {
     shard = parse_shard(*text);
     tasks.count = static_cast<long long>(shard.count);
-  } else if (const std::optional<long long> task = environment_number("SLURM_ARRAY_TASK_ID")) {
-    tasks = array_numbers(*task, folder != nullptr ? folder->task_numbers() : std::nullopt);
-    shard = {static_cast<std::uint64_t>((*task - tasks.first) / tasks.step),
-             static_cast<std::uint64_t>(tasks.count)};
+  } else if (const ArrayVariables* names = sized_array()) {
+    const long long task = environment_number(names->task).value_or(0);
+    tasks = array_numbers(*names, task, folder != nullptr ? folder->task_numbers() : std::nullopt);
+    shard = {static_cast<std::uint64_t>((task - tasks.first) / tasks.step),
+             static_cast<std::uint64_t>(tasks.count), names->task};
   }
   if (folder != nullptr && shard.count > 1) folder->keep_task_numbers(tasks);
   return shard;
+}
+
+std::vector<std::string> share_warnings(const Share& share, bool is_shard_given) {
+  std::vector<std::string> warnings;
+  for (const Shard& shard : {share.shard, share.of_shard}) {
+    if (shard.variable == nullptr || shard.count == 1) continue;
+    warnings.push_back(
+        fmt::format("this process took only share {}/{}, since {} makes it one of {} tasks; " RESTOCK_FLAG_IS(
+                        "shard", "0/1") " takes all",
+                    shard.index, shard.count, shard.variable, shard.count));
+  }
+  if (is_shard_given || share.shard.variable != nullptr) return warnings;
+  for (const char* name :
+       {"PBS_ARRAY_INDEX", "PBS_ARRAYID", "SGE_TASK_ID", "LSB_JOBINDEX", "SLURM_ARRAY_TASK_ID"}) {
+    if (environment_number(name) < (std::string_view(name) == "LSB_JOBINDEX" ? 1 : 0)) continue;
+    warnings.push_back(
+        fmt::format("{} makes this a task of an array, but nothing says of how many, so it took every "
+                    "scenario; give " RESTOCK_FLAG("shard") " I/N",
+                    name));
+  }
+  return warnings;
 }
 
 void mark_if_finished(const Share& share, const Schedule& schedule, const Inventory& inventory,

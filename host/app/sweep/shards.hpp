@@ -11,6 +11,7 @@ namespace restock::sweep {
 struct Shard {
   std::uint64_t index = 0;
   std::uint64_t count = 1;
+  const char* variable = nullptr;  ///< That of the environment which says so, if one does.
 };
 
 /// Whether so many groups can be dealt out evenly, and so be kept whole.
@@ -37,9 +38,12 @@ struct Share {
   }
 };
 
-/// "I/N"; or with no text, this task's place in a Slurm job array, if it is in one. The folder, if there is
+/// "I/N"; or with no text, this task's place in a job array, if it is in one. The folder, if there is
 /// one, keeps the shards' numbering, so that an array of only the failed tasks names the same shards.
 Shard choose_shard(const std::optional<std::string>& text, const Folder* folder);
+
+/// Why this process takes only a share, or does everything though it is one of an array, if no flag says so.
+std::vector<std::string> share_warnings(const Share& share, bool is_shard_given);
 
 /// Leaves a mark in the folder if the shard was dealt groups, and they are all done. Only a process that has
 /// read the study can tell.

@@ -189,6 +189,12 @@ class StudyParser {
   const Parameter& claim(const std::string& key, bool varies) {
     if (!arguments_->accepts(key)) {
       Texts known{"command", "grid", "random", "rows", "draws", "columns", kDesignKey};
+      if (key == "draws") throw InputError("'draws' belongs under [random], with the keys that are drawn");
+      if (key == "grid" || key == "random")
+        throw InputError(fmt::format("'{0}' is a table of keys, which starts with the line [{0}]", key));
+      if (std::ranges::count(known, key) > 0)
+        throw InputError(
+            fmt::format("'{}' belongs at the top of the study, before [grid] and [random]", key));
       for (const Parameter& parameter : study_.command->parameters) known.push_back(parameter.name);
       throw InputError(fmt::format("unknown key {} for {}; the nearest known one is '{}'", text::excerpt(key),
                                    study_.command->name, text::nearest(key, known)));

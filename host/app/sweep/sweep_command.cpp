@@ -71,7 +71,8 @@ void sample_group(const ScenarioRunner& runner, std::uint64_t group, const Conte
 }
 
 std::uint64_t scenarios_in(const Schedule& schedule, const Share& share) {
-  const auto [index, count] = share.shard;
+  const std::uint64_t index = share.shard.index;
+  const std::uint64_t count = share.shard.count;
   if (!share.deals_groups() || count == 1) return (schedule.count() + count - 1 - index) / count;
   std::uint64_t scenarios = 0;
   for (std::uint64_t group = index; group < schedule.groups(); group += count)
@@ -214,10 +215,15 @@ Report compute_sweep(const Arguments& arguments, const Context& given) {
   // With --shard, each process has been given its own work.
   const std::unique_ptr<Ranks> ranks = shard_text ? nullptr : open_ranks(launch);
   if (!ranks && !shard_text)
-    share.of_shard = {static_cast<std::uint64_t>(launch.rank), static_cast<std::uint64_t>(launch.size)};
+    share.of_shard = {static_cast<std::uint64_t>(launch.rank), static_cast<std::uint64_t>(launch.size),
+                      launch.size_variable};
   RunSummary summary;
   try {
     summary = run_scenarios(runner, folder, share, ranks.get(), context);
+    if (launch.may_be_alone && !shard_text) {
+      share.of_shard = {};
+      summary.computed += run_scenarios(runner, folder, share, nullptr, context).computed;
+    }
   } catch (const Cancelled&) {
     throw Cancelled("interrupted; the finished scenarios are stored, and the same command resumes");
   }
@@ -230,6 +236,12 @@ Report compute_sweep(const Arguments& arguments, const Context& given) {
   Report report = conclude(folder, inventory, arguments, context);
   report.result["computed"] = summary.computed;
   report.warn(runner.study().warnings);
+  report.warn(share_warnings(share, shard_text.has_value()));
+  if (shard_text && !inventory.complete()) {
+    report.text = [rest = report.text, shard = *shard_text] {
+      return fmt::format("This process was given the shard {}. {}", shard, rest());
+    };
+  }
   if (runner.starts_on_gpu()) report.backend = Backend::kCuda;
   report.result["devices"] = report.backend == Backend::kCuda ? Json(summary.devices) : Json();
   return report;

@@ -84,9 +84,11 @@ double address_space_limit() {
 
 Resources detect_resources(const fs::path& root, int processes) {
   const Limits cgroup = cgroup_limits(root);
-  const double slurm_cpus =
-      std::min(limit_in_environment("SLURM_CPUS_PER_TASK"), limit_in_environment("SLURM_CPUS_ON_NODE"));
-  const double cpus = std::ceil(std::min({affinity_cpus(), cgroup.cpus, slurm_cpus}));
+  double granted = kUnlimited;  // By Slurm, Grid Engine, PBS, Torque or LSF.
+  for (const char* name :
+       {"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NSLOTS", "NCPUS", "PBS_NUM_PPN", "LSB_DJOB_NUMPROC"})
+    granted = std::min(granted, limit_in_environment(name));
+  const double cpus = std::ceil(std::min({affinity_cpus(), cgroup.cpus, granted}));
   const double installed =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   const double shared =

@@ -34,6 +34,43 @@ TEST_CASE("An array of the failed tasks names the same shards as the first", "[s
   CHECK(bench.read("out/results.csv") == bench.unbroken());
 }
 
+TEST_CASE("An interactive shell does all the work, and a task says why it does not", "[sweep]") {
+  const Bench bench(kSolveStudy);
+  const std::string step = "SLURM_STEP_NUM_TASKS=4 SLURM_STEP_TASKS_PER_NODE=4 SLURM_PROCID=0 ";
+  const Outcome task = bench.run(step + "sweep task");
+  CHECK_THAT(task.out, has("24 of 96"));
+  CHECK_THAT(task.err, has("share 0/4") && has("SLURM_STEP_NUM_TASKS"));
+  const std::string more = GENERATE("", "ENVIRONMENT=BATCH", "PMIX_RANK=0", "PMI_SIZE=4 PMI_RANK=0");
+  const Outcome in_shell = bench.run(step + "SLURM_PTY_PORT=4711 SLURM_TASK_PID=$$ " + more + " sweep out");
+  CHECK_THAT(in_shell.err, !has("share"));
+  CHECK(bench.read("out/results.csv") == bench.unbroken());
+}
+
+TEST_CASE("The arrays of other schedulers name shards, or say that they cannot", "[sweep]") {
+  const Bench bench(kSolveStudy);
+  const std::string array = GENERATE("SGE_TASK_FIRST=1 SGE_TASK_LAST=6 SGE_TASK_STEPSIZE=2 SGE_TASK_ID",
+                                     "LSB_JOBINDEX_END=5 LSB_JOBINDEX_STEP=2 LSB_JOBINDEX");
+  const Outcome first = bench.run(array + "=3 sweep out");
+  CHECK_THAT(first.out, has("32 of 96"));
+  CHECK_THAT(first.err, has("share 1/3"));
+  CHECK_THAT(bench.run(array + "=1 sweep out").out, has("64 of 96"));
+  CHECK_THAT(bench.run(array + "=5 sweep out").out, has("All of 96"));
+  CHECK_THAT(bench.run("SGE_TASK_ID=undefined LSB_JOBINDEX=0 LSB_JOBINDEX_END=0 sweep plain").err,
+             !has("task"));
+  CHECK_THAT(bench.run("PBS_ARRAY_INDEX=0 sweep pbs").err, has("PBS_ARRAY_INDEX") && has("--shard I/N"));
+  CHECK(bench.run("PBS_ARRAY_INDEX=0 sweep given --shard 0/2").err.empty());
+  for (const std::string name : {"NSLOTS", "NCPUS", "PBS_NUM_PPN", "LSB_DJOB_NUMPROC"})
+    CHECK_THAT(bench.run(name + "=1 sweep dry --dry-run").out, has("on 1 thread,"));
+}
+
+TEST_CASE("A node that once missed the manifest still joins the sweep", "[sweep]") {
+  const Bench bench(kSolveStudy);
+  REQUIRE(bench.run("sweep out --shard 0/2").status == 0);
+  const std::string stale =
+      "ASAN_OPTIONS=verify_asan_link_order=0 LD_PRELOAD=" RESTOCK_BINARY_DIR "/tests/libstale_names.so ";
+  CHECK_THAT(bench.run(stale + "sweep out --shard 1/2").out, has("All of 96"));
+}
+
 TEST_CASE("Resuming tries again what failed for lack of memory, and nothing else", "[sweep]") {
   const Bench bench("command = 'solve'\nitems = '" + example("study4.csv") +
                     "'\nlead-time = 1\nfloor = -2\nmethod = 'enumerate'\n[grid]\nfixed-cost = [90, -1]");

@@ -71,6 +71,8 @@ TEST_CASE("A study's faults are named with their line", "[sweep]") {
   CHECK_THAT(fault("fixed-cost = 'much'"), has("line 4") && has("finite number"));
   CHECK_THAT(fault("fixed-cost = 1\nplot = 'a.svg'"), has("command line"));
   CHECK_THAT(fault("[random]\nfixed-cost = { uniform = [1, 2] }"), has("draws"));
+  CHECK_THAT(fault("fixed-cost = 1\ndraws = 5"), has("belongs under [random]"));
+  CHECK_THAT(fault("[grid]\ncolumns = ['a']"), has("belongs at the top"));
   CHECK_THAT(fault("fixed-cost = "), has("line 4"));
   CHECK_THAT(fault(""), has("--fixed-cost is required"));
   CHECK_THAT(fault("[grid]\nfixed-cost = { from = 1, to = 1e5, step = 1 }\ndemand-scale = { from = 1, to = "
