@@ -5,6 +5,7 @@
 
 #include "core/remedies.hpp"
 #include "io/item_table.hpp"
+#include "io/model_columns.hpp"
 #include "restock/error.hpp"
 #include "restock/text.hpp"
 #include "runtime/checks.hpp"
@@ -20,9 +21,6 @@ struct FamilyRow {
   double unit_cost = 0;
   std::optional<JointLevels> levels;
 };
-
-/// Only the joint model reads `variance` and `unit_cost`, and its rules need fewer columns.
-enum class Reader : bool { kClassical, kJoint };
 
 /// A law such as "1:0.5 2:0.5".
 std::vector<LeadTime> parse_lead_times(std::string_view text) {
@@ -40,13 +38,12 @@ std::vector<LeadTime> parse_lead_times(std::string_view text) {
 }
 
 std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat& format,
-                                         std::optional<double> lead_time, Notes* notes,
-                                         Reader reader = Reader::kClassical) {
+                                         std::optional<double> lead_time, Notes* notes, io::TableKind kind) {
   io::Table table(source, format, {"item", "rate", "lead_time", "holding", "shortage", "fill_rate"});
   io::ItemNames names(table);
   const std::size_t rate = table.require("rate");
   const std::size_t holding = table.require("holding");
-  const bool is_joint = reader == Reader::kJoint;
+  const bool is_joint = kind == io::TableKind::kJoint;
   const auto lead = lead_time || is_joint ? table.find("lead_time") : table.require("lead_time");
   if (!lead && !lead_time) lead_time = 0;
   const auto variance = is_joint ? table.find("variance") : std::nullopt;
@@ -97,7 +94,7 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
     } else {
       item.lead_time = {{filled(lead) || !lead_time ? table.amount(*lead) : *lead_time}};
     }
-    if (filled(order_up_to) && !is_joint)
+    if (filled(order_up_to) && kind == io::TableKind::kCanOrder)
       item.rule = {level("order_up_to"), level("can_order"), level("must_order")};
     FamilyRow& row = rows.emplace_back();
     row.item = std::move(item);
@@ -113,6 +110,7 @@ std::vector<FamilyRow> read_family_table(const Source& source, const TableFormat
   names.require_some(table);
   table.add_notes_to(notes);
   if (notes != nullptr) notes->add(names.notes());
+  if (notes != nullptr) notes->add(io::unused_model_columns(table, kind));
   return rows;
 }
 
@@ -130,7 +128,8 @@ std::vector<CanOrderItem> read_can_order_items(const Source& source, double fixe
         {remedy::lower(Setting::kMinorCost)});
   }
   std::vector<CanOrderItem> items;
-  for (FamilyRow& row : read_family_table(source, format, defaults.lead_time, notes)) {
+  for (FamilyRow& row :
+       read_family_table(source, format, defaults.lead_time, notes, io::TableKind::kCanOrder)) {
     if (row.sigma) {
       throw InputError(
           fmt::format("item '{}': can-order does not cover Brownian demand; leave out sigma", row.item.name));
@@ -145,7 +144,8 @@ std::vector<CanOrderItem> read_can_order_items(const Source& source, double fixe
 JointTable read_joint_items(const Source& source, const FamilyDefaults& defaults, const TableFormat& format,
                             Notes* notes) {
   JointTable table;
-  for (const FamilyRow& row : read_family_table(source, format, defaults.lead_time, notes, Reader::kJoint)) {
+  for (const FamilyRow& row :
+       read_family_table(source, format, defaults.lead_time, notes, io::TableKind::kJoint)) {
     const CanOrderItem& item = row.item;
     if (item.lead_time.size() > 1 || item.fill_rate || row.sigma) {
       throw InputError(
@@ -189,7 +189,8 @@ std::string format_joint_table(const std::vector<JointItem>& items, const std::v
 PeriodicTable read_periodic_items(const Source& source, const FamilyDefaults& defaults,
                                   const TableFormat& format, Notes* notes) {
   PeriodicTable table;
-  for (const FamilyRow& row : read_family_table(source, format, defaults.lead_time, notes)) {
+  for (const FamilyRow& row :
+       read_family_table(source, format, defaults.lead_time, notes, io::TableKind::kPeriodic)) {
     const CanOrderItem& item = row.item;
     if (item.lead_time.size() > 1 || item.shortage_cost == 0 || item.fill_rate || item.penalty > 0) {
       throw InputError(

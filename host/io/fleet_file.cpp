@@ -7,6 +7,7 @@
 
 #include "core/host_device.hpp"
 #include "io/item_rows.hpp"
+#include "io/model_columns.hpp"
 #include "restock/fleet.hpp"
 #include "runtime/placement.hpp"
 
@@ -177,6 +178,8 @@ struct FleetFile::Index {
 
   io::Table table;
   io::ItemColumns columns;
+  Notes unused =
+      io::unused_model_columns(table, table.find("site") ? io::TableKind::kFleet : io::TableKind::kSite);
   std::vector<io::ItemRows> held;  ///< By stretch.
   std::size_t parsed_bytes = 0;
   std::deque<Run> runs;
@@ -228,6 +231,7 @@ SiteItems FleetFile::read(std::size_t site, Notes* notes) const {
   name(site);
   Notes own;
   index_->table.add_notes_to(&own);
+  own.add(index_->unused);
   SiteItems result = index_->read(site, own);
   if (notes != nullptr) notes->add(own);
   return result;
@@ -242,6 +246,7 @@ ItemTable FleetFile::read_all(const Context& context) const {
       result.sites[site] = index_->read(site, notes[task]);
   });
   index_->table.add_notes_to(&result.notes);
+  result.notes.add(index_->unused);
   for (const Notes& own : notes) result.notes.add(own);
   for (std::size_t site = 0; site < size(); ++site) result.site_index.emplace(name(site), site);
   return result;

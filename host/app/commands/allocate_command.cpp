@@ -64,7 +64,7 @@ std::string allocation_text(const Site& site, const Allocation& result, int tota
 
 Report compute_allocate(const Arguments& arguments, const Context& context) {
   Report report{.rows = "items"};
-  const SiteItems table = items_from(arguments, report.warnings);
+  const SiteItems table = items_from(arguments, report.warnings, Extras::kSlotLimits);
   const Site site = site_from(arguments, table, report.warnings);
   double own_total = 0;
   for (const Item& item : site.items) own_total += item.slots;

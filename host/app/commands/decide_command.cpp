@@ -124,7 +124,7 @@ void read_tables_for_today(const Arguments& arguments, Today& today, Report& rep
   if (!arguments.has("levels"))
     throw InputError("give either " RESTOCK_FLAG("levels") ", or a log with " RESTOCK_FLAG(
         "slots") " and " RESTOCK_FLAG("last-refill"));
-  SiteItems table = items_from(arguments, report.warnings);
+  SiteItems table = items_from(arguments, report.warnings, Extras::kPacks);
   today.site = site_from(arguments, table, report.warnings);
   today.packs = std::move(table.packs);
   today.day = today_from(arguments);

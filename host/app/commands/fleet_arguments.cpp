@@ -42,7 +42,10 @@ class FleetReader {
     refuse_log_parameters(arguments_);
     ItemTable table = item_table_from(arguments_)->read_all(context_);
     report_.warn(table.notes);
-    for (SiteItems& site : table.sites) add_site(std::move(site));
+    for (SiteItems& site : table.sites) {
+      warn_of_extras(site, Extras::kPacks, report_.warnings);
+      add_site(std::move(site));
+    }
     fleet_.depot = rows_.take_depot();
     fleet_.today = today_from(arguments_);
     if (!arguments_.has("levels")) return;

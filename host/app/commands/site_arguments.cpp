@@ -85,11 +85,24 @@ std::shared_ptr<const FleetFile> item_table_from(const Arguments& arguments) {
   return InputCache(arguments.optional_integer("threads").value_or(0)).open(source, format_from(arguments));
 }
 
-SiteItems items_from(const Arguments& arguments, Texts& warnings) {
+void warn_of_extras(const SiteItems& site, Extras used, Texts& warnings) {
+  const auto warn = [&](const char* warning) {
+    if (std::ranges::find(warnings, warning) == warnings.end()) warnings.emplace_back(warning);
+  };
+  if (used != Extras::kPacks && std::ranges::any_of(site.packs, [](int pack) { return pack > 1; }))
+    warn("the column 'pack' was not used; it is for decide and dispatch");
+  if (used != Extras::kSlotLimits && std::ranges::any_of(site.slot_limits, [](const SlotLimits& limits) {
+        return limits.least || limits.most;
+      }))
+    warn("the columns 'min_slots' and 'max_slots' were not used; they are for allocate");
+}
+
+SiteItems items_from(const Arguments& arguments, Texts& warnings, Extras used) {
   const std::shared_ptr<const FleetFile> fleet = item_table_from(arguments);
   Notes notes;
   SiteItems site = fleet->read(chosen_site(*fleet, arguments), &notes);
   add_warnings(warnings, notes);
+  warn_of_extras(site, used, warnings);
   return site;
 }
 

@@ -8,6 +8,9 @@
 
 namespace restock::commands {
 
+/// The optional columns of an item table that a command uses.
+enum class Extras { kNone, kPacks, kSlotLimits };
+
 /// --encoding and --decimal.
 Parameters format_parameters();
 TableFormat format_from(const Arguments& arguments);
@@ -21,7 +24,10 @@ Parameters site_parameters();
 Site site_from(const Arguments& arguments, Texts& warnings);
 
 /// The same in two steps.
-SiteItems items_from(const Arguments& arguments, Texts& warnings);
+SiteItems items_from(const Arguments& arguments, Texts& warnings, Extras used = Extras::kNone);
+
+/// Of the columns that the command does not use, if the site has anything in them. Each is named once.
+void warn_of_extras(const SiteItems& site, Extras used, Texts& warnings);
 Site site_from(const Arguments& arguments, SiteItems table, Texts& warnings);
 
 std::shared_ptr<const FleetFile> item_table_from(const Arguments& arguments);
