@@ -43,6 +43,7 @@ add_unit(restock_models vending
   vending/engine/curve_batch.cpp
   vending/engine/leftovers.cpp
   vending/engine/methods.cpp
+  vending/engine/obstacle.cpp
   vending/engine/plan.cpp
   vending/engine/run.cpp
   vending/engine/sites.cpp
@@ -141,6 +142,7 @@ add_unit(restock_models io
   io/log_layout.cpp
   io/log_rows.cpp
   io/log_survey.cpp
+  io/model_columns.cpp
   io/number_text.cpp
   io/output_file.cpp
   io/period_tables.cpp

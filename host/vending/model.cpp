@@ -120,6 +120,7 @@ Model::Model(const Site& site)
     has_batches = has_batches || demand.has_batches();
     items.push_back({index, item.slots, item.stockout_cost, std::move(demand), std::move(fees), kNoLimit});
   }
+  has_floor = site.floor.has_value();
   if (site.floor) add_reorder_points(site, std::vector<int>(site.items.size(), *site.floor));
 }
 

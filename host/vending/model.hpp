@@ -67,7 +67,8 @@ struct Model : kernels::SiteTotals {
   double longest_cycle;  ///< Endless if there is none.
   double longest_wait;   ///< The deadline for a call, from the end of the shortest cycle.
   bool has_batches = false;
-  bool has_limit = false;
+  bool has_floor = false;
+  bool has_limit = false;  ///< From a floor, reorder points or a threshold.
   bool limit_at_full = false;
 
   bool has_deadline() const { return longest_wait < HUGE_VAL; }

@@ -8,6 +8,7 @@
 // at a threshold changes no time below it.
 #pragma once
 
+#include "transform/doubled_looks.hpp"
 #include "transform/horizon.hpp"
 
 namespace restock::kernels {
@@ -54,7 +55,7 @@ class ListedCurve {
   }
 
   /// With a review, a state's time is Δ times the looks that find it, until the rule with this span has all
-  /// but surely called. That covers batches too. False if those looks are too many.
+  /// but surely called. That covers batches too. False if that would take too long.
   RESTOCK_TEAM RESTOCK_OUT_OF_LINE bool compute_by_looks(double span, double cycle_guess) {
     choose_rows(site_, HUGE_VAL, 0);
     const double horizon = HorizonSearch(site_, span).find(1e-14, 3 * cycle_guess);
@@ -62,6 +63,11 @@ class ListedCurve {
     count_ = 1;
     for (int j = 0; j < site_.item_count; ++j) count_ *= rungs(j);
     Team::each(site_.item_count, [&](int j) { site_.memory.rows[j] = {0, rungs(j), !site_.has_floor()}; });
+    const bool doubles = looks == 0 || looks > kMostVisitedLooks;
+    if (doubles && DoubledLooks(site_, count_).sum_into(times_, rises_)) {
+      Team::each(lines(), [&](int line) { start_line(line, true); });
+      return true;
+    }
     Team::each(lines(), [&](int line) { start_line(line); });
     for (int done = 0; done < looks; done += kTile) {
       Team::each(site_.item_count * kTile, [&](int i) {
@@ -112,6 +118,8 @@ class ListedCurve {
   }
 
  private:
+  static constexpr int kMostVisitedLooks = 1024;
+
   RESTOCK_TEAM int rungs(int item) const { return listed_rungs(site_.items[item].slots, site_.floor); }
 
   /// The states of a line differ only in the first item. They are consecutive, and those that wait come
@@ -155,7 +163,7 @@ class ListedCurve {
 
   /// A state that stands for endlessly many, because an item in it is empty, keeps its time with a minus
   /// sign.
-  RESTOCK_TEAM void start_line(int line) const {
+  RESTOCK_TEAM void start_line(int line, bool keeps_times = false) const {
     double rise = 0;
     bool lumps = false;
     for (int j = 1, rest = line; j < site_.item_count; ++j) {
@@ -164,7 +172,8 @@ class ListedCurve {
       lumps = lumps || is_lumped(j, demanded);
     }
     for (int demanded = 0, length = rungs(0); demanded < length; ++demanded) {
-      times_[line * length + demanded] = lumps || is_lumped(0, demanded) ? -0.0 : 0.0;
+      double& time = times_[line * length + demanded];
+      time = copysign(keeps_times ? time : 0, lumps || is_lumped(0, demanded) ? -1.0 : 1.0);
       rises_[line * length + demanded] = rise + site_.memory.rise[site_.items[0].first_rung + demanded];
     }
   }

@@ -78,6 +78,12 @@ TEST_CASE("With reviews, the optimum is that of backward induction", "[review][b
   CHECK(bounded.upper >= truth);
 }
 
+TEST_CASE("With reviews and a very slow item, it is that too", "[review][backends]") {
+  const Site site{
+      {{"", 3, 4, 1.7}, {"", 2, GENERATE(1e-3, 1e-5), 30}}, GENERATE(3.0, 20.0), 0.03, std::nullopt, 0.03};
+  CHECK_THAT(solve(site, {}, context()).optimal.cost.cost_rate, near(optimum_by_induction(site), 1e-8));
+}
+
 TEST_CASE("With reviews, a visit that costs nearly all that it saves is still bounded", "[review]") {
   Draws draws(2);
   Site site = fleet_site(draws, 4);

@@ -6,6 +6,7 @@
 #include "demand/demand_law.hpp"
 #include "restock/error.hpp"
 #include "runtime/checks.hpp"
+#include "vending/engine/obstacle.hpp"
 #include "vending/exact/lattice_curve.hpp"
 #include "vending/exact/optimum.hpp"
 #include "vending/exact/state_curve.hpp"
@@ -141,33 +142,30 @@ Route choose_route(const Sites& sites, const Case& dearest, double value, const 
 }
 
 OtherMethods::OtherMethods(const Model& model, double cap, const SolveOptions& options,
-                           const Context& context, bool every_item)
+                           const Context& context, Purpose purpose)
     : model_(model), cap_(cap), tolerance_(options.tolerance), context_(context) {
-  if (model.review > 0 || model.has_deadline()) {
-    const char* cause = model.review > 0 ? "review" : "longest cycle";
-    const std::string limits = fmt::format(
-        "with a {}, only the transform{} costs. That takes up to {} levels for an item with batches, no "
-        "visit "
-        "that costs under a billionth of the stock's stockout costs, and no threshold within 0.001% of the "
-        "empty site's risk",
-        cause, model.review > 0 ? " or a small site's list of states gives" : " gives",
-        kernels::kMostBatchRungs);
-    if (options.method == Method::kAuto) throw LimitError(fmt::format("{}; leave out the {}", limits, cause));
-    throw LimitError(limits, {remedy::use(Setting::kMethod, "auto")});
+  const bool needs_kernel = model.review > 0 || model.has_deadline();
+  const char* setting = model.review > 0 ? "review" : "longest cycle";
+  const Remedies use_auto{remedy::use(Setting::kMethod, "auto")};
+  if (needs_kernel && options.method == Method::kAuto) {
+    throw LimitError(
+        fmt::format("with a {0}, only the transform could bound this site, but {1}; leave out the {0}",
+                    setting, transform_obstacle(model, cap, purpose == Purpose::kThreshold, context)));
   }
   if (options.method == Method::kTransform) {
-    throw LimitError(
-        fmt::format(
-            "the transform method cannot bound this site: it takes up to {} levels in all and {} for an "
-            "item with batches, within the memory budget, and neither a free visit nor a threshold "
-            "near the risk of the empty site",
-            kernels::kMostSiteRungs, kernels::kMostBatchRungs),
-        {remedy::use(Setting::kMethod, "auto")});
+    throw LimitError("the transform method cannot bound this site: " +
+                         transform_obstacle(model, cap, purpose == Purpose::kThreshold, context),
+                     use_auto);
+  }
+  if (needs_kernel) {
+    throw LimitError(fmt::format("with a {}, only the transform{} costs", setting,
+                                 model.review > 0 ? " or a small site's list of states gives" : " gives"),
+                     use_auto);
   }
   order_ = {options.method == Method::kAuto ? Method::kLattice : options.method};
   if (options.method == Method::kLattice) return;
   if (!model.has_batches) {
-    plan_.emplace(model, cap, every_item);
+    plan_.emplace(model, cap, purpose == Purpose::kEveryState);
     enumerate_ = plan_->enumerate_demands();
     split_ = plan_->split_demands();
   }

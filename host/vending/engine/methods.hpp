@@ -49,9 +49,12 @@ Route choose_route(const Sites& sites, const Case& dearest, double value, const 
 /// The methods outside the kernel, for thresholds up to `cap`.
 class OtherMethods {
  public:
+  /// `kEveryState` keeps the items that cannot change the risk.
+  enum class Purpose { kOptimum, kThreshold, kEveryState };
+
   /// Throws `LimitError`, naming a method that fits, if the one asked for does not.
   OtherMethods(const Model& model, double cap, const SolveOptions& options, const Context& context,
-               bool every_item = false);
+               Purpose purpose = Purpose::kOptimum);
 
   /// To be tried in turn, until one meets the tolerance.
   const std::vector<Method>& order() const { return order_; }

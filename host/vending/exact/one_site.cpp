@@ -74,6 +74,22 @@ Solution simulate_to_tolerance(const Site& site, const SolveOptions& wanted, con
   return solution;
 }
 
+/// The kernel declines all of a site's rules if the floor alone calls under one, and then no other method has
+/// the rest.
+Solution solve_rule_by_rule(const Site& site, const Solution& closed_forms, SolveOptions options,
+                            const Context& context) {
+  options.approximations = false;
+  Solution solution = solve(site, options, context);
+  solution.has_approximations = true;
+  options.tolerance = approximations_tolerance(options);
+  for (const auto rule : {&Solution::alpha_g, &Solution::alpha_ghat}) {
+    const double threshold = (closed_forms.*rule).threshold;
+    const Cost cost = evaluate(site, {Kind::kTrigger, threshold}, options, context).cost;
+    solution.*rule = {threshold, at_least(cost, solution.optimal.cost)};
+  }
+  return solution;
+}
+
 }  // namespace
 
 void flag_short_cycle(const FixedCycle& cycle, double lead_time, Provenance& provenance) {
@@ -87,6 +103,8 @@ Solution solve_one_site(const Site& site, const SolveOptions& options, const Con
   const Model model(site);
 
   Solution solution = solve_closed_forms(model, options.approximations);
+  if (options.approximations && model.has_floor && (model.review > 0 || model.has_deadline()))
+    return solve_rule_by_rule(site, solution, options, context);
   std::vector<double> others;
   if (options.approximations) others = {solution.alpha_g.threshold, solution.alpha_ghat.threshold};
   Optimum optimum = find_optimum(model, solution.fixed_cycle, others, options, context);

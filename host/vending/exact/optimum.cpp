@@ -52,6 +52,26 @@ double most_above_never(const Model& model, double threshold) {
   return (model.empty_risk - threshold) * stock_per_risk / shortest_cycle;
 }
 
+/// A lower bound on α*. With n visits per unit of time an item sells at most n·Q units, so any rule costs at
+/// least n·A + Σ b·(λ − n·Q)⁺. That is least at n = 0 or at some item's λ/Q.
+double fluid_bound(const Model& model) {
+  std::vector<const ModelItem*> stocked;
+  for (const ModelItem& item : model.items) {
+    if (item.slots > 0) stocked.push_back(&item);
+  }
+  const auto visits_for = [](const ModelItem* item) { return item->demand.rate() / item->slots; };
+  std::ranges::sort(stocked, {}, visits_for);
+  double cost = model.empty_risk;
+  double visits = 0;
+  double slope = model.fixed_cost - model.stock_value;
+  for (const ModelItem* item : stocked) {
+    cost += std::min(0.0, slope) * (visits_for(item) - visits);
+    visits = visits_for(item);
+    slope += item->stockout_cost * item->slots;
+  }
+  return cost;
+}
+
 }  // namespace
 
 double approximations_tolerance(const SolveOptions& options) {
@@ -147,13 +167,12 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
   const auto never_calls = [&](double threshold) { return model.never_calls(threshold); };
   if (waits_for_deadline(model) && std::ranges::all_of(others, never_calls))
     return closed_form_optimum(model, Regime::kNever, others);
-  // The kernel declines this last sliver, and a review has no other method. α* is concave in A and not
-  // negative, so it is at least this share of Σ λb.
-  constexpr double kShareNearNever = 1 - 2e-7;
+  // The kernel has declined the site, and a review has no other method.
+  constexpr double kShareNearNever = 0.9;
   if (model.review > 0 && !model.has_limit && !model.has_deadline() &&
-      model.fixed_cost > kShareNearNever * model.stock_value) {
+      fluid_bound(model) > kShareNearNever * model.empty_risk) {
     Optimum never = closed_form_optimum(model, Regime::kNever, others);
-    never.rule.cost.lower *= model.fixed_cost / model.stock_value;
+    never.rule.cost.lower *= fluid_bound(model) / model.empty_risk;
     for (std::size_t i = 0; i < others.size(); ++i) {
       if (model.never_calls(others[i])) continue;
       never.others[i].lower = never.rule.cost.lower;
@@ -161,6 +180,10 @@ Optimum find_optimum(const Model& model, const FixedCycle& best_cycle, const std
     }
     judge(never.rule.cost, options.tolerance, never.provenance);
     return never;
+  }
+  if ((model.review > 0 || model.has_deadline()) && model.has_limit && others.empty()) {
+    const Cost by_floor = limits_cost(model);
+    if (by_floor.lower >= largest_risk(model)) return {{by_floor.cost_rate, by_floor}};
   }
   double cap = first_cap(model, best_cycle);
   // Then α* lies between ĝ(Q) and Σ λb, which differ only by rounding.
@@ -219,7 +242,7 @@ Cost threshold_cost(Model model, double threshold, const SolveOptions& options, 
     threshold = std::min(threshold, model.full_risk + largest_rise);
   }
 
-  const OtherMethods choice(model, threshold, options, context);
+  const OtherMethods choice(model, threshold, options, context, OtherMethods::Purpose::kThreshold);
   Cost cost;
   for (const Method method : choice.order()) {
     const std::unique_ptr<CostCurve> curve = choice.make_curve(method);

@@ -53,7 +53,8 @@ bool rank_states(const Site& site, const std::function<void(const RankedState&)>
   const double highest = model.has_limit ? model.empty_risk : kernels::highest_calling_threshold(model);
   for (double cap = std::max(threshold, model.full_risk);;) {
     cap = std::max(threshold, std::min(highest, 1.05 * cap + 1e-4 * highest));
-    const vending::OtherMethods choice(model, cap, options, context, true);
+    const vending::OtherMethods choice(model, cap, options, context,
+                                       vending::OtherMethods::Purpose::kEveryState);
     const kernels::Executor executor = runtime::place(context, choice.demands(Method::kEnumerate));
     const kernels::StateSpace space = choice.plan().whole(executor);
     const auto ranked = kernels::enumerate(space, executor);

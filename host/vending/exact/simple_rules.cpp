@@ -12,12 +12,6 @@ namespace {
 
 constexpr double kAccuracy = 1e-13;
 
-double largest_risk(const Model& model) {
-  double risk = model.full_risk;
-  for (const ModelItem& item : model.items) risk += item.largest_rise();
-  return risk;
-}
-
 /// P(no limit is reached by `time`), and the mean of ĝ on that event.
 void survival_and_risk(const Model& model, double time, demand::Window& law, double* values) {
   double survival = 1;
@@ -37,28 +31,72 @@ void survival_and_risk(const Model& model, double time, demand::Window& law, dou
   values[1] = risk;
 }
 
-/// The same integrals, as sums over the looks.
+/// By then a limit has all but surely been reached.
+double horizon_of(const Model& model) {
+  return Survival(model, 2 * largest_risk(model)).horizon(kAccuracy / 100);
+}
+
+numerics::Integral integrate_survival_and_risk(const Model& model, double from, double to) {
+  demand::Window law;
+  numerics::Integrand integrand{.width = 2, .batch_nodes = numerics::kNodesPerPanel};
+  integrand.fill = [&](std::span<const double> times, double* values) {
+    for (std::size_t i = 0; i < times.size(); ++i) survival_and_risk(model, times[i], law, values + 2 * i);
+  };
+  integrand.norms = [](const std::vector<double>& v) {
+    return numerics::Errors{std::abs(v[0]), std::abs(v[1])};
+  };
+  return numerics::integrate(
+      integrand, {{from, to}},
+      {kAccuracy * to, kAccuracy * std::max(model.full_cost(), 1e-9 * largest_risk(model) * to)});
+}
+
+/// The same integrals, as sums over the looks. With n levels in all, nothing happens faster than in t/√n. So
+/// after 100√n looks, by Euler and Maclaurin, the rest is an integral between midpoints less Δ²/24 times the
+/// change in slope, to 1e-12.
 Cost reviewed_limits_cost(const Model& model) {
-  constexpr double kMostLooks = 1e6;
+  double levels = 0;
+  for (const ModelItem& item : model.items) levels += item.limit == kNoLimit ? item.slots : item.limit;
+  const double smooth_from = std::ceil(100 * std::sqrt(levels + 100));
+  const double looks = std::ceil(model.longest_wait / model.review - 0.5);
+  const auto time_of = [&](double look) { return model.lead_time - model.drive_time + look * model.review; };
   demand::Window law;
   double waiting = 0;
   double risks = 0;
   double values[2] = {1, 0};
-  for (int look = 0; values[0] > kAccuracy / 100 && (look + 0.5) * model.review < model.longest_wait;
-       ++look) {
-    if (look > kMostLooks)
-      throw LimitError(
-          "a cycle of this rule has over a million looks, the limit; leave out the review, which then "
-          "changes nothing");
-    survival_and_risk(model, model.lead_time - model.drive_time + look * model.review, law, values);
-    waiting += model.review * values[0];
-    risks += model.review * values[1];
+  const auto add = [&](double look, double weight) {
+    survival_and_risk(model, time_of(look), law, values);
+    waiting += weight * model.review * values[0];
+    risks += weight * model.review * values[1];
+  };
+  double look = 0;
+  for (; values[0] > kAccuracy / 100 && look < std::min(looks, smooth_from); ++look) add(look, 1);
+  numerics::Errors errors{};
+  if (values[0] > kAccuracy / 100 && look < looks) {
+    constexpr double kSlopeWeight = 1.0 / 24;
+    const double end = model.has_deadline() ? looks : std::ceil(horizon_of(model) / model.review) + look;
+    const double last = std::min(time_of(end - 0.5), time_of(look) + horizon_of(model));
+    const numerics::Integral rest = integrate_survival_and_risk(model, time_of(look - 0.5), last);
+    waiting += rest.value[0];
+    risks += rest.value[1];
+    errors = rest.errors;
+    add(look, kSlopeWeight);
+    add(look - 1, -kSlopeWeight);
+    add(end, -kSlopeWeight);
+    add(end - 1, kSlopeWeight);
   }
-  const double cost = (model.full_cost() + risks) / (model.lead_time + waiting);
-  return {cost, cost * (1 - 100 * kAccuracy), cost * (1 + 100 * kAccuracy), model.lead_time + waiting};
+  const double length = model.lead_time + waiting;
+  const double cost = (model.full_cost() + risks) / length;
+  const double error = 100 * kAccuracy * cost + (errors[1] + cost * errors[0]) / length;
+  return {cost, cost - error, cost + error, length};
 }
 
 }  // namespace
+
+double largest_risk(const Model& model) {
+  double risk = model.full_risk;
+  for (const ModelItem& item : model.items) risk += item.largest_rise();
+  return risk;
+}
 
 Cost always_cost(const Model& model) {
   if (model.lead_time == 0 && model.fixed_cost > 0) {
@@ -85,18 +123,8 @@ Cost limits_cost(const Model& model) {
   if (!model.has_limit) return never_cost(model);
   if (model.review > 0) return reviewed_limits_cost(model);
   const double top_risk = largest_risk(model);
-  const double horizon = std::min(model.longest_wait, Survival(model, 2 * top_risk).horizon(kAccuracy / 100));
-  demand::Window law;
-  numerics::Integrand integrand{.width = 2, .batch_nodes = numerics::kNodesPerPanel};
-  integrand.fill = [&](std::span<const double> times, double* values) {
-    for (std::size_t i = 0; i < times.size(); ++i) survival_and_risk(model, times[i], law, values + 2 * i);
-  };
-  integrand.norms = [](const std::vector<double>& v) {
-    return numerics::Errors{std::abs(v[0]), std::abs(v[1])};
-  };
-  const numerics::Integral integral = numerics::integrate(
-      integrand, {{0, horizon}},
-      {kAccuracy * horizon, kAccuracy * std::max(model.full_cost(), 1e-9 * top_risk * horizon)});
+  const numerics::Integral integral =
+      integrate_survival_and_risk(model, 0, std::min(model.longest_wait, horizon_of(model)));
   const double length = model.lead_time + integral.value[0];
   const double cost = (model.full_cost() + integral.value[1]) / length;
   const double error =

@@ -7,6 +7,9 @@
 
 namespace restock::vending {
 
+/// Of any state in which no item has reached its limit.
+double largest_risk(const Model& model);
+
 /// Calling as soon as the site is full. With no lead time that has no finite cost, and this throws.
 Cost always_cost(const Model& model);
 Cost never_cost(const Model& model);
