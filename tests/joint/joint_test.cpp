@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "joint/trigger.hpp"
 #include "plain_simulation.hpp"
 #include "restock/read.hpp"
 #include "support/program.hpp"
@@ -187,6 +188,89 @@ TEST_CASE("The interval of a simulated joint cost covers the truth", "[joint]") 
   }
   CHECK(covered >= 180);
   CHECK(covered < kSeeds);
+}
+
+TEST_CASE("A discounted cost has no bias that more runs would keep", "[joint]") {
+  // The rule seldom orders at the start. As above, reviews at every step price it exactly.
+  const JointProblem problem{
+      {{"", 2, 0.5, 1, 2, 1, 0, 1, 4}}, 30, GENERATE(false, true), GENERATE(0.5, 0.9, 0.99, 0.999)};
+  CAPTURE(problem.in_periods, *problem.discount);
+  JointProblem own_setup = problem;
+  own_setup.items[0].minor_cost += std::exchange(own_setup.fixed_cost, 0);
+  JointOptions options = alone(problem.in_periods ? JointPolicy::kPeriodic : JointPolicy::kQuantity);
+  options.rule.levels = {{12, -5}};
+  if (problem.in_periods) {
+    options.rule.interval = 1;
+  } else {
+    options.rule.quantity = 1;
+  }
+  const double truth = solve_joint(own_setup, options).cost.value;
+  options.rule = {JointPolicy::kCanOrder, {{12, GENERATE(11, 0), -5}}};
+  options.replications = 256;
+  constexpr int kSeeds = 100;
+  int covered = 0;
+  double scores = 0;
+  for (std::uint64_t seed = 0; seed < kSeeds; ++seed) {
+    const Estimate cost = solve_joint(problem, options, {.threads = 1, .seed = seed}).cost;
+    covered += cost.lower <= truth && truth <= cost.upper;
+    scores += (cost.value - truth) / cost.std_error;
+  }
+  CHECK(covered >= 87);
+  CHECK_THAT(scores / std::sqrt(kSeeds), within(0, 3.5));
+}
+
+TEST_CASE("The optimum's levels cost what is said of them", "[joint]") {
+  JointProblem problem{
+      {{"a", 0.476, 2.047, 0, 79.06, 0, 0, 0, 3.023}, {"b", 0.136, 1.299, 0, 60.8, 0, 0, 0, 0.557}},
+      GENERATE(400.0, 60.0),
+      true,
+      0.9};
+  const JointSolution optimum = solve_joint(problem, alone(JointPolicy::kOptimal));
+  CHECK(optimum.rule.levels[0].must_order.has_value() == (problem.fixed_cost < 400));
+  const Estimate said = optimum.levels_cost.value();
+  const Estimate plain =
+      simulate_plainly(problem, {JointPolicy::kCanOrder, optimum.rule.levels}, 20'000, 120);
+  CHECK_THAT(said.value, within(plain.value, 4 * std::hypot(plain.std_error, said.std_error)));
+  CHECK_THAT(said.value, near(optimum.cost.value, 0.03));
+  problem.discount.reset();
+  problem.fixed_cost = 4000;
+  CHECK_THAT(solve_joint(problem, alone(JointPolicy::kOptimal)).levels_cost.value().value,
+             near(0.476 * 79.06 + 0.136 * 60.8, 1e-9));
+}
+
+TEST_CASE("Leaps give the costs that single customers do", "[joint]") {
+  // One item has an exact cost.
+  JointProblem problem{
+      {{"", 50'000, 0.002, 0.05, 0, 0, 0, 0.1}}, 50, false, GENERATE(std::optional<double>(), 0.7)};
+  if (GENERATE(false, true)) problem.items[0].batches.sizes = {{1, 0.5}, {3, 0.5}};
+  const JointSolution optimum = solve_joint(problem, alone(JointPolicy::kOptimal));
+  JointOptions options = alone(JointPolicy::kCanOrder);
+  options.rule.levels = optimum.rule.levels;
+  options.replications = 1000;
+  const Estimate leapt = solve_joint(problem, options).cost;
+  CHECK_THAT(leapt.value, within(optimum.cost.value, 4 * leapt.std_error));
+  CHECK_THAT(solve_joint(problem, alone(JointPolicy::kTrigger)).cost.value, near(optimum.cost.value, 3e-3));
+
+  // A risk that falls and rises, and a slow item that joins some orders.
+  problem.items = {{"fast", 6000, 0.01, 0.3, 0, 2, 0, 0.05}, {"slow", 1.5, 1, 9, 0, 3, 0, 0.5}};
+  options = alone(JointPolicy::kTrigger);
+  options.rule = {JointPolicy::kTrigger, {{7000, 6000, std::nullopt, 7000}, {5, 2}}, 6.0};
+  options.replications = 1000;
+  const JointSolution pair = solve_joint(problem, options, cpu_context(3));
+  CHECK(solve_joint(problem, options, cpu_context(1)).cost.upper == pair.cost.upper);
+  const joint::Model model(problem);
+  const joint::RuleSimulator simulator(model);
+  const joint::RunLength length = simulator.length_for(pair.rule);
+  REQUIRE(length.leap_time > 0);
+  const double customers = length.leap_time * (model.customer_rate + model.decay);
+  joint::Replications singly = simulator.replications(
+      pair.rule, {length.steps * customers, length.warms_up, length.between_restarts * customers}, 0,
+      joint::Replications::Errors::kWanted);
+  singly.add(256, cpu_context());
+  CHECK_THAT(pair.cost.value,
+             within(model.reported(singly.cost()),
+                    4 * std::hypot(pair.cost.std_error,
+                                   model.reported_difference(singly.cost_estimate().std_error))));
 }
 
 TEST_CASE("Joint runs are the same on every back end, instruction set and thread count",

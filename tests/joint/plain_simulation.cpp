@@ -105,7 +105,7 @@ class PlainRuns {
     if (rule_.quantity) return demand_since_review_ >= *rule_.quantity;
     double sum = 0;
     for (std::size_t i = 0; i < stocks_.size(); ++i) {
-      if (stocks_[i].position <= *rule_.levels[i].must_order) return true;
+      if (stocks_[i].position <= rule_.levels[i].must_order) return true;
       sum += risk(i);
     }
     return rule_.threshold && sum > *rule_.threshold;
