@@ -38,6 +38,8 @@ add_unit(restock_tests library_tests
   kernels/random_test.cpp
   kernels/states_test.cpp)
 add_unit(restock_tests daily_tests
+  app/cli/flags_test.cpp
+  vending/awkward_test.cpp
   vending/longest_test.cpp
   vending/today_test.cpp)
 add_unit(restock_tests program_tests
@@ -68,7 +70,8 @@ target_compile_definitions(restock_tests PRIVATE
   RESTOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   RESTOCK_BINARY_DIR="${PROJECT_BINARY_DIR}")
 target_link_libraries(restock_tests PRIVATE restock_app restock_internals Catch2::Catch2)
-add_dependencies(restock_tests restock_cli)
+add_library(stale_names MODULE support/stale_names.cpp)
+add_dependencies(restock_tests restock_cli stale_names)
 if(TARGET restock_mpi)
   add_dependencies(restock_tests restock_mpi)
   add_test(NAME mpi COMMAND restock_tests "[mpi]")

@@ -83,4 +83,13 @@ TEST_CASE("Sharing lattices changes no bit", "[planning]") {
             solve(site, {Method::kLattice}, cpu_context()).optimal.cost.lower);
     }
   }
+  // A lattice that is worked out asks whether to go on, and one that is remembered has no need to.
+  const auto reports_of = [](Context own) {
+    int reports = 0;
+    own.threads = 1;
+    own.progress = [&](std::optional<double>) { return ++reports > 0; };
+    solve(example_site("study4", 100.7, 1), {Method::kLattice}, own);
+    return reports;
+  };
+  CHECK(2 * reports_of(sharing) < reports_of(cpu_context()));
 }

@@ -72,19 +72,21 @@ commands::Arguments example_arguments(const commands::Command& command) {
 }  // namespace
 
 TEST_CASE("Random flags give a result or an input error, and nothing worse", "[flags]") {
-  constexpr int kMostReports = 12;  // Of progress; then a run is cancelled, which is an error path too.
+  // Of progress; then a run is cancelled, which is an error path too.
+  constexpr int kFewReports = 12;
+  constexpr int kMostReports = 5'000;
   const int runs = std::getenv("RESTOCK_TEST_FLAG_RUNS") != nullptr
                        ? std::atoi(std::getenv("RESTOCK_TEST_FLAG_RUNS"))
                        : 40;
-  int refused = 0;
-  int answered = 0;
   for (const commands::Command& command : commands::computing_commands()) {
+    int refused = 0;
+    int answered = 0;
     for (int seed = 0; seed < runs; ++seed) {
       Draws draws(seed);
       commands::Arguments arguments = example_arguments(command);
       std::string changes;
       try {
-        for (int left = draws.whole(1, 4); left > 0; --left) {
+        for (int left = seed % 2 == 0 ? draws.whole(2, 4) : 1; left > 0; --left) {
           const Parameter& parameter =
               command.parameters[draws.whole(0, static_cast<int>(command.parameters.size()) - 1)];
           if (parameter.type == Parameter::Type::kOutput) continue;
@@ -96,7 +98,9 @@ TEST_CASE("Random flags give a result or an input error, and nothing worse", "[f
         }
         Context own = commands::context_from(arguments);
         own.threads = 1;
-        own.progress = [reports = 0](std::optional<double>) mutable { return ++reports < kMostReports; };
+        own.progress = [reports = 0, is_cut = seed % 2 == 0](std::optional<double>) mutable {
+          return ++reports < (is_cut ? kFewReports : kMostReports);
+        };
         const commands::Report report = commands::run(command, arguments, own);
         CAPTURE(command.example, changes);
         CHECK_THAT(report.text(), !has("nan"));
@@ -109,7 +113,8 @@ TEST_CASE("Random flags give a result or an input error, and nothing worse", "[f
         FAIL_CHECK(command.example << changes << ": " << error.what());
       }
     }
+    CAPTURE(command.name, answered, refused);
+    CHECK(answered >= runs / 10);
+    CHECK(refused >= runs / 10);
   }
-  CHECK(answered > runs);
-  CHECK(refused > runs);
 }
