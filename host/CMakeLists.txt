@@ -32,12 +32,6 @@ add_unit(restock_models vending
   vending/cost_curves.cpp
   vending/cost_map.cpp
   vending/decide.cpp
-  vending/dispatch/day_plan.cpp
-  vending/dispatch/fleet_bound.cpp
-  vending/dispatch/job_tables.cpp
-  vending/dispatch/indices.cpp
-  vending/dispatch/knapsack.cpp
-  vending/dispatch/long_run.cpp
   vending/engine/adapters.cpp
   vending/engine/answers.cpp
   vending/engine/curve_batch.cpp
@@ -64,6 +58,18 @@ add_unit(restock_models vending
   vending/exact/simple_rules.cpp
   vending/exact/state_curve.cpp
   vending/exact/state_space.cpp)
+add_unit(restock_models dispatch
+  vending/dispatch/day_plan.cpp
+  vending/dispatch/fills.cpp
+  vending/dispatch/fleet_bound.cpp
+  vending/dispatch/indices.cpp
+  vending/dispatch/job_tables.cpp
+  vending/dispatch/knapsack.cpp
+  vending/dispatch/long_run.cpp
+  vending/dispatch/round_shares.cpp
+  vending/dispatch/simulated_plan.cpp
+  vending/dispatch/site_worth.cpp
+  vending/dispatch/visits.cpp)
 add_unit(restock_models planning
   vending/allocate/allocate.cpp
   vending/allocate/cycle_allocation.cpp
@@ -148,6 +154,7 @@ add_unit(restock_models io
   io/period_tables.cpp
   io/periods.cpp
   io/record_reader.cpp
+  io/roads_table.cpp
   io/row_filter.cpp
   io/sales_log.cpp
   io/sales_log_ahead.cpp

@@ -4,12 +4,12 @@
 namespace restock::kernels {
 namespace {
 
-/// A block takes a run.
-__global__ void __launch_bounds__(Block::kSize)
+/// A block takes a run. Runs are few, so it may have all the registers that it wants.
+__global__ void __launch_bounds__(Block::kSize, 1)
     fleet_kernel(FleetTables tables, FleetMemory all, std::size_t items, std::int64_t first,
                  std::int64_t end) {
   FleetRun(tables, memory_of_run(all, blockIdx.x, items, tables.site_count), static_cast<int>(blockIdx.x))
-      .advance(first, end);
+      .advance(first, end, [](bool) { return false; });
 }
 
 }  // namespace
@@ -30,7 +30,7 @@ std::vector<SiteTally> run_fleet_cuda(const FleetJob& job, const Executor& execu
   DeviceBuffer<SiteState> states(copies * job.sites.size());
   DeviceBuffer<SiteTally> tallies(states.size());
   DeviceBuffer<int> queues(states.size());
-  const FleetMemory all{sold.data(), states.data(), tallies.data(), queues.data()};
+  const FleetMemory all{sold.data(), states.data(), tallies.data(), queues.data(), nullptr};
   const std::int64_t stretch = days_per_stretch(job);
   for (std::int64_t day = -job.settings.warm_up; day < job.settings.days_of(0); day += stretch) {
     executor.check_cancelled();

@@ -1,6 +1,8 @@
 // A fleet that shares its vans, one day after another. Three rules run side by side on the same customers.
 #pragma once
 
+#include <functional>
+#include <span>
 #include <vector>
 
 #include "core/executor.hpp"
@@ -35,7 +37,7 @@ struct FleetItem {
 /// An item after so many sales.
 struct FleetRung {
   double fee;
-  double load;  ///< The units that a van that is called now can expect to put in.
+  double load;  ///< The units that a van that is called now can expect to put in; or its whole packs.
 };
 
 struct PrizePoint {
@@ -63,11 +65,11 @@ struct VanUse {
 
 struct FleetSettings {
   Stream stream;
-  VanUse room;  ///< Infinite where there is no limit.
-  VanUse price;
+  VanUse room;        ///< Infinite where there is no limit.
   std::int64_t days;  ///< That are counted, in all runs together.
   int runs;
   int warm_up;
+  int rules = kFleetRules;  ///< Only so many of them run, from the first.
 
   RESTOCK_HOST_DEVICE std::int64_t days_of(int run) const {
     return days / runs + (run < days % runs ? 1 : 0);
@@ -81,10 +83,11 @@ struct SiteTally {
 
 /// A site under one rule.
 struct SiteState {
-  double urgency;  ///< Positive if the rule wants a visit.
+  double urgency;  ///< Positive if the rule wants a visit. Under the first rule it is the prize.
   double load;
   int days_to_refill;  ///< 0 with no van on its way.
   int age;             ///< Days since the last call.
+  bool is_due;
 };
 
 struct FleetJob {
@@ -105,8 +108,22 @@ struct FleetJob {
   }
 };
 
+/// One run's own memory. Each array but the last has `kFleetRules` entries for each item or site.
+struct FleetMemory {
+  int* sold;
+  SiteState* states;
+  SiteTally* tallies;
+  int* queues;
+  int* loads;  ///< By item: the most that the first rule's next van puts in. Null if every van fills up.
+};
+
+/// Chooses a day's visits for the first rule, and may set their loads. Without one, that rule
+/// takes the greatest prizes that fit.
+using FleetPlanner = std::function<std::vector<int>(const FleetMemory&)>;
+
 /// By run, then site, then rule.
-std::vector<SiteTally> run_fleet_cpu(const FleetJob& job, const Executor& executor);
+std::vector<SiteTally> run_fleet_cpu(const FleetJob& job, const Executor& executor,
+                                     const FleetPlanner& planner = {});
 std::vector<SiteTally> run_fleet_cuda(const FleetJob& job, const Executor& executor);
 
 }  // namespace restock::kernels

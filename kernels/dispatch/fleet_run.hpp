@@ -18,26 +18,29 @@ struct FleetTables {
   const std::uint32_t* alias_entries;
 };
 
-/// One run's own memory. Each array has `kFleetRules` entries for each item or site.
-struct FleetMemory {
-  int* sold;
-  SiteState* states;
-  SiteTally* tallies;
-  int* queues;
-};
-
 class FleetRun {
  public:
   RESTOCK_TEAM FleetRun(const FleetTables& tables, const FleetMemory& memory, int run)
       : tables_(tables), memory_(memory), run_(run) {}
 
   /// The days from `first` to before `end`, or to the run's last. The warm-up's are negative.
-  RESTOCK_TEAM void advance(std::int64_t first, std::int64_t end) const {
+  /// `plan(is_counted)` returns false if it leaves the first rule's visits to the run.
+  template <class Plan>
+  RESTOCK_TEAM void advance(std::int64_t first, std::int64_t end, Plan plan) const {
     if (first == -tables_.settings.warm_up) Block::each(tables_.site_count, [&](int site) { start(site); });
     for (std::int64_t day = first; day < smaller(end, tables_.settings.days_of(run_)); ++day) {
-      Block::each_team(kFleetRules, [&](int rule) { call_vans(rule, day >= 0); });
+      Block::each_team(tables_.settings.rules, [&](int rule) {
+        if (rule != kByPrize || !plan(day >= 0)) call_vans(rule, day >= 0);
+      });
       Block::each(tables_.site_count, [&](int site) { pass_day(site, day); });
     }
+  }
+
+  RESTOCK_TEAM void call(int site, int rule, bool is_counted) const {
+    SiteState& state = memory_.states[site * kFleetRules + rule];
+    state.days_to_refill = larger(tables_.sites[site].days_away, 1);
+    state.age = 0;
+    if (is_counted) memory_.tallies[site * kFleetRules + rule].visits += 1;
   }
 
  private:
@@ -92,10 +95,12 @@ class FleetRun {
           table.refills_midway
               ? demand(item.late, tables_.settings.stream.draw(Purpose::kCount, replication, index).word[0])
               : 0;
-      for (int rule = 0; rule < kFleetRules; ++rule) {
+      for (int rule = 0; rule < kFleetRules && rule < tables_.settings.rules; ++rule) {
+        const int load = rule == kByPrize && memory_.loads != nullptr ? memory_.loads[index] : item.slots;
         int& sold = memory_.sold[index * kFleetRules + rule];
-        const int before_van = (fills_first[rule] ? 0 : sold) + early;
-        const int after_van = (fills_later[rule] ? 0 : smaller(before_van, item.slots)) + late;
+        const int before_van = (fills_first[rule] ? larger(sold - load, 0) : sold) + early;
+        const int after_van =
+            larger(smaller(before_van, item.slots) - (fills_later[rule] ? load : 0), 0) + late;
         sold = smaller(after_van, item.slots);
         const FleetRung& rung = tables_.rungs[item.first_rung + sold];
         sums[rule].losses += item.stockout_cost * (larger(before_van - item.slots, 0) + after_van - sold);
@@ -104,31 +109,27 @@ class FleetRun {
         sums[rule].sold += sold;
       }
     }
-    for (int rule = 0; rule < kFleetRules; ++rule) {
+    for (int rule = 0; rule < kFleetRules && rule < tables_.settings.rules; ++rule) {
       SiteState& state = states[rule];
       if (day >= 0) memory_.tallies[site * kFleetRules + rule].losses += sums[rule].losses;
       state.days_to_refill = larger(state.days_to_refill - 1, 0);
       state.age += 1;
       state.load = sums[rule].load;
+      state.is_due = state.days_to_refill == 0 && table.longest_cycle > 0 && state.age >= table.longest_cycle;
       state.urgency = state.days_to_refill > 0 ? 0 : urgency(site, rule, sums[rule]);
     }
   }
 
   RESTOCK_TEAM double urgency(int site, int rule, const Sums& sums) const {
     constexpr double kLeastShareSold = 0.3;
-    constexpr double kDueUrgency = 1e290;  // Above any other.
     const FleetSiteTable& table = tables_.sites[site];
     const int age = memory_.states[site * kFleetRules + rule].age;
-    if (table.longest_cycle > 0 && age >= table.longest_cycle) return kDueUrgency * age / table.longest_cycle;
     if (rule == kFixedCycles) return table.cycle > 0 && age >= table.cycle ? 1.0 * age / table.cycle : 0;
     if (rule == kEmptiestFirst) {
       const double share = 1.0 * sums.sold / larger(table.slots, 1);
       return share >= kLeastShareSold ? share : 0;
     }
-    const VanUse& price = tables_.settings.price;
-    const double charge = price.visits + price.minutes * table.minutes + price.units * sums.load;
-    const bool has_prices = price.visits + price.minutes + price.units > 0;
-    return prize(site, sums.risk) / (has_prices ? larger(charge, 1e-100) : 1.0);
+    return prize(site, sums.risk);
   }
 
   RESTOCK_TEAM double prize(int site, double risk) const {
@@ -152,7 +153,9 @@ class FleetRun {
   };
 
   RESTOCK_TEAM Claim claim_of(int site, int rule) const {
-    return {memory_.states[site * kFleetRules + rule].urgency, site};
+    constexpr double kDueUrgency = 1e290;  // Above any other.
+    const SiteState& state = memory_.states[site * kFleetRules + rule];
+    return {state.is_due ? kDueUrgency * state.age / tables_.sites[site].longest_cycle : state.urgency, site};
   }
 
   /// Takes the sites in order of urgency, and passes over those that no longer fit. Each member keeps a heap
@@ -168,17 +171,14 @@ class FleetRun {
       const Claim best = Team::total(size > 0 ? claim_of(heap[0], rule) : Claim{},
                                      [](const Claim& a, const Claim& b) { return a.beats(b) ? a : b; });
       if (best.urgency == 0) return;
-      SiteState& state = memory_.states[best.site * kFleetRules + rule];
+      const SiteState& state = memory_.states[best.site * kFleetRules + rule];
       const FleetSiteTable& table = tables_.sites[best.site];
       const bool fits = table.minutes <= left.minutes && state.load <= left.units;
       if (fits) left = {left.visits - 1, left.minutes - table.minutes, left.units - state.load};
       if (best.site % Team::kSize != Team::rank()) continue;
       heap[0] = heap[Team::kSize * --size];
       sink(heap, size, 0, rule);
-      if (!fits) continue;
-      state.days_to_refill = larger(table.days_away, 1);
-      state.age = 0;
-      if (is_counted) memory_.tallies[best.site * kFleetRules + rule].visits += 1;
+      if (fits) call(best.site, rule, is_counted);
     }
   }
 
@@ -209,7 +209,8 @@ inline std::int64_t days_per_stretch(const FleetJob& job) {
 RESTOCK_TEAM inline FleetMemory memory_of_run(const FleetMemory& all, std::size_t run, std::size_t items,
                                               std::size_t sites) {
   const std::size_t site = run * sites * kFleetRules;
-  return {all.sold + run * items * kFleetRules, all.states + site, all.tallies + site, all.queues + site};
+  return {all.sold + run * items * kFleetRules, all.states + site, all.tallies + site, all.queues + site,
+          all.loads != nullptr ? all.loads + run * items : nullptr};
 }
 
 }  // namespace RESTOCK_TEAM_SIDE

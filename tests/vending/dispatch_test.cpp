@@ -162,6 +162,92 @@ TEST_CASE("Under any limits the rule stays near the bound, and beats the others"
   CHECK(cost < found.emptiest_first.cost_rate.value);
 }
 
+TEST_CASE("A visit's worth is what value iteration has for waiting less refilling", "[dispatch]") {
+  const std::vector<FleetSite> fleet{tiny_site(12, 1.3, 4, 9)};
+  const TinyFleet truth(fleet, 1);
+  for (int level = 0; level <= 12; ++level) {
+    DayPlan plan = plan_day(fleet, {{level}});
+    weigh_visits(fleet, {{level}}, {}, plan);
+    const double gain = truth.value_of(level, 0) - truth.value_of(level, 1);
+    CAPTURE(level);
+    // It is exact where the site calls, and for the full site.
+    CHECK_THAT(plan.sites[0].worth.value().whole - 9, within(gain, gain > 0 || level == 12 ? 0.01 : 0.5));
+  }
+}
+
+TEST_CASE("Partial fills keep to the limits in whole packs, and the dearest units go first", "[dispatch]") {
+  std::vector<FleetSite> fleet = random_fleet(9, 6);
+  std::vector<std::vector<int>> levels;
+  for (FleetSite& site : fleet) {
+    site.packs = {1, 2, 1, 3, 1, 1};
+    levels.emplace_back(6, 1);
+  }
+  const VanLimits limits{GENERATE(std::optional<double>(), 2.0), std::nullopt, GENERATE(7.0, 100.0), true};
+  const DayPlan plan = plan_day(fleet, levels, limits);
+  const DayPlan whole = plan_day(fleet, levels);
+  double units = 0;
+  double visits = 0;
+  for (std::size_t i = 0; i < fleet.size(); ++i) {
+    if (!plan.sites[i].visit) continue;
+    ++visits;
+    for (std::size_t k = 0; k < 6; ++k) {
+      CHECK(plan.sites[i].loads[k] % fleet[i].packs[k] == 0);
+      CHECK(plan.sites[i].loads[k] <= whole.sites[i].loads[k]);
+      units += plan.sites[i].loads[k];
+    }
+  }
+  CHECK(visits <= limits.visits.value_or(9));
+  CHECK(units <= limits.units);
+  CHECK((units >= limits.units.value_or(0) - 2 || (limits.visits && visits == 2) || visits == 0));
+
+  FleetSite pair = tiny_site(8, 1, 1, 1);
+  pair.site.items.push_back({"", 8, 1, 50});
+  CHECK(plan_day({&pair, 1}, {{0, 0}}, {.units = 2, .partial_fills = true}).sites[0].loads ==
+        std::vector{0, 2});
+}
+
+TEST_CASE("Where units bind, partial fills come near the bound", "[dispatch]") {
+  const std::vector<FleetSite> fleet = random_fleet(40, 10);
+  const FleetSimulation whole = simulate_fleet(fleet, {.units = 150}, 2000);
+  const FleetSimulation partial = simulate_fleet(fleet, {.units = 150, .partial_fills = true}, 2000);
+  CHECK(partial.bound.unit_price > 0);
+  CHECK(partial.by_prize.cost_rate.upper > partial.bound.cost_rate);
+  CHECK(partial.by_prize.cost_rate.value < 1.03 * partial.bound.cost_rate);
+  CHECK(whole.by_prize.cost_rate.value > 1.1 * partial.by_prize.cost_rate.value);
+}
+
+TEST_CASE("A limit's price is what relaxing it saves", "[dispatch]") {
+  const std::vector<FleetSite> fleet{tiny_site(10, 2, 9, 10)};
+  const FleetSimulation tight = simulate_fleet(fleet, {.units = 8}, 20'000);
+  const Relaxation relaxed = tight.more_units.value();
+  CHECK(relaxed.more == 2);
+  const double saving =
+      tight.by_prize.cost_rate.value - simulate_fleet(fleet, {.units = 10}, 20'000).by_prize.cost_rate.value;
+  CHECK(saving > 10);
+  CHECK_THAT(relaxed.saving.value, near(saving, 0.02));
+}
+
+TEST_CASE("The long run packs the minutes as today's plan does", "[dispatch][backends]") {
+  // Each site is empty every day. The two shorter visits together are worth more than the best one.
+  std::vector<FleetSite> fleet{tiny_site(7, 50, 10, 1), tiny_site(5, 50, 10, 1), tiny_site(5, 50, 10, 1)};
+  for (FleetSite& site : fleet) site.minutes = site.site.items[0].slots == 7 ? 6 : 5;
+  for (FleetSite& site : fleet) site.site.lead_time = 0;
+  CHECK_FALSE(plan_day(fleet, {{0}, {0}, {0}}, {.minutes = 10}).sites[0].visit);
+  const FleetSimulation found = simulate_fleet(fleet, {.minutes = 10}, 32, context());
+  CHECK(found.by_prize.visit_rate_by_site == std::vector{0.0, 1.0, 1.0});
+}
+
+TEST_CASE("Places share a round as Shapley's values do", "[dispatch]") {
+  // On a line, each stretch is shared evenly by all who lie beyond it.
+  const std::vector<double> miles{0, 3, 3, 9, 21};
+  const std::vector<double> shares = share_round(
+      miles.size(), [&](std::size_t from, std::size_t to) { return std::abs(miles[from] - miles[to]); });
+  const std::vector<double> truth{0, 1.5, 1.5, 7.5, 31.5};
+  for (std::size_t i = 0; i < miles.size(); ++i)
+    CHECK_THAT(shares[i], within(truth[i], 0.25 * truth[i] + 1e-9));
+  CHECK_THAT(shares[1] + shares[2] + shares[3] + shares[4], near(42, 1e-9));
+}
+
 TEST_CASE("A fleet's simulation is the same on every back end", "[dispatch][backends]") {
   const std::vector<FleetSite> fleet{tiny_site(3, 1.2, 5, 2), tiny_site(4, 1.5, 3, 1),
                                      tiny_site(2, 0.6, 8, 3)};

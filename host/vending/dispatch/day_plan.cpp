@@ -3,9 +3,10 @@
 #include <algorithm>
 
 #include "runtime/placement.hpp"
+#include "vending/dispatch/fills.hpp"
+#include "vending/dispatch/fleet_bound.hpp"
 #include "vending/dispatch/fleet_checks.hpp"
 #include "vending/dispatch/indices.hpp"
-#include "vending/dispatch/knapsack.hpp"
 #include "vending/forecast.hpp"
 #include "vending/model.hpp"
 
@@ -18,12 +19,15 @@ struct ComingDays {
   double length;
 };
 
+void check_today(const FleetSite& own, const std::vector<int>& levels) {
+  check_site(own.site);
+  vending::check_levels(own.site, levels);
+  vending::check_situation(own.site, own.situation);
+}
+
 ComingDays survey_site(const FleetSite& own, const std::vector<int>& levels, SitePlan& plan) {
-  const Site& site = own.site;
-  check_site(site);
-  vending::check_levels(site, levels);
-  vending::check_situation(site, own.situation);
-  const vending::Forecast forecast(site, own.situation);
+  check_today(own, levels);
+  const vending::Forecast forecast(own.site, own.situation);
   plan.ghat = forecast.risk(levels);
   plan.loads = forecast.loads(levels, own.packs);
   for (const int load : plan.loads) plan.units += load;
@@ -62,24 +66,15 @@ void warn_of_sites(std::span<const FleetSite> fleet, IsAffected is_affected, std
                   count > names.size() ? fmt::format(" and {} more", count - names.size()) : "", what));
 }
 
-void choose_visits(std::span<const FleetSite> fleet, const VanLimits& limits, DayPlan& day) {
-  // A site that is due gets more than all the others' prizes together.
-  double precedence = 1;
-  for (const SitePlan& plan : day.sites) precedence += std::abs(plan.prize);
-  std::vector<double> prizes;
-  std::vector<double> minutes;
-  std::vector<double> units;
+void choose_whole_fills(std::span<const FleetSite> fleet, const VanLimits& limits, DayPlan& day) {
+  std::vector<vending::Candidate> candidates;
   for (std::size_t i = 0; i < fleet.size(); ++i) {
     const SitePlan& plan = day.sites[i];
-    prizes.push_back(plan.may_call ? plan.prize + (plan.is_due ? precedence : 0) : 0);
-    minutes.push_back(fleet[i].minutes);
-    units.push_back(static_cast<double>(day.sites[i].units));
+    candidates.push_back(
+        {plan.may_call ? plan.prize : 0, fleet[i].minutes, static_cast<double>(plan.units), plan.is_due});
   }
-  std::vector<vending::KnapsackLimit> rooms;
-  if (limits.visits) rooms.push_back({*limits.visits, std::vector<double>(fleet.size(), 1.0)});
-  if (limits.minutes) rooms.push_back({*limits.minutes, std::move(minutes)});
-  if (limits.units) rooms.push_back({*limits.units, std::move(units)});
-  const vending::KnapsackChoice choice = vending::fill_knapsack(prizes, rooms);
+  const vending::KnapsackChoice choice =
+      vending::choose_visits(candidates, limits, vending::kMostKnapsackSteps);
   for (std::size_t i = 0; i < fleet.size(); ++i) {
     day.sites[i].visit = choice.is_taken[i];
     day.prize += choice.is_taken[i] ? day.sites[i].prize : 0;
@@ -87,13 +82,64 @@ void choose_visits(std::span<const FleetSite> fleet, const VanLimits& limits, Da
   day.most_prize = day.prize + (choice.most_prize - choice.prize);
 }
 
+/// Returns each site's charge.
+std::vector<double> find_worths(std::span<const FleetSite> fleet, const std::vector<std::vector<int>>& levels,
+                                const VanLimits& limits, DayPlan& day, const Context& context) {
+  const FleetBound prices =
+      limits.visits || limits.minutes || limits.units ? bound_fleet(fleet, limits, context) : FleetBound();
+  const std::vector<Cost> optima = vending::priced_optima(fleet, prices, kIndexTolerance, context);
+  std::vector<double> charges(fleet.size());
+  runtime::place_on_cpu(context).for_each(fleet.size(), [&](std::size_t i) {
+    const Site priced = vending::priced_site(fleet[i], prices);
+    const vending::Forecast forecast(priced, fleet[i].situation);
+    const double excess = forecast.risk(levels[i]) - optima[i].cost_rate * forecast.weight();
+    const vending::SiteToday today{levels[i], forecast.loads(levels[i], {}), excess * forecast.wait(),
+                                   forecast.last_chance()};
+    const vending::SiteWorth worth(fleet[i], prices, optima[i].cost_rate);
+    day.sites[i].worth = {worth.whole(today),
+                          vending::fills_in_part(limits) ? worth.steps(today) : std::vector<FillStep>()};
+    charges[i] = worth.charge(today);
+  });
+  return charges;
+}
+
+void choose_partial_fills(std::span<const FleetSite> fleet, const std::vector<double>& charges,
+                          const VanLimits& limits, DayPlan& day) {
+  std::vector<vending::FillCandidate> candidates;
+  for (std::size_t i = 0; i < fleet.size(); ++i) {
+    const SitePlan& plan = day.sites[i];
+    const double prize =
+        plan.may_call ? plan.worth.value_or(VisitWorth()).whole - fleet[i].site.fixed_cost : 0;
+    candidates.push_back(
+        {{prize, fleet[i].minutes, static_cast<double>(plan.units), plan.is_due}, charges[i]});
+  }
+  const auto steps_of = [&](std::size_t i) { return day.sites[i].worth.value_or(VisitWorth()).steps; };
+  for (const vending::Fill& fill : vending::choose_fills(candidates, steps_of, limits)) {
+    SitePlan& plan = day.sites[fill.site];
+    plan.visit = true;
+    plan.units = 0;
+    std::ranges::fill(plan.loads, 0);
+    for (const FillStep& step : fill.steps) {
+      plan.loads[step.item] += step.units;
+      plan.units += step.units;
+    }
+    day.prize += plan.prize;
+  }
+  day.most_prize = day.prize;
+}
+
+void check_levels_of(std::span<const FleetSite> fleet, const std::vector<std::vector<int>>& levels) {
+  if (levels.size() != fleet.size())
+    throw InputError(fmt::format("there are levels for {} of {} sites", levels.size(), fleet.size()));
+}
+
 void warn_of_plan(std::span<const FleetSite> fleet, const VanLimits& limits, double tolerance,
                   const std::vector<std::size_t>& unbounded, DayPlan& day) {
   const auto is_unbounded = [&](std::size_t i) { return std::ranges::binary_search(unbounded, i); };
   const auto is_too_large = [&](std::size_t i) {
-    return day.sites[i].prize > 0 &&
-           (fleet[i].minutes > limits.minutes.value_or(HUGE_VAL) ||
-            static_cast<double>(day.sites[i].units) > limits.units.value_or(HUGE_VAL));
+    return day.sites[i].prize > 0 && (fleet[i].minutes > limits.minutes.value_or(HUGE_VAL) ||
+                                      (!limits.partial_fills && static_cast<double>(day.sites[i].units) >
+                                                                    limits.units.value_or(HUGE_VAL)));
   };
   const auto is_rough = [&](std::size_t i) {
     // The kernel's tolerance is of sums that also hold the losses during the lead time.
@@ -122,8 +168,7 @@ DayPlan plan_day(std::span<const FleetSite> fleet, const std::vector<std::vector
                  const VanLimits& limits, double tolerance, const Context& context) {
   vending::check_fleet(fleet, limits, context);
   runtime::require_between("the tolerance", tolerance, 1e-10, 0.1);
-  if (levels.size() != fleet.size())
-    throw InputError(fmt::format("there are levels for {} of {} sites", levels.size(), fleet.size()));
+  check_levels_of(fleet, levels);
   DayPlan day;
   day.sites.resize(fleet.size());
   std::vector<ComingDays> days(fleet.size());
@@ -135,9 +180,23 @@ DayPlan plan_day(std::span<const FleetSite> fleet, const std::vector<std::vector
   const vending::Indices indices = vending::find_indices(fleet, risks, tolerance, context, day.sites);
   day.backend = indices.backend;
   for (std::size_t i = 0; i < fleet.size(); ++i) settle_prize(fleet[i].site, days[i], day.sites[i]);
-  choose_visits(fleet, limits, day);
+  if (vending::fills_in_part(limits)) {
+    choose_partial_fills(fleet, find_worths(fleet, levels, limits, day, context), limits, day);
+  } else {
+    choose_whole_fills(fleet, limits, day);
+  }
   warn_of_plan(fleet, limits, tolerance, indices.unbounded, day);
   return day;
+}
+
+void weigh_visits(std::span<const FleetSite> fleet, const std::vector<std::vector<int>>& levels,
+                  const VanLimits& limits, DayPlan& plan, const Context& context) {
+  vending::check_fleet(fleet, limits, context);
+  check_levels_of(fleet, levels);
+  if (plan.sites.size() != fleet.size()) throw InputError("the plan is for another fleet");
+  for (std::size_t i = 0; i < fleet.size(); ++i)
+    vending::at_site(fleet[i], [&] { check_today(fleet[i], levels[i]); });
+  find_worths(fleet, levels, limits, plan, context);
 }
 
 }  // namespace restock

@@ -24,6 +24,21 @@ Site priced_site(const FleetSite& site, const FleetBound& prices) {
   return priced;
 }
 
+std::vector<Cost> priced_optima(std::span<const FleetSite> fleet, const FleetBound& prices, double tolerance,
+                                const Context& context) {
+  std::vector<Site> sites;
+  for (const FleetSite& site : fleet) sites.push_back(priced_site(site, prices));
+  const std::vector<Attempt<Evaluation>> optima =
+      evaluate_many(sites, Policy(), {.tolerance = tolerance}, context);
+  std::vector<Cost> costs;
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    std::optional<Cost> found;
+    unless_too_large([&] { found = at_site(fleet[i], [&] { return optima[i].value().cost; }); });
+    costs.push_back(found ? *found : rough_optimum(sites[i]));
+  }
+  return costs;
+}
+
 }  // namespace vending
 namespace {
 
@@ -80,25 +95,17 @@ class BoundSearch {
 
   /// The bound as it is estimated. `prices` gets the one that is certain.
   double value_at(FleetBound& prices) const {
-    std::vector<Site> sites;
     double constant =
         -(prices.visit_price * limits_.visits.value_or(0) +
           prices.minute_price * limits_.minutes.value_or(0) + prices.unit_price * limits_.units.value_or(0)) /
         review_;
     for (const FleetSite& site : fleet_) {
-      sites.push_back(vending::priced_site(site, prices));
       for (const Item& item : site.site.items)
         constant += item.rate * std::min(item.stockout_cost, prices.unit_price);
     }
-    const std::vector<Attempt<Evaluation>> optima =
-        evaluate_many(sites, Policy(), {.tolerance = kTolerance}, context_);
     double value = constant;
     prices.cost_rate = constant;
-    for (std::size_t i = 0; i < sites.size(); ++i) {
-      std::optional<Cost> found;
-      vending::unless_too_large(
-          [&] { found = vending::at_site(fleet_[i], [&] { return optima[i].value().cost; }); });
-      const Cost cost = found ? *found : vending::rough_optimum(sites[i]);
+    for (const Cost& cost : vending::priced_optima(fleet_, prices, kTolerance, context_)) {
       value += cost.cost_rate;
       prices.cost_rate += cost.lower;
     }

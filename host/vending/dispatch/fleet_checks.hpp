@@ -24,6 +24,8 @@ decltype(auto) at_site(const FleetSite& site, Step step) {
   }
 }
 
+inline bool fills_in_part(const VanLimits& limits) { return limits.partial_fills && limits.units; }
+
 /// Returns the review that the sites share.
 inline double check_fleet(std::span<const FleetSite> fleet, const VanLimits& limits, const Context& context) {
   check_context(context);

@@ -112,8 +112,12 @@ void add_fleet_site(const FleetSite& site, const Model& model, const FleetBound&
     const kernels::DemandTable late =
         table.refills_midway ? add_demand_table(item.demand, after_refill, job) : early;
     job.items.push_back({item.slots, static_cast<int>(job.rungs.size()), item.stockout_cost, early, late});
-    for (int sold = 0; sold <= item.slots; ++sold)
-      job.rungs.push_back({item.fee(sold), sold + item.expected_sales(model.drive_time, item.slots - sold)});
+    for (int sold = 0; sold <= item.slots; ++sold) {
+      const double missing = sold + item.expected_sales(model.drive_time, item.slots - sold);
+      // A whole fill puts in what is missing, so rounding that would let the van carry more than it counts.
+      const int pack = site.packs.empty() ? 1 : site.packs[item.index];
+      job.rungs.push_back({item.fee(sold), pack > 1 ? units_to_load(missing, pack) : missing});
+    }
   }
   job.sites.push_back(table);
 }
@@ -132,13 +136,10 @@ void plan_runs(std::int64_t days, kernels::FleetJob& job) {
 
 }  // namespace
 
-kernels::FleetJob make_fleet_job(std::span<const FleetSite> fleet, const VanLimits& limits,
-                                 const FleetBound& prices, std::int64_t days, const Context& context) {
+kernels::FleetJob make_fleet_job(std::span<const FleetSite> fleet, const FleetBound& prices,
+                                 std::int64_t days, const Context& context) {
   kernels::FleetJob job;
   job.settings.stream = runtime::stream_of(context);
-  job.settings.room = {limits.visits.value_or(HUGE_VAL), limits.minutes.value_or(HUGE_VAL),
-                       limits.units.value_or(HUGE_VAL)};
-  job.settings.price = {prices.visit_price, prices.minute_price, prices.unit_price};
   std::vector<Model> models;
   for (const FleetSite& site : fleet) {
     at_site(site, [&] { add_fleet_site(site, models.emplace_back(site.site), prices, job); });

@@ -6,7 +6,7 @@
 namespace restock::vending {
 
 /// The kernel's tables for a checked fleet, for `days` in all.
-kernels::FleetJob make_fleet_job(std::span<const FleetSite> fleet, const VanLimits& limits,
-                                 const FleetBound& prices, std::int64_t days, const Context& context);
+kernels::FleetJob make_fleet_job(std::span<const FleetSite> fleet, const FleetBound& prices,
+                                 std::int64_t days, const Context& context);
 
 }  // namespace restock::vending

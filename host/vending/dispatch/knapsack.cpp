@@ -75,8 +75,7 @@ class KnapsackSearch {
       : prizes_(prizes), limits_(limits), used_(limits.size(), 0.0) {}
 
   /// Depth first, taking before leaving, so the first choice found is the greedy one.
-  KnapsackChoice run() {
-    constexpr std::size_t kMostSteps = 2'000'000;
+  KnapsackChoice run(std::size_t most_steps) {
     std::vector<std::size_t> candidates;
     for (std::size_t i = 0; i < prizes_.size(); ++i) {
       if (prizes_[i] > 0 && fits(i)) candidates.push_back(i);
@@ -88,7 +87,7 @@ class KnapsackSearch {
     double best_prize = 0;
     bool is_finished = false;
     std::size_t place = 0;
-    for (std::size_t step = 0; step < kMostSteps + candidates.size() && !is_finished; ++step) {
+    for (std::size_t step = 0; step < most_steps + candidates.size() && !is_finished; ++step) {
       if (place < candidates.size() && prize_ + merged.bound(place, left_) > best_prize * (1 + 1e-9)) {
         if (fits(merged.order[place])) {
           path.push_back(place);
@@ -140,8 +139,9 @@ class KnapsackSearch {
 
 }  // namespace
 
-KnapsackChoice fill_knapsack(const std::vector<double>& prizes, const std::vector<KnapsackLimit>& limits) {
-  return KnapsackSearch(prizes, limits).run();
+KnapsackChoice fill_knapsack(const std::vector<double>& prizes, const std::vector<KnapsackLimit>& limits,
+                             std::size_t most_steps) {
+  return KnapsackSearch(prizes, limits).run(most_steps);
 }
 
 }  // namespace restock::vending

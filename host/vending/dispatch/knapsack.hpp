@@ -5,6 +5,8 @@
 
 namespace restock::vending {
 
+inline constexpr std::size_t kMostKnapsackSteps = 2'000'000;
+
 struct KnapsackLimit {
   double room;
   std::vector<double> uses;  ///< For each prize.
@@ -17,6 +19,7 @@ struct KnapsackChoice {
 };
 
 /// Branch and bound, with a limit on its steps. Prizes that are not positive are never taken.
-KnapsackChoice fill_knapsack(const std::vector<double>& prizes, const std::vector<KnapsackLimit>& limits);
+KnapsackChoice fill_knapsack(const std::vector<double>& prizes, const std::vector<KnapsackLimit>& limits,
+                             std::size_t most_steps = kMostKnapsackSteps);
 
 }  // namespace restock::vending
