@@ -39,4 +39,16 @@ struct SiteDetails {
 RESTOCK_API std::vector<SiteDetails> read_site_details(const Source& source, const TableFormat& format = {},
                                                        Notes* notes = nullptr, const TableKeys& keys = {});
 
+/// From place i to place j is at i times the places, plus j. One of the two may be empty.
+struct Roads {
+  std::vector<double> distances;
+  std::vector<double> minutes;
+};
+
+/// Pairs, in the columns `from`, `to` and any of `distance`, `minutes` or `seconds`. Or a matrix with the
+/// places' names as its header and first column, which holds distances unless its corner says `minutes` or
+/// `seconds`. A way that is not given is as long as the way back. Other places are ignored.
+RESTOCK_API Roads read_roads(const Source& source, const std::vector<std::string>& places,
+                             const TableFormat& format = {}, Notes* notes = nullptr);
+
 }  // namespace restock

@@ -40,7 +40,8 @@ inline int read_anything(const std::string& bytes) {
       [&] { read_joint_items(source); },   [&] { read_game_history(source); },
       [&] { read_mean_demand(source); },   [&] { read_forecast(source, 1, 1); },
       [&] { read_levels(source, items); }, [&] { read_positions(source, {{"a"}, {"b"}}); },
-      [&] { read_refills(source); },       [&] { read_site_details(source); }};
+      [&] { read_refills(source); },       [&] { read_roads(source, {"a", "b"}); },
+      [&] { read_site_details(source); }};
   for (const std::function<void()>& read : other_readers) {
     try {
       read();
