@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "commands/catalogue.hpp"
@@ -58,10 +59,33 @@ TextTable busiest_items(const std::vector<SiteItems>& sites) {
   return table;
 }
 
+/// A row for each item and day with a sale.
+Json daily_units(const SalesLog& log) {
+  std::map<std::tuple<double, int, int>, double> totals;
+  log.scan([&](const Sale& sale) {
+    if (sale.days > 1)
+      throw InputError(
+          RESTOCK_SWITCH("daily") " needs sales by the day, and these are totals of longer periods");
+    if (sale.item >= 0) totals[{std::floor(sale.time), sale.site, sale.item}] += sale.units + sale.fraction;
+  });
+  const std::vector<LogSite> sites = log.sites();
+  Json rows = Json::array();
+  for (const auto& [key, units] : totals) {
+    const auto [day, site, item] = key;
+    rows.push_back({{"day", iso_date(day)},
+                    {"site", sites[site].name},
+                    {"item", sites[site].items[item].name},
+                    {"units", units}});
+  }
+  return rows;
+}
+
 /// Returns how the log was read.
 std::string fit_log(const Arguments& arguments, const Context& context, std::vector<Fit>& fits,
                     Report& report) {
   if (arguments.flag("learned")) {
+    if (arguments.flag("daily"))
+      throw InputError(RESTOCK_SWITCH("daily") " does not go with " RESTOCK_SWITCH("learned"));
     LearnedInput learned = learn_from("fit", arguments, "log", {}, context, report);
     for (LearnedSite& site : learned.sites) fits.push_back(std::move(site.fit));
     return learned.source;
@@ -72,6 +96,7 @@ std::string fit_log(const Arguments& arguments, const Context& context, std::vec
   }
   LogInput input("fit", arguments, context);
   fits = fit_fleet(input.log(), input.fit_options());
+  if (arguments.flag("daily")) report.result["daily"] = daily_units(input.log());
   return input.account(fits, report);
 }
 
@@ -121,7 +146,8 @@ Command fit_command() {
               Parameters{{"fixed-cost", Type::kNumber, "A",
                           "what a visit costs, to size " RESTOCK_FLAG_IS("batch-window", "auto")},
                          {"learned", Type::kFlag, "",
-                          "give the rates and batches that hold at the log's end, and not their means"}} +
+                          "give the rates and batches that hold at the log's end, and not their means"},
+                         {"daily", Type::kFlag, "", "add each item's units on each day to the JSON"}} +
               today_parameters() + common_parameters(),
           compute_fit, "fit examples/synthetic-log.csv --slots 12 --out items.csv"};
 }
