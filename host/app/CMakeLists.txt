@@ -55,6 +55,7 @@ add_unit(restock_app sweep
   commands/chosen_columns.cpp
   commands/input_cache.cpp
   commands/site_arguments.cpp
+  commands/driving.cpp
   commands/today_arguments.cpp
   sweep/backlog.cpp
   sweep/rows.cpp

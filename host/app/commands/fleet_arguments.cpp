@@ -34,6 +34,7 @@ class FleetReader {
       read_tables();
     }
     fleet_.limits = limits_from(arguments_);
+    fleet_.limits.partial_fills = arguments_.flag("partial-fills");
     return std::move(fleet_);
   }
 
@@ -90,6 +91,7 @@ class FleetReader {
                             std::move(table.packs),
                             {.since_refill = own.since_refill}});
     fleet_.positions.push_back(own.position);
+    fleet_.lacks_cost.push_back(!own.fixed_cost);
   }
 
   const Arguments& arguments_;
@@ -126,7 +128,9 @@ SiteDetails SiteRows::take(const SiteItems& table) {
     cell = amount_of_site(arguments_, key, in_table, warnings);
     if (!warnings.empty() && overridden_.insert(key).second) report_.warn(warnings);
   };
-  fill(own.fixed_cost, "fixed_cost", "fixed-cost", table.fixed_cost);
+  const bool has_routes = arguments_.accepts("routes") && arguments_.has("routes");
+  if (!has_routes || arguments_.has("fixed-cost") || table.fixed_cost.checked())
+    fill(own.fixed_cost, "fixed_cost", "fixed-cost", table.fixed_cost);
   fill(own.lead_time, "lead_time", "lead-time", table.lead_time);
   if (arguments_.has("longest-cycle") || table.longest_cycle.checked())
     fill(own.longest_cycle, "longest_cycle", "longest-cycle", table.longest_cycle);
@@ -170,22 +174,25 @@ VanLimits limits_from(const Arguments& arguments) {
 }
 
 Parameters fleet_parameters() {
-  return Parameters{{"items",
-                     Type::kInput,
-                     "FLEET.csv",
-                     "item table with a site column; or with " RESTOCK_FLAG("slots") ", a log",
-                     {},
-                     Need::kPositional},
-                    {"fixed-cost", Type::kNumber, "A",
-                     "what one visit costs, where the table of sites does not say"},
-                    {"lead-time", Type::kNumber, "TAU", "time from the call to the refill, likewise"},
-                    {"review", Type::kNumber, "DELTA", "the time between two plans", 1.0},
-                    {"longest-cycle", Type::kNumber, "T",
-                     "the most time from one refill to the next, where the table of sites does not say"},
-                    {"levels", Type::kInput, "LEVELS.csv", "table with columns site, item and level"},
-                    {"last-refill", Type::kDate, "TIME",
-                     "with a log: when the sites were last filled, where their table does not say"},
-                    visit_days_parameter()} +
+  return Parameters{
+             {"items",
+              Type::kInput,
+              "FLEET.csv",
+              "item table with a site column; or with " RESTOCK_FLAG("slots") ", a log",
+              {},
+              Need::kPositional},
+             {"fixed-cost", Type::kNumber, "A",
+              "what one visit costs, where the table of sites does not say (default for routes: its share of "
+              "the driving)"},
+             {"lead-time", Type::kNumber, "TAU", "time from the call to the refill, likewise"},
+             {"review", Type::kNumber, "DELTA", "the time between two plans", 1.0},
+             {"longest-cycle", Type::kNumber, "T",
+              "the most time from one refill to the next, where the table of sites does not say"},
+             {"levels", Type::kInput, "LEVELS.csv", "table with columns site, item and level"},
+             {"last-refill", Type::kDate, "TIME",
+              "with a log: when the sites were last filled, where their table does not say"},
+             {"partial-fills", Type::kFlag, "", "where units are limited, a visit may load less than all"},
+             visit_days_parameter()} +
          today_parameters() + van_parameters() +
          Parameters{{"demand-scale", Type::kNumber, "X", "multiply every rate", 1.0},
                     {"stockout-scale", Type::kNumber, "X", "multiply every stockout cost", 1.0}} +

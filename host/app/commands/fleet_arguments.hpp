@@ -18,6 +18,7 @@ struct FleetInput {
   std::string source;  ///< How a log was read, if there was one.
   std::optional<double> today;
   std::vector<std::optional<double>> last_heard;  ///< For each site of a log.
+  std::vector<bool> lacks_cost;  ///< For routes, a visit's usual cost can come from its detours.
 };
 
 /// The table of sites, and the limits on the vans.
@@ -32,7 +33,7 @@ class SiteRows {
   const std::vector<SiteDetails>& all() const { return rows_; }
 
   /// A site's row, with the flags' values in its blank cells, or else those of its item table. Its fixed
-  /// cost, lead time and minutes are then there.
+  /// cost, lead time and minutes are then there; with routes the first need not be.
   SiteDetails take(const SiteItems& table);
 
   /// After all sites: the depot's place. It is the only row that may be left, unless the fleet is a log's.

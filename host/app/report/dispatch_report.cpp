@@ -113,17 +113,21 @@ TextTable rule_table(const FleetSimulation& simulation) {
   return table;
 }
 
-Texts bound_sentences(const VanLimits& limits, const FleetBound& bound) {
+Texts bound_sentences(const FleetSimulation& simulation) {
+  const FleetBound& bound = simulation.bound;
   Texts sentences{fmt::format("No policy costs less than {} a day; with no limits, the best costs {}.",
                               figure(bound.cost_rate, 4), figure(bound.unlimited_cost_rate, 4))};
-  const auto add = [&](std::optional<double> limit, const char* what, double price) {
-    if (limit)
-      sentences.push_back(
-          fmt::format("One more {} a day would save about {} a day.", what, figure(price, 2)));
+  const auto add = [&](const std::optional<Relaxation>& relaxed, const std::string& what) {
+    if (!relaxed) return;
+    const Estimate& saving = relaxed->saving;
+    const double half = saving.upper - saving.value;
+    sentences.push_back(fmt::format("{} a day would save {} a day.", counted(relaxed->more, "more " + what),
+                                    saving.lower > 0 ? "about " + rounded_figure(saving.value, half)
+                                                     : "at most " + figure(std::max(0.0, saving.upper), 1)));
   };
-  add(limits.visits, "visit", bound.visit_price);
-  add(limits.minutes, "minute", bound.minute_price);
-  add(limits.units, "unit", bound.unit_price);
+  add(simulation.more_visits, "visit");
+  add(simulation.more_minutes, "minute");
+  add(simulation.more_units, "unit");
   return sentences;
 }
 
@@ -193,7 +197,7 @@ std::string DispatchReport::text() const {
   }
   if (simulation) {
     parts.push_back(rule_table(*simulation).text());
-    parts.push_back(fmt::format("{}\n", fmt::join(bound_sentences(fleet.limits, simulation->bound), "\n")));
+    parts.push_back(fmt::format("{}\n", fmt::join(bound_sentences(*simulation), "\n")));
   }
   return fmt::format("{}", fmt::join(parts, "\n"));
 }
@@ -225,7 +229,7 @@ std::string DispatchReport::page() const {
   if (simulation) {
     page.heading("The long run");
     page.table(rule_table(*simulation));
-    for (const std::string& sentence : bound_sentences(fleet.limits, simulation->bound)) page.note(sentence);
+    for (const std::string& sentence : bound_sentences(*simulation)) page.note(sentence);
   }
   return page.finish(warnings);
 }

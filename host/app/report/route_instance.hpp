@@ -1,23 +1,35 @@
 // Today's prizes as a prize-collecting instance in the VRPLIB format, for a routing engine.
 #pragma once
 
-#include "commands/fleet_arguments.hpp"
+#include "commands/driving.hpp"
 
 namespace restock::commands {
 
 struct RouteSettings {
   std::int64_t vans;
   double stop_cost;
-  double distance_cost;
+  std::optional<double>
+      scale;  ///< An engine takes whole numbers: so many to a unit of money. Or what suits it.
+};
+
+/// A site as the engine is offered it.
+struct RouteStop {
+  std::size_t site;
+  double prize;
+  std::int64_t units;
+  bool is_compulsory;
 };
 
 struct RouteInstance {
   std::string text;
-  std::vector<std::optional<int>> nodes;  ///< Each site's number in the file, if it is there. The depot is 1.
+  std::vector<RouteStop> stops;  ///< The file's nodes from 2; the depot is 1.
+  double scale = 0;
+  Texts warnings;
 };
 
-/// Costs and distances are in hundredths of money, because an engine takes whole numbers. A site whose prize
-/// rounds to 0 is left out, since that would make it compulsory.
-RouteInstance route_instance(const FleetInput& fleet, const DayPlan& plan, const RouteSettings& settings);
+/// The plan's sites have their worth. One whose prize rounds to 0 is left out, since that would make it
+/// compulsory.
+RouteInstance route_instance(const FleetInput& fleet, const DayPlan& plan, const Driving& driving,
+                             const RouteSettings& settings);
 
 }  // namespace restock::commands
