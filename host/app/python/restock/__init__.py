@@ -13,6 +13,7 @@ from ._fleet_results import FleetSolution as FleetSolution
 from ._fleets import evaluate_many as evaluate_many
 from ._fleets import solve_many as solve_many
 from ._records import RestockWarning as RestockWarning
+from ._route_replay import RouteReplay as RouteReplay
 from ._routes import Routes as Routes
 from ._routes import plan_routes as plan_routes
 from ._site import Item as Item

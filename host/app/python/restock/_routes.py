@@ -1,79 +1,111 @@
 """Today's routes, by PyVRP."""
 
-import html
+import collections
+import datetime
+import os
 import tempfile
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
-from ._records import Plot
+from ._fills import Stop
+from ._records import Plot, RestockWarning
+from ._route_page import Van, draw_map, draw_page
+from ._route_replay import Loads, RouteReplay, replay_routes
 from ._tables import Table
 from .commands import dispatch
 from .results import DispatchResult
 
-_HUNDREDTHS = 100
-_MAP_SIZE = 720
-_MAP_MARGIN = 60
-_MOST_LABELS = 60
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-
-_Point = tuple[float, float]
+_NO_MAP = Plot('<svg xmlns="http://www.w3.org/2000/svg" width="0" height="0"/>\n')
 
 
 @dataclass(frozen=True)
 class Routes:
-    """`plan` has each site's index and units; its own choice of visits knows nothing of the driving."""
+    """`loads` is by site and item. `plan` has each site's prize; its own choice of visits knows nothing of driving."""
 
     routes: list[list[str]]
     prize: float
     driving_cost: float
     map: Plot
     plan: DispatchResult
+    loads: Loads = field(default_factory=dict)
+    vans: list[Van] = field(default_factory=list)
+
+    def page(self) -> str:
+        """One HTML page, with the map and each van's stops and loads."""
+        return draw_page(self.plan.today, self.vans, self.loads, self.map, self.plan.warnings)
 
 
-def _draw_map(points: list[_Point], names: list[str], tours: list[list[int]]) -> Plot:
-    west, south = (min(point[axis] for point in points) for axis in (0, 1))
-    extent = max(max(x - west, y - south) for x, y in points) or 1.0
-    scale = (_MAP_SIZE - 2 * _MAP_MARGIN) / extent
-    places = [(_MAP_MARGIN + scale * (x - west), _MAP_SIZE - _MAP_MARGIN - scale * (y - south)) for x, y in points]
-    parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{_MAP_SIZE}" height="{_MAP_SIZE}" font-family="sans-serif"',
-        ' font-size="12"><rect width="100%" height="100%" fill="white"/>',
-    ]
-    for van, tour in enumerate(tours):
-        corners = " ".join("{:.1f},{:.1f}".format(*places[node]) for node in (0, *tour))
-        parts.append(f'<polygon points="{corners}" fill="none" stroke="{_COLOURS[van % len(_COLOURS)]}"/>')
-    visited = {0}.union(*tours)
-    for node, (x, y) in enumerate(places):
-        name = html.escape(names[node])
-        colour = "#222" if node in visited else "#bbb"
-        parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="{colour}"><title>{name}</title></circle>')
-        if node == 0 or (node in visited and len(visited) <= _MOST_LABELS):
-            parts.append(f'<text x="{x:.1f}" y="{y - 8:.1f}" text-anchor="middle">{name}</text>')
-    return Plot("".join(parts) + "</svg>\n")
-
-
-def plan_routes(items: Table, *, iterations: int = 2000, seed: int = 1, **arguments: Any) -> Routes:
-    """Solve the instance that `dispatch` writes. The other arguments are those of `dispatch`."""
+def _plan_day(items: Table, arguments: dict[str, Any], iterations: int | None, seed: int) -> Routes:
     try:
-        import pyvrp
-        from pyvrp.stop import MaxIterations
+        import vrplib
+
+        from ._tours import solve_tours
     except ImportError as error:
         raise ImportError("routes need PyVRP; install restock[routes]") from error
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "today.vrp"
-        plan = dispatch(items, routes=path, **arguments)
-        names = ["depot", *(site.site for site in plan.sites if site.node is not None)]
-        if len(names) == 1:
-            return Routes([], 0.0, 0.0, _draw_map([(0.0, 0.0)], names, []), plan)
-        data = pyvrp.read(path, round_func="round")
-    best = pyvrp.solve(data, MaxIterations(iterations), seed=seed, display=False).best
-    if not best.is_feasible():
-        raise RuntimeError("PyVRP found no routes within the limits; give more iterations")
-    tours = [[1 + stop.idx for stop in route if stop.is_client()] for route in best.routes()]
-    points = [(place.x, place.y) for place in data.locations()]
-    routes = [[names[node] for node in tour] for tour in tours]
-    return Routes(
-        routes, best.prizes() / _HUNDREDTHS, best.distance() / _HUNDREDTHS, _draw_map(points, names, tours), plan
-    )
+        plan = dispatch(items, routes=path, **{"route_scale": "auto", **arguments})
+        fields = plan.to_dict()
+        if not fields["stops"]:
+            return Routes([], 0.0, 0.0, draw_map([(0.0, 0.0)], ["depot"], []), plan)
+        instance = vrplib.read_instance(path)
+    scale = fields["route_scale"]
+    prizes = {site["site"]: site["route_prize"] for site in fields["sites"]}
+    stops = [Stop(stop, prizes[stop["site"]]) for stop in fields["stops"]]
+    tours = solve_tours(instance, stops, scale, iterations, seed)
+    filled = [(stops[i], units) for tour in tours for i, units in zip(tour.stops, tour.units, strict=True)]
+    loads = {stop.site: stop.load(units) for stop, units in filled}
+    vans = []
+    for tour in tours:
+        sites = [stops[i].site for i in tour.stops]
+        load = sum((collections.Counter(loads[site]) for site in sites), collections.Counter[str]())
+        vans.append(Van(sites, dict(load), tour.distance / scale, tour.minutes))
+    picture = _NO_MAP
+    if "node_coord" in instance:
+        names = ["depot", *(stop.site for stop in stops)]
+        picture = draw_map(instance["node_coord"].tolist(), names, [[i + 1 for i in tour.stops] for tour in tours])
+    prize = sum(stop.fill(units)[1] for stop, units in filled)
+    return Routes([van.stops for van in vans], prize, sum(van.driving_cost for van in vans), picture, plan, loads, vans)
+
+
+@overload
+def plan_routes(
+    items: Table, *, replay_from: None = None, iterations: int | None = ..., seed: int = ..., **arguments: Any
+) -> Routes: ...
+@overload
+def plan_routes(
+    items: Table, *, replay_from: datetime.date | str, iterations: int | None = ..., seed: int = ..., **arguments: Any
+) -> RouteReplay: ...
+def plan_routes(
+    items: Table,
+    *,
+    replay_from: datetime.date | str | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    **arguments: Any,
+) -> Routes | RouteReplay:
+    """Solve the instance that `dispatch` writes. The other arguments are those of `dispatch`.
+
+    `report` names a file for the day's page. With `replay_from`, every day of a log is routed from that date on.
+    """
+    arguments = {name.replace("-", "_"): value for name, value in arguments.items()}
+    if replay_from is None:
+        report: str | os.PathLike[str] | None = arguments.pop("report", None)
+        today = _plan_day(items, arguments, iterations, seed)
+        if report is not None:
+            Path(report).write_text(today.page(), encoding="utf-8")
+        return today
+
+    def plan(own: dict[str, Any]) -> tuple[list[list[str]], Loads, float]:
+        day = _plan_day(items, own, iterations, seed)
+        return day.routes, day.loads, day.driving_cost + own.get("stop_cost", 0) * len(day.loads)
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RestockWarning)
+        replay = replay_routes(items, replay_from, arguments, plan)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        warnings.warn(message, RestockWarning, stacklevel=2)
+    return replay

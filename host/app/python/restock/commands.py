@@ -315,6 +315,7 @@ def fit(
     sheet: str | None = None,
     fixed_cost: float | None = None,
     learned: bool = False,
+    daily: bool = False,
     today: datetime.date | str | None = None,
     refills: Table | None = None,
     out: _Path | None = None,
@@ -351,6 +352,7 @@ def fit(
         sheet: the sheet of a workbook, by name or number (default: the first)
         fixed_cost: what a visit costs, to size batch_window='auto'
         learned: give the rates and batches that hold at the log's end, and not their means
+        daily: add each item's units on each day to the JSON
         today: the day at whose start to decide (default: the one after the log's last)
         refills: with a log: table of past refills, with columns time and, for a fleet, site
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
@@ -572,6 +574,7 @@ def dispatch(
     longest_cycle: float | None = None,
     levels: Table | None = None,
     last_refill: datetime.date | str | None = None,
+    partial_fills: bool = False,
     visit_days: str | None = None,
     today: datetime.date | str | None = None,
     refills: Table | None = None,
@@ -602,11 +605,14 @@ def dispatch(
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = default("auto"),
     days: float | None = None,
     tolerance: float = default(0.001),
+    report: _Path | None = None,
     routes: _Path | None = None,
     vans: int = default(1),
     stop_cost: float = default(0.0),
     distance_cost: float = default(1.0),
-    report: _Path | None = None,
+    distances: Table | None = None,
+    speed: float | None = None,
+    route_scale: float | Literal["auto"] | None = None,
     out: _Path | None = None,
     plot: _Path | None = None,
     backend: Literal["auto", "cpu", "cuda"] = default("auto"),
@@ -620,12 +626,14 @@ def dispatch(
 
     Args:
         items: item table with a site column; or with slots, a log
-        fixed_cost: what one visit costs, where the table of sites does not say
+        fixed_cost: what one visit costs, where the table of sites does not say (default for routes: its share of the
+            driving)
         lead_time: time from the call to the refill, likewise
         review: the time between two plans
         longest_cycle: the most time from one refill to the next, where the table of sites does not say
         levels: table with columns site, item and level
         last_refill: with a log: when the sites were last filled, where their table does not say
+        partial_fills: where units are limited, a visit may load less than all
         visit_days: with a log: the weekdays on which a van that is called can come, such as mon-fri
         today: the day at whose start to decide (default: the one after the log's last)
         refills: with a log: table of past refills, with columns time and, for a fleet, site
@@ -657,11 +665,14 @@ def dispatch(
         date_order: how to read dates such as 01/02/22
         days: simulate the fleet for this long
         tolerance: relative width wanted of each threshold and index
+        report: write one self-contained page for people
         routes: write today's prizes for a routing engine
         vans: for routes: the vans, which share the limits evenly
         stop_cost: for routes: what a visit costs apart from driving
-        distance_cost: for routes: the cost of driving one unit of x and y, or one km
-        report: write one self-contained page for people
+        distance_cost: for routes: the cost of driving one unit of distance; or one minute, where only minutes are known
+        distances: for routes: distances or minutes by road, as a matrix or as pairs
+        speed: for routes: the distance driven in an hour, where minutes are not known
+        route_scale: for routes: the file's whole numbers to one unit of money; auto suits PyVRP (default: 100)
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs

@@ -189,7 +189,15 @@ class FittedItem(Record):
     batch_cv2: float
 
 
+class DailyUnits(Record):
+    day: str
+    site: str
+    item: str
+    units: float
+
+
 class FitResult(_FromLog, _WithItemTable):
+    daily: list[DailyUnits] | None
     sites: int
     units: int
     table: list[FittedItem]
@@ -271,6 +279,8 @@ class DispatchedSite(Record):
     is_due: bool | None
     may_call: bool | None
     last_heard: str | None
+    visit_cost: float | None
+    route_prize: float | None
 
 
 class ItemLoad(Record):
@@ -281,6 +291,28 @@ class ItemLoad(Record):
 class PickList(Record):
     site: str
     items: list[ItemLoad]
+
+
+class FillStep(Record):
+    item: str
+    pack: int
+    packs: int
+    worth: float
+
+
+class RouteStop(PickList):
+    steps: list[FillStep]
+
+
+class Relaxation(Interval):
+    more: float
+    saving: float
+
+
+class BoundPrices(Record):
+    visit: float
+    minute: float
+    unit: float
 
 
 class FleetCost(SimulatedCost):
@@ -302,6 +334,12 @@ class DispatchResult(Result):
     visit_price: float | None
     minute_price: float | None
     unit_price: float | None
+    more_visits: Relaxation | None
+    more_minutes: Relaxation | None
+    more_units: Relaxation | None
+    bound_prices: BoundPrices | None
+    stops: list[RouteStop] | None
+    route_scale: float | None
     today: str | None
 
 
@@ -444,6 +482,8 @@ class JointResult(Result, JointCost):
     risk: float | None
     comparison: list[JointRival]
     not_compared: list[JointOmission]
+    levels_cost: Estimate | None
+    fixed_cost_includes_minor_cost: bool
     items: list[JointLevels]
 
 
@@ -471,6 +511,7 @@ class CanOrderItem(IndependentRule):
 
 
 class CanOrderResult(Result):
+    fixed_cost_includes_minor_cost: bool
     items: list[CanOrderItem]
     cost_rate: float
     independent_cost_rate: float
