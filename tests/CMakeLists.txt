@@ -81,6 +81,8 @@ foreach(area cli dispatch exports extremes flags io joint kernels newsvendor num
   add_test(NAME ${area} COMMAND restock_tests "[${area}]")
 endforeach()
 
+set_tests_properties(exports numerics runtime kernels PROPERTIES LABELS quick)  # Even with no optimisation.
+
 add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-install ${PROJECT_BINARY_DIR})
 if(RESTOCK_WITH_CUDA)
   add_test(NAME toolchains COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-toolchains ${CMAKE_CUDA_COMPILER})
