@@ -17,6 +17,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy
 import pyvrp
@@ -91,7 +92,7 @@ def by_shortage(instance: Instance, day: int) -> dict[int, int]:
     prizes = [round(sites[i].stockout_cost * (rates[i] - sites[i].level)) for i in short]
     clients = [pyvrp.Client(k + 1, [loads[k]], prize=prizes[k], required=False) for k in range(len(short))]
     places = [instance.depot, *(sites[i].place for i in short)]
-    legs = numpy.array([[round(math.dist(start, end)) for end in places] for start in places])
+    legs: Any = numpy.array([[round(math.dist(start, end)) for end in places] for start in places])
     van = pyvrp.VehicleType(1, [instance.room])
     data = pyvrp.ProblemData(
         [pyvrp.Location(*place) for place in places], clients, [pyvrp.Depot(0)], [van], [legs], [legs]
@@ -151,8 +152,8 @@ def main(folder: str, pattern: str = "dirp-*") -> None:
         ours, best = (sum(table[path.stem] for path in longest) for table in (costs, known))
         rival = sum(run_all(longest, by_shortage)[0].values())
         print(
-            f"Over {RIVAL_DAYS} days, the coming day's shortage as the prize costs {rival / best:.3f} of the best known. "
-            f"restock's costs {ours / best:.3f}, which is {1 - ours / rival:.1%} less."
+            f"Over {RIVAL_DAYS} days, the coming day's shortage as the prize costs {rival / best:.3f} of the best "
+            f"known. restock's costs {ours / best:.3f}, which is {1 - ours / rival:.1%} less."
         )
 
 

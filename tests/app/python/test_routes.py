@@ -67,8 +67,9 @@ def test_no_answer_depends_on_the_unit_of_money(money, partial):
 
 def test_vans_too_small_for_a_whole_fill_are_named_or_fill_in_part(tmp_path):
     near = {**TODAY, "distance_cost": 0.01, "stop_cost": 0}
-    with pytest.warns(restock.RestockWarning, match="van's share"):
+    with pytest.warns(restock.RestockWarning) as caught:
         assert restock.plan_routes(FLEET, units=30, vans=3, **near).routes == []
+    assert any("van's share" in str(warning.message) for warning in caught)
     found = restock.plan_routes(FLEET, units=30, vans=3, partial_fills=True, report=tmp_path / "day.html", **near)
     assert [sum(van.load.values()) for van in found.vans] == [10, 10, 10]
     assert sum(sum(load.values()) for load in found.loads.values()) == 30
@@ -120,3 +121,10 @@ def test_a_replay_accounts_for_every_unit_of_the_log():
     assert len(never.days) == 21
     assert sum(day.lost_units for day in never.days) == (demands - 10).clip(lower=0).sum()
     assert routed.cost < 0.7 * never.cost
+
+
+def test_the_file_says_when_its_scale_would_mislead_a_router(tmp_path):
+    yen = {**TODAY, "stockout_scale": 150, "routes": tmp_path / "a.vrp"}
+    with pytest.warns(restock.RestockWarning, match="route_scale"):
+        restock.dispatch(FLEET, **yen)
+    assert restock.dispatch(FLEET, route_scale=2, **yen).route_scale == 2

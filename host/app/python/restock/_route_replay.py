@@ -40,8 +40,8 @@ class _Shelves:
     """Every item is full until its first sale."""
 
     def __init__(self, log: Table, arguments: dict[str, Any]) -> None:
-        of_fit = {name: value for name, value in arguments.items() if name in inspect.signature(fit).parameters}
-        fitted = fit(log, daily=True, **{**of_fit, "out": None, "plot": None})
+        shared = inspect.signature(fit).parameters.keys() - {"out", "plot"}
+        fitted = fit(log, daily=True, **{name: value for name, value in arguments.items() if name in shared})
         self.slots = {(item.site or "", item.item): item.slots for item in fitted.table}
         self.prices = {(item.site or "", item.item): item.stockout_cost for item in fitted.table}
         self.sales: dict[str, dict[_Key, float]] = collections.defaultdict(dict)
