@@ -153,8 +153,9 @@ OtherMethods::OtherMethods(const Model& model, double cap, const SolveOptions& o
                     setting, transform_obstacle(model, cap, purpose == Purpose::kThreshold, context)));
   }
   if (options.method == Method::kTransform) {
-    throw LimitError("the transform method cannot bound this site: " +
-                         transform_obstacle(model, cap, purpose == Purpose::kThreshold, context),
+    throw LimitError(fmt::format("the transform method cannot bound this site{}: {}",
+                                 needs_kernel ? std::string(" with its ") + setting : "",
+                                 transform_obstacle(model, cap, purpose == Purpose::kThreshold, context)),
                      use_auto);
   }
   if (needs_kernel) {

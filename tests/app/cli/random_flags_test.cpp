@@ -74,7 +74,7 @@ commands::Arguments example_arguments(const commands::Command& command) {
 TEST_CASE("Random flags give a result or an input error, and nothing worse", "[flags]") {
   // Of progress; then a run is cancelled, which is an error path too.
   constexpr int kFewReports = 12;
-  constexpr int kMostReports = 1'000;
+  constexpr int kMostReports = 5'000;
   const int runs = std::getenv("RESTOCK_TEST_FLAG_RUNS") != nullptr
                        ? std::atoi(std::getenv("RESTOCK_TEST_FLAG_RUNS"))
                        : 40;
