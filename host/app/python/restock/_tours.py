@@ -7,7 +7,6 @@ import numpy
 import pyvrp
 from pyvrp.stop import MaxIterations
 
-from ._core import LimitError
 from ._fills import Stop, share_out
 
 # With partial fills the router chooses among these shares of a whole fill, and the van's units are shared out after.
@@ -94,7 +93,7 @@ class _Model:
         settings = pyvrp.SolveParams(ils=search)
         best = pyvrp.solve(self._data, MaxIterations(iterations), seed, False, False, settings, initial).best
         if not best.is_feasible():
-            raise LimitError("PyVRP found no routes that reach all the sites that are due; give higher limits")
+            raise RuntimeError("PyVRP found no routes that reach all the sites that are due; give higher limits")
         return [self._tour_of(route) for route in best.routes()]
 
     def _tour_of(self, route: pyvrp.Route) -> Tour:
