@@ -3,19 +3,20 @@
 Usage: joint_benchmark.py ITEMS.csv COSTS.csv [FLAG...]
 
 docs/joint.md describes the two tables. A folder that holds ata_items.csv and ata_costs.csv may stand for both.
-The flags go to `restock joint`.
+The flags go to `restock joint`. RESTOCK_PROGRAM names another build to run, such as an earlier release.
 """
 
 import csv
 import json
 import math
+import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
-PROGRAM = Path(__file__).resolve().parent.parent / "build" / "restock"
+PROGRAM = Path(os.environ.get("RESTOCK_PROGRAM", Path(__file__).resolve().parent.parent / "build" / "restock"))
 WEEKS = 52
 DISCOUNT = math.exp(-0.05 / WEEKS)
 MOST_OPTIMAL_ITEMS = 3
