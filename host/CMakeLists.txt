@@ -15,7 +15,8 @@ add_unit(restock_core core
   core/runtime/placement.cpp
   core/runtime/resources.cpp
   core/runtime/shared_work.cpp
-  core/runtime/side_by_side.cpp)
+  core/runtime/side_by_side.cpp
+  core/text/text.cpp)
 list(JOIN CMAKE_CUDA_ARCHITECTURES " " architectures)
 target_include_directories(restock_core PUBLIC core)
 target_compile_definitions(restock_core
@@ -24,7 +25,7 @@ target_compile_definitions(restock_core
           RESTOCK_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
           RESTOCK_BUILD_TYPE="$<CONFIG>"
           RESTOCK_CUDA_BUILD="${CMAKE_CUDA_COMPILER_VERSION} for ${architectures} on the ${CMAKE_CUDA_RUNTIME_LIBRARY} runtime")
-target_link_libraries(restock_core PUBLIC restock_kernels fmt::fmt PRIVATE Boost::headers)
+target_link_libraries(restock_core PUBLIC restock_kernels fmt::fmt PRIVATE Boost::headers date::date PkgConfig::Readers)
 
 add_library(restock_models OBJECT)
 add_unit(restock_models vending
@@ -130,6 +131,7 @@ add_unit(restock_models related
   newsvendor/plans.cpp
   newsvendor/per.cpp)
 add_unit(restock_models io
+  io/cell_text.cpp
   io/cell_words.cpp
   io/column_evidence.cpp
   io/column_profile.cpp
@@ -164,7 +166,6 @@ add_unit(restock_models io
   io/table.cpp
   io/table_columns.cpp
   io/table_stretches.cpp
-  io/text.cpp
   io/text_source.cpp
   io/unused_columns.cpp
   io/workbook.cpp

@@ -322,10 +322,4 @@ std::optional<double> parse_utc_offset(std::string_view text) {
                                       : std::nullopt;
 }
 
-std::string iso_date(double day) {
-  const date::year_month_day date{date::sys_days(date::days(static_cast<int>(std::floor(day))))};
-  return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
-                     static_cast<unsigned>(date.day()));
-}
-
 }  // namespace restock

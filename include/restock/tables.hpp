@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "restock/error.hpp"
+#include "restock/text.hpp"
 
 namespace restock {
 
@@ -88,8 +89,5 @@ RESTOCK_API std::optional<double> parse_moment(std::string_view text, DateOrder 
 
 /// How far the zone of such a text is ahead of UTC, in days. Nothing if it has none.
 RESTOCK_API std::optional<double> parse_utc_offset(std::string_view text);
-
-/// The date that holds this many days since 1970, as 2022-01-31.
-RESTOCK_API std::string iso_date(double day);
 
 }  // namespace restock

@@ -43,3 +43,10 @@ RESTOCK_API std::optional<double> to_number(std::string_view text);
 RESTOCK_API std::string format_bytes(double bytes);
 
 }  // namespace restock::text
+
+namespace restock {
+
+/// The date that holds this many days since 1970, as 2022-01-31.
+RESTOCK_API std::string iso_date(double day);
+
+}  // namespace restock

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "restock/error.hpp"
-#include "restock/text.hpp"
 
 namespace restock::runtime {
 
@@ -47,13 +46,3 @@ void require_span(double positions) {
 }
 
 }  // namespace restock::runtime
-
-std::string restock::text::format_bytes(double bytes) {
-  const char* unit = "bytes";
-  for (const char* larger : {"kB", "MB", "GB", "TB"}) {
-    if (bytes < 999.5) break;
-    bytes /= 1000;
-    unit = larger;
-  }
-  return fmt::format("{:.3g} {}", bytes, unit);
-}

@@ -11,7 +11,7 @@
 
 #include "core/remedies.hpp"
 #include "numerics/special.hpp"
-#include "restock/tables.hpp"
+#include "restock/text.hpp"
 
 namespace restock::vending {
 namespace {

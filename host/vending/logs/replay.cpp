@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "core/remedies.hpp"
-#include "restock/tables.hpp"
+#include "restock/text.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/placement.hpp"
 #include "vending/engine/job.hpp"

@@ -4,7 +4,6 @@
 
 #include "core/remedies.hpp"
 #include "restock/machine.hpp"
-#include "restock/tables.hpp"
 #include "restock/text.hpp"
 #include "runtime/placement.hpp"
 

@@ -1,26 +1,23 @@
-#include "io/text.hpp"
+#include "restock/text.hpp"
 
+#include <date/date.h>
 #include <fmt/core.h>
 #include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdlib>
 #include <memory>
 #include <numeric>
 
-#include "io/number_text.hpp"
+#include "text/ascii.hpp"
 
 namespace restock::text {
 namespace {
 
 constexpr std::array<std::string_view, 9> kSpaces{" ",      "\t",     "\r",     "\n",    "\u00A0",
                                                   "\u202F", "\u2009", "\u200B", "\uFEFF"};
-
-bool starts_formula(std::string_view text) {
-  const std::size_t first = text.find_first_not_of('\'');
-  return first != text.npos && std::string_view("=+-@\t\r").find(text[first]) != text.npos;
-}
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -40,7 +37,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 std::string_view trim(std::string_view text) {
   for (std::size_t before = 0; !text.empty() && before != text.size();) {
-    if (io::is_plain(text.front()) && io::is_plain(text.back())) break;
+    if (is_plain(text.front()) && is_plain(text.back())) break;
     before = text.size();
     for (const std::string_view space : kSpaces) {
       if (text.starts_with(space)) text.remove_prefix(space.size());
@@ -52,7 +49,7 @@ std::string_view trim(std::string_view text) {
 
 std::string lower(std::string_view text) {
   std::string result(text);
-  for (char& c : result) c = io::lower(c);
+  for (char& c : result) c = lower(c);
   return result;
 }
 
@@ -74,7 +71,7 @@ std::string name_key(std::string_view name) {
     if (!is_ascii(name.front())) name = trim(name);  // Some spaces take several bytes.
     if (name.empty()) break;
     const char c = name.front();
-    if (io::is_digit(c) || io::is_letter(c) || !is_ascii(c)) key += io::lower(c);
+    if (is_digit(c) || is_letter(c) || !is_ascii(c)) key += lower(c);
     name.remove_prefix(1);
   }
   return key;
@@ -99,23 +96,7 @@ std::string nearest(std::string_view word, const std::vector<std::string>& known
   return best == known.end() ? "" : *best;
 }
 
-std::optional<double> to_number(std::string_view text) { return io::read_number(text).with_point; }
-
-std::string csv_field(std::string_view text) {
-  std::string field = (starts_formula(text) ? "'" : "") + std::string(text);
-  if (field.find_first_of(",;\t|\"\r\n") == std::string::npos) return field;
-  std::string quoted = "\"";
-  for (const char c : field) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
-
-}  // namespace restock::text
-
-std::string_view restock::io::unguard(std::string_view text) {
-  return text.starts_with('\'') && text::starts_formula(text) ? text.substr(1) : text;
-}
-
-std::string restock::text::composed(std::string_view text) {
+std::string composed(std::string_view text) {
   constexpr unsigned char kFirstOfMarks = 0xCC;  // Nothing before U+0300 changes.
   if (std::ranges::all_of(text, [](char c) { return static_cast<unsigned char>(c) < kFirstOfMarks; }))
     return std::string(text);
@@ -125,4 +106,22 @@ std::string restock::text::composed(std::string_view text) {
                    static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE));
   const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(result, std::free);
   return size < 0 ? std::string(text) : std::string(result, result + size);
+}
+
+std::string format_bytes(double bytes) {
+  const char* unit = "bytes";
+  for (const char* larger : {"kB", "MB", "GB", "TB"}) {
+    if (bytes < 999.5) break;
+    bytes /= 1000;
+    unit = larger;
+  }
+  return fmt::format("{:.3g} {}", bytes, unit);
+}
+
+}  // namespace restock::text
+
+std::string restock::iso_date(double day) {
+  const date::year_month_day date{date::sys_days(date::days(static_cast<int>(std::floor(day))))};
+  return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
+                     static_cast<unsigned>(date.day()));
 }
