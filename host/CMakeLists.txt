@@ -100,17 +100,17 @@ add_unit(restock_models logs
   vending/logs/today.cpp
   vending/logs/timeline.cpp)
 add_unit(restock_models joint
+  backlog/leaps.cpp
+  backlog/runs.cpp
   can_order/coupled.cpp
   can_order/family.cpp
   can_order/item_model.cpp
   joint/given_rule.cpp
   joint/item_cycle.cpp
-  joint/leaps.cpp
   joint/lower_bound.cpp
   joint/model.cpp
   joint/quantity_cycles.cpp
   joint/reviews.cpp
-  joint/runs.cpp
   joint/search.cpp
   joint/solve.cpp
   joint/trigger.cpp

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backlog/runs.hpp"
 #include "core/remedies.hpp"
-#include "joint/runs.hpp"
 #include "restock/error.hpp"
 
 namespace restock::can_order {
@@ -18,9 +18,9 @@ enum Table : std::size_t { kCost, kFillRate, kTables };
 
 /// An item pays for an order when its own customer takes it past c, and the rest of K if also past s. So each
 /// position has all its costs in a table.
-joint::RunItem rows_of(const ItemModel& model, CanOrderRule rule) {
+backlog::RunItem rows_of(const ItemModel& model, CanOrderRule rule) {
   const CanOrderItem& item = model.item();
-  joint::RunItem rows;
+  backlog::RunItem rows;
   rows.join = rule.order_up_to - rule.can_order;
   rows.risks.assign(rule.order_up_to - rule.must_order, 0.0);
   rows.values.resize(kTables);
@@ -41,7 +41,7 @@ joint::RunItem rows_of(const ItemModel& model, CanOrderRule rule) {
 void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions& options,
                      const Context& context, CanOrderFamily& family) {
   std::vector<const demand::DemandLaw*> laws;
-  joint::RunRule rule;
+  backlog::RunRule rule;
   double slowest = 0;
   for (std::size_t i = 0; i < models.size(); ++i) {
     const CanOrderResult& result = family.items[i];
@@ -58,15 +58,15 @@ void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions
   }
 
   try {
-    const joint::RunDemand demand(laws, false, 0);
+    const backlog::RunDemand demand(laws, false, 0);
     const double cycle = slowest * demand.steps_per_time();
     const std::string warning =
         "a run is too short for the slowest item to forget its start, so its simulated figures are biased";
-    if (joint::RunLength::kMostSteps < 10 * cycle &&
+    if (backlog::RunLength::kMostSteps < 10 * cycle &&
         std::count(family.warnings.begin(), family.warnings.end(), warning) == 0)
       family.warnings.push_back(warning);
-    joint::Replications runs(demand, rule, {std::max(kCyclesPerRun * cycle, kLeastCustomers), true}, 0,
-                             joint::Replications::Errors::kWanted);
+    backlog::Replications runs(demand, rule, {std::max(kCyclesPerRun * cycle, kLeastCustomers), true}, 0,
+                               backlog::Replications::Errors::kWanted);
     runs.add(options.replications, context);
     family.simulated.resize(models.size());
     for (std::size_t i = 0; i < models.size(); ++i)
@@ -74,7 +74,7 @@ void simulate_family(const std::vector<ItemModel>& models, const CanOrderOptions
                              family.simulated[i].raised_by};
     family.simulated_cost_rate = runs.cost_estimate();
     family.backend = runs.backend();
-  } catch (const joint::TooManyPositions& error) {
+  } catch (const backlog::TooManyPositions& error) {
     throw LimitError(error.what(), {remedy::use(Setting::kReplications, "0")});
   }
 }

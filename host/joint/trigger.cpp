@@ -130,11 +130,11 @@ double RuleSimulator::draws_per_run(RunLength length) const {
 Replications RuleSimulator::replications(const JointRule& rule, RunLength length, std::uint64_t first_run,
                                          Replications::Errors errors) const {
   const JointRule whole = completed(rule);
-  RunRule run{{}, rule.threshold.value_or(0), model_.fixed_cost};
+  backlog::RunRule run{{}, rule.threshold.value_or(0), model_.fixed_cost};
   for (std::size_t i = 0; i < whole.levels.size(); ++i) {
     const ModelItem& item = model_.items[i];
     const JointLevels& levels = whole.levels[i];
-    RunItem& rows = run.items.emplace_back();
+    backlog::RunItem& rows = run.items.emplace_back();
     rows.join = levels.order_up_to - levels.can_order;
     rows.start = std::max(0, levels.order_up_to);
     rows.minor_cost = item.minor_cost();

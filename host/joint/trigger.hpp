@@ -1,10 +1,13 @@
 // The trigger rule and can-order rules, whose costs come from simulation.
 #pragma once
 
+#include "backlog/runs.hpp"
 #include "joint/model.hpp"
-#include "joint/runs.hpp"
 
 namespace restock::joint {
+
+using backlog::Replications;
+using backlog::RunLength;
 
 /// An item's term in the trigger's sum, at a position above its s.
 double risk_at(const ModelItem& item, const JointLevels& levels, int position);
@@ -34,7 +37,7 @@ class RuleSimulator {
   double forgetting_time() const;
 
   const Model& model_;
-  RunDemand demand_;
+  backlog::RunDemand demand_;
 };
 
 }  // namespace restock::joint

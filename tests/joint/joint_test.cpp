@@ -260,12 +260,12 @@ TEST_CASE("Leaps give the costs that single customers do", "[joint]") {
   CHECK(solve_joint(problem, options, cpu_context(1)).cost.upper == pair.cost.upper);
   const joint::Model model(problem);
   const joint::RuleSimulator simulator(model);
-  const joint::RunLength length = simulator.length_for(pair.rule);
+  const backlog::RunLength length = simulator.length_for(pair.rule);
   REQUIRE(length.leap_time > 0);
   const double customers = length.leap_time * (model.customer_rate + model.decay);
-  joint::Replications singly = simulator.replications(
+  backlog::Replications singly = simulator.replications(
       pair.rule, {length.steps * customers, length.warms_up, length.between_restarts * customers}, 0,
-      joint::Replications::Errors::kWanted);
+      backlog::Replications::Errors::kWanted);
   singly.add(256, cpu_context());
   CHECK_THAT(pair.cost.value,
              within(model.reported(singly.cost()),

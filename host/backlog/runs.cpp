@@ -1,4 +1,4 @@
-#include "joint/runs.hpp"
+#include "backlog/runs.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include "numerics/statistics.hpp"
 #include "runtime/placement.hpp"
 
-namespace restock::joint {
+namespace restock::backlog {
 namespace {
 
 /// Rarer outcomes have no word of their own to be drawn by.
@@ -316,4 +316,4 @@ Estimate Replications::excess_of(const Replications& other) const {
                                  std::min(runs, other_runs));
 }
 
-}  // namespace restock::joint
+}  // namespace restock::backlog

@@ -15,7 +15,7 @@
 
 #include "joint/joint.hpp"
 
-namespace restock::joint {
+namespace restock::backlog {
 
 /// The customers who take so many units of an item. With no units they are restarts.
 struct CustomerKind {
@@ -29,4 +29,4 @@ kernels::JointCounts run_leaps(const kernels::JointJob& job, std::span<const Cus
                                double leap_time, std::uint64_t first_run, std::size_t runs,
                                const kernels::Executor& executor);
 
-}  // namespace restock::joint
+}  // namespace restock::backlog

@@ -1,4 +1,4 @@
-#include "joint/leaps.hpp"
+#include "backlog/leaps.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -8,7 +8,7 @@
 
 #include "numerics/random.hpp"
 
-namespace restock::joint {
+namespace restock::backlog {
 namespace {
 
 /// Boost's samplers take their bits from this.
@@ -186,4 +186,4 @@ kernels::JointCounts run_leaps(const kernels::JointJob& job, std::span<const Cus
   return counts;
 }
 
-}  // namespace restock::joint
+}  // namespace restock::backlog

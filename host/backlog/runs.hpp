@@ -4,12 +4,12 @@
 
 #include <span>
 
+#include "backlog/leaps.hpp"
 #include "demand/demand_law.hpp"
-#include "joint/leaps.hpp"
 #include "restock/context.hpp"
 #include "restock/estimate.hpp"
 
-namespace restock::joint {
+namespace restock::backlog {
 
 class TooManyPositions : public LimitError {
  public:
@@ -126,4 +126,4 @@ class Replications {
   std::vector<double> residuals_;  ///< Each run's first-order share of the cost's error.
 };
 
-}  // namespace restock::joint
+}  // namespace restock::backlog
