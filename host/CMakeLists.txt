@@ -100,6 +100,7 @@ add_unit(restock_models logs
   vending/logs/today.cpp
   vending/logs/timeline.cpp)
 add_unit(restock_models joint
+  backlog/item_checks.cpp
   backlog/leaps.cpp
   backlog/runs.cpp
   can_order/coupled.cpp

@@ -202,8 +202,7 @@ void warn_of_needless_stock(const std::vector<ItemModel>& models, CanOrderFamily
 /// An item with no demand is never ordered. It holds nothing, unless its rule is given.
 CanOrderResult idle_result(const CanOrderItem& item) {
   const CanOrderRule rule = item.rule.value_or(CanOrderRule{0, -1, -1});
-  runtime::require_amount("holding", item.holding_cost);
-  runtime::require_amount("shortage", item.shortage_cost);
+  backlog::check_numbers(can_order::numbers_of(item));
   return {.rule = rule,
           .cost_rate =
               std::max({0.0, item.holding_cost * rule.order_up_to, -item.shortage_cost * rule.order_up_to}),

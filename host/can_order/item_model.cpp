@@ -18,25 +18,17 @@ constexpr int kMostIterations = 300;
 constexpr double kStrictGain = 1e-10;
 constexpr double kMostSearchSteps = 2e8;
 
-void check_numbers(const CanOrderItem& item) {
-  runtime::require_positive("rate", item.rate);
-  runtime::require_positive("holding", item.holding_cost);
-  runtime::require_amount("shortage", item.shortage_cost);
-  runtime::require_amount("penalty", item.penalty);
-  runtime::require_amount("the fixed cost", item.trigger_cost);
-  runtime::require_amount("the minor cost", item.joining_cost);
+void check_can_order_item(const CanOrderItem& item) {
+  runtime::require_positive("the rate", item.rate);
+  backlog::check_numbers(numbers_of(item));
   if (item.joining_cost > item.trigger_cost)
     throw InputError(
         "the minor cost is above the fixed cost, which is the whole cost of an order and includes it");
-  if (item.fill_rate) runtime::require_service_target("fill_rate", *item.fill_rate);
-  if (!item.rule && !item.fill_rate && item.shortage_cost == 0 && item.penalty == 0) {
-    throw InputError(
-        "running short costs nothing, so it is best never to order; give a shortage cost, a penalty or a "
-        "fill_rate");
-  }
+  if (!item.rule)
+    backlog::require_reason_to_order(numbers_of(item), "a shortage cost, a penalty or a fill_rate");
   double total = 0;
   for (const LeadTime& lead_time : item.lead_time) {
-    runtime::require_amount("lead_time", lead_time.length);
+    backlog::check_lead_time(lead_time.length);
     runtime::require_between("a lead time's probability", lead_time.probability, 0, 1);
     runtime::require_between("the demand in a lead time", item.rate * lead_time.length, 0, kMostPositions);
     total += lead_time.probability;
@@ -55,7 +47,7 @@ void check_numbers(const CanOrderItem& item) {
 
 const CanOrderItem& checked(const CanOrderItem& item) {
   try {
-    check_numbers(item);
+    check_can_order_item(item);
   } catch (const InputError& error) {
     if (item.name.empty()) throw;
     error.rethrow_at(fmt::format("item '{}'", item.name));
@@ -81,6 +73,11 @@ demand::Window lead_time_demand(const CanOrderItem& item, const demand::DemandLa
 }
 
 }  // namespace
+
+backlog::ItemNumbers numbers_of(const CanOrderItem& item) {
+  return {item.rate,         item.holding_cost, item.shortage_cost, item.penalty,
+          item.trigger_cost, item.joining_cost, item.fill_rate};
+}
 
 ItemModel::ItemModel(const CanOrderItem& item)
     : item_(checked(item)),

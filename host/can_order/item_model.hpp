@@ -3,10 +3,13 @@
 
 #include <array>
 
+#include "backlog/item_checks.hpp"
 #include "demand/loss_table.hpp"
 #include "restock/can_order.hpp"
 
 namespace restock::can_order {
+
+backlog::ItemNumbers numbers_of(const CanOrderItem& item);
 
 /// A rule's long-run rates.
 struct Performance {

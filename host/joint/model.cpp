@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backlog/item_checks.hpp"
 #include "demand/loss_table.hpp"
 #include "numerics/special.hpp"
 #include "runtime/checks.hpp"
@@ -18,19 +19,17 @@ constexpr double kMostDispersion = 2000;
 constexpr double kSameVariance = 1e-9;
 
 void check_joint_item(const JointItem& item, const JointProblem& problem) {
-  runtime::require_amount("rate", item.rate);
-  runtime::require_amount("holding", item.holding_cost);
-  runtime::require_amount("shortage", item.shortage_cost);
-  runtime::require_amount("penalty", item.penalty);
-  runtime::require_amount("minor_cost", item.minor_cost);
-  runtime::require_amount("unit_cost", item.unit_cost);
-  runtime::require_amount("lead_time", item.lead_time);
-  if (item.variance) runtime::require_amount("variance", *item.variance);
+  const backlog::ItemNumbers numbers{.rate = item.rate,
+                                     .holding_cost = item.holding_cost,
+                                     .shortage_cost = item.shortage_cost,
+                                     .penalty = item.penalty,
+                                     .minor_cost = item.minor_cost};
+  backlog::check_numbers(numbers);
+  backlog::check_lead_time(item.lead_time);
+  runtime::require_amount("the unit cost", item.unit_cost);
+  if (item.variance) runtime::require_amount("the variance", *item.variance);
   if (item.rate == 0) return;
-  runtime::require_positive("holding", item.holding_cost);
-  if (item.shortage_cost == 0 && item.penalty == 0)
-    throw InputError(
-        "running short costs nothing, so it is best never to order; give a shortage cost or a penalty");
+  backlog::require_reason_to_order(numbers, "a shortage cost or a penalty");
   if (problem.in_periods && item.lead_time != std::floor(item.lead_time))
     throw InputError(fmt::format("in periods a lead time is a whole number, and not {}", item.lead_time));
   require_span(item.rate * (item.lead_time + (problem.in_periods ? 1 : 0)));

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "backlog/item_checks.hpp"
 #include "core/host_device.hpp"
 #include "core/remedies.hpp"
 #include "numerics/special.hpp"
@@ -76,12 +77,13 @@ class DiscreteReview final : public Review {
 
 void check_item(const PeriodicItem& item) {
   runtime::require_positive("the rate", item.rate);
-  runtime::require_amount("the lead time", item.lead_time);
-  runtime::require_amount("the fixed cost", item.fixed_cost);
-  runtime::require_positive("the holding cost", item.holding_cost);
-  runtime::require_amount("the shortage cost", item.shortage_cost);
-  if (item.service_level) runtime::require_service_target("service level", *item.service_level);
-  if (item.fill_rate) runtime::require_service_target("fill rate", *item.fill_rate);
+  backlog::check_lead_time(item.lead_time);
+  backlog::check_numbers({.rate = item.rate,
+                          .holding_cost = item.holding_cost,
+                          .shortage_cost = item.shortage_cost,
+                          .fixed_cost = item.fixed_cost,
+                          .fill_rate = item.fill_rate,
+                          .service_level = item.service_level});
   if ((item.shortage_cost > 0) + item.service_level.has_value() + item.fill_rate.has_value() != 1) {
     throw InputError("give exactly one of a shortage cost above 0, a service level and a fill rate");
   }

@@ -265,7 +265,7 @@ TEST_CASE("Can-order rules at the edges", "[related]") {
   CHECK_THAT(plain_simulation({item}, 2, 1500)[0].first, near(fast.cost_rate, 0.02));
   item.rule.reset();
   item.fill_rate = 1;
-  CHECK_THAT(refusal([&] { solve_can_order_item(item, 0); }), has("item 'fast'") && has("fill_rate of 1"));
+  CHECK_THAT(refusal([&] { solve_can_order_item(item, 0); }), has("item 'fast'") && has("fill rate of 1"));
   item.fill_rate.reset();
   CHECK_THAT(refusal([&] { solve_can_order_item(item, 0); }), has("never to order"));
   item.penalty = 1;
