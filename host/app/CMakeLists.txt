@@ -20,16 +20,16 @@ add_unit(restock_app commands
   commands/ranges.cpp
   commands/remedies.cpp
   commands/replay_command.cpp
+  commands/route_instance.cpp
   commands/simulate_command.cpp
   commands/solve_command.cpp
-  commands/spelling.cpp
+  names/spelling.cpp
   commands/trial_command.cpp)
 add_unit(restock_app report
   report/bar_chart.cpp
   report/canvas.cpp
   report/dispatch_report.cpp
   report/fit_report.cpp
-  report/route_instance.cpp
   report/heatmap.cpp
   report/joint_report.cpp
   report/layout.cpp

@@ -100,11 +100,6 @@ std::string describe(const Parameter& parameter) {
   return parameter.need == Parameter::Need::kRequired ? help + " (required)" : help;
 }
 
-std::string with_underscores(std::string name) {
-  std::replace(name.begin(), name.end(), '-', '_');
-  return name;
-}
-
 bool Arguments::accepts(std::string_view name) const {
   return std::any_of(parameters_->begin(), parameters_->end(),
                      [&](const Parameter& p) { return same_name(p.name, name); });

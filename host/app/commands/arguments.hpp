@@ -9,15 +9,14 @@
 #include <variant>
 #include <vector>
 
-#include "commands/choices.hpp"
-#include "commands/spelling.hpp"
+#include "names/choices.hpp"
+#include "names/spelling.hpp"
 #include "restock/context.hpp"
 #include "restock/tables.hpp"
 #include "restock/text.hpp"
 
 namespace restock::commands {
 
-using Texts = std::vector<std::string>;
 using Value = std::variant<bool, std::int64_t, double, std::string, Texts>;
 
 struct Parameter {
@@ -143,8 +142,5 @@ class Arguments {
 double parse_number(std::string_view text, std::string_view what);
 
 std::string to_text(const Value& value);
-
-/// "fixed-cost" as a JSON field or a Python keyword.
-std::string with_underscores(std::string name);
 
 }  // namespace restock::commands

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "commands/catalogue.hpp"
+#include "commands/route_instance.hpp"
 #include "commands/site_arguments.hpp"
 #include "report/dispatch_report.hpp"
-#include "report/route_instance.hpp"
 
 namespace restock::commands {
 namespace {

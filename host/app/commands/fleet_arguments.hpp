@@ -5,21 +5,9 @@
 #include <set>
 
 #include "commands/command.hpp"
-#include "restock/fleet_tables.hpp"
+#include "report/fleet_input.hpp"
 
 namespace restock::commands {
-
-struct FleetInput {
-  std::vector<FleetSite> sites;
-  std::vector<std::vector<int>> levels;            ///< Empty if they are not known.
-  std::vector<std::optional<Position>> positions;  ///< For each site.
-  std::optional<Position> depot;
-  VanLimits limits;
-  std::string source;  ///< How a log was read, if there was one.
-  std::optional<double> today;
-  std::vector<std::optional<double>> last_heard;  ///< For each site of a log.
-  std::vector<bool> lacks_cost;  ///< For routes, a visit's usual cost can come from its detours.
-};
 
 /// The table of sites, and the limits on the vans.
 Parameters van_parameters();

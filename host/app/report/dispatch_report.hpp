@@ -3,7 +3,8 @@
 
 #include <map>
 
-#include "commands/fleet_arguments.hpp"
+#include "names/spelling.hpp"
+#include "report/fleet_input.hpp"
 
 namespace restock::commands {
 

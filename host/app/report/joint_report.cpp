@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "commands/choices.hpp"
+#include "names/choices.hpp"
 #include "report/layout.hpp"
 
 namespace restock::commands {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "commands/spelling.hpp"
+#include "names/spelling.hpp"
 #include "report/markup.hpp"
 
 namespace restock::commands {

@@ -1,4 +1,4 @@
-#include "report/route_instance.hpp"
+#include "commands/route_instance.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

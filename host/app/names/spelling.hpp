@@ -4,6 +4,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 // Tokens within a string literal. Their marks are ASCII's separators of records and units, which an excerpt
 // of the user's text shows as escapes.
@@ -12,6 +13,8 @@
 #define RESTOCK_SWITCH(name) RESTOCK_FLAG_IS(name, "")
 
 namespace restock::commands {
+
+using Texts = std::vector<std::string>;
 
 enum class Spelling {
   kFlags,     ///< --method split
@@ -24,6 +27,9 @@ inline std::string flag(const std::string& name) { return '\x1E' + name + '\x1E'
 inline std::string flag_is(const std::string& name, const std::string& value) {
   return flag(name + '\x1F' + value);
 }
+
+/// "fixed-cost" as a JSON field or a Python keyword.
+std::string with_underscores(std::string name);
 
 std::string spelled(std::string_view message, Spelling spelling);
 

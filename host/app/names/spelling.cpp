@@ -1,6 +1,8 @@
-#include "commands/spelling.hpp"
+#include "names/spelling.hpp"
 
-#include "commands/arguments.hpp"
+#include <algorithm>
+
+#include "restock/text.hpp"
 
 namespace restock::commands {
 namespace {
@@ -19,6 +21,11 @@ std::string spelled_token(std::string_view token, Spelling spelling) {
 }
 
 }  // namespace
+
+std::string with_underscores(std::string name) {
+  std::replace(name.begin(), name.end(), '-', '_');
+  return name;
+}
 
 std::string spelled(std::string_view message, Spelling spelling) {
   std::string result;
