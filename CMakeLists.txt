@@ -36,6 +36,7 @@ include(GNUInstallDirs)
 include(cmake/Cuda.cmake)
 include(cmake/Warnings.cmake)
 include(cmake/Units.cmake)
+include(cmake/Layers.cmake)
 
 include(cmake/Dependencies.cmake)
 

@@ -1,5 +1,3 @@
-# Each layer's include path holds only itself and the layers below it.
-
 add_library(restock_core OBJECT)
 add_unit(restock_core core
   core/demand/batch_sizes.cpp
@@ -25,10 +23,11 @@ target_compile_definitions(restock_core
           RESTOCK_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
           RESTOCK_BUILD_TYPE="$<CONFIG>"
           RESTOCK_CUDA_BUILD="${CMAKE_CUDA_COMPILER_VERSION} for ${architectures} on the ${CMAKE_CUDA_RUNTIME_LIBRARY} runtime")
-target_link_libraries(restock_core PUBLIC restock_kernels fmt::fmt PRIVATE Boost::headers date::date PkgConfig::Readers)
+target_link_libraries(restock_core PUBLIC restock_kernels fmt::fmt PRIVATE date::date PkgConfig::Readers)
+list_layer(core kernels)
 
-add_library(restock_models OBJECT)
-add_unit(restock_models vending
+add_layer(vending core)
+add_unit(restock_vending vending
   vending/approximations.cpp
   vending/cost_curves.cpp
   vending/cost_map.cpp
@@ -59,7 +58,7 @@ add_unit(restock_models vending
   vending/exact/simple_rules.cpp
   vending/exact/state_curve.cpp
   vending/exact/state_space.cpp)
-add_unit(restock_models dispatch
+add_unit(restock_vending dispatch
   vending/dispatch/day_plan.cpp
   vending/dispatch/fills.cpp
   vending/dispatch/fleet_bound.cpp
@@ -71,7 +70,7 @@ add_unit(restock_models dispatch
   vending/dispatch/simulated_plan.cpp
   vending/dispatch/site_worth.cpp
   vending/dispatch/visits.cpp)
-add_unit(restock_models planning
+add_unit(restock_vending planning
   vending/allocate/allocate.cpp
   vending/allocate/cycle_allocation.cpp
   vending/allocate/slot_values.cpp
@@ -80,7 +79,7 @@ add_unit(restock_models planning
   vending/simulate/rare_losses.cpp
   vending/simulate/simulate.cpp
   vending/simulate/solve_by_simulation.cpp)
-add_unit(restock_models logs
+add_unit(restock_vending logs
   vending/logs/bins.cpp
   vending/logs/census.cpp
   vending/logs/cut_off.cpp
@@ -99,13 +98,24 @@ add_unit(restock_models logs
   vending/logs/stock_marks.cpp
   vending/logs/today.cpp
   vending/logs/timeline.cpp)
-add_unit(restock_models joint
+if(Clp_FOUND)
+  target_link_libraries(restock_vending PRIVATE PkgConfig::Clp)
+endif()
+
+add_layer(backlog core)
+add_unit(restock_backlog backlog
   backlog/item_checks.cpp
   backlog/leaps.cpp
-  backlog/runs.cpp
+  backlog/runs.cpp)
+
+add_layer(can_order backlog)
+add_unit(restock_can_order can_order
   can_order/coupled.cpp
   can_order/family.cpp
-  can_order/item_model.cpp
+  can_order/item_model.cpp)
+
+add_layer(joint can_order)
+add_unit(restock_joint joint
   joint/given_rule.cpp
   joint/item_cycle.cpp
   joint/lower_bound.cpp
@@ -116,22 +126,32 @@ add_unit(restock_models joint
   joint/solve.cpp
   joint/trigger.cpp
   joint/value_iteration.cpp)
-add_unit(restock_models related
-  game/opponents.cpp
-  game/play.cpp
-  game/regression.cpp
-  game/stage.cpp
+
+add_layer(periodic can_order)
+add_unit(restock_periodic periodic
   periodic/brownian.cpp
   periodic/joint_plan.cpp
   periodic/optimum.cpp
   periodic/qr.cpp
   periodic/review.cpp
   periodic/serial.cpp
-  periodic/simulate.cpp
+  periodic/simulate.cpp)
+
+add_layer(game core)
+add_unit(restock_game game
+  game/opponents.cpp
+  game/play.cpp
+  game/regression.cpp
+  game/stage.cpp)
+
+add_layer(newsvendor core)
+add_unit(restock_newsvendor newsvendor
   newsvendor/moments.cpp
-  newsvendor/plans.cpp
-  newsvendor/per.cpp)
-add_unit(restock_models io
+  newsvendor/per.cpp
+  newsvendor/plans.cpp)
+
+add_layer(io core)
+add_unit(restock_io io
   io/cell_text.cpp
   io/cell_words.cpp
   io/column_evidence.cpp
@@ -141,9 +161,9 @@ add_unit(restock_models io
   io/family_table.cpp
   io/file.cpp
   io/fleet_file.cpp
+  io/fleet_tables.cpp
   io/item_rows.cpp
   io/item_table.cpp
-  io/fleet_tables.cpp
   io/known_rows.cpp
   io/levels_table.cpp
   io/log_amounts.cpp
@@ -172,16 +192,15 @@ add_unit(restock_models io
   io/workbook.cpp
   io/xml_part.cpp
   io/zip_archive.cpp)
-target_include_directories(restock_models PUBLIC .)
-target_link_libraries(restock_models PUBLIC restock_core PRIVATE Boost::headers date::date PkgConfig::Readers)
-if(Clp_FOUND)
-  target_link_libraries(restock_models PRIVATE PkgConfig::Clp)
-endif()
+target_link_libraries(restock_io PRIVATE date::date PkgConfig::Readers)
 
 # The library's objects and private headers, for the library itself, the tests and the benchmarks.
 add_library(restock_internals INTERFACE)
-target_link_libraries(restock_internals INTERFACE restock_models)
-target_sources(restock_internals INTERFACE $<TARGET_OBJECTS:restock_core> $<TARGET_OBJECTS:restock_models>)
+foreach(layer core vending backlog can_order joint periodic game newsvendor io)
+  target_link_libraries(restock_${layer} PRIVATE Boost::headers)
+  target_link_libraries(restock_internals INTERFACE restock_${layer})
+  target_sources(restock_internals INTERFACE $<TARGET_OBJECTS:restock_${layer}>)
+endforeach()
 
 # It is shared, so that a consumer needs none of its dependencies, and no CUDA toolkit.
 add_library(restock SHARED)

@@ -34,6 +34,7 @@ if(RESTOCK_WITH_CUDA)
   # The site kernel takes as long to compile as all the others.
   target_sources(restock_kernels PRIVATE transform/pass_cuda.cu transform/site_cuda.cu transform/transform_cuda.cu)
 endif()
+list_layer(kernels)
 target_include_directories(restock_kernels PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(restock_kernels PUBLIC RESTOCK_WITH_CUDA=${RESTOCK_WITH_CUDA})
 # The kernels keep vectors in arrays and structs, which vectors of no fixed size cannot be. Those CPUs take NEON.

@@ -88,6 +88,7 @@ if(RESTOCK_WITH_CUDA)
   add_test(NAME toolchains COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check-toolchains ${CMAKE_CUDA_COMPILER})
 endif()
 add_test(NAME symbols COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/install/check_exports.py $<TARGET_FILE:restock>)
+add_test(NAME layers COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/install/check_layers.py ${PROJECT_BINARY_DIR}/layers/$<CONFIG>)
 add_test(NAME released COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/released/check_promises.py
          $<TARGET_FILE:restock_cli> $<TARGET_FILE:restock> ${CMAKE_CXX_COMPILER})
 add_test(NAME docs COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/docs/run_examples.py ${PROJECT_BINARY_DIR})
