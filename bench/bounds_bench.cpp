@@ -13,7 +13,7 @@
 #include "transform/horizon.hpp"
 #include "transform/nodes.hpp"
 #include "transform/pass_cpu.hpp"
-#include "vending/engine/curve_batch.hpp"
+#include "vending/engine/packed_curves.hpp"
 #include "vending/exact/state_space.hpp"
 
 #undef HWY_TARGET_INCLUDE

@@ -8,7 +8,7 @@
 
 #include "harness.hpp"
 #include "restock/files.hpp"
-#include "restock/fleet.hpp"
+#include "restock/fleet_file.hpp"
 
 namespace restock::bench {
 namespace {

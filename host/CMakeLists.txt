@@ -34,7 +34,7 @@ add_unit(restock_vending vending
   vending/decide.cpp
   vending/engine/adapters.cpp
   vending/engine/answers.cpp
-  vending/engine/curve_batch.cpp
+  vending/engine/packed_curves.cpp
   vending/engine/leftovers.cpp
   vending/engine/methods.cpp
   vending/engine/obstacle.cpp

@@ -21,7 +21,7 @@ add_unit(restock_tests library_tests
   io/readers_test.cpp
   io/workbook_test.cpp
   vending/agreement_test.cpp
-  vending/batch_test.cpp
+  vending/many_test.cpp
   vending/batches_test.cpp
   vending/cases_test.cpp
   vending/extremes_test.cpp

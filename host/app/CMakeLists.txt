@@ -59,7 +59,7 @@ add_unit(restock_commands commands
 add_unit(restock_commands cases
   commands/answer_columns.cpp
   commands/arguments.cpp
-  commands/case_batch.cpp
+  commands/case_collector.cpp
   commands/chosen_columns.cpp
   commands/driving.cpp
   commands/input_cache.cpp

@@ -8,7 +8,7 @@
 #include "core/host_device.hpp"
 #include "io/item_rows.hpp"
 #include "io/model_columns.hpp"
-#include "restock/fleet.hpp"
+#include "restock/fleet_file.hpp"
 #include "runtime/placement.hpp"
 
 namespace restock {

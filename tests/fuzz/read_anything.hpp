@@ -6,7 +6,7 @@
 
 #include "io/date_text.hpp"
 #include "restock/error.hpp"
-#include "restock/fleet.hpp"
+#include "restock/fleet_file.hpp"
 #include "restock/fleet_tables.hpp"
 #include "restock/read.hpp"
 

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "io/number_text.hpp"
-#include "restock/fleet.hpp"
+#include "restock/fleet_file.hpp"
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 

@@ -1,7 +1,7 @@
 // Cases that share curves, against the same sites solved one at a time and against brute force.
 #include "restock/cases.hpp"
 
-#include "restock/batch.hpp"
+#include "restock/many.hpp"
 #include "support/brute_force.hpp"
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"

@@ -2,7 +2,7 @@
 
 #include "core/poisson.hpp"
 #include "numerics/special.hpp"
-#include "restock/batch.hpp"
+#include "restock/many.hpp"
 #include "restock/solve.hpp"
 #include "support/brute_force.hpp"
 #include "support/catch.hpp"

@@ -7,7 +7,7 @@
 #include "commands/log_arguments.hpp"
 #include "commands/site_arguments.hpp"
 #include "commands/today_arguments.hpp"
-#include "restock/fleet.hpp"
+#include "restock/fleet_file.hpp"
 #include "restock/machine.hpp"
 #include "restock/text.hpp"
 

@@ -4,7 +4,7 @@
 #include <future>
 #include <mutex>
 
-#include "restock/fleet.hpp"
+#include "restock/fleet_file.hpp"
 
 namespace restock::commands {
 

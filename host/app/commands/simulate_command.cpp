@@ -10,8 +10,8 @@
 #include "commands/site_arguments.hpp"
 #include "report/plot.hpp"
 #include "report/solution_text.hpp"
-#include "restock/batch.hpp"
 #include "restock/error.hpp"
+#include "restock/many.hpp"
 #include "restock/text.hpp"
 
 namespace restock::commands {

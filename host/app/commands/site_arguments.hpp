@@ -3,7 +3,7 @@
 
 #include "commands/arguments.hpp"
 #include "restock/cases.hpp"
-#include "restock/fleet.hpp"
+#include "restock/fleet_file.hpp"
 #include "restock/simulate.hpp"
 
 namespace restock::commands {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "commands/case_batch.hpp"
+#include "commands/case_collector.hpp"
 #include "commands/input_cache.hpp"
 #include "commands/site_arguments.hpp"
 #include "python/call.hpp"

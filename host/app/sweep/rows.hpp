@@ -1,7 +1,7 @@
 // Lays scenarios' inputs and results out as rows.
 #pragma once
 
-#include "commands/case_batch.hpp"
+#include "commands/case_collector.hpp"
 #include "sweep/records.hpp"
 #include "sweep/study.hpp"
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "commands/chosen_columns.hpp"
-#include "restock/batch.hpp"
 #include "restock/error.hpp"
+#include "restock/many.hpp"
 #include "sweep/folder.hpp"
 #include "sweep/hash.hpp"
 

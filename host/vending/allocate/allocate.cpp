@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "core/remedies.hpp"
-#include "restock/batch.hpp"
 #include "restock/error.hpp"
+#include "restock/many.hpp"
 #include "runtime/checks.hpp"
 #include "vending/allocate/cycle_allocation.hpp"
 #include "vending/allocate/slot_values.hpp"

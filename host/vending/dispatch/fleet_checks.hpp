@@ -4,10 +4,10 @@
 
 #include <cmath>
 
-#include "restock/batch.hpp"
 #include "restock/dispatch.hpp"
 #include "restock/error.hpp"
 #include "restock/machine.hpp"
+#include "restock/many.hpp"
 #include "restock/text.hpp"
 #include "runtime/checks.hpp"
 

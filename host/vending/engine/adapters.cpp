@@ -1,5 +1,5 @@
 // `solve`, `evaluate` and their batches: sites as cases, and answers as structs.
-#include "restock/batch.hpp"
+#include "restock/many.hpp"
 #include "vending/engine/job.hpp"
 
 namespace restock {

@@ -4,11 +4,11 @@
 
 #include "core/host_buffer.hpp"
 #include "core/sound_answer.hpp"
-#include "restock/batch.hpp"
+#include "restock/many.hpp"
 #include "runtime/shared_work.hpp"
 #include "vending/engine/answers.hpp"
-#include "vending/engine/curve_batch.hpp"
 #include "vending/engine/leftovers.hpp"
+#include "vending/engine/packed_curves.hpp"
 
 namespace restock {
 namespace vending {

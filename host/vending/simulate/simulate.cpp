@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "core/remedies.hpp"
-#include "restock/batch.hpp"
 #include "restock/error.hpp"
+#include "restock/many.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/placement.hpp"
 #include "simulate/looks.hpp"

@@ -1,4 +1,4 @@
-#include "commands/case_batch.hpp"
+#include "commands/case_collector.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "vending/engine/curve_batch.hpp"
+#include "vending/engine/packed_curves.hpp"
 
 #include <algorithm>
 #include <cmath>

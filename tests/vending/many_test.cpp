@@ -1,4 +1,4 @@
-#include "restock/batch.hpp"
+#include "restock/many.hpp"
 
 #include "restock/simulate.hpp"
 #include "support/brute_force.hpp"
