@@ -134,10 +134,11 @@ void add_pass_share() {
     cases.add(vending::case_of(site, sites.add(site.items)));
     const Query query;
     const vending::Plan plan = vending::plan_curves({sites, cases, query});
-    const kernels::CurveBatch batch = vending::pack_curves({sites, cases, query}, {{&plan.curves.front()}});
-    const kernels::CurveParameters& parameters = batch.curves.front();
+    const kernels::PackedCurves packed =
+        vending::pack_curves({sites, cases, query}, {{&plan.curves.front()}});
+    const kernels::CurveParameters& parameters = packed.curves.front();
     kernels::HostBuffer<double> memory(kernels::Workspace::size(parameters.items, parameters.rungs));
-    const kernels::SiteView view{batch.items.data(),
+    const kernels::SiteView view{packed.items.data(),
                                  parameters.items,
                                  nullptr,
                                  site.lead_time,

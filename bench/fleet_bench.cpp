@@ -139,25 +139,25 @@ void add_fleet_jobs() {
   add_fleet("fleet, the same with daily reviews", 4, true, 1, 3);
   add_fleet("fleet, 10,000 sites with the defaults", 2, false, std::nullopt, 1.0 / 4);
   add_command(
-      "batch, heatmap of 100 by 100", 3,
+      "command, heatmap of 100 by 100", 3,
       "heatmap examples/plant316.csv --x fixed-cost=10:1000:10 --y lead-time=0.02:2:0.02 --tolerance 1e-3", 1,
       check_heatmap);
-  add_command("batch, evaluate alpha-g", 10,
+  add_command("command, evaluate alpha-g", 10,
               "evaluate examples/plant316.csv --fixed-cost 200 --lead-time 0.5 --policy alpha-g", 100,
               check_alpha_g);
   const std::string year = scratch_path("year.csv");
-  add_command("batch, a year of learning at 300 items", 4,
+  add_command("command, a year of learning at 300 items", 4,
               "replay " + year + " --slots 12 --fixed-cost 150 --lead-time 1 --review 1 --policy learning",
               10, check_forecast, "python3 bench/synthetic_log.py 300 >" + year);
   const std::string slow_year = scratch_path("slow-year.csv");
   add_command(
-      "batch, a year of learning at 1,000 slow items", 2,
+      "command, a year of learning at 1,000 slow items", 2,
       "replay " + slow_year + " --slots 10 --fixed-cost 20 --lead-time 1 --review 1 --policy learning", 1,
       check_forecast, "python3 bench/synthetic_log.py 1000 0.01 >" + slow_year);
   // The real log is not ours to bundle; docs/performance.md says where it is published.
   if (const char* log = std::getenv("RESTOCK_BENCH_LOG")) {
     add_command(
-        "batch, replay", 10,
+        "command, replay", 10,
         fmt::format("replay '{}' --slots 10 --fixed-cost 40 --lead-time 1 --batch-window auto 2>/dev/null",
                     log),
         30, check_forecast);

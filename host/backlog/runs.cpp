@@ -18,7 +18,7 @@ constexpr double kMostRows = 1e8;
 constexpr double kLeastRunsForGpu = 4096;
 /// On one thread, from the benchmarks of `joint`.
 constexpr double kSecondsPerDraw = 5e-9;
-/// These bound a batch's memory, to 100 MB on the host and 250 MB on a device.
+/// These bound the memory of the runs that are made at once, to 100 MB on the host and 250 MB on a device.
 constexpr std::uint64_t kMostItemRuns = 4'000'000;
 constexpr std::uint64_t kMostRowRuns = 64'000'000;
 
@@ -198,7 +198,7 @@ void Replications::pack(const RunRule& rule) {
 void Replications::add(std::uint64_t runs, const Context& context) {
   kernels::JointRules& rules = job_.rules;
   rules.stream = runtime::stream_of(context);
-  const std::uint64_t batch = std::clamp<std::uint64_t>(
+  const std::uint64_t at_once = std::clamp<std::uint64_t>(
       std::min(kMostItemRuns / rules.items, leap_time_ > 0 ? kMostItemRuns : kMostRowRuns / rules.rows) / 32 *
           32,
       32, 1 << 16);
@@ -207,19 +207,19 @@ void Replications::add(std::uint64_t runs, const Context& context) {
       count < kLeastRunsForGpu ? 0 : kSecondsPerDraw * count * rules.length * rules.words_per_step();
   const double run_bytes = 4.0 * (kernels::first_visit_word(rules) + rules.rows);
   const runtime::Demands demands{seconds, (leap_time_ > 0 ? 16 : 32) * run_bytes,
-                                 std::min<double>(count + 32, batch) * run_bytes, false};
+                                 std::min<double>(count + 32, at_once) * run_bytes, false};
   if (const auto shortfall = runtime::shortfall(context, demands))
     throw BudgetError("the simulation " + *shortfall, {remedy::raise(Setting::kMemoryBudget)});
   kernels::Executor executor =
       leap_time_ > 0 ? runtime::place_on_cpu(context) : runtime::place(context, demands);
-  for (std::uint64_t done = 0; done < runs; done += batch) {
+  for (std::uint64_t done = 0; done < runs; done += at_once) {
     report_progress(context, static_cast<double>(done) / count);
     const kernels::JointCounts counts = runtime::with_cpu_fallback(context, [&](const Context& own) {
       if (leap_time_ > 0)
-        return run_leaps(job_, kinds_, leap_time_, first_run_ + runs_, std::min(batch, runs - done),
+        return run_leaps(job_, kinds_, leap_time_, first_run_ + runs_, std::min(at_once, runs - done),
                          executor);
       if (own.backend == Backend::kCpu) executor.device.reset();
-      return kernels::run_joint(job_, first_run_ + runs_, std::min(batch, runs - done), executor);
+      return kernels::run_joint(job_, first_run_ + runs_, std::min(at_once, runs - done), executor);
     });
     for (std::size_t row = 0; row < visits_.size(); ++row) visits_[row] += counts.visits[row];
     for (const kernels::RunTotals& run : counts.runs) {

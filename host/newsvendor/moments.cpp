@@ -18,7 +18,7 @@ using kernels::Imbalance;
 
 constexpr double kMostExactSteps = 1e11;
 constexpr std::size_t kPathsPerGroup = 1024;
-constexpr double kBytesPerBatch = 256e6;
+constexpr double kBytesAtOnce = 256e6;
 // One thread's time for a period of one path, and for each plan in it. The benchmark of the paper's grid
 // prints it.
 constexpr double kSecondsPerPeriod = 3e-9;
@@ -109,7 +109,7 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
   const double path_bytes = 16.0 * study.horizon + 3 * plans;
   const runtime::Demands demands{static_cast<double>(study.replications) * study.horizon *
                                      (kSecondsPerPeriod + kSecondsPerPlanPeriod * plans),
-                                 table_bytes * thread_count(context), table_bytes + kBytesPerBatch};
+                                 table_bytes * thread_count(context), table_bytes + kBytesAtOnce};
   if (const auto reason = runtime::shortfall(context, demands)) {
     throw BudgetError("a grid of this many cells and this horizon " + *reason,
                       {remedy::raise(Setting::kMemoryBudget)});
@@ -118,25 +118,26 @@ SimulatedMoments simulate_moments(const PerStudy& study, const std::vector<doubl
 
   SimulatedMoments result{std::vector<double>(kernels::kMoments * (job.padded_plans() + 1), 0.0),
                           runtime::backend_of(executor)};
-  std::vector<kernels::PathGroup> batch;
-  double batch_bytes = 0;
+  std::vector<kernels::PathGroup> pending;
+  double pending_bytes = 0;
   std::uint64_t done = 0;
   const std::vector<std::uint64_t> counts = draw_histories(study, estimates, executor, context);
   const auto paths_per_group =
-      static_cast<std::uint64_t>(std::clamp(kBytesPerBatch / 64 / path_bytes, 32.0, 1.0 * kPathsPerGroup));
+      static_cast<std::uint64_t>(std::clamp(kBytesAtOnce / 64 / path_bytes, 32.0, 1.0 * kPathsPerGroup));
   for (std::size_t id = 0; id < counts.size(); ++id) {
     for (std::uint64_t left = counts[id]; left > 0;) {
       const std::uint64_t paths = std::min(left, paths_per_group);
-      batch_bytes += (batch.empty() || batch.back().estimated_rate != estimates.rates[id] ? table_bytes : 0) +
-                     static_cast<double>(paths + 31) * path_bytes;
-      batch.push_back({estimates.rates[id], done, paths});
+      pending_bytes +=
+          (pending.empty() || pending.back().estimated_rate != estimates.rates[id] ? table_bytes : 0) +
+          static_cast<double>(paths + 31) * path_bytes;
+      pending.push_back({estimates.rates[id], done, paths});
       left -= paths;
       done += paths;
-      if (batch_bytes < kBytesPerBatch && done < study.replications) continue;
-      const std::vector<double> sums = kernels::sum_plans(job, batch, executor);
+      if (pending_bytes < kBytesAtOnce && done < study.replications) continue;
+      const std::vector<double> sums = kernels::sum_plans(job, pending, executor);
       for (std::size_t i = 0; i < sums.size(); ++i) result.sums[i] += sums[i];
-      batch.clear();
-      batch_bytes = 0;
+      pending.clear();
+      pending_bytes = 0;
       report_progress(context, static_cast<double>(done) / static_cast<double>(study.replications));
     }
   }

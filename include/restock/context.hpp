@@ -38,7 +38,7 @@ struct Context {
   /// Return false to make the call throw `Cancelled`.
   std::function<bool(std::optional<double>)> progress;
 
-  int devices = 0;  ///< How many GPUs a batch may use, from `device` on. 0: all of them.
+  int devices = 0;  ///< How many GPUs a job of many sites may use, from `device` on. 0: all of them.
   /// Set by `divide_context`. A job that would fit this but not its share of it throws `LimitError`, and can
   /// be run again alone; it never takes another method, whose last digits would differ.
   std::size_t whole_memory_budget = 0;

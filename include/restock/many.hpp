@@ -65,8 +65,8 @@ struct SimulationCall {
 RESTOCK_API std::vector<Attempt<Simulation>> simulate_many(std::span<const SimulationCall> calls,
                                                            const Context& context = {});
 
-/// Whether `Backend::kAuto` would take the GPU for a batch of `count` sites like those of `sample`. A job
-/// that comes in several batches asks this once, and then names the back end, so that all its results come
+/// Whether `Backend::kAuto` would take the GPU for `count` sites like those of `sample`. A job
+/// that comes in several parts asks this once, and then names the back end, so that all its results come
 /// from the same one.
 RESTOCK_API bool gpu_would_pay(std::span<const Site> sample, double count, const SolveOptions& options = {},
                                const Context& context = {});

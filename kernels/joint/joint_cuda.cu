@@ -58,7 +58,7 @@ struct Draws {
 #define RESTOCK_LANES __device__
 #include "joint/steps.inc"
 
-struct Batch {
+struct RunsView {
   JointRules rules;
   const std::uint32_t* words;
   std::uint32_t* memory;
@@ -74,43 +74,43 @@ struct Batch {
 
 /// `from` is a multiple of 4, so that a launch starts with a whole block of draws.
 __global__ void __launch_bounds__(kRunsPerTile)
-    joint_kernel(Batch batch, std::uint64_t first_run, std::uint32_t from, std::uint32_t to,
+    joint_kernel(RunsView view, std::uint64_t first_run, std::uint32_t from, std::uint32_t to,
                  RunTotals* totals, std::uint32_t* is_unfinished) {
   const std::size_t run = std::size_t{blockIdx.x} * kRunsPerTile + threadIdx.x;
-  if (run >= batch.runs) return;
-  std::uint32_t* memory = batch.memory_of(run);
-  if (from == 0) start_run(batch.rules, batch.words, first_run + run, memory, kRunsPerTile);
-  Draws draws{batch.rules.stream, first_run + run, std::uint64_t{from} * batch.rules.words_per_step()};
-  if (!Runs(batch.rules, batch.words, {memory}).advance(from, to, draws)) atomicOr(is_unfinished, 1);
+  if (run >= view.runs) return;
+  std::uint32_t* memory = view.memory_of(run);
+  if (from == 0) start_run(view.rules, view.words, first_run + run, memory, kRunsPerTile);
+  Draws draws{view.rules.stream, first_run + run, std::uint64_t{from} * view.rules.words_per_step()};
+  if (!Runs(view.rules, view.words, {memory}).advance(from, to, draws)) atomicOr(is_unfinished, 1);
   totals[run] = totals_of_run(memory, kRunsPerTile);
 }
 
 struct SumValues {
-  Batch batch;
+  RunsView view;
   const double* values;
   double* sums;
 
   __device__ void operator()(std::size_t index) const {
-    const std::size_t item = index / batch.runs % batch.rules.items;
-    const double* table = values + index / batch.runs / batch.rules.items * batch.rules.rows;
-    const std::uint32_t* first_rows = batch.words + batch.rules.at.first_row;
+    const std::size_t item = index / view.runs % view.rules.items;
+    const double* table = values + index / view.runs / view.rules.items * view.rules.rows;
+    const std::uint32_t* first_rows = view.words + view.rules.at.first_row;
     double sum = 0;
     for (std::uint32_t row = first_rows[item]; row < first_rows[item + 1]; ++row)
-      sum += table[row] * batch.visits(index % batch.runs, row);
+      sum += table[row] * view.visits(index % view.runs, row);
     sums[index] = sum;
   }
 };
 
 /// A thread takes one lane of every tile, for one row.
 struct SumVisits {
-  Batch batch;
+  RunsView view;
   unsigned long long* visits;
 
   __device__ void operator()(std::size_t index) const {
     const auto row = static_cast<std::uint32_t>(index / kRunsPerTile);
     unsigned long long sum = 0;
-    for (std::size_t run = index % kRunsPerTile; run < batch.runs; run += kRunsPerTile)
-      sum += batch.visits(run, row);
+    for (std::size_t run = index % kRunsPerTile; run < view.runs; run += kRunsPerTile)
+      sum += view.visits(run, row);
     atomicAdd(visits + row, sum);
   }
 };
@@ -133,18 +133,18 @@ JointCounts run_joint_cuda(const JointJob& job, std::uint64_t first_run, std::si
   DeviceBuffer<double> sums(job.tables() * rules.items * runs);
   memory.zero();
   visits.zero();
-  const joint_lanes::Batch batch{rules, words.data(), memory.data(), runs};
+  const joint_lanes::RunsView view{rules, words.data(), memory.data(), runs};
   const std::uint32_t steps = 4 * divide_up(joint_lanes::kMostWordsPerLaunch / 4, rules.words_per_step());
   for (std::uint32_t from = 0; from == 0 || is_unfinished.at(0) != 0; from += steps) {
     executor.check_cancelled();
     if (from > rules.last_step()) refuse_answer("never came");
     is_unfinished.zero();
     joint_lanes::joint_kernel<<<static_cast<unsigned>(tiles), kRunsPerTile>>>(
-        batch, first_run, from, from + steps, totals.data(), is_unfinished.data());
+        view, first_run, from, from + steps, totals.data(), is_unfinished.data());
     RESTOCK_CUDA(cudaGetLastError());
   }
-  launch_for_each(sums.size(), joint_lanes::SumValues{batch, values.data(), sums.data()});
-  launch_for_each(std::size_t{kRunsPerTile} * rules.rows, joint_lanes::SumVisits{batch, visits.data()});
+  launch_for_each(sums.size(), joint_lanes::SumValues{view, values.data(), sums.data()});
+  launch_for_each(std::size_t{kRunsPerTile} * rules.rows, joint_lanes::SumVisits{view, visits.data()});
   JointCounts counts;
   counts.runs = totals.download();
   counts.sums = sums.download();

@@ -13,7 +13,7 @@ struct Slice {
   std::uint32_t table;
 };
 
-struct BatchView {
+struct PlanView {
   Stream stream;
   AliasView demand;
   PathRules rules;
@@ -36,68 +36,68 @@ struct BatchView {
 /// A warp takes one period of one table. Its lanes take the plans in turn, so they walk up the same law side
 /// by side.
 struct TabulatePlans {
-  BatchView batch;
+  PlanView view;
   const double* ratios;
   std::size_t ratio_count;
 
   __device__ void operator()(std::size_t index) const {
-    const std::size_t periods = batch.rules.periods;
+    const std::size_t periods = view.rules.periods;
     const std::size_t lane = index % kPathsPerSlice;
     const std::size_t t = index / kPathsPerSlice % periods;
     const std::size_t table = index / kPathsPerSlice / periods;
     const int period = static_cast<int>(t) + 1;
-    const PlanRules& rules = batch.plan_rules;
-    const double baseline = rules.baseline_supply(batch.rates[table], period);
-    if (lane == 0) batch.supplies[table * periods + t] = baseline;
+    const PlanRules& rules = view.plan_rules;
+    const double baseline = rules.baseline_supply(view.rates[table], period);
+    if (lane == 0) view.supplies[table * periods + t] = baseline;
 
-    QuantileWalk walk(batch.rates[table] * period, ratios[0], rules.stock);
-    double* plans = batch.plans + table * batch.padded_plans * periods;
-    for (std::size_t plan = lane; plan < batch.padded_plans; plan += kPathsPerSlice) {
+    QuantileWalk walk(view.rates[table] * period, ratios[0], rules.stock);
+    double* plans = view.plans + table * view.padded_plans * periods;
+    for (std::size_t plan = lane; plan < view.padded_plans; plan += kPathsPerSlice) {
       const double supply =
           rules.can_arrive(period) ? walk.level_for(ratios[smaller(plan, ratio_count - 1)]) : rules.stock;
-      plans[plan_index(plan, t, periods)] = batch.rules.weights[t] * supply;
+      plans[plan_index(plan, t, periods)] = view.rules.weights[t] * supply;
     }
   }
 };
 
 struct TracePath {
-  BatchView batch;
+  PlanView view;
 
   __device__ void operator()(std::size_t column) const {
-    const Slice slice = batch.slices[column / kPathsPerSlice];
+    const Slice slice = view.slices[column / kPathsPerSlice];
     if (column % kPathsPerSlice >= slice.count) return;
-    const std::size_t periods = batch.rules.periods;
-    const std::size_t stride = batch.columns();
-    double* path = batch.paths + column;
+    const std::size_t periods = view.rules.periods;
+    const std::size_t stride = view.columns();
+    double* path = view.paths + column;
     for (std::uint32_t t = 0; t < periods; t += 4) {
       const Words words =
-          batch.stream.draw(Purpose::kEvents, slice.first_replication + column % kPathsPerSlice, t / 4);
+          view.stream.draw(Purpose::kEvents, slice.first_replication + column % kPathsPerSlice, t / 4);
 #pragma unroll
       for (std::uint32_t k = 0; k < 4; ++k) {
-        if (t + k < periods) path[(t + k) * stride] = batch.demand(words.word[k]);
+        if (t + k < periods) path[(t + k) * stride] = view.demand(words.word[k]);
       }
     }
-    batch.baselines[column] =
-        batch.rules.trace(path, batch.net + column, stride, batch.supplies + slice.table * periods,
-                          batch.plan_rules.reaction(batch.rates[slice.table]));
+    view.baselines[column] =
+        view.rules.trace(path, view.net + column, stride, view.supplies + slice.table * periods,
+                         view.plan_rules.reaction(view.rates[slice.table]));
     double total = 0;
     for (std::size_t t = 0; t < periods; ++t) total += path[t * stride];
-    batch.totals[column] = total;
+    view.totals[column] = total;
   }
 };
 
 /// One plan against one slice. Neighbouring threads hold neighbouring plans, so they read each path together.
 struct ComparePlan {
-  BatchView batch;
+  PlanView view;
 
   __device__ void operator()(std::size_t index) const {
-    const std::size_t periods = batch.rules.periods;
-    const std::size_t stride = batch.columns();
-    const std::size_t plan = index % (batch.padded_plans + 1);
-    const std::size_t slice_index = index / (batch.padded_plans + 1);
-    const Slice slice = batch.slices[slice_index];
-    const bool is_baseline = plan == batch.padded_plans;
-    const double* supply = batch.plans + slice.table * batch.padded_plans * periods +
+    const std::size_t periods = view.rules.periods;
+    const std::size_t stride = view.columns();
+    const std::size_t plan = index % (view.padded_plans + 1);
+    const std::size_t slice_index = index / (view.padded_plans + 1);
+    const Slice slice = view.slices[slice_index];
+    const bool is_baseline = plan == view.padded_plans;
+    const double* supply = view.plans + slice.table * view.padded_plans * periods +
                            plan_index(is_baseline ? 0 : plan, 0, periods);
     double supplied = 0;
     for (std::size_t t = 0; t < periods; ++t) supplied += supply[t * kPlanTile];
@@ -106,16 +106,15 @@ struct ComparePlan {
          ++column) {
       double most = 0;
       for (std::size_t t = 0; t < periods; ++t)
-        most += fmax(supply[t * kPlanTile], batch.paths[t * stride + column]);
-      const Imbalance base = batch.baselines[column];
-      const Imbalance own = is_baseline ? base : Imbalance{most - batch.totals[column], most - supplied};
+        most += fmax(supply[t * kPlanTile], view.paths[t * stride + column]);
+      const Imbalance base = view.baselines[column];
+      const Imbalance own = is_baseline ? base : Imbalance{most - view.totals[column], most - supplied};
       add_moments(1.0, own.over, own.under, base.over, base.under,
                   [&](Moment moment, double a, double b) { sums[moment] += a * b; });
     }
 #pragma unroll
     for (int moment = 0; moment < kMoments; ++moment) {
-      batch.parts[(moment * (batch.padded_plans + 1) + plan) * batch.slice_count + slice_index] =
-          sums[moment];
+      view.parts[(moment * (view.padded_plans + 1) + plan) * view.slice_count + slice_index] = sums[moment];
     }
   }
 };
@@ -161,25 +160,24 @@ std::vector<double> sum_plans_cuda(const PlanJob& job, const std::vector<PathGro
   DeviceBuffer<double> paths(columns * periods), net(columns * periods), totals(columns);
   DeviceBuffer<Imbalance> baselines(columns);
   DeviceBuffer<double> parts(kMoments * (padded + 1) * slices.size());
-  const BatchView batch{job.stream,
-                        job.demand.view(demand.data()),
-                        job.rules(weights.data()),
-                        padded,
-                        slices.size(),
-                        device_slices.data(),
-                        job.plan_rules,
-                        device_rates.data(),
-                        plans.data(),
-                        supplies.data(),
-                        paths.data(),
-                        net.data(),
-                        totals.data(),
-                        baselines.data(),
-                        parts.data()};
-  launch_for_each(rates.size() * periods * kPathsPerSlice,
-                  TabulatePlans{batch, ratios.data(), ratios.size()});
-  launch_for_each(columns, TracePath{batch});
-  launch_for_each((padded + 1) * slices.size(), ComparePlan{batch});
+  const PlanView view{job.stream,
+                      job.demand.view(demand.data()),
+                      job.rules(weights.data()),
+                      padded,
+                      slices.size(),
+                      device_slices.data(),
+                      job.plan_rules,
+                      device_rates.data(),
+                      plans.data(),
+                      supplies.data(),
+                      paths.data(),
+                      net.data(),
+                      totals.data(),
+                      baselines.data(),
+                      parts.data()};
+  launch_for_each(rates.size() * periods * kPathsPerSlice, TabulatePlans{view, ratios.data(), ratios.size()});
+  launch_for_each(columns, TracePath{view});
+  launch_for_each((padded + 1) * slices.size(), ComparePlan{view});
   return RowSummer()(parts.data(), kMoments * (padded + 1), slices.size());
 }
 

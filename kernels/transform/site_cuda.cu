@@ -29,7 +29,7 @@ __global__ void __launch_bounds__(Team::kSize, kTeamsPerMultiprocessor)
     if (is_new) curve = take_curve(slots);
     if (curve == kNoCurve) break;
     const SiteView site = slots.site(curve);
-    const CurveTask task = task_of(slots.batch, curve);
+    const CurveTask task = task_of(slots.tables, curve);
     if (is_new) head.progress = start_curve(site, task, head.tabled_site);
     if (CurveSolver(site, task, head.progress).advance()) break;
     Team::each(1, [&](int) { atomicAdd(&slots.counts->answered, 1U); });

@@ -282,10 +282,10 @@ class CurveSolver {
   double listed_span_ = -1;  ///< How far the list of states holds.
 };
 
-RESTOCK_TEAM inline CurveTask task_of(const BatchTables& batch, std::size_t index) {
-  const CurveParameters& curve = batch.curves[index];
-  return {curve.questions, curve.is_listed, curve.scenarios, batch.scenarios + curve.first_scenario,
-          batch.answers + curve.first_scenario};
+RESTOCK_TEAM inline CurveTask task_of(const CurveTables& tables, std::size_t index) {
+  const CurveParameters& curve = tables.curves[index];
+  return {curve.questions, curve.is_listed, curve.scenarios, tables.scenarios + curve.first_scenario,
+          tables.answers + curve.first_scenario};
 }
 
 /// Fills in a curve's tables and its closed forms. `tabled_site` stays with the workspace from curve to

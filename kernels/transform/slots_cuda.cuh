@@ -28,7 +28,7 @@ struct Slots {
   /// A slot starts with its order and what else the first kernel keeps, in so many doubles.
   static constexpr std::size_t kHeadSize = 128;
 
-  BatchTables batch;
+  CurveTables tables;
   unsigned curves;
   CurveCounts* counts;
   double* memory;
@@ -41,7 +41,7 @@ struct Slots {
     return *reinterpret_cast<Head*>(memory + blockIdx.x * size);
   }
   __device__ SiteView site(int curve) const {
-    return batch.site_of(curve, memory + blockIdx.x * size + kHeadSize);
+    return tables.site_of(curve, memory + blockIdx.x * size + kHeadSize);
   }
 };
 

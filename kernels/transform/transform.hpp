@@ -55,7 +55,7 @@ struct ItemParameters {
   double stockout_cost;
   int slots;
   int first_rung;  ///< In its site's tables.
-  /// Into the batch's `sizes`, which hold the customer rate and then P(Y = 1), P(Y = 2), ..., one number for
+  /// Into the packed `sizes`, which hold the customer rate and then P(Y = 1), P(Y = 2), ..., one number for
   /// each rung; or `kSingleUnits`.
   int first_size;
 };
@@ -171,7 +171,7 @@ struct Answer {
   double span;   ///< The greatest rise at which it needs the curve; negative if it has only closed forms.
 };
 
-struct CurveBatch {
+struct PackedCurves {
   std::vector<CurveParameters> curves;
   std::vector<ItemParameters> items;
   std::vector<double> sizes;
@@ -181,17 +181,17 @@ struct CurveBatch {
 
 /// What one team needs for a site of this size, in bytes.
 double team_bytes(int items, int rungs);
-/// The same for a batch's largest.
-double team_bytes(const CurveBatch& batch);
+/// The same for the largest of these.
+double team_bytes(const PackedCurves& packed);
 
-/// The GPUs' streams and buffers, kept from one batch to the next. Batches on several threads take turns with
+/// The GPUs' streams and buffers, kept from one call to the next. Calls on several threads take turns with
 /// it.
 class DeviceLanes;
 std::shared_ptr<DeviceLanes> make_device_lanes();
 
-void answer_curves_cpu(const CurveBatch& batch, const Executor& executor, double memory_budget,
+void answer_curves_cpu(const PackedCurves& packed, const Executor& executor, double memory_budget,
                        Answer* answers);
-void answer_curves_cuda(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor,
+void answer_curves_cuda(const PackedCurves& packed, std::span<const Card> cards, const Executor& executor,
                         DeviceLanes& lanes, Answer* answers);
 
 }  // namespace restock::kernels

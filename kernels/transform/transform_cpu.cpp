@@ -13,22 +13,22 @@ double team_bytes(int items, int rungs) {
   return static_cast<double>(sizeof(double) * Workspace::size(items, rungs));
 }
 
-double team_bytes(const CurveBatch& batch) {
+double team_bytes(const PackedCurves& packed) {
   double bytes = 0;
-  for (const CurveParameters& curve : batch.curves)
+  for (const CurveParameters& curve : packed.curves)
     bytes = std::max(bytes, team_bytes(curve.items, curve.rungs));
   return bytes;
 }
 
 // Threads take whole curves if there are enough of them, and otherwise share each curve's frequencies.
-void answer_curves_cpu(const CurveBatch& batch, const Executor& executor, double memory_budget,
+void answer_curves_cpu(const PackedCurves& packed, const Executor& executor, double memory_budget,
                        Answer* answers) {
   constexpr std::size_t kMostCurvesPerTurn = 16;
   constexpr std::size_t kTurnsPerThread = 64;
-  const BatchTables tables{batch.curves.data(), batch.items.data(), batch.sizes.data(),
-                           batch.scenarios.data(), answers};
-  const std::size_t curves = batch.curves.size();
-  const double bytes = team_bytes(batch);
+  const CurveTables tables{packed.curves.data(), packed.items.data(), packed.sizes.data(),
+                           packed.scenarios.data(), answers};
+  const std::size_t curves = packed.curves.size();
+  const double bytes = team_bytes(packed);
 
   Executor across = executor;
   across.threads = static_cast<int>(std::clamp<double>(memory_budget / bytes, 1, executor.threads));

@@ -1,4 +1,4 @@
-// A batch goes to the GPUs in parts. Each GPU has two lanes, so that one part's copies and warps overlap
+// Curves go to the GPUs in parts. Each GPU has two lanes, so that one part's copies and warps overlap
 // another's passes. A lane is a stream with its own buffers, and nothing is shared between lanes, so no step
 // waits on another stream.
 #include <algorithm>
@@ -52,20 +52,20 @@ class PinnedBuffer {
   std::size_t capacity_ = 0;
 };
 
-/// Consecutive curves of a batch, and the stretches of its tables that they use.
-struct BatchPart {
-  BatchPart(const CurveBatch& batch, std::size_t begin, std::size_t end)
+/// Consecutive curves, and the stretches of the tables that they use.
+struct CurveRange {
+  CurveRange(const PackedCurves& packed, std::size_t begin, std::size_t end)
       : first_curve(begin),
         curves(end - begin),
-        first_item(batch.curves[begin].first_item),
-        items(batch.curves[end - 1].first_item + batch.curves[end - 1].items - first_item),
-        first_scenario(batch.curves[begin].first_scenario),
-        scenarios(batch.curves[end - 1].first_scenario + batch.curves[end - 1].scenarios - first_scenario) {
+        first_item(packed.curves[begin].first_item),
+        items(packed.curves[end - 1].first_item + packed.curves[end - 1].items - first_item),
+        first_scenario(packed.curves[begin].first_scenario),
+        scenarios(packed.curves[end - 1].first_scenario + packed.curves[end - 1].scenarios - first_scenario) {
     for (std::size_t i = begin; i < end; ++i) {
-      const CurveParameters& curve = batch.curves[i];
+      const CurveParameters& curve = packed.curves[i];
       workspace_size = std::max(workspace_size, Workspace::size(curve.items, curve.rungs));
-      for (int j = curve.first_item; j < curve.first_item + curve.items && !batch.sizes.empty(); ++j) {
-        const ItemParameters& item = batch.items[j];
+      for (int j = curve.first_item; j < curve.first_item + curve.items && !packed.sizes.empty(); ++j) {
+        const ItemParameters& item = packed.items[j];
         if (item.first_size == kSingleUnits) continue;
         if (sizes == 0) first_size = item.first_size;
         sizes = item.first_size + rungs_of(item.slots, curve.floor) - first_size;
@@ -114,12 +114,12 @@ class Lane {
   }
 
   /// Returns at once. The part's answers reach `answers` in some call of `carry_on`.
-  void start(const CurveBatch& batch, const BatchPart& part, double memory_budget, Answer* answers) {
+  void start(const PackedCurves& packed, const CurveRange& part, double memory_budget, Answer* answers) {
     const DeviceScope scope(device_);
     const std::size_t bytes = sizeof(CurveCounts) + part.curves * sizeof(CurveParameters) +
                               part.items * sizeof(ItemParameters) + part.sizes * sizeof(double) +
                               part.scenarios * sizeof(Scenario);
-    char* const packed = staged_input_.reserve(bytes);
+    char* const staged = staged_input_.reserve(bytes);
     staged_answers_.reserve(part.scenarios * sizeof(Answer));
     input_.resize_discarding(bytes);
     answers_.resize_discarding(part.scenarios);
@@ -133,27 +133,27 @@ class Lane {
     // One copy takes the counts of curves and all tables. The curves' indices then count from the part's own
     // start.
     std::size_t used = sizeof(CurveCounts);
-    std::memset(packed, 0, used);
+    std::memset(staged, 0, used);
     const auto pack = [&]<class T>(const std::vector<T>& table, std::size_t first, std::size_t count,
                                    auto rebase) {
-      auto* target = reinterpret_cast<T*>(packed + used);
+      auto* target = reinterpret_cast<T*>(staged + used);
       std::transform(table.begin() + first, table.begin() + first + count, target, rebase);
       used += count * sizeof(T);
       return reinterpret_cast<const T*>(input_.data() + used) - count;
     };
     const auto unchanged = [](auto value) { return value; };
-    BatchTables tables{};
-    tables.curves = pack(batch.curves, part.first_curve, part.curves, [&](CurveParameters curve) {
+    CurveTables tables{};
+    tables.curves = pack(packed.curves, part.first_curve, part.curves, [&](CurveParameters curve) {
       curve.first_item -= static_cast<int>(part.first_item);
       curve.first_scenario -= static_cast<int>(part.first_scenario);
       return curve;
     });
-    tables.items = pack(batch.items, part.first_item, part.items, [&](ItemParameters item) {
+    tables.items = pack(packed.items, part.first_item, part.items, [&](ItemParameters item) {
       if (item.first_size != kSingleUnits) item.first_size -= static_cast<int>(part.first_size);
       return item;
     });
-    tables.sizes = pack(batch.sizes, part.first_size, part.sizes, unchanged);
-    tables.scenarios = pack(batch.scenarios, part.first_scenario, part.scenarios, unchanged);
+    tables.sizes = pack(packed.sizes, part.first_size, part.sizes, unchanged);
+    tables.scenarios = pack(packed.scenarios, part.first_scenario, part.scenarios, unchanged);
     tables.answers = answers_.data();
 
     slots_ = {tables,
@@ -165,7 +165,7 @@ class Lane {
     target_ = answers + part.first_scenario;
     is_fetching_ = false;
     looks_left_ = (kMostPasses + 1) * part.scenarios;
-    RESTOCK_CUDA(cudaMemcpyAsync(input_.data(), packed, bytes, cudaMemcpyHostToDevice, stream_));
+    RESTOCK_CUDA(cudaMemcpyAsync(input_.data(), staged, bytes, cudaMemcpyHostToDevice, stream_));
     queue_rounds(true);
   }
 
@@ -234,10 +234,11 @@ std::size_t part_count(std::size_t curves, std::size_t devices) {
 
 class DeviceLanes {
  public:
-  void run(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor, Answer* answers) {
+  void run(const PackedCurves& packed, std::span<const Card> cards, const Executor& executor,
+           Answer* answers) {
     const std::lock_guard lock(mutex_);
     try {
-      deal_parts(batch, cards, executor, answers);
+      deal_parts(packed, cards, executor, answers);
     } catch (...) {
       for (auto& [key, lane] : lanes_) lane.abandon();
       throw;
@@ -246,9 +247,9 @@ class DeviceLanes {
 
  private:
   /// Whichever lane is free takes the next part, so a quick card takes more than a slow one.
-  void deal_parts(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor,
+  void deal_parts(const PackedCurves& packed, std::span<const Card> cards, const Executor& executor,
                   Answer* answers) {
-    const std::size_t curves = batch.curves.size();
+    const std::size_t curves = packed.curves.size();
     const std::size_t share = divide_up(curves, part_count(curves, cards.size()));
     std::size_t dealt = 0;
     while (true) {
@@ -260,8 +261,8 @@ class DeviceLanes {
         has_moved = (lane.is_busy() && lane.carry_on()) || has_moved;
         if (!lane.is_busy() && dealt < curves) {
           const std::size_t count =
-              lane.affordable(std::span(batch.seconds).subspan(dealt, std::min(share, curves - dealt)));
-          lane.start(batch, BatchPart(batch, dealt, dealt + count), card.memory_budget / kLanesPerDevice,
+              lane.affordable(std::span(packed.seconds).subspan(dealt, std::min(share, curves - dealt)));
+          lane.start(packed, CurveRange(packed, dealt, dealt + count), card.memory_budget / kLanesPerDevice,
                      answers);
           dealt += count;
         }
@@ -280,9 +281,9 @@ class DeviceLanes {
 
 std::shared_ptr<DeviceLanes> make_device_lanes() { return std::make_shared<DeviceLanes>(); }
 
-void answer_curves_cuda(const CurveBatch& batch, std::span<const Card> cards, const Executor& executor,
+void answer_curves_cuda(const PackedCurves& packed, std::span<const Card> cards, const Executor& executor,
                         DeviceLanes& lanes, Answer* answers) {
-  if (!batch.curves.empty()) lanes.run(batch, cards, executor, answers);
+  if (!packed.curves.empty()) lanes.run(packed, cards, executor, answers);
 }
 
 }  // namespace restock::kernels

@@ -188,8 +188,8 @@ struct Tile {
   double* gaps = nullptr;
 };
 
-/// A batch's tables, wherever they are.
-struct BatchTables {
+/// The tables of `PackedCurves`, wherever they are.
+struct CurveTables {
   const CurveParameters* curves;
   const ItemParameters* items;
   const double* sizes;

@@ -13,7 +13,7 @@ TEST_CASE("The error estimate covers a step, wherever it lies", "[numerics]") {
   for (int trial = 0; trial < 300; ++trial) {
     const double at = draws.scale(1e-6, 0.9);
     const double sharpness = draws.scale(30, 1e7) / at;
-    Integrand step{.batch_nodes = 7};
+    Integrand step{.nodes_at_once = 7};
     step.fill = [&](std::span<const double> nodes, double* values) {
       for (const double node : nodes) *values++ = std::erfc((node - at) * sharpness) / 2;
     };

@@ -28,7 +28,7 @@ std::vector<double> numbers_of(const Solution& solution) {
 
 }  // namespace
 
-TEST_CASE("A site's result in a batch depends on neither its neighbours nor the threads",
+TEST_CASE("A site's result among many depends on neither its neighbours nor the threads",
           "[vending][backends]") {
   const std::vector<Site> sites = mixed_fleet(on_gpu() ? 12 : 90);
   const auto together = solve_many(sites, kQuickly, context());
@@ -64,7 +64,7 @@ TEST_CASE("One site's bad input is its own error", "[vending][backends]") {
   CHECK(solve_many({}).empty());
 }
 
-TEST_CASE("Each site of a batch may have its own policy", "[vending][backends]") {
+TEST_CASE("Each of many sites may have its own policy", "[vending][backends]") {
   const std::vector<Site> sites(7, paper_site());
   std::vector<Policy> policies;
   for (const char* name :

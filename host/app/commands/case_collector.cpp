@@ -113,7 +113,7 @@ Answers placeholder_answers(const Command& command, const Query& query) {
   return answers_of(Solution{.has_approximations = query.options.approximations});
 }
 
-CaseBatch::CaseBatch(const Command& command, Arguments arguments, const Texts& columns)
+CaseCollector::CaseCollector(const Command& command, Arguments arguments, const Texts& columns)
     : command_(command),
       arguments_(std::move(arguments)),
       columns_(columns),
@@ -128,20 +128,20 @@ CaseBatch::CaseBatch(const Command& command, Arguments arguments, const Texts& c
   }
 }
 
-void CaseBatch::set(std::size_t parameter, const std::optional<Value>& value) {
+void CaseCollector::set(std::size_t parameter, const std::optional<Value>& value) {
   if (!arguments_.set_at(parameter, value)) return;
   if (parts_[parameter] == Part::kSite) site_.reset();
   if (parts_[parameter] == Part::kPolicy) policy_.reset();
   if (parts_[parameter] == Part::kOptions) set_ = nullptr;
 }
 
-void CaseBatch::use_site(std::span<const int> slots, std::span<const double> rates,
-                         std::span<const double> stockout_costs) {
+void CaseCollector::use_site(std::span<const int> slots, std::span<const double> rates,
+                             std::span<const double> stockout_costs) {
   site_ = OpenSite{.number = sites_->add(slots, rates, stockout_costs)};
   items_ += slots.size();
 }
 
-bool CaseBatch::choose_set() {
+bool CaseCollector::choose_set() {
   if (set_ != nullptr) return true;
   std::optional<SolveOptions> options;
   try {
@@ -158,7 +158,7 @@ bool CaseBatch::choose_set() {
   return true;
 }
 
-void CaseBatch::open_site() {
+void CaseCollector::open_site() {
   site_ = OpenSite();
   try {
     Texts warnings;
@@ -172,7 +172,7 @@ void CaseBatch::open_site() {
   }
 }
 
-Case CaseBatch::next_case(const Context& context, Texts& warnings) {
+Case CaseCollector::next_case(const Context& context, Texts& warnings) {
   if (command_.steps.draw_site != nullptr) {
     const Site site = command_.steps.draw_site(arguments_, context);
     items_ += site.items.size();
@@ -191,7 +191,7 @@ Case CaseBatch::next_case(const Context& context, Texts& warnings) {
   return row;
 }
 
-bool CaseBatch::add(std::uint64_t id, std::uint64_t group, const Context& context) {
+bool CaseCollector::add(std::uint64_t id, std::uint64_t group, const Context& context) {
   if (!choose_set()) return false;
   try {
     Texts warnings;
@@ -206,12 +206,12 @@ bool CaseBatch::add(std::uint64_t id, std::uint64_t group, const Context& contex
   return true;
 }
 
-void CaseBatch::add_failure(std::uint64_t id, std::exception_ptr failure) {
+void CaseCollector::add_failure(std::uint64_t id, std::exception_ptr failure) {
   if (!choose_set()) std::rethrow_exception(failure);
   set_->calls_.push_back({id, table::kNoRow, nullptr, std::move(failure)});
 }
 
-std::vector<std::shared_ptr<CaseSet>> CaseBatch::take_sets() {
+std::vector<std::shared_ptr<CaseSet>> CaseCollector::take_sets() {
   std::vector<std::shared_ptr<CaseSet>> sets;
   for (auto& [options, set] : std::exchange(sets_, {})) sets.push_back(std::move(set));
   sites_ = std::make_shared<Sites>();

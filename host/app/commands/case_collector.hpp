@@ -45,7 +45,7 @@ class CaseSet {
   std::uint64_t id_at(std::size_t place) const { return calls_[place].id; }
 
  private:
-  friend class CaseBatch;
+  friend class CaseCollector;
 
   struct Entry {
     std::uint64_t id;
@@ -71,10 +71,10 @@ class CaseSet {
 };
 
 /// A call is the arguments as they stand. Only what has changed since the last call is worked out again.
-class CaseBatch {
+class CaseCollector {
  public:
   /// The command and the chosen columns must outlive the sets.
-  CaseBatch(const Command& command, Arguments arguments, const Texts& columns);
+  CaseCollector(const Command& command, Arguments arguments, const Texts& columns);
 
   const Arguments& arguments() const { return arguments_; }
 
@@ -93,7 +93,7 @@ class CaseBatch {
 
   std::size_t items() const { return items_; }
 
-  /// It leaves the batch empty.
+  /// It leaves the collector empty.
   std::vector<std::shared_ptr<CaseSet>> take_sets();
 
  private:

@@ -29,7 +29,7 @@ class SiteArrays {
   bool is_given() const { return !arrays_.empty(); }
   std::size_t size() const { return arrays_.front().shape[0]; }
 
-  void give_site(std::size_t site, commands::CaseBatch& batch) {
+  void give_site(std::size_t site, commands::CaseCollector& collector) {
     constexpr double kFarBeyondLimits = 1e9;
     read_row(0, site, rates_);
     slots_.resize(rates_.size());
@@ -37,7 +37,7 @@ class SiteArrays {
       slots_[i] = static_cast<int>(std::clamp(rates_[i], -kFarBeyondLimits, kFarBeyondLimits));
     read_row(1, site, rates_);
     read_row(2, site, costs_);
-    batch.use_site(slots_, rates_, costs_);
+    collector.use_site(slots_, rates_, costs_);
   }
 
  private:
@@ -105,7 +105,7 @@ table::Table answer_all(Call& call, SiteArrays& arrays, const std::vector<sweep:
     throw InputError("many cases at once take only the exact methods");
 
   const commands::Texts all_columns;
-  commands::CaseBatch batch(call.command, arguments, all_columns);
+  commands::CaseCollector collector(call.command, arguments, all_columns);
   std::vector<std::size_t> parameters;
   for (const sweep::AxisKey& key : keys) parameters.push_back(arguments.index_of(key.name));
   const std::size_t site_parameter = arguments.index_of("site");
@@ -114,16 +114,16 @@ table::Table answer_all(Call& call, SiteArrays& arrays, const std::vector<sweep:
     if (i % kCasesPerCheck == 0) report_progress(call.context, std::nullopt);
     const std::size_t site = sites == 1 ? 0 : i;
     names.add(fleet ? table::Cell(std::string_view(fleet->name(site))) : static_cast<std::int64_t>(site));
-    if (site == i && fleet) batch.set(site_parameter, fleet->name(site));
-    if (site == i && !fleet) arrays.give_site(site, batch);
+    if (site == i && fleet) collector.set(site_parameter, fleet->name(site));
+    if (site == i && !fleet) arrays.give_site(site, collector);
     try {
-      for (std::size_t k = 0; k < keys.size(); ++k) batch.set(parameters[k], keys[k].at(i));
-      batch.add(i, 0, call.context);
+      for (std::size_t k = 0; k < keys.size(); ++k) collector.set(parameters[k], keys[k].at(i));
+      collector.add(i, 0, call.context);
     } catch (const InputError&) {
-      batch.add_failure(i, std::current_exception());
+      collector.add_failure(i, std::current_exception());
     }
   }
-  table::Table columns = batch.take_sets().front()->answer(call.context).columns;
+  table::Table columns = collector.take_sets().front()->answer(call.context).columns;
   columns.insert(columns.begin(), std::move(names));
   return columns;
 }

@@ -90,15 +90,15 @@ class ScenarioRunner::Walk {
   }
 
   /// False if the scenario is left to the command, which then also names any fault of its keys.
-  bool add(const Planned& planned, commands::CaseBatch& batch, bool draws, Context& context) {
+  bool add(const Planned& planned, commands::CaseCollector& collector, bool draws, Context& context) {
     try {
       move_to(planned.scenario,
-              [&](std::size_t parameter, const auto& value) { batch.set(parameter, value); });
-      if (draws) choose_numbers(planned.scenario, batch.arguments(), context);
+              [&](std::size_t parameter, const auto& value) { collector.set(parameter, value); });
+      if (draws) choose_numbers(planned.scenario, collector.arguments(), context);
     } catch (const InputError&) {
       return false;
     }
-    return batch.add(planned.scenario, planned.group, context);
+    return collector.add(planned.scenario, planned.group, context);
   }
 
   std::set<std::string> files;
@@ -178,15 +178,15 @@ void ScenarioRunner::require_unchanged(const std::set<std::string>& files) const
 
 bool ScenarioRunner::judge_gpu(const Context& context) const {
   const std::uint64_t samples = std::min<std::uint64_t>(16, count());
-  commands::CaseBatch batch(*study_.command, base_, study_.columns);
+  commands::CaseCollector collector(*study_.command, base_, study_.columns);
   Walk walk(*this);
   Context own = context;
   for (std::uint64_t i = 0; i < samples; ++i) {
-    if (!walk.add({i * count() / samples, i}, batch, true, own)) return false;
+    if (!walk.add({i * count() / samples, i}, collector, true, own)) return false;
   }
   std::vector<Site> sample;
   SolveOptions options;
-  for (const std::shared_ptr<commands::CaseSet>& set : batch.take_sets()) {
+  for (const std::shared_ptr<commands::CaseSet>& set : collector.take_sets()) {
     options = set->query().options;
     if (options.method != Method::kAuto && options.method != Method::kTransform &&
         options.method != Method::kEnumerate)
@@ -229,29 +229,29 @@ std::vector<Leftover> ScenarioRunner::start(std::span<const Planned> planned, co
     if (!one.is_wanted) unwanted.push_back(one.scenario);
   }
   std::ranges::sort(unwanted);
-  commands::CaseBatch batch(*study_.command, base_, study_.columns);
+  commands::CaseCollector collector(*study_.command, base_, study_.columns);
   Walk walk(*this);
   Context own = context;
   const bool draws = study_.command->steps.draw_site != nullptr;
   for (std::size_t i = 0; i < planned.size(); ++i) {
-    if (!walk.add(planned[i], batch, draws, own) && planned[i].is_wanted)
+    if (!walk.add(planned[i], collector, draws, own) && planned[i].is_wanted)
       leftovers.push_back({planned[i].scenario});
     const bool is_last = i + 1 == planned.size();
-    if (is_last || (batch.items() >= kMostItemsHeld && planned[i + 1].group != planned[i].group))
-      answer_batch(batch, walk, unwanted, context, store, leftovers);
+    if (is_last || (collector.items() >= kMostItemsHeld && planned[i + 1].group != planned[i].group))
+      answer_collected(collector, walk, unwanted, context, store, leftovers);
   }
   return leftovers;
 }
 
-void ScenarioRunner::answer_batch(commands::CaseBatch& batch, const Walk& walk,
-                                  const std::vector<std::uint64_t>& unwanted, const Context& context,
-                                  const Store& store, std::vector<Leftover>& leftovers) const {
+void ScenarioRunner::answer_collected(commands::CaseCollector& collector, const Walk& walk,
+                                      const std::vector<std::uint64_t>& unwanted, const Context& context,
+                                      const Store& store, std::vector<Leftover>& leftovers) const {
   Context placed = for_cases(context);
   if (!starts_on_gpu_ && backend_ == Backend::kAuto) placed.backend = Backend::kCpu;
   const auto is_wanted = [&](std::uint64_t scenario) {
     return !std::ranges::binary_search(unwanted, scenario);
   };
-  for (const std::shared_ptr<commands::CaseSet>& set : batch.take_sets()) {
+  for (const std::shared_ptr<commands::CaseSet>& set : collector.take_sets()) {
     std::vector<std::size_t> left;
     commands::CallResults results = set->start(placed, is_wanted, left);
     require_unchanged(walk.files);

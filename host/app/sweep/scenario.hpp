@@ -64,8 +64,9 @@ class ScenarioRunner {
   void check_columns() const;
   bool judge_gpu(const Context& context) const;
   Context for_cases(Context context) const;
-  void answer_batch(commands::CaseBatch& batch, const Walk& walk, const std::vector<std::uint64_t>& unwanted,
-                    const Context& context, const Store& store, std::vector<Leftover>& leftovers) const;
+  void answer_collected(commands::CaseCollector& collector, const Walk& walk,
+                        const std::vector<std::uint64_t>& unwanted, const Context& context,
+                        const Store& store, std::vector<Leftover>& leftovers) const;
   void call_command(std::span<const Leftover> leftovers, const Context& context, const Store& store) const;
   void require_unchanged(const std::set<std::string>& files) const;
 

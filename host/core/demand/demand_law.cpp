@@ -31,7 +31,7 @@ std::vector<double> times_size(std::vector<double> chances) {
 
 }  // namespace
 
-DemandLaw::BatchTables::BatchTables(std::vector<double> law)
+DemandLaw::CurveTables::CurveTables(std::vector<double> law)
     : sizes(std::move(law)), chances(sizes), units(times_size(sizes)) {}
 
 void capped_poisson(double mean, int top, double negligible, Window& law) {
@@ -86,7 +86,7 @@ DemandLaw::DemandLaw(double rate, const Batches& batches) : rate_(rate), custome
   Purchases purchases = purchases_of(batches);
   if (purchases.sizes.size() == 2) return;
   customer_rate_ = rate / purchases.mean;
-  batches_ = std::make_shared<const BatchTables>(std::move(purchases.sizes));
+  batches_ = std::make_shared<const CurveTables>(std::move(purchases.sizes));
 }
 
 // That is compound Poisson demand with logarithmic sizes: P(Y = k) is in proportion to qᵏ/k.
@@ -103,8 +103,8 @@ DemandLaw DemandLaw::negative_binomial(double rate, double dispersion) {
   return law;
 }
 
-const DemandLaw::BatchTables& DemandLaw::tables() const {
-  static const BatchTables single_units({0.0, 1.0});
+const DemandLaw::CurveTables& DemandLaw::tables() const {
+  static const CurveTables single_units({0.0, 1.0});
   return batches_ ? *batches_ : single_units;
 }
 

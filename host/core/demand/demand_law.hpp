@@ -75,20 +75,20 @@ class DemandLaw {
 
   void capped_negative_binomial(double time, int top, double negligible, Window& law) const;
 
-  struct BatchTables {
-    explicit BatchTables(std::vector<double> law);
+  struct CurveTables {
+    explicit CurveTables(std::vector<double> law);
 
     std::vector<double> sizes;
     SizeWeights chances;
     SizeWeights units;  ///< k·P(Y = k)
   };
 
-  const BatchTables& tables() const;
+  const CurveTables& tables() const;
 
   double rate_;
   double customer_rate_;
   double ratio_ = 0;  ///< q, if the law is negative binomial.
-  std::shared_ptr<const BatchTables> batches_;
+  std::shared_ptr<const CurveTables> batches_;
 };
 
 }  // namespace restock::demand

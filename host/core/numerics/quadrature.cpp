@@ -56,13 +56,13 @@ class Integrator {
       for (const Node& node : rule) nodes.push_back(panel.from + node.at * (panel.to - panel.from));
     }
     std::vector<Panel> halves;
-    const std::size_t batch = std::min(integrand_.batch_nodes, nodes.size());
-    values_.resize(std::max(values_.size(), batch * integrand_.width));
+    const std::size_t at_once = std::min(integrand_.nodes_at_once, nodes.size());
+    values_.resize(std::max(values_.size(), at_once * integrand_.width));
     for (std::size_t i = 0; i < nodes.size(); ++i) {
-      if (i % batch == 0)
-        integrand_.fill(std::span(nodes).subspan(i, std::min(batch, nodes.size() - i)), values_.data());
+      if (i % at_once == 0)
+        integrand_.fill(std::span(nodes).subspan(i, std::min(at_once, nodes.size() - i)), values_.data());
       const Panel& panel = panels[i / kNodesPerPanel];
-      add(rule[i % kNodesPerPanel], panel.to - panel.from, values_.data() + i % batch * integrand_.width);
+      add(rule[i % kNodesPerPanel], panel.to - panel.from, values_.data() + i % at_once * integrand_.width);
       if (i % kNodesPerPanel == kDegree) finish(panel, last_chance, halves);
     }
     return halves;
@@ -110,7 +110,7 @@ class Integrator {
 }  // namespace
 
 Integral integrate(const Integrand& integrand, std::vector<Panel> panels, Errors budgets) {
-  RESTOCK_EXPECT(integrand.width > 0 && integrand.batch_nodes > 0);
+  RESTOCK_EXPECT(integrand.width > 0 && integrand.nodes_at_once > 0);
   double length = 0;
   for (const Panel& panel : panels) length += panel.to - panel.from;
   Integrator integrator(integrand, length, budgets);

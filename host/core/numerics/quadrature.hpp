@@ -21,8 +21,8 @@ struct Panel {
 using Errors = std::array<double, 2>;
 
 struct Integrand {
-  std::size_t width = 1;        ///< Numbers in each value.
-  std::size_t batch_nodes = 1;  ///< The most nodes for one call of `fill`.
+  std::size_t width = 1;          ///< Numbers in each value.
+  std::size_t nodes_at_once = 1;  ///< The most nodes for one call of `fill`.
   std::function<void(std::span<const double> nodes, double* values)> fill;
   std::function<Errors(const std::vector<double>&)> norms;  ///< The size of a vector of `width` errors.
 };

@@ -26,8 +26,8 @@ using Slots = std::vector<int>;
 constexpr double kSecondsToTryAll = 4;
 constexpr double kSecondsToSearch = 0.5;
 constexpr double kLeastSearchSteps = 12;
-constexpr std::size_t kItemsPerBatch = 1 << 18;
-constexpr std::size_t kMovesPerBatch = 4;
+constexpr std::size_t kItemsAtOnce = 1 << 18;
+constexpr std::size_t kMovesAtOnce = 4;
 // What a step takes beside its exact method: the model's tables and the fixed cycle. These are orders of
 // magnitude.
 constexpr double kSecondsPerClosedFormItem = 1e-5;
@@ -95,10 +95,10 @@ class TriggerSearch {
 
   /// Keeps the cheapest of these, if it beats the best so far.
   bool try_all(std::span<const Slots> splits) {
-    const std::size_t per_batch = std::max<std::size_t>(1, kItemsPerBatch / site_.items.size());
+    const std::size_t at_once = std::max<std::size_t>(1, kItemsAtOnce / site_.items.size());
     bool improved = false;
-    for (std::size_t first = 0; first < splits.size(); first += per_batch) {
-      if (try_batch(splits.subspan(first, std::min(per_batch, splits.size() - first)))) improved = true;
+    for (std::size_t first = 0; first < splits.size(); first += at_once) {
+      if (try_together(splits.subspan(first, std::min(at_once, splits.size() - first)))) improved = true;
     }
     return improved;
   }
@@ -137,7 +137,7 @@ class TriggerSearch {
       }
       for (std::size_t next = 0; next < moves.size() && !improved && steps_ < most_steps;) {
         std::vector<Slots> splits;
-        for (; next < moves.size() && splits.size() < kMovesPerBatch; ++next)
+        for (; next < moves.size() && splits.size() < kMovesAtOnce; ++next)
           splits.push_back(moved({moves[next]}));
         improved = try_all(splits);
       }
@@ -152,7 +152,7 @@ class TriggerSearch {
                        [&](const Item& item) { return item.slots <= *site.floor; });
   }
 
-  bool try_batch(std::span<const Slots> splits) {
+  bool try_together(std::span<const Slots> splits) {
     std::vector<Site> sites;
     for (const Slots& split : splits) sites.push_back(with_slots(site_, split));
     const std::vector<Attempt<Evaluation>> optima =

@@ -1,4 +1,4 @@
-// `solve`, `evaluate` and their batches: sites as cases, and answers as structs.
+// `solve`, `evaluate` and their forms for many: sites as cases, and answers as structs.
 #include "restock/many.hpp"
 #include "vending/engine/job.hpp"
 

@@ -10,7 +10,7 @@
 namespace restock::vending {
 namespace {
 
-void pack_items(const Sites& sites, std::size_t site, int floor, kernels::CurveBatch& batch) {
+void pack_items(const Sites& sites, std::size_t site, int floor, kernels::PackedCurves& packed) {
   const std::span<const int> slots = sites.slots(site);
   const std::span<const double> rates = sites.rates(site);
   const std::span<const double> costs = sites.stockout_costs(site);
@@ -19,16 +19,16 @@ void pack_items(const Sites& sites, std::size_t site, int floor, kernels::CurveB
   for (std::size_t i = 0; i < slots.size(); ++i) {
     if (rates[i] == 0) continue;
     const int rungs = kernels::rungs_of(slots[i], floor);
-    batch.items.push_back({rates[i], costs[i], slots[i], first_rung, kernels::kSingleUnits});
+    packed.items.push_back({rates[i], costs[i], slots[i], first_rung, kernels::kSingleUnits});
     first_rung += rungs;
     if (batches.empty() || is_single_units(batches[i])) continue;
     const auto [sizes, mean] = demand::purchases_of(batches[i]);
     if (sizes.size() == 2) continue;
-    const std::size_t first = batch.sizes.size();
-    batch.items.back().first_size = static_cast<int>(first);
-    batch.sizes.resize(first + rungs, 0.0);
-    std::copy_n(sizes.begin(), std::min<std::size_t>(rungs, sizes.size()), &batch.sizes[first]);
-    batch.sizes[first] = rates[i] / mean;
+    const std::size_t first = packed.sizes.size();
+    packed.items.back().first_size = static_cast<int>(first);
+    packed.sizes.resize(first + rungs, 0.0);
+    std::copy_n(sizes.begin(), std::min<std::size_t>(rungs, sizes.size()), &packed.sizes[first]);
+    packed.sizes[first] = rates[i] / mean;
   }
 }
 
@@ -87,38 +87,38 @@ void conclude(const kernels::RuleAnswer& rule, const Cost& cost, double toleranc
 
 }  // namespace
 
-kernels::CurveBatch pack_curves(const Job& job, std::span<const Curve* const> curves) {
-  kernels::CurveBatch batch;
+kernels::PackedCurves pack_curves(const Job& job, std::span<const Curve* const> curves) {
+  kernels::PackedCurves packed;
   const auto shares_items = [&](std::size_t i) {
     return i > 0 && curves[i]->site == curves[i - 1]->site &&
            job.cases.floor[curves[i]->rows.front()] == job.cases.floor[curves[i - 1]->rows.front()];
   };
   std::size_t items = 0;
   for (std::size_t i = 0; i < curves.size(); ++i) items += shares_items(i) ? 0 : curves[i]->size.items;
-  batch.items.reserve(items);
-  batch.curves.reserve(curves.size());
-  batch.seconds.reserve(curves.size());
+  packed.items.reserve(items);
+  packed.curves.reserve(curves.size());
+  packed.seconds.reserve(curves.size());
   for (std::size_t i = 0; i < curves.size(); ++i) {
     const Curve& curve = *curves[i];
     const Case first = job.cases[curve.rows.front()];
     const int floor = first.floor.value_or(kernels::kNoFloor);
-    if (!shares_items(i)) pack_items(job.sites, curve.site, floor, batch);
-    batch.curves.push_back(
+    if (!shares_items(i)) pack_items(job.sites, curve.site, floor, packed);
+    packed.curves.push_back(
         {.questions = curve.questions,
          .lead_time = first.demand_scale * first.lead_time,
          .review = first.demand_scale * first.review.value_or(0),
          .floor = floor,
-         .first_item = static_cast<int>(batch.items.size()) - curve.size.items,
+         .first_item = static_cast<int>(packed.items.size()) - curve.size.items,
          .items = curve.size.items,
          .rungs = static_cast<int>(curve.size.rungs),
-         .first_scenario = static_cast<int>(batch.scenarios.size()),
+         .first_scenario = static_cast<int>(packed.scenarios.size()),
          .scenarios = static_cast<int>(curve.rows.size()),
          .is_listed = is_listed(curve.route),
          .longest_cycle = first.longest_cycle ? first.demand_scale * *first.longest_cycle : HUGE_VAL});
-    batch.seconds.push_back(seconds_of(curve));
-    for (const std::size_t row : curve.rows) batch.scenarios.push_back(scenario_of(job, row));
+    packed.seconds.push_back(seconds_of(curve));
+    for (const std::size_t row : curve.rows) packed.scenarios.push_back(scenario_of(job, row));
   }
-  return batch;
+  return packed;
 }
 
 Solution solution_of(const Case& row, const kernels::Questions& questions, const kernels::Answer& answer,

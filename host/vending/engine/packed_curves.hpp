@@ -6,7 +6,7 @@
 namespace restock::vending {
 
 /// The curves suit the kernel. Its answers come in the order of their rows.
-kernels::CurveBatch pack_curves(const Job& job, std::span<const Curve* const> curves);
+kernels::PackedCurves pack_curves(const Job& job, std::span<const Curve* const> curves);
 
 /// These two take the kernel's answer back to the units of its case.
 Solution solution_of(const Case& row, const kernels::Questions& questions, const kernels::Answer& answer,

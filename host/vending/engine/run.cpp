@@ -69,11 +69,11 @@ class JobRun {
   std::vector<Curve> run_kernel(const Curves& curves) {
     constexpr std::size_t kCasesPerTask = 2048;
     if (curves.empty()) return {};
-    const kernels::CurveBatch batch = pack_curves(job_, curves);
-    kernels::HostBuffer<kernels::Answer> answers(batch.scenarios.size());
-    run_on_back_end(batch, answers.data());
+    const kernels::PackedCurves packed = pack_curves(job_, curves);
+    kernels::HostBuffer<kernels::Answer> answers(packed.scenarios.size());
+    run_on_back_end(packed, answers.data());
     const auto answers_of_curve = [&](std::size_t i) {
-      return std::span(&answers[batch.curves[i].first_scenario], curves[i]->rows.size());
+      return std::span(&answers[packed.curves[i].first_scenario], curves[i]->rows.size());
     };
     const std::size_t per_task = kernels::divide_up(kCasesPerTask * curves.size(), answers.size());
     on_cpu_.for_chunks(curves.size(), per_task, [&](std::size_t, std::size_t begin, std::size_t end) {
@@ -89,14 +89,15 @@ class JobRun {
     return seconds;
   }
 
-  void run_on_back_end(const kernels::CurveBatch& batch, kernels::Answer* answers) const {
+  void run_on_back_end(const kernels::PackedCurves& packed, kernels::Answer* answers) const {
     if constexpr (kernels::kWithCuda) {
       if (backend_ == Backend::kCuda) {
-        return kernels::answer_curves_cuda(batch, runtime::usable_cards(context_, kernels::team_bytes(batch)),
+        return kernels::answer_curves_cuda(packed,
+                                           runtime::usable_cards(context_, kernels::team_bytes(packed)),
                                            on_cpu_, context_.shared->device_lanes(), answers);
       }
     }
-    kernels::answer_curves_cpu(batch, on_cpu_, memory_budget(context_), answers);
+    kernels::answer_curves_cpu(packed, on_cpu_, memory_budget(context_), answers);
   }
 
   void take(const Curve& curve, std::span<const kernels::Answer> answers) {

@@ -10,8 +10,8 @@ namespace {
 
 /// The lattice reaches past the span, for the mass that rounding carries over it and for slopes at its end.
 constexpr double kHeadroom = 1.0625;
-constexpr double kPreferredBatchBytes = 24e6;
-constexpr double kPreferredGpuBatchBytes = 512e6;
+constexpr double kPreferredBytes = 24e6;
+constexpr double kPreferredGpuBytes = 512e6;
 
 /// Turns each item's law at a given time into the taps of the two chains.
 class ChainBuilder {
@@ -131,12 +131,11 @@ Occupation occupy(const Model& model, const LatticePlan& plan, const Occupation*
   const double negligible = pruned_time / (result.horizon * builder.levels());
 
   numerics::Integrand integrand{.width = kernels::kLatticeRows * cells};
-  const double preferred =
-      std::min(memory_budget, executor.device ? kPreferredGpuBatchBytes : kPreferredBatchBytes);
+  const double preferred = std::min(memory_budget, executor.device ? kPreferredGpuBytes : kPreferredBytes);
   for (std::size_t nodes = 2; nodes <= 1024; nodes *= 2) {
     const double bytes = lattice_bytes(model, plan, executor, static_cast<double>(nodes));
     const bool feeds_threads = nodes < 4 * static_cast<std::size_t>(executor.threads);
-    if (bytes <= (feeds_threads ? memory_budget : preferred)) integrand.batch_nodes = nodes;
+    if (bytes <= (feeds_threads ? memory_budget : preferred)) integrand.nodes_at_once = nodes;
   }
   integrand.fill = [&](std::span<const double> times, double* laws) {
     const auto chains = [&](std::size_t node) { return builder(times[node], negligible); };

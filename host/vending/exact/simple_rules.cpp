@@ -38,7 +38,7 @@ double horizon_of(const Model& model) {
 
 numerics::Integral integrate_survival_and_risk(const Model& model, double from, double to) {
   demand::Window law;
-  numerics::Integrand integrand{.width = 2, .batch_nodes = numerics::kNodesPerPanel};
+  numerics::Integrand integrand{.width = 2, .nodes_at_once = numerics::kNodesPerPanel};
   integrand.fill = [&](std::span<const double> times, double* values) {
     for (std::size_t i = 0; i < times.size(); ++i) survival_and_risk(model, times[i], law, values + 2 * i);
   };

@@ -35,16 +35,16 @@ class CycleSums {
   std::uint64_t cycles() const { return cycles_; }
   std::uint64_t events(int policy) const { return events_[policy]; }
 
-  void add(const std::vector<double>& batch, std::uint64_t cycles) {
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      if (std::isnan(batch[i])) {
+  void add(const std::vector<double>& more, std::uint64_t cycles) {
+    for (std::size_t i = 0; i < more.size(); ++i) {
+      if (std::isnan(more[i])) {
         throw LimitError(fmt::format("a cycle had no call after {} customers; use evaluate for this policy",
                                      kernels::kMostEventsPerCycle));
       }
       const auto [left, right] = products_[i];
-      sums_[index(left, right)] += batch[i];
+      sums_[index(left, right)] += more[i];
       if (left % kColumns == kernels::kEvents)
-        events_[left / kColumns] += static_cast<std::uint64_t>(batch[i]);
+        events_[left / kColumns] += static_cast<std::uint64_t>(more[i]);
     }
     cycles_ += cycles;
   }

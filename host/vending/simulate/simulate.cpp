@@ -24,7 +24,7 @@ using kernels::kLength;
 using vending::CycleSums;
 
 constexpr std::uint64_t kDefaultReplications = 100'000;
-constexpr std::uint64_t kFirstBatch = 2000;
+constexpr std::uint64_t kFirstCycles = 2000;
 constexpr std::size_t kMostPolicies = 16;
 // One thread's time, which decides whether a GPU is worth starting. The benchmarks of the two estimators
 // print it.
@@ -95,7 +95,7 @@ Coverage judge_coverage(const Site& site, const vending::Model& model, const std
 }
 
 /// For so many cycles in all, and so many at a time.
-runtime::Demands checked_demands(const kernels::CycleJob& job, double cycles, double batch,
+runtime::Demands checked_demands(const kernels::CycleJob& job, double cycles, double at_once,
                                  const Context& context) {
   const auto rules = static_cast<double>(job.rules.size());
   double tables = 4.0 * static_cast<double>(job.customers.entries.size());
@@ -108,8 +108,8 @@ runtime::Demands checked_demands(const kernels::CycleJob& job, double cycles, do
                      {remedy::use(Setting::kBackend, "cpu")});
   }
   const double seconds = cycles * seconds_per_cycle(job);
-  const runtime::Demands demands{fits_gpu ? seconds : 0, tables, tables + batch * rules * (24 + 8 * kColumns),
-                                 false};
+  const runtime::Demands demands{fits_gpu ? seconds : 0, tables,
+                                 tables + at_once * rules * (24 + 8 * kColumns), false};
   if (const auto reason = runtime::shortfall(context, demands))
     throw BudgetError("the simulation " + *reason, {remedy::raise(Setting::kMemoryBudget)});
   return demands;
@@ -154,7 +154,7 @@ class SimulationRun {
         job_(vending::make_cycle_job(site, model_, rules_, options.estimator, context, result_.warnings)),
         per_draw_(
             static_cast<std::uint64_t>(std::clamp(0x1p29 / job_.expected_events, 64.0, 0x1p21) / count())),
-        goal_(options.precision ? std::min(most_, kFirstBatch) : most_),
+        goal_(options.precision ? std::min(most_, kFirstCycles) : most_),
         sums_(count(), site.fixed_cost),
         units_{std::vector<std::uint64_t>(rules_.size() * job_.slots.size()),
                std::vector<std::uint64_t>(rules_.size() * job_.slots.size())} {
@@ -178,7 +178,7 @@ class SimulationRun {
       units_.demanded[i] += totals.units.demanded[i];
       units_.lost[i] += totals.units.lost[i];
     }
-    if (options_.precision && sums_.cycles() >= std::min(most_, kFirstBatch)) renew_goal();
+    if (options_.precision && sums_.cycles() >= std::min(most_, kFirstCycles)) renew_goal();
   }
 
   Simulation finish(Backend backend) && {
