@@ -84,10 +84,12 @@ add_unit(restock_vending logs
   vending/logs/census.cpp
   vending/logs/cut_off.cpp
   vending/logs/cycle_losses.cpp
+  vending/logs/daily_costs.cpp
   vending/logs/dear_items.cpp
   vending/logs/evidence.cpp
   vending/logs/fit.cpp
   vending/logs/fit_checks.cpp
+  vending/logs/foresight.cpp
   vending/logs/learner.cpp
   vending/logs/learning_rule.cpp
   vending/logs/look_runs.cpp

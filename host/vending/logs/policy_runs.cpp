@@ -27,17 +27,6 @@ double latest_arrival(const ReplayedSite& replayed, double refill) {
   return arrival_after(replayed, refill);
 }
 
-PolicyRun run_visits(const ReplayedSite& replayed, double start, const std::vector<double>& times) {
-  Shelves shelves(replayed.site, start, replayed.timeline.days());
-  auto next = times.begin();
-  for (const SaleEvent& sale : replayed.timeline.between(start, HUGE_VAL)) {
-    for (; next != times.end() && *next <= sale.time + kMoment; ++next) shelves.refill(*next);
-    shelves.sell(sale);
-  }
-  for (; next != times.end(); ++next) shelves.refill(*next);
-  return std::move(shelves.run);
-}
-
 PolicyRun run_cycle(const ReplayedSite& replayed, double length, double start) {
   constexpr double kMostListedVisits = 100'000;
   const double visits =
@@ -114,71 +103,6 @@ PolicyRun run_policy(const ReplayedSite& replayed, const Policy& policy, double 
     calls_when_full = calls_when_full || points[i] >= replayed.site.items[i].slots;
   return calls_when_full ? run_cycle(replayed, replayed.model.lead_time, start)
                          : run_trigger(replayed, threshold, points, start);
-}
-
-// A shortest path over the moments at which a van could come. A cycle that has lost more than a visit costs
-// since some such moment is beaten by a visit there, which ends the search from each.
-PolicyRun run_foresight(const ReplayedSite& replayed, double start, const Context& context) {
-  const std::span<const SaleEvent> sales = replayed.timeline.between(start, HUGE_VAL);
-  std::vector<double> moments{start};
-  std::vector<std::size_t> firsts{0};  // The first sale after each.
-  for (std::size_t i = 0; i < sales.size(); ++i) {
-    double moment = sales[i].time;
-    if (replayed.site.review) {
-      double call = replayed.look(replayed.looks_until(moment - replayed.site.lead_time));
-      while (call >= start && !replayed.may_call_at(call)) call -= *replayed.site.review;
-      moment = call >= start ? call + replayed.site.lead_time : start;
-    }
-    if (moment <= moments.back()) continue;
-    moments.push_back(moment);
-    firsts.push_back(i);
-  }
-  firsts.push_back(sales.size());
-  const std::size_t end = moments.size();
-  std::vector<double> least(end + 1, HUGE_VAL);
-  std::vector<std::size_t> before(end + 1, 0);
-  least[0] = 0;
-  std::vector<std::pair<std::size_t, std::int64_t>> left(replayed.site.items.size(),
-                                                         {end, 0});  // Since which moment, and the stock.
-  for (std::size_t from = 0; from < end; ++from) {
-    if (from % 256 == 0) report_progress(context, std::nullopt);
-    double cost = least[from] + replayed.site.fixed_cost;
-    for (std::size_t to = from + 1; to <= end; ++to) {
-      for (const SaleEvent& sale : sales.subspan(firsts[to - 1], firsts[to] - firsts[to - 1])) {
-        auto& [since, stock] = left[sale.item];
-        if (std::exchange(since, from) != from) stock = replayed.site.items[sale.item].slots;
-        if (sale.units > stock)
-          cost += static_cast<double>(sale.units - stock) * replayed.site.items[sale.item].stockout_cost;
-        stock = std::max<std::int64_t>(0, stock - sale.units);
-      }
-      if (cost < least[to]) before[to] = from;
-      least[to] = std::min(least[to], cost);
-      if (cost > least[to] + replayed.site.fixed_cost) break;
-    }
-  }
-  std::vector<double> times;
-  for (std::size_t at = before[end]; at > 0; at = before[at]) times.push_back(moments[at]);
-  return run_visits(replayed, start, {times.rbegin(), times.rend()});
-}
-
-std::vector<double> fair_daily_costs(const PolicyRun& run, double fixed_cost) {
-  std::vector<double> costs = run.lost_by_day;
-  const auto days = static_cast<double>(costs.size());
-  const auto spread = [&](double from, double to, double cost) {
-    if (to <= from) costs[static_cast<std::size_t>(from)] += cost;
-    for (double at = from; at < to; at = std::floor(at) + 1)
-      costs[static_cast<std::size_t>(at)] += cost * (std::min(std::floor(at) + 1, to) - at) / (to - from);
-  };
-  const std::vector<double>& times = run.visit_times;
-  if (static_cast<double>(times.size()) < run.visits) {
-    spread(run.start, days, fixed_cost * run.visits);
-    return costs;
-  }
-  for (std::size_t i = 1; i < times.size(); ++i) spread(times[i - 1], times[i], fixed_cost);
-  if (times.size() > 1)
-    spread(times.back(), days,
-           fixed_cost * std::min(1.0, (days - times.back()) * (run.visits - 1) / (times.back() - run.start)));
-  return costs;
 }
 
 }  // namespace restock::vending

@@ -1,0 +1,67 @@
+#include "vending/logs/foresight.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace restock::vending {
+namespace {
+
+PolicyRun run_visits(const ReplayedSite& replayed, double start, const std::vector<double>& times) {
+  Shelves shelves(replayed.site, start, replayed.timeline.days());
+  auto next = times.begin();
+  for (const SaleEvent& sale : replayed.timeline.between(start, HUGE_VAL)) {
+    for (; next != times.end() && *next <= sale.time + kMoment; ++next) shelves.refill(*next);
+    shelves.sell(sale);
+  }
+  for (; next != times.end(); ++next) shelves.refill(*next);
+  return std::move(shelves.run);
+}
+
+}  // namespace
+
+// A shortest path over the moments at which a van could come. A cycle that has lost more than a visit costs
+// since some such moment is beaten by a visit there, which ends the search from each.
+PolicyRun run_foresight(const ReplayedSite& replayed, double start, const Context& context) {
+  const std::span<const SaleEvent> sales = replayed.timeline.between(start, HUGE_VAL);
+  std::vector<double> moments{start};
+  std::vector<std::size_t> firsts{0};  // The first sale after each.
+  for (std::size_t i = 0; i < sales.size(); ++i) {
+    double moment = sales[i].time;
+    if (replayed.site.review) {
+      double call = replayed.look(replayed.looks_until(moment - replayed.site.lead_time));
+      while (call >= start && !replayed.may_call_at(call)) call -= *replayed.site.review;
+      moment = call >= start ? call + replayed.site.lead_time : start;
+    }
+    if (moment <= moments.back()) continue;
+    moments.push_back(moment);
+    firsts.push_back(i);
+  }
+  firsts.push_back(sales.size());
+  const std::size_t end = moments.size();
+  std::vector<double> least(end + 1, HUGE_VAL);
+  std::vector<std::size_t> before(end + 1, 0);
+  least[0] = 0;
+  std::vector<std::pair<std::size_t, std::int64_t>> left(replayed.site.items.size(),
+                                                         {end, 0});  // Since which moment, and the stock.
+  for (std::size_t from = 0; from < end; ++from) {
+    if (from % 256 == 0) report_progress(context, std::nullopt);
+    double cost = least[from] + replayed.site.fixed_cost;
+    for (std::size_t to = from + 1; to <= end; ++to) {
+      for (const SaleEvent& sale : sales.subspan(firsts[to - 1], firsts[to] - firsts[to - 1])) {
+        auto& [since, stock] = left[sale.item];
+        if (std::exchange(since, from) != from) stock = replayed.site.items[sale.item].slots;
+        if (sale.units > stock)
+          cost += static_cast<double>(sale.units - stock) * replayed.site.items[sale.item].stockout_cost;
+        stock = std::max<std::int64_t>(0, stock - sale.units);
+      }
+      if (cost < least[to]) before[to] = from;
+      least[to] = std::min(least[to], cost);
+      if (cost > least[to] + replayed.site.fixed_cost) break;
+    }
+  }
+  std::vector<double> times;
+  for (std::size_t at = before[end]; at > 0; at = before[at]) times.push_back(moments[at]);
+  return run_visits(replayed, start, {times.rbegin(), times.rend()});
+}
+
+}  // namespace restock::vending
