@@ -17,32 +17,44 @@ PolicyRun run_visits(const ReplayedSite& replayed, double start, const std::vect
   return std::move(shelves.run);
 }
 
+/// The moments at which a van could come, with a sale between each two.
+struct Chances {
+  std::vector<double> moments;
+  std::vector<std::size_t> firsts;  ///< The first sale after each, and then the number of sales.
+};
+
+double last_chance_before(const ReplayedSite& replayed, double time, double start) {
+  if (!replayed.site.review) return time;
+  double call = replayed.look(replayed.looks_until(time - replayed.site.lead_time));
+  while (call >= start && !replayed.may_call_at(call)) call -= *replayed.site.review;
+  return call >= start ? call + replayed.site.lead_time : start;
+}
+
+Chances chances_of(const ReplayedSite& replayed, std::span<const SaleEvent> sales, double start) {
+  Chances chances{{start}, {0}};
+  for (std::size_t i = 0; i < sales.size(); ++i) {
+    const double moment = last_chance_before(replayed, sales[i].time, start);
+    if (moment <= chances.moments.back()) continue;
+    chances.moments.push_back(moment);
+    chances.firsts.push_back(i);
+  }
+  chances.firsts.push_back(sales.size());
+  return chances;
+}
+
 }  // namespace
 
-// A shortest path over the moments at which a van could come. A cycle that has lost more than a visit costs
-// since some such moment is beaten by a visit there, which ends the search from each.
+// A shortest path over the chances. A cycle that has lost more than a visit costs since some such moment is
+// beaten by a visit there, which ends the search from each.
 PolicyRun run_foresight(const ReplayedSite& replayed, double start, const Context& context) {
   const std::span<const SaleEvent> sales = replayed.timeline.between(start, HUGE_VAL);
-  std::vector<double> moments{start};
-  std::vector<std::size_t> firsts{0};  // The first sale after each.
-  for (std::size_t i = 0; i < sales.size(); ++i) {
-    double moment = sales[i].time;
-    if (replayed.site.review) {
-      double call = replayed.look(replayed.looks_until(moment - replayed.site.lead_time));
-      while (call >= start && !replayed.may_call_at(call)) call -= *replayed.site.review;
-      moment = call >= start ? call + replayed.site.lead_time : start;
-    }
-    if (moment <= moments.back()) continue;
-    moments.push_back(moment);
-    firsts.push_back(i);
-  }
-  firsts.push_back(sales.size());
+  const auto [moments, firsts] = chances_of(replayed, sales, start);
   const std::size_t end = moments.size();
   std::vector<double> least(end + 1, HUGE_VAL);
   std::vector<std::size_t> before(end + 1, 0);
   least[0] = 0;
-  std::vector<std::pair<std::size_t, std::int64_t>> left(replayed.site.items.size(),
-                                                         {end, 0});  // Since which moment, and the stock.
+  // For each item: since which moment its stock was counted, and that stock.
+  std::vector<std::pair<std::size_t, std::int64_t>> left(replayed.site.items.size(), {end, 0});
   for (std::size_t from = 0; from < end; ++from) {
     if (from % 256 == 0) report_progress(context, std::nullopt);
     double cost = least[from] + replayed.site.fixed_cost;
