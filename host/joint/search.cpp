@@ -164,10 +164,7 @@ class TriggerSearch {
   /// Tries the items from `first` to `end` with a higher and a lower S, or c.
   bool move_levels(std::size_t first, std::size_t end, bool moves_top, bool moves_threshold) {
     for (const int direction : {1, -1}) {
-      int moves = 0;
-      while (++moves_ < kMostMoves && offer(moved(first, end, direction, moves_top, moves_threshold)))
-        ++moves;
-      if (moves > 0) return true;
+      if (walk({first, end, direction, moves_top, moves_threshold})) return true;
     }
     return false;
   }
@@ -177,11 +174,29 @@ class TriggerSearch {
   }
 
  private:
-  static constexpr int kMostMoves = 120;
+  static constexpr int kMostTries = 120;
 
-  JointRule moved(std::size_t first, std::size_t end, int direction, bool moves_top,
-                  bool moves_threshold) const {
+  struct Move {
+    std::size_t first;
+    std::size_t end;
+    int direction;
+    bool moves_top;
+    bool moves_threshold;
+  };
+
+  /// Repeats the move while it gains, and the search has tries left. False if the first one did not gain.
+  bool walk(const Move& move) {
+    bool has_gained = false;
+    for (++tries_; tries_ < kMostTries; ++tries_) {
+      if (!offer(moved(move))) break;
+      has_gained = true;
+    }
+    return has_gained;
+  }
+
+  JointRule moved(const Move& move) const {
     constexpr int kStepsPerGap = 12;
+    const auto [first, end, direction, moves_top, moves_threshold] = move;
     JointRule next = rule_;
     for (std::size_t i = first; i < end; ++i) {
       JointLevels& levels = next.levels[i];
@@ -229,7 +244,7 @@ class TriggerSearch {
   std::vector<std::vector<double>> depths_;
   RunLength length_;
   std::uint64_t runs_ = 0;
-  int moves_ = 0;
+  int tries_ = 0;
 };
 
 /// What a search may change.
@@ -238,6 +253,10 @@ struct Freedom {
   bool threshold;
 };
 
+// The ratios between the heights that a threshold is tried at.
+constexpr double kCoarseFactor = 1.4;
+constexpr double kFineFactor = 1.15;
+
 constexpr double kStrongTilt = 0.6;
 constexpr double kSlightTilt = 0.25;
 
@@ -245,7 +264,9 @@ void push_levels(TriggerSearch& search, Freedom free, double tilt) {
   constexpr int kMostPushes = 12;
   for (const double own_tilt : {tilt, -tilt}) {
     int pushes = 0;
-    while (pushes < kMostPushes && search.settle_levels(free.threshold, own_tilt)) ++pushes;
+    for (; pushes < kMostPushes; ++pushes) {
+      if (!search.settle_levels(free.threshold, own_tilt)) break;
+    }
     if (pushes > 0) return;
   }
 }
@@ -255,7 +276,7 @@ void search_coarsely(TriggerSearch& search, Freedom free) {
   search.take_runs(false);
   for (int round = 0; round < kMostRounds; ++round) {
     const bool is_bracketed =
-        !free.threshold || (free.levels && search.knows_threshold()) || search.fit_threshold(1.4);
+        !free.threshold || (free.levels && search.knows_threshold()) || search.fit_threshold(kCoarseFactor);
     const bool has_moved =
         free.levels && (search.settle_levels(free.threshold) || search.lower_levels(free.threshold));
     if (is_bracketed && !has_moved) break;
@@ -271,7 +292,7 @@ void search_finely(TriggerSearch& search, const Model& model, Freedom free) {
     if (free.levels) search.settle_levels(free.threshold);
     if (free.levels) push_levels(search, free, kSlightTilt);
     if (free.levels && search.is_smooth()) break;
-    bool has_moved = free.threshold && !search.fit_threshold(1.15);
+    bool has_moved = free.threshold && !search.fit_threshold(kFineFactor);
     for (const bool moves_top : {true, false}) {
       if (!free.levels || !(moves_top || model.has_minor_costs)) continue;
       if (model.has_minor_costs)
