@@ -22,6 +22,10 @@ RESTOCK_TEAM inline PassPlan unsplit(const PassPlan& plan, double span) {
   return {span, plan.blur, plan.precision, plan.degree + kTile, 0, 0};
 }
 
+/// The power of the blur that a gap grows with: the second for the optimum and for a prize, and the first for
+/// the cost of any other threshold.
+enum class GapOrder { kFirst, kSecond };
+
 /// Works out what the next pass needs, from the bounds that the last one gave.
 class Refinement {
  public:
@@ -44,8 +48,7 @@ class Refinement {
     return plan;
   }
 
-  /// The optimum's gap is of second order in the blur, and any other threshold's of first.
-  RESTOCK_TEAM void judge(const BoundedRule& bounded, double tolerance, int order) {
+  RESTOCK_TEAM void judge(const BoundedRule& bounded, double tolerance, GapOrder order) {
     // The three parts aim at these shares of the tolerance, which leave a little for what they did not
     // foresee.
     constexpr double kGapShare = 0.72;
@@ -58,12 +61,12 @@ class Refinement {
     if (is_met && reach_ == 1) return;
 
     double shrink = kGapShare * tolerance / (widths.gap + 1e-300);
-    if (order == 2) shrink = sqrt(shrink);
+    if (order == GapOrder::kSecond) shrink = sqrt(shrink);
     shrink = smaller(1.0, reach_ * shrink);
     next_.blur = smaller(next_.blur, shrink * last_.blur);
     // A chord divides the slack by its step, which shrinks with the blur.
-    const double slack_cut =
-        smaller(1.0, reach_ * kSlackShare * tolerance * (order == 1 ? shrink : 1.0) / widths.slack);
+    const double slack_cut = smaller(
+        1.0, reach_ * kSlackShare * tolerance * (order == GapOrder::kFirst ? shrink : 1.0) / widths.slack);
     next_.precision = larger(kLeastPrecision, smaller(next_.precision, slack_cut * last_.precision));
     if (is_met || widths.quadrature <= kQuadratureShare * tolerance) return;
     // The coarse pass has vouched for the degree, so a split pass's few nodes are the first suspect.

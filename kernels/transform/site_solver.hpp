@@ -119,7 +119,7 @@ class CurveSolver {
       answer.optimum = curve_.optimum<Solo>(full_cost, progress_.root_share * totals_.span(answer.cap)).rule;
       if (!(answer.optimum.upper < HUGE_VAL && answer.optimum.width() <= questions_.tolerance)) return false;
     }
-    for (int rule = 0; rule < 2; ++rule) {
+    for (int rule = 0; rule < kRules; ++rule) {
       if (!task_.is_open(answer, rule)) continue;
       answer.rules[rule] = bound_rule<Solo>(answer.rules[rule].threshold, full_cost).rule;
       if (!(answer.rules[rule].width() <= questions_.threshold_tolerance)) return false;
@@ -135,7 +135,7 @@ class CurveSolver {
   /// Of the rules that are still open.
   RESTOCK_TEAM Spans spans_of_rules(const Answer& answer) const {
     Spans spans;
-    for (int rule = 0; rule < 2; ++rule) {
+    for (int rule = 0; rule < kRules; ++rule) {
       const double span = totals_.span(answer.rules[rule].threshold);
       if (task_.is_open(answer, rule)) spans = {smaller(spans.least, span), larger(spans.most, span)};
     }
@@ -155,8 +155,8 @@ class CurveSolver {
       return true;
     }
     // The list adds the rises up in another order, so its last state can be a rounding above the largest.
-    listed_span_ = larger(site_.has_floor() ? larger(span, totals_.largest_rise * (1 + kTie)) : span,
-                          1e-12 * totals_.empty_risk);
+    const double wanted = site_.has_floor() ? larger(span, totals_.largest_rise * (1 + kTie)) : span;
+    listed_span_ = larger(wanted, kTie * totals_.empty_risk);
     if (!listed_.compute_by_looks(listed_span_, progress_.cycle_guess)) listed_span_ = -1;
     return listed_span_ >= 0;
   }
@@ -164,7 +164,7 @@ class CurveSolver {
   template <class Crew>
   RESTOCK_TEAM bool read_list(double full_cost, Answer& answer) const {
     if (questions_.optimum) answer.optimum = listed_.optimum<Crew>(full_cost, answer.cap);
-    for (int i = 0; i < 2; ++i) {
+    for (int i = 0; i < kRules; ++i) {
       if (!task_.is_open(answer, i)) continue;
       RuleAnswer& rule = answer.rules[i] = listed_.rule<Crew>(answer.rules[i].threshold, full_cost);
       rule.prize = {(rule.threshold - rule.cost) * rule.length, (rule.threshold - rule.upper) * rule.length,
@@ -225,7 +225,7 @@ class CurveSolver {
     // A span has this much room beyond a root's bound, and beyond a mere guess of it.
     constexpr double kBoundRoom = 1.001;
     constexpr double kGuessRoom = 1.05;
-    constexpr double kLeastRoom = 0.98;
+    constexpr double kLeastRoom = 0.98;  // The same below the least rise, which may still fall.
     Lead& lead = progress_.lead;
     const BoundedRule optimum =
         questions_.optimum ? curve_.optimum<Team>(full_cost, lead.root) : BoundedRule{};
@@ -241,10 +241,12 @@ class CurveSolver {
     double least = rules.least;
     if (questions_.optimum) {
       keep_narrower(answer.optimum, optimum.rule, lead.has_bounds);
-      refinement.judge(optimum, questions_.tolerance, 2);
+      refinement.judge(optimum, questions_.tolerance, GapOrder::kSecond);
       lead.root = totals_.span(optimum.rule.cost);
       least = smaller(least, totals_.span(optimum.rule.lower));
-      lead.optimum_span = kBoundRoom * totals_.span(2 * optimum.rule.upper - optimum.rule.cost);
+      // The next pass looks for its bound from its own root, which may be as high as this bound.
+      const double next_bound = optimum.rule.upper + (optimum.rule.upper - optimum.rule.cost);
+      lead.optimum_span = kBoundRoom * totals_.span(next_bound);
     }
     judge_rules(full_cost, answer, refinement, lead.has_bounds);
     lead.has_bounds = true;
@@ -264,11 +266,12 @@ class CurveSolver {
 
   RESTOCK_TEAM void judge_rules(double full_cost, Answer& answer, Refinement& refinement,
                                 bool has_bounds) const {
-    for (int i = 0; i < 2; ++i) {
+    for (int i = 0; i < kRules; ++i) {
       if (!task_.is_open(answer, i)) continue;
       const BoundedRule bounded = bound_rule<Team>(answer.rules[i].threshold, full_cost);
       keep_narrower(answer.rules[i], bounded.rule, has_bounds);
-      refinement.judge(bounded, questions_.threshold_tolerance, questions_.prize ? 2 : 1);
+      refinement.judge(bounded, questions_.threshold_tolerance,
+                       questions_.prize ? GapOrder::kSecond : GapOrder::kFirst);
     }
   }
 
@@ -298,7 +301,8 @@ RESTOCK_TEAM inline Progress start_curve(const SiteView& site, const CurveTask& 
     tabled_site = site.items;
   }
   ClosedForms(site, totals, task).fill();
-  return {totals, 0.5 * totals.stock_value / totals.empty_risk};
+  constexpr double kGuessedSales = 0.5;  // The share of the stock's value that sells in a cycle.
+  return {totals, kGuessedSales * totals.stock_value / totals.empty_risk};
 }
 
 }  // namespace RESTOCK_TEAM_SIDE

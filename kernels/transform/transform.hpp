@@ -154,6 +154,9 @@ struct CycleAnswer {
   double cost;
 };
 
+/// A scenario has at most so many thresholds besides its optimum.
+inline constexpr int kRules = 2;
+
 struct Answer {
   /// `kDeclined`: the scenario is degenerate, or beyond this kernel. Nothing else is then set.
   enum class Outcome : int { kDeclined, kTrigger, kAlways, kNever };
@@ -161,7 +164,7 @@ struct Answer {
   Outcome outcome;
   bool misses_tolerance;  ///< The bounds hold, but one is wider than was asked.
   RuleAnswer optimum;
-  RuleAnswer rules[2];         ///< α_G or the given threshold, and α_ĝ.
+  RuleAnswer rules[kRules];    ///< α_G or the given threshold, and α_ĝ.
   CycleAnswer cycle;           ///< The best, or the given one.
   CycleAnswer drivable_cycle;  ///< The best that is no shorter than the lead time.
   CycleAnswer whole_cycle;
