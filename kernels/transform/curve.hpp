@@ -200,8 +200,8 @@ class TransformCurve {
             {larger(0.0, rule.width() - scale * (slack + quadrature)), scale * slack, scale * quadrature}};
   }
 
-  /// The prize needs H alone, so it narrows as fast as the optimum. The widths are shares of G(Q), or of θτ +
-  /// H if that is more, and stand in for the cost's.
+  /// The prize needs H alone, so it narrows as fast as the optimum. The rule's cost is left unset. The widths
+  /// are shares of G(Q), or of θτ + H if that is more.
   template <class Crew>
   RESTOCK_TEAM BoundedRule prize(double threshold, double full_cost) const {
     const Surplus surplus = state_.series.at<Crew>(totals_.span(threshold));
@@ -210,8 +210,8 @@ class TransformCurve {
     const double least = larger(0.0, surplus.lower() - error) - excess;
     const double most = (surplus.upper() + error) / (1 - state_.cut_share) - excess;
     const double scale = full_cost + larger(0.0, most);
-    RuleAnswer rule{threshold, scale, scale - (most - least), scale};
-    rule.prize = {clamped(surplus.value - excess, least, most), least, most};
+    RuleAnswer rule{threshold};
+    rule.prize = {clamped(surplus.value - excess, least, most), least, most, scale};
     const double slack = 2 * surplus.slack + state_.cut_share * larger(0.0, surplus.value);
     return {rule, {surplus.gap / scale, slack / scale, 2 * error / scale}};
   }

@@ -132,6 +132,7 @@ struct Prize {
   double value;
   double least;
   double most;
+  double scale;  ///< What its width is a share of; 0 if it comes with the rule's cost.
 };
 
 struct RuleAnswer {
@@ -146,7 +147,11 @@ struct RuleAnswer {
   bool is_closed_form;
   Prize prize;  ///< Only if the questions ask for it, and it is no closed form.
 
-  RESTOCK_HOST_DEVICE double width() const { return upper > 0 ? (upper - lower) / upper : 0.0; }
+  /// Of the bounds that are held to the tolerance.
+  RESTOCK_HOST_DEVICE double width() const {
+    if (prize.scale > 0) return (prize.most - prize.least) / prize.scale;
+    return upper > 0 ? (upper - lower) / upper : 0.0;
+  }
 };
 
 struct CycleAnswer {
