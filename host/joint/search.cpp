@@ -72,7 +72,7 @@ class TriggerSearch {
   }
 
   /// Moves each item to the level that is cheapest for its own record of depths. With no minor costs, cycles
-  /// are independent, and it pays to wait while Σ G is below the rule's cost rate;  that gives the next
+  /// are independent, and it pays to wait while Σ G is below the rule's cost rate; that gives the next
   /// threshold.
   ///
   /// A record ends where the item itself starts orders, so it hides what other levels would gain by other

@@ -95,8 +95,8 @@ class ValueIteration {
   std::vector<double> ordering_;  ///< What V would be with an order.
   std::vector<Value> before_;     ///< V
   std::vector<Value> after_;      ///< W
-  std::array<std::vector<Value>, 2>
-      partial_;  ///< In periods: E V over the last item's demand, and the last two's.
+  /// In periods: E V over the last item's demand, and the last two's.
+  std::array<std::vector<Value>, 2> partial_;
 };
 
 }  // namespace restock::joint

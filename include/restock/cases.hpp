@@ -74,8 +74,16 @@ struct Cases {
 
   std::size_t size() const { return site.size(); }
   Case operator[](std::size_t i) const {
-    return {site[i],         fixed_cost[i],     lead_time[i], floor[i], review[i],
-            demand_scale[i], stockout_scale[i], policy[i],    group[i], longest_cycle[i]};
+    return {.site = site[i],
+            .fixed_cost = fixed_cost[i],
+            .lead_time = lead_time[i],
+            .floor = floor[i],
+            .review = review[i],
+            .demand_scale = demand_scale[i],
+            .stockout_scale = stockout_scale[i],
+            .policy = policy[i],
+            .group = group[i],
+            .longest_cycle = longest_cycle[i]};
   }
   void add(const Case& row) {
     site.push_back(row.site);

@@ -27,8 +27,8 @@ struct Context {
   int device = 0;
   int threads = 0;  ///< 0: as many as CPU affinity, cgroup limits and Slurm allow.
   std::uint64_t seed = 1;
-  std::uint32_t stream =
-      0;  ///< Below `kMostStreams`. One seed gives independent random numbers on each stream.
+  /// Below `kMostStreams`. One seed gives independent random numbers on each stream.
+  std::uint32_t stream = 0;
   /// Bytes, on the host and on the device. 0: most of what the process may use.
   std::size_t memory_budget = 0;
 

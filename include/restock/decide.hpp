@@ -15,8 +15,8 @@ inline constexpr Weekdays kEveryDay{true, true, true, true, true, true, true};
 /// How an item's coming demand differs from Poisson demand at its rate. It is negative binomial.
 struct ItemOutlook {
   double bursts = 1;  ///< The variance of a day's demand, over its mean.
-  double exposure =
-      HUGE_VAL;       ///< The days in stock that its rate rests on; the fewer, the less sure that is.
+  /// The days in stock that its rate rests on; the fewer, the less sure that is.
+  double exposure = HUGE_VAL;
   double unseen = 0;  ///< Its level is so many days old.
 };
 

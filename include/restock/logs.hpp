@@ -92,8 +92,8 @@ RESTOCK_API std::vector<Fit> fit_fleet(const SalesLog& log, const FitOptions& op
 
 struct LearnedSite {
   Fit fit;  ///< Its items have today's rates and batches.
-  std::vector<int>
-      levels;  ///< As given, or the slots less the sales since the last refill; empty if neither is known.
+  /// As given, or the slots less the sales since the last refill; empty if neither is known.
+  std::vector<int> levels;
   Situation situation;  ///< For `decide_today` and `plan_day`. It has an outlook.
   /// The midnight before its last row, if it has been silent for so long since then that its feed must have
   /// stopped. Those days teach nothing, and their sales are forecast.
@@ -151,8 +151,8 @@ struct ReplayOptions {
   /// cycles and the three thresholds.
   std::vector<std::string> policies;
   FitOptions fit;  ///< With `until`, the model is fitted before that day and the rest is replayed.
-  std::optional<double>
-      review;  ///< Looks start at the first midnight. With none, `learning` looks once a day.
+  /// Looks start at the first midnight. With none, `learning` looks once a day.
+  std::optional<double> review;
   /// When a van that is called can come, if the log's times are days since 1970. It needs a review. Fixed
   /// cycles ignore it.
   Weekdays visit_days = kEveryDay;
@@ -217,8 +217,8 @@ RESTOCK_API std::vector<Replay> replay_fleet(const SalesLog& log, const ReplayOp
 /// By policy, over all the sites.
 struct ReplayEvidence {
   std::vector<double> fair_costs;  ///< The sums of the daily costs.
-  std::size_t reference =
-      0;  ///< The policy that savings are against: the model's best fixed cycle, if it was replayed.
+  /// The policy that savings are against: the model's best fixed cycle, if it was replayed.
+  std::size_t reference = 0;
   std::vector<std::optional<Estimate>> savings;  ///< As shares. None if the log is too short for an interval.
   /// The model's choice, unless the log shows another to be cheaper. None if all need hindsight, or cannot be
   /// driven.

@@ -12,11 +12,11 @@
 namespace restock {
 
 enum class Baseline {
-  kConstant,  ///< The rounded rate arrives every period, once the initial stock should have run out (Figure
-              ///< 2).
-  kMean,      ///< Supply follows the expected demand, plus `reserve` (appendix B.2).
-  kReactive,  ///< Order the rounded rate whenever the stock is below the rate (Definition 1). Simulation
-              ///< only.
+  /// The rounded rate arrives every period, once the initial stock should have run out (Figure 2).
+  kConstant,
+  kMean,  ///< Supply follows the expected demand, plus `reserve` (appendix B.2).
+  /// Order the rounded rate whenever the stock is below the rate (Definition 1). Simulation only.
+  kReactive,
 };
 
 enum class PerMethod {

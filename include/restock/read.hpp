@@ -51,7 +51,7 @@ struct SiteItems {
   std::string name;  ///< Empty if there is no `site` column.
   std::vector<Item> items;
   std::vector<SlotLimits> slot_limits;  ///< Empty if the table has neither column.
-  std::vector<int> packs;  ///< The units that are loaded together; empty if there is no `pack`  column.
+  std::vector<int> packs;  ///< The units that are loaded together; empty if there is no `pack` column.
   bool in_days = false;    ///< Every row's `time_unit` cell says "day".
   SiteSetting fixed_cost;  ///< From the columns of these names, in a table with a `site` column.
   SiteSetting lead_time;
@@ -98,8 +98,8 @@ RESTOCK_API std::vector<int> read_levels(const Source& source, const std::vector
 
 /// The names of a log's columns, or their places such as "#3". Those that are left empty are guessed.
 struct LogColumns {
-  std::vector<std::string>
-      time;  ///< One column; a date and a time; or a year, a month or week, and perhaps a day.
+  /// One column; a date and a time; or a year, a month or week, and perhaps a day.
+  std::vector<std::string> time;
   std::vector<std::string> item;  ///< Together they name an item, as machine and coil do.
   std::string quantity;           ///< "none" for one unit a row.
   std::string price;              ///< "none" for no prices.
@@ -127,11 +127,11 @@ struct LeftOutRow {
 struct LogOptions {
   LogColumns columns;
   TableFormat format;
-  std::optional<int> slots;  ///< For every item,
-  std::optional<Source>
-      slots_table;             ///< or from a table with the item columns and `slots`. Give one of the two.
-  double stockout_cost = 1;    ///< For an item with no price.
-  bool keep_oversize = false;  ///< Keep the rows whose quantity is above their item's slots.
+  // Give one of these two.
+  std::optional<int> slots;           ///< For every item.
+  std::optional<Source> slots_table;  ///< It has the item columns, and `slots`.
+  double stockout_cost = 1;           ///< For an item with no price.
+  bool keep_oversize = false;         ///< Keep the rows whose quantity is above their item's slots.
   std::function<void(const LeftOutRow&)> on_left_out;  ///< Hears once of each row that is no sale.
   /// Declined, cancelled and refunded sales and refills are left out by themselves, except by a column that
   /// has a condition.

@@ -7,9 +7,9 @@
 namespace restock {
 
 enum class Estimator {
-  kPlain,        ///< Draws every demand and the time, and counts the units lost. It assumes no theorem.
-  kConditional,  ///< Draws only who comes next, and adds up ĝ (Theorem 3). It has less variance, and no fill
-                 ///< rates.
+  kPlain,  ///< Draws every demand and the time, and counts the units lost. It assumes no theorem.
+  /// Draws only who comes next, and adds up ĝ (Theorem 3). It has less variance, and no fill rates.
+  kConditional,
 };
 
 struct SimulateOptions {

@@ -32,8 +32,8 @@ struct Site {
   /// Δ: the site is looked at only this often, and the van is called at a look. With none, it is watched all
   /// the time.
   std::optional<double> review;
-  bool in_days =
-      false;  ///< The unit of time is known to be a day. It changes no number, only the words of reports.
+  /// The unit of time is known to be a day. It changes no number, only the words of reports.
+  bool in_days = false;
   /// T: the most time from one refill to the next. A rule calls at its threshold, or else just in time for
   /// that.
   std::optional<double> longest_cycle;

@@ -36,7 +36,7 @@ enum class Regime {
 
 struct SolveOptions {
   Method method = Method::kAuto;
-  double tolerance = 1e-6;     ///< The largest (upper − lower) / upper  that is wanted.
+  double tolerance = 1e-6;     ///< The largest (upper − lower) / upper that is wanted.
   bool approximations = true;  ///< Whether `solve` also works out α_G and α_ĝ.
   /// The same for any threshold but α*, whose bounds narrow much more slowly. By default `evaluate` holds
   /// those to `tolerance` too, and `solve` holds the approximations' costs to 1e-3.
@@ -109,8 +109,8 @@ struct Solution {
 RESTOCK_API Solution solve(const Site& site, const SolveOptions& options = {}, const Context& context = {});
 
 struct Evaluation {
-  Policy policy;  ///< With its numbers worked out: a `kTrigger`, `kCycle` or `kReorder`. Endless cycles are
-                  ///< infinite.
+  /// With its numbers worked out: a `kTrigger`, `kCycle` or `kReorder`. Endless cycles are infinite.
+  Policy policy;
   Cost cost;
   bool feasible = true;  ///< False for a cycle below the lead time, or above the longest cycle.
   Provenance provenance;

@@ -94,8 +94,8 @@ struct StateSpace {
   std::vector<double> log_weight;     ///< By rung: log(p^k / k!), with p the item's share of the demand.
   std::vector<double> log_factorial;  ///< Up to the most demands that a state can have.
   double cap = 0;
-  double most_states =
-      HUGE_VAL;  ///< An upper bound on the states within the cap, which sizes a GPU's buffers.
+  /// An upper bound on the states within the cap, which sizes a GPU's buffers.
+  double most_states = HUGE_VAL;
 
   StateView view() const {
     return {ladders.data(),       static_cast<int>(ladders.size()),

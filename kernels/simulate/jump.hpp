@@ -39,8 +39,8 @@ struct JumpLaws {
   /// By cell. An item's count is the number of its cells that its word is above.
   HostBuffer<std::uint32_t> cumulative;
   std::vector<std::uint32_t> first_row;  ///< By group, with one more for the end.
-  std::vector<std::uint32_t>
-      usual_rows;  ///< By group: whole turns that few words pass. It only tunes the work.
+  /// By group: whole turns that few words pass. It only tunes the work.
+  std::vector<std::uint32_t> usual_rows;
 };
 
 /// What an item's count means to a rule, or the sum of that over the items.

@@ -82,8 +82,8 @@ struct WalkRule {
 struct CycleJob {
   Stream stream;
   AliasTable customers;
-  std::vector<Customer>
-      batches;  ///< What each outcome stands for. Empty: the outcome is the item, and one unit.
+  /// What each outcome stands for. Empty: the outcome is the item, and one unit.
+  std::vector<Customer> batches;
   std::vector<std::int32_t> slots;
   std::vector<double> stockout_cost;
   std::vector<WalkRule> rules;

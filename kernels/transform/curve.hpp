@@ -68,8 +68,8 @@ struct PassShape {
     constexpr double kLeastLowShare = 0.18;
     constexpr double kUsualBlursPerSpan = 70;
     constexpr double kNodesOfPhases = 4;  // A tile's phases take as long as so many nodes.
-    constexpr double kLeastBlursFromFull =
-        8;  // Nearer to the full site's kink, the second part is not small.
+    // Nearer to the full site's kink, the second part is not small.
+    constexpr double kLeastBlursFromFull = 8;
     constexpr double kMostWorkShare = 0.8;
     const double period = frequencies.period;
     const double excess = log(8 + 8 * plan.span / (kUsualBlursPerSpan * cost * plan.precision));

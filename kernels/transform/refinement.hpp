@@ -11,8 +11,8 @@ inline namespace RESTOCK_TEAM_SIDE {
 RESTOCK_TEAM inline PassPlan coarse_plan(double span, double reach, const SiteTotals& totals) {
   constexpr double kBlursPerSpan = 34;
   constexpr double kPrecision = 1e-3;
-  constexpr double kLeastReach =
-      0.4;  // Two tiles of frequencies. A third would serve less than a new pass does.
+  // Two tiles of frequencies. A third would serve less than a new pass does.
+  constexpr double kLeastReach = 0.4;
   span = larger(span, 1e-9 * (totals.full_risk + 1e-3 * totals.empty_risk));
   return {span, larger(reach, kLeastReach) * span / kBlursPerSpan, reach * kPrecision, kTile, kFewestNodes,
           0};

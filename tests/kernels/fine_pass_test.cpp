@@ -188,8 +188,8 @@ TEST_CASE("Poisson tails on vectors agree with Boost.Math", "[numerics]") {
         [&](int i, kernels::PoissonTail tail) {
           const auto [level, mean] = asked[i];
           CAPTURE(level, mean);
-          const double share =
-              mean <= 32 ? 2e-13 : 2e-12;  // Beyond the vectors, a difference loses three digits.
+          // Beyond the vectors, a difference loses three digits.
+          const double share = mean <= 32 ? 2e-13 : 2e-12;
           CHECK_THAT(tail.at_least,
                      within(numerics::poisson_at_least(level, mean), 1e-290 + share * tail.at_least));
           const double mass = mean == 0 ? (level == 0 ? 1.0 : 0.0)

@@ -98,8 +98,8 @@ TEST_CASE("Fill rates match the shortage of a fixed cycle", "[simulate]") {
                               .policies[0]
                               .fill_rates;
   CHECK_FALSE(fill_rates[0]);
-  CHECK_THAT(*fill_rates[1],
-             within(1 - (9 * std::exp(-2) - 1) / 2, 0.002));  // E(D − 3)⁺ = 9e^−2 − 1 at mean 2.
+  // E(D − 3)⁺ = 9e^−2 − 1 at mean 2.
+  CHECK_THAT(*fill_rates[1], within(1 - (9 * std::exp(-2) - 1) / 2, 0.002));
   CHECK_THAT(*fill_rates[2], within(1 - 128.0 / 3 * std::exp(-4) / 4, 0.002));
 }
 

@@ -66,8 +66,8 @@ std::string completed_command(std::string_view command, const Arguments& argumen
 
 /// The same warning for many sites comes once, with the first site's figures.
 void add_fit_warnings(const std::vector<Fit>& fits, Report& report) {
-  std::map<WarningKind, std::pair<std::size_t, int>>
-      kinds;  // Its place in the report, and its further sites.
+  // Its place in the report, and its further sites.
+  std::map<WarningKind, std::pair<std::size_t, int>> kinds;
   for (const Fit& fit : fits) {
     for (const std::string& warning : fit.warnings) {
       const auto [kind, is_new] =

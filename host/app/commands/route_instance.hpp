@@ -8,8 +8,8 @@ namespace restock::commands {
 struct RouteSettings {
   std::int64_t vans;
   double stop_cost;
-  std::optional<double>
-      scale;  ///< An engine takes whole numbers: so many to a unit of money. Or what suits it.
+  /// An engine takes whole numbers: so many to a unit of money. Or what suits it.
+  std::optional<double> scale;
 };
 
 /// A site as the engine is offered it.

@@ -14,8 +14,8 @@ struct Message {
   enum Kind : std::int64_t { kWant, kGrant, kFinished };
 
   std::int64_t kind = kWant;
-  std::int64_t first =
-      0;  ///< Wanted: how many. Granted: from this scenario. Finished: how many were computed.
+  /// Wanted: how many. Granted: from this scenario. Finished: how many were computed.
+  std::int64_t first = 0;
   std::int64_t second = 0;  ///< Granted: up to this scenario. Finished: the device.
   std::int64_t sender = 0;
 };

@@ -9,8 +9,8 @@ namespace restock::vending {
 /// Cases whose units of time and money can be changed so that only their visit costs and values differ.
 struct Curve {
   std::size_t site;
-  std::span<const std::size_t>
-      rows;  ///< Of its cases, in falling order of their values and then their costs.
+  /// Of its cases, in falling order of their values and then their costs.
+  std::span<const std::size_t> rows;
   SiteSize size;
   kernels::Questions questions;
   Route route = Route::kOtherMethods;

@@ -12,8 +12,8 @@ namespace restock::vending {
 /// Of two prices at one moment the higher counts, so that the order of the rows never matters.
 struct ItemCensus {
   std::optional<std::pair<double, double>> fitted_price;  ///< Time and price.
-  std::optional<std::pair<double, double>>
-      later_price;                 ///< For an item that is first sold after the fitted days.
+  /// For an item that is first sold after the fitted days.
+  std::optional<std::pair<double, double>> later_price;
   std::int64_t millionths = 0;     ///< The fractions of its quantities, which add up exactly in any order.
   std::int64_t total_squares = 0;  ///< Σ units²/days over its totals, in thousandths.
 };
