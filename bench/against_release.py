@@ -49,6 +49,7 @@ def build_release() -> None:
     RELEASE_TREE.mkdir(parents=True, exist_ok=True)
     archive = subprocess.run(["git", "archive", RELEASE_COMMIT], cwd=ROOT, check=True, capture_output=True).stdout
     subprocess.run(["tar", "-x"], input=archive, cwd=RELEASE_TREE, check=True)
+    subprocess.run([RELEASE_TREE / "scripts/install-packages", "build"], check=True, stdout=sys.stderr)
     subprocess.run([RELEASE_TREE / "scripts/build", "-DRESTOCK_TESTS=OFF"], check=True, stdout=sys.stderr)
 
 
