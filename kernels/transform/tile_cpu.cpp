@@ -227,15 +227,18 @@ HWY_INLINE void multiply_block(const double* masses, std::size_t rows, const dou
   }
   const double* own = phases;
   for (std::size_t row = 1; row < rows; ++row) {
+    Vector row_masses[kHeight];
+#pragma GCC unroll 4
+    for (int v = 0; v < kHeight; ++v) row_masses[v] = hn::Load(real, masses + row * kTile + v * kLanes);
 #pragma GCC unroll 8
     for (int column = 0; column < kColumns; ++column) {
       const Vector phase_real = hn::Set(real, own[2 * column * kLanes]);
       const Vector phase_imaginary = hn::Set(real, own[(2 * column + 1) * kLanes]);
 #pragma GCC unroll 4
       for (int v = 0; v < kHeight; ++v) {
-        const Vector mass = hn::Load(real, masses + row * kTile + v * kLanes);
         Complex& sum = sums[column][v];
-        sum = {hn::MulAdd(mass, phase_real, sum.real), hn::MulAdd(mass, phase_imaginary, sum.imaginary)};
+        sum = {hn::MulAdd(row_masses[v], phase_real, sum.real),
+               hn::MulAdd(row_masses[v], phase_imaginary, sum.imaginary)};
       }
     }
     own += row % kLanes == 0 ? 2 * kTile * kLanes - (kLanes - 1) : 1;
@@ -253,7 +256,8 @@ HWY_INLINE void multiply_block(const double* masses, std::size_t rows, const dou
 template <int kNodes>
 void multiply_nodes(const SiteView& site, const Frequencies& frequencies, int first, double* phases,
                     double* product) {
-  constexpr int kHeight = smaller(kVectors, kNodes / kLanes);
+  // With two columns or more, a row takes fewer loads than multiply-adds.
+  constexpr int kHeight = smaller(kSumsInFlight / 2, kNodes / kLanes);
   constexpr int kColumns = kSumsInFlight / kHeight;
   const Real real;
   const Workspace& memory = site.memory;
