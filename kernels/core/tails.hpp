@@ -30,7 +30,7 @@ inline namespace RESTOCK_TEAM_SIDE {
 template <class Ask, class Step>
 RESTOCK_TEAM void each_tail(int count, Ask ask, Step step) {
 #ifndef __CUDACC__
-  constexpr int kLeastForVectors = 3;
+  constexpr int kLeastForVectors = 2;
   if (count >= kLeastForVectors) {
     TailColumns tails;
     for (int first = 0; first < count; first += TailColumns::kSize) {
