@@ -1,3 +1,4 @@
+#include <malloc.h>
 
 #include <cstdio>
 #include <new>
@@ -5,7 +6,6 @@
 #include "cli/command_line.hpp"
 #include "cli/manual.hpp"
 #include "cli/terminal.hpp"
-
 #include "restock/error.hpp"
 #include "restock/machine.hpp"
 
@@ -14,6 +14,17 @@ namespace {
 
 constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
+
+/// A sweep frees and takes blocks of a few megabytes all the time. By default glibc gives each back to the
+/// system, and the page faults then take a tenth of the time. A library must leave this to its program.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int kLargestKeptBlock = 4 << 20;
+  constexpr int kMostKeptBytes = 32 << 20;
+  mallopt(M_MMAP_THRESHOLD, kLargestKeptBlock);
+  mallopt(M_TRIM_THRESHOLD, kMostKeptBytes);
+#endif
+}
 
 int run(int argc, const char* const* argv) {
   const std::optional<Invocation> call = parse_command_line(program_commands(), argc, argv);
@@ -50,6 +61,7 @@ int fail(const char* message, int status) {
 
 int main(int argc, char** argv) {
   using namespace restock::cli;
+  keep_freed_memory();
   try {
     return run(argc, argv);
   } catch (const restock::InputError& error) {
