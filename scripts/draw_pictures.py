@@ -17,6 +17,7 @@ def main(scratch: Path) -> None:
     run("per --plot docs/per.svg")
     run("solve examples/paper.csv --fixed-cost 10 --lead-time 1 --plot docs/threshold.svg")
     run(f"sweep examples/studies/vans.toml --out {scratch}/vans --plot docs/vans.svg")
+    run(f"sweep examples/studies/million.toml --out {scratch}/million --plot docs/million.svg")
     site = "--slots 12 --fixed-cost 40 --lead-time 1 --batch-window auto --train-until 2024-05-01"
     run(f"replay examples/synthetic-log.csv {site} --policy optimal --report {scratch}/replay.html")
     charts = re.findall(
