@@ -34,6 +34,8 @@ if(RESTOCK_WITH_CUDA)
   # The site kernel takes as long to compile as all the others.
   target_sources(restock_kernels PRIVATE transform/pass_cuda.cu transform/site_cuda.cu transform/transform_cuda.cu)
 endif()
+# Marking the scope of every vector would keep them all in memory, and make the tests many times as slow.
+target_compile_options(restock_kernels PRIVATE "$<$<CONFIG:Sanitize>:-O2;-fno-sanitize-address-use-after-scope>")
 list_layer(kernels)
 target_include_directories(restock_kernels PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(restock_kernels PUBLIC RESTOCK_WITH_CUDA=${RESTOCK_WITH_CUDA})
