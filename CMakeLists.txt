@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(restock VERSION 0.2.0 DESCRIPTION "Scenario evaluator for inventory replenishment" LANGUAGES CXX)
+project(restock VERSION 0.3.0 DESCRIPTION "Scenario evaluator for inventory replenishment" LANGUAGES CXX)
 
 set(RESTOCK_FROM_BUILD "" CACHE PATH "For pip: make the wheel from this finished build, and compile nothing")
 if(RESTOCK_FROM_BUILD)
