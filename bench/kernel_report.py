@@ -36,6 +36,12 @@ KERNELS = {
     "SumValues": 0,
     "SumVisits": 0,
 }
+# Why these have under three quarters of their lanes at work.
+IDLE_LANES = {
+    "site_kernel": "a warp has a lane for each item, and 40 items take two rounds of 32 lanes",
+    "TracePath": "paths that share their plans are packed in slices, which a small job leaves partly empty",
+    "RunLooks": "each simulated cycle has its own number of customers",
+}
 SHARED_PER_MULTIPROCESSOR = {"80": 164 * 1024, "90": 228 * 1024}
 
 
@@ -75,6 +81,8 @@ def main(resources_path: str, counters_path: str) -> None:
             + f" | {total['fp64_instructions'] / total['thread_instructions']:.0%} |"
         )
     print("\nBytes spilled, CUB's kernels included:", ", ".join(f"{n} on sm_{a}" for a, n in sorted(spills.items())))
+    for name, reason in IDLE_LANES.items():
+        print(f"`{name}` leaves lanes idle because {reason}.")
 
 
 if __name__ == "__main__":
