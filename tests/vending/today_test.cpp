@@ -209,12 +209,9 @@ TEST_CASE("Time with an empty slot does not count, if anything says when that wa
   for (int seed = 0; seed < 30; ++seed) {
     Draws draws(seed);
     const std::vector<Item> items = fleet_site(draws).items;
-    for (const std::string& warning :
-         learn_sites(
-             log_of(demand_of(items, 182, seed, {1.4, 1.4, 1.4, 1.4, 1.4, 1e-9, 1e-9}), {{"", items}}))
-             .front()
-             .fit.warnings)
-      CHECK_THAT(warning, !has("cut off"));
+    const std::vector<LearnedSite> learned = learn_sites(
+        log_of(demand_of(items, 182, seed, {1.4, 1.4, 1.4, 1.4, 1.4, 1e-9, 1e-9}), {{"", items}}));
+    for (const std::string& warning : learned.front().fit.warnings) CHECK_THAT(warning, !has("cut off"));
   }
 }
 
