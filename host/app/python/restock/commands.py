@@ -93,7 +93,7 @@ def solve(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -151,7 +151,7 @@ def evaluate(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -211,7 +211,7 @@ def simulate(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -281,7 +281,7 @@ def heatmap(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -358,7 +358,7 @@ def fit(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -454,7 +454,7 @@ def replay(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -555,7 +555,7 @@ def decide(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -676,7 +676,7 @@ def dispatch(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -735,7 +735,7 @@ def allocate(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -770,7 +770,7 @@ def trial(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -821,7 +821,7 @@ def per(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -872,7 +872,7 @@ def plan(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -933,7 +933,7 @@ def joint(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -1008,7 +1008,7 @@ def periodic(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -1055,7 +1055,7 @@ def can_order(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -1120,7 +1120,7 @@ def game(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -1163,7 +1163,7 @@ def sweep(
         plot_lines: draw a line for each value of the second axis, instead of a heatmap
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -1202,7 +1202,7 @@ def merge(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
@@ -1229,7 +1229,7 @@ def info(
         out: write the command's table as CSV or .parquet; if it has none, or FILE is .json, the result
         plot: draw the result
         backend: where to compute; auto takes a GPU for large jobs
-        device: the one GPU to use, from 0 (default: 0, and all for a batch of sites)
+        device: the one GPU to use, from 0 (default: 0, and all for many sites)
         threads: CPU threads (default: all that this process may use)
         memory: memory budget, such as 2G (default: 80% of what this process may use)
         seed: seed of the random numbers
